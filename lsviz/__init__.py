@@ -1,0 +1,1 @@
+"""Partitioning-based least squares regression."""

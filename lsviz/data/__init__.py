@@ -1,0 +1,1 @@
+"""Tables, example data and simulated processes."""
