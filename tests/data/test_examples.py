@@ -1,0 +1,26 @@
+import pytest
+
+from lsviz.data.examples import EXAMPLES
+from lsviz.paths import ASSETS
+
+
+@pytest.mark.parametrize(
+    ("key", "rows", "first"),
+    [("engel", 235, (420.157650843928, 255.839424594576)), ("nile", 100, (1871, 1120)), ("penguins", 344, (181, 3750))],
+)
+def test_example_loads_with_its_default_columns(key, rows, first):
+    example = EXAMPLES[key]
+    frame = example.load()
+    assert len(frame) == rows
+    assert (frame[example.x][0], frame[example.y][0]) == first
+
+
+def test_penguins_have_two_groups():
+    example = EXAMPLES["penguins"]
+    assert set(example.load()[example.group].dropna()) == {"female", "male"}
+
+
+@pytest.mark.parametrize("example", EXAMPLES.values())
+def test_example_is_credited(example):
+    assert "public domain" in example.credit or "CC0" in example.credit
+    assert example.file in (ASSETS / "examples" / "CREDITS.md").read_text(encoding="utf-8")
