@@ -1,1 +1,20 @@
-"""Partitioning-based least squares regression."""
+"""Partitioning-based least squares regression: splines, piecewise polynomials and wavelets, with uniform bands."""
+
+from lsviz.api import ContrastResult, FitResult, contrast, fit, imse_curve, select_knots
+from lsviz.data.tables import read_table
+from lsviz.engine.options import Options
+from lsviz.engine.select import Selection
+from lsviz.errors import InputError
+
+__all__ = [
+    "ContrastResult",
+    "FitResult",
+    "InputError",
+    "Options",
+    "Selection",
+    "contrast",
+    "fit",
+    "imse_curve",
+    "read_table",
+    "select_knots",
+]

@@ -1,0 +1,1 @@
+"""The statistics: sample -> partition -> basis -> fit. docs/method.md gives the formulas."""

@@ -1,0 +1,101 @@
+"""What every basis offers: the few functions that are active on a tile of points, and their values."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from lsviz.engine.arrays import Deriv, Floats, Ints
+from lsviz.engine.partition import Partition
+
+
+class Local(NamedTuple):
+    """The a functions active on each of T tiles of L points: their numbers (T, a) and values (T, a, L)."""
+
+    numbers: Ints
+    values: Floats
+
+    def rows(self, size: int) -> sparse.csr_array:
+        """For tiles of one point each, the sparse matrix with a row for each point."""
+        points, active = self.numbers.shape
+        starts = np.arange(points + 1) * active
+        return sparse.csr_array((self.values.ravel(), self.numbers.ravel(), starts), shape=(points, size))
+
+
+class Functions(ABC):
+    """A list of ``size`` functions of x, of which at most ``active`` matter in any cell of ``blocks``.
+
+    ``degree`` is their degree along one axis within such a cell, or None if they aren't polynomials there.
+    """
+
+    size: int
+    active: int
+    degree: int | None
+    blocks: Partition
+
+    @abstractmethod
+    def local(self, x: Floats, deriv: Deriv) -> Local:
+        """Evaluate on tiles x of shape (d, T, L), where each tile lies in one cell of ``blocks``.
+
+        Derivatives are taken with each covariate rescaled to [0, 1].
+        """
+
+    def at(self, points: Floats, deriv: Deriv) -> Local:
+        """Evaluate at separate points, shape (d, n)."""
+        return self.local(points[:, :, None], deriv)
+
+
+class Basis(Functions):
+    """The paper's p(x; Delta, m): a basis of order m on a partition."""
+
+    def __init__(self, partition: Partition, order: int, smoothness: int | None = None) -> None:
+        self.partition = self.blocks = partition
+        self.order = order
+        self.smoothness = order - 2 if smoothness is None else smoothness
+        self.degree = order - 1
+        self.size = self.count(partition.shape, order, smoothness)
+
+    @staticmethod
+    @abstractmethod
+    def count(cells: Sequence[int], order: int, smoothness: int | None = None) -> int:
+        """K, the number of functions on a partition with so many cells along each axis."""
+
+    @abstractmethod
+    def jumps(self, deriv: int) -> bool:
+        """Whether this derivative of a fit can jump at a knot."""
+
+    def error_indices(self) -> list[Deriv]:
+        """Lambda_m of Assumption 4: the derivatives of mu in the leading approximation error."""
+        return [tuple(row) for row in (self.order * np.eye(len(self.partition.axes), dtype=int)).tolist()]
+
+    def error_shape(self, degree: int, z: Floats) -> Floats:
+        """S_r(z): the shape of the leading error along one axis of a cell."""
+        raise NotImplementedError(f"{type(self).__name__} has no closed form for its leading error")
+
+    @abstractmethod
+    def error_constant(self, r: Deriv) -> float:
+        """eta of Assumption 6: the mean square of the leading error's shape over a unit cell."""
+
+    def variance_constant(self, deriv: Deriv) -> float:
+        """The variance that one unit cell adds, for unit noise. Without a derivative, J of Theorem 4.2."""
+        return 1.0
+
+
+def tensor(factors: Sequence[Local], sizes: Sequence[int]) -> Local:
+    """The tensor product of one ``Local`` per axis."""
+    numbers, values = factors[0]
+    for factor, size in zip(factors[1:], sizes[1:], strict=True):
+        numbers = (numbers[:, :, None] * size + factor.numbers[:, None, :]).reshape(len(numbers), -1)
+        values = (values[:, :, None] * factor.values[:, None]).reshape(*numbers.shape, -1)
+    return Local(numbers, values)
+
+
+def joined(parts: Sequence[Local], sizes: Sequence[int]) -> Local:
+    """Several lists of functions, one after the other."""
+    if len(parts) == 1:
+        return parts[0]
+    offsets = np.cumsum([0, *sizes[:-1]])
+    numbers = [part.numbers + offset for part, offset in zip(parts, offsets, strict=True)]
+    return Local(np.concatenate(numbers, axis=1), np.concatenate([part.values for part in parts], axis=1))

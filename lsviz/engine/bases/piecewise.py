@@ -1,0 +1,58 @@
+"""Piecewise polynomials: a separate polynomial of total degree below m in each cell."""
+
+from collections.abc import Sequence
+from functools import cache
+from itertools import product
+from math import comb, factorial, prod
+
+import numpy as np
+from numpy.polynomial import legendre
+from scipy.special import eval_sh_legendre
+
+from lsviz.engine.arrays import Deriv, Floats
+from lsviz.engine.bases.base import Basis, Local
+from lsviz.engine.partition import Partition
+
+
+class Piecewise(Basis):
+    """Products of Legendre polynomials, orthonormal on each cell."""
+
+    def __init__(self, partition: Partition, order: int, smoothness: int | None = None) -> None:
+        super().__init__(partition, order)
+        self._degrees = np.array([u for u in product(range(order), repeat=len(partition.axes)) if sum(u) < order])
+        self.active = len(self._degrees)
+
+    @staticmethod
+    def count(cells: Sequence[int], order: int, smoothness: int | None = None) -> int:
+        return prod(cells) * comb(len(cells) + order - 1, order - 1)
+
+    def local(self, x: Floats, deriv: Deriv) -> Local:
+        values = np.ones((1, 1, 1))
+        for cuts, row, q, degrees in zip(self.partition.axes, x, deriv, self._degrees.T, strict=True):
+            _, z, width = cuts.position(row)
+            polynomials = legendre.legvander(2 * z - 1, self.order - 1).transpose(0, 2, 1)
+            values = values * (_derivative_matrix(self.order, q)[degrees] @ polynomials) / width[:, None] ** q
+        return Local(self.partition.locate(x[:, :, 0])[:, None] * self.active + np.arange(self.active), values)
+
+    def jumps(self, deriv: int) -> bool:
+        return True
+
+    def error_indices(self) -> list[Deriv]:
+        return [u for u in product(range(self.order + 1), repeat=len(self.partition.axes)) if sum(u) == self.order]
+
+    def error_shape(self, degree: int, z: Floats) -> Floats:
+        return eval_sh_legendre(degree, z) / comb(2 * degree, degree)
+
+    def error_constant(self, r: Deriv) -> float:
+        return prod(1 / ((2 * j + 1) * factorial(j) ** 2 * comb(2 * j, j) ** 2) for j in r)
+
+    def variance_constant(self, deriv: Deriv) -> float:
+        squares = [_derivative_matrix(self.order, q) ** 2 @ (1 / (2 * np.arange(self.order) + 1)) for q in deriv]
+        return float(sum(prod(square[j] for square, j in zip(squares, u, strict=True)) for u in self._degrees))
+
+
+@cache
+def _derivative_matrix(order: int, deriv: int) -> Floats:
+    """Row j: the Legendre coefficients of the derivative in z of sqrt(2j + 1) P_j(2z - 1)."""
+    coefficients = legendre.legder(np.diag(np.sqrt(2 * np.arange(order) + 1.0)), deriv, scl=2)
+    return np.pad(coefficients, ((0, order - len(coefficients)), (0, 0))).T
