@@ -1,0 +1,92 @@
+"""Columns of cells as Arrow strings, and a first look at what one cell holds."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+# The second group could be a real label, so it counts as missing only among numbers and dates.
+MISSING_LABELS = ("", "NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "#N/A", "#NA", "<NA>", "NaT", "\\N")
+MISSING_VALUES = frozenset(
+    [label.lower() for label in MISSING_LABELS]
+    + ["none", "nil", "missing", "n.a.", "n.a", "n.d.", "-nan", ".", "..", "...", "…", "-", "--", "–", "—", "?", ":"]
+)
+PADDING = " \t\n\0\u00a0\u2007\u2009\u202f\u200b\u200e\u200f\u3000\ufeff"
+CURRENCY = r"(?:[A-Z]{0,2}\$|[€£¥￥₹₩₽₺₪₫฿₴₦₱]|USD|EUR|GBP|CHF|JPY|CNY|CAD|AUD|INR|SEK|NOK|DKK|PLN|BRL|kr\.?|zł|Kč)"
+UNIT = r"(?:%|‰|°[CF]?|℃|(?:[kmcµμn]?[gm]|m?[sl]|m?L|h|min|lbs?|ft|[kM]?(?:W|Wh|Hz|Pa))[²³]?(?:/[a-zL]{1,3})?)"
+
+_MISSING = pa.array(
+    [*MISSING_LABELS, *(case(word) for word in MISSING_VALUES for case in (str.lower, str.upper, str.title))]
+)
+_MONTH = r"(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}\.?"
+_NUMBER = rf"[-+−–(]{{0,2}} ?(?:{CURRENCY}\s?)?[-−(]?[.,]?\d+(?:[.,]\d+|[\s'’]\d{{3}})*\.?(?:[eE][-+−]?\d+)?"
+_VALUE = re.compile(
+    rf"{_NUMBER}(?:\s?(?:{CURRENCY}|{UNIT})| [^\W\d]{{1,10}})?[-)]?|[-+]?(?i:inf|infinity)"
+    rf"|(?:\d{{1,4}}[-/.] ?\d{{1,2}}[-/.] ?\d{{1,4}}|\d{{4}}[-/ ]?[QqMm]?\d\d?|\d\d?/\d{{4}}|Q\d \d{{4}}"
+    rf"|(?:[A-Za-z]{{3,9}},? )?(?:\d\d?(?:st|nd|rd|th|\.)?[- ]?)?{_MONTH}[- ]?\d+(?:st|nd|rd|th)?(?:,? \d{{4}})?)"
+    r"(?:(?:T|,? )\d\d?:\d\d[\d:.+\- A-Za-z]*)?|\d+:\d\d[\d:.]*(?i: ?[ap]\.?m\.?)?"
+)
+
+
+@dataclass(frozen=True)
+class Cells:
+    """One column as trimmed text. `stored` marks the cells that a workbook holds as numbers, which need no parsing."""
+
+    text: pa.Array
+    stored: np.ndarray | None = None
+
+    def take(self, positions: np.ndarray) -> "Cells":
+        """The cells at these positions."""
+        return Cells(self.text.take(positions), None if self.stored is None else self.stored[positions])
+
+    def sample(self, size: int = 200) -> "Cells":
+        """At most `size` cells, spread over the column."""
+        count = len(self.text)
+        return self if count <= size else self.take(np.sort(np.random.default_rng(0).choice(count, size, False)))
+
+
+def is_missing(text: pa.Array) -> np.ndarray:
+    """Which cells spell a missing value."""
+    return flags(pc.is_in(text, _MISSING))
+
+
+def is_value(cell: str) -> bool:
+    """Whether a cell looks like a number, a date or a time. It serves to find the table, not to convert it."""
+    return len(cell) < 60 and _VALUE.fullmatch(cell) is not None
+
+
+def is_word(cell: str) -> bool:
+    """Whether a cell holds something other than a value or a missing value."""
+    return cell.lower() not in MISSING_VALUES and not is_value(cell)
+
+
+def is_few(strays: int, total: int) -> bool:
+    """Whether a column with `strays` unreadable cells among `total` is still a column of values."""
+    return strays <= max(2, total / 5) and strays < total / 2
+
+
+def trim(text: pa.Array) -> pa.Array:
+    """Cells without their padding. Most columns hold only visible ASCII, which is much quicker to see than to trim."""
+    characters = np.frombuffer(text.buffers()[2] or b"", dtype=np.int8)
+    return text if characters.min(initial=127) > ord(" ") else pc.utf8_trim(text, PADDING)
+
+
+def flags(booleans: pa.Array) -> np.ndarray:
+    """An Arrow mask as a NumPy mask, with null as False."""
+    return booleans.fill_null(False).to_numpy(zero_copy_only=False)
+
+
+def matches(text: pa.Array, pattern: str) -> np.ndarray:
+    """Which cells match `pattern` in full."""
+    return flags(pc.match_substring_regex(text, f"^(?:{pattern})$"))
+
+
+def cast(text: pa.Array, kind: pa.DataType) -> pa.Array | None:
+    """Arrow's own conversion, or None if any cell fails it. Failing is slow, so a few cells are tried first."""
+    try:
+        text[:100].cast(kind)
+        return text.cast(kind)
+    except pa.ArrowInvalid:
+        return None

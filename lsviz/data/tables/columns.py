@@ -1,0 +1,209 @@
+"""Giving each column its type. What one column shows about the decimal mark or the date order settles the others."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from lsviz.data.tables.cells import MISSING_LABELS, Cells, flags, is_few, is_missing, matches
+from lsviz.data.tables.dates import read_dates, read_iso_dates, read_times
+from lsviz.data.tables.grid import Grid
+from lsviz.data.tables.model import DATE_ORDERS, DECIMALS, Question, ReadOptions
+from lsviz.data.tables.numbers import read_numbers, read_plain_numbers
+from lsviz.data.tables.phrases import SHOWN, counted, listed, named_rows, quoted
+from lsviz.data.tables.reading import Readings
+
+_TOTALS = pa.array([case(word) for word in ("total", "subtotal", "grand total") for case in (str.title, str.upper)])
+
+
+@dataclass
+class Converted:
+    """The frame, with the decimal mark and date order that hold for the whole file (None if there isn't one)."""
+
+    frame: pd.DataFrame
+    settled: dict[str, str | None]
+    notes: list[str] = field(default_factory=list)
+    questions: list[Question] = field(default_factory=list)
+
+
+@dataclass
+class _Column:
+    """A column of text. `readings` cover the cells that aren't missing, and are narrowed to one if possible."""
+
+    name: str
+    cells: Cells
+    present: np.ndarray
+    readings: Readings | None
+
+    def choices(self, option: str) -> list[str]:
+        """The values of `option` under which this is a column of numbers or dates."""
+        if self.readings is None or self.readings.option != option:
+            return []
+        fitting = [key for key, values in self.readings.values.items() if key and _fits(values)]
+        return [key for key in self.readings.values if key] if fitting else []
+
+    def cell(self, index: int) -> str:
+        return self.cells.text[int(self.present[index])].as_py()
+
+
+def convert(grid: Grid, options: ReadOptions, usual_decimal: str | None) -> Converted:
+    """Type the grid's columns. `usual_decimal` is the mark that the format implies in a cell such as 1.234."""
+    named = dict(zip(grid.names, grid.columns, strict=True))
+    columns = [_examine(name, cells, options) for name, cells in named.items() if isinstance(cells, Cells)]
+    settled, questions, notes = {}, [], []
+    for option, usual in (("decimal", usual_decimal), ("date_order", None)):
+        settled[option], unsettled = _settle(columns, option, usual)
+        questions += [_question(option, unsettled)] if unsettled else []
+    for column in columns:
+        named[column.name], remarks = _finish(column, grid.rows)
+        notes += [f"Column {quoted(column.name)} {remark}." for remark in remarks]
+    return Converted(pd.DataFrame(named), settled, notes, questions)
+
+
+def _examine(name: str, cells: Cells, options: ReadOptions) -> _Column:
+    compact_dates = _has_compact_dates(name, cells)
+    plain = None if compact_dates else read_plain_numbers(cells, options.decimal)
+    if plain:
+        return _Column(name, cells, np.arange(len(cells.text)), plain)
+    present = np.flatnonzero(~is_missing(cells.text))
+    if not present.size:
+        return _Column(name, cells, present, None)
+    filled = cells if present.size == len(cells.text) else cells.take(present)
+    return _Column(name, cells, present, _read(filled, options, compact_dates))
+
+
+def _has_compact_dates(name: str, cells: Cells) -> bool:
+    """Whether 20210304 is a date. Only the column's name can tell it from a number."""
+    if not re.search(r"(?i)(?<![a-z])(date|day|datum|yyyymmdd)(?![a-z])", name):
+        return False
+    sample = cells.sample().text
+    compact = matches(sample, "(?:19|20)[0-9]{2}[01][0-9][0-3][0-9]")
+    return bool(compact.any() and (compact | is_missing(sample)).all())
+
+
+def _read(cells: Cells, options: ReadOptions, compact_dates: bool) -> Readings | None:
+    """The first kind of value that a fair share of a sample has."""
+    if compact_dates:
+        return read_dates(cells, options.date_order)
+    if quick := read_plain_numbers(cells, options.decimal) or read_iso_dates(cells):
+        return quick
+    sample = cells.sample()
+    if matches(sample.text, "(?s).*[0-9０-９].*").mean() < 1 / 3:
+        return None
+    readers: list[tuple[Callable[..., Readings], str | None]] = [
+        (read_numbers, options.decimal),
+        (read_dates, options.date_order),
+        (lambda cells, _: read_times(cells), None),
+    ]
+    for reader, choice in readers:
+        if any(pd.notna(values).mean() >= 1 / 3 for values in reader(sample, None).values.values()):
+            return reader(cells, choice)
+    return None
+
+
+def _fits(values: np.ndarray) -> bool:
+    return is_few(int(pd.isna(values).sum()), len(values))
+
+
+def _settle(columns: list[_Column], option: str, usual: str | None) -> tuple[str | None, list[_Column]]:
+    """Narrow the columns that the others decide. Returns the file's one choice, and the columns left open."""
+    allowed = [(column, choices) for column in columns if (choices := column.choices(option))]
+    shown = {choices[0] for _, choices in allowed if len(choices) == 1}
+    unsettled = []
+    for column, choices in allowed:
+        if len(choices) > 1 and not _narrow(column, shown, usual):
+            unsettled.append(column)
+    chosen = {choice for column, _ in allowed for choice in column.choices(option)}
+    return (chosen.pop() if len(chosen) == 1 else None), unsettled
+
+
+def _narrow(column: _Column, shown: set[str], usual: str | None) -> bool:
+    """Take the choice that the rest of the file shows, or else the usual one, unless the column contradicts itself."""
+    assert column.readings is not None
+    values = column.readings.values
+    if usual and shown != {","} and not flags(pc.match_substring(column.cells.text, ",")).any():
+        shown = {usual}
+    if len(shown) != 1 or (choice := min(shown)) not in values:
+        return False
+    if any((pd.notna(other) & pd.isna(values[choice])).any() for other in values.values()):
+        return False
+    for other in [key for key in values if key != choice]:
+        del values[other]
+    return True
+
+
+def _question(option: str, columns: list[_Column]) -> Question:
+    first = columns[0]
+    assert first.readings is not None
+    index = first.readings.example
+    readings = {key: _spell(values[index]) for key, values in first.readings.values.items() if pd.notna(values[index])}
+    labels = DECIMALS if option == "decimal" else DATE_ORDERS
+    offered = [key for key in labels if any(key in column.choices(option) for column in columns)]
+    choices = tuple(
+        (key, labels[key].capitalize() + (f": {readings[key]}" if key in readings else "")) for key in offered
+    )
+    message = (
+        f"In column {quoted(first.name)}, {quoted(first.cell(index))} could be "
+        f"{' or '.join(dict.fromkeys(readings.values()))}, and nothing in the file decides it."
+    )
+    return Question(option, tuple(column.name for column in columns), message, choices)
+
+
+def _spell(value: np.generic) -> str:
+    if isinstance(value, np.datetime64):
+        day = pd.Timestamp(value)
+        return f"{day.day} {day.month_name()} {day.year}"
+    return f"{value:.15g}"
+
+
+def _finish(column: _Column, rows: np.ndarray) -> tuple[np.ndarray, list[str]]:
+    """The column's values, and remarks that complete the words "Column x"."""
+    readings = column.readings
+    if readings is None:
+        return _labels(column), _total_remarks(column, rows)
+    values = next(iter(readings.values.values()))
+    if len(readings.values) > 1 and column.choices(readings.option):
+        return _labels(column), []
+    strays = np.flatnonzero(pd.isna(values))
+    strays = strays[~is_missing(column.cells.text.take(column.present[strays]))]
+    describe = partial(_describe_strays, column, strays, rows, readings.noun)
+    if strays.size and not is_few(len(strays), len(values)):
+        return _labels(column), [f"was left as text, because it {describe()}"]
+    remarks = [f"{describe()}, read as missing"] if strays.size else []
+    return _with_gaps(values, column), [*remarks, *readings.remarks]
+
+
+def _describe_strays(column: _Column, strays: np.ndarray, rows: np.ndarray, noun: str) -> str:
+    examples = [f"{quoted(column.cell(index))} in row {rows[column.present[index]]}" for index in strays[:SHOWN]]
+    what = f"isn't a {noun}" if len(strays) == 1 else f"aren't {noun}s"
+    return f"has {counted(len(strays), 'cell')} that {what} like the rest ({listed(examples, len(strays))})"
+
+
+def _total_remarks(column: _Column, rows: np.ndarray) -> list[str]:
+    totals = rows[flags(pc.is_in(column.cells.text, _TOTALS))]
+    return [f"marks {named_rows(totals.tolist())} as totals, which were kept as data"] if totals.size else []
+
+
+def _with_gaps(values: np.ndarray, column: _Column) -> np.ndarray:
+    """The values in their rows, with NaN or NaT in the missing ones."""
+    if len(values) == len(column.cells.text):
+        return values
+    is_time = values.dtype.kind in "mM"
+    result = np.full(len(column.cells.text), "NaT" if is_time else np.nan, values.dtype if is_time else float)
+    result[column.present] = values
+    return result
+
+
+def _labels(column: _Column) -> np.ndarray:
+    text = column.cells.text
+    missing = pc.is_in(text, pa.array(MISSING_LABELS))
+    if missing.true_count:
+        text = pc.if_else(missing, None, text)
+    if not bytes(text.buffers()[2] or b"").isascii():
+        text = pc.utf8_normalize(text, "NFC")
+    return pd.array(text, dtype="str")
