@@ -132,7 +132,7 @@ def _lent(digest: Digest, sample: Sample) -> Lent:
         raise InputError("Too few rows: the fit passes through them all. Use fewer knots or a lower order.")
     low, high = sample.bounds.T
     unit = (sample.x[:, digest.rows].T - low) / (high - low)
-    nearest = KDTree(unit[~thin]).query(unit[thin], k=range(1, min(_NEIGHBOURS, np.sum(~thin)) + 1))[1]
+    nearest = KDTree(unit[~thin]).query(unit[thin], k=range(1, min(_NEIGHBOURS, int(np.sum(~thin))) + 1))[1]
     squares = digest.square[~thin]
     noise = np.maximum(squares[nearest].mean(axis=1), np.average(squares, weights=digest.stands_for[~thin]))
     missing = np.minimum((digest.leverage[thin] - MAX_LEVERAGE) / (1 - MAX_LEVERAGE), 1)

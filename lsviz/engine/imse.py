@@ -108,7 +108,7 @@ class Scorer:
         return table.assign(imse=table.variance + table.bias2)
 
     def _matrices(self, basis: Basis, tiles: Tiles) -> tuple[Floats, Floats, Floats]:
-        """The Gram matrix of [basis, target], the fit's covariance, and the second moment of the error's coefficients."""
+        """The Gram matrix of [basis, target], the fit's covariance, and the error's second moment on that list."""
         sigma = np.zeros((basis.size,) * 2)
         for batch in tiles:
             batch.add_cross(sigma, batch.local(basis), batch.local(basis), batch.take(self.noise) * batch.weight)

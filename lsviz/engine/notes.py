@@ -94,7 +94,7 @@ def _wide_gap(model: Model) -> Iterator[str]:
         middle = np.array([[start + (end - start) / 2]])
         if end - start > _WIDE_GAP * (high - low) and np.isfinite(model.evaluate(model.corrected, middle).value[0]):
             show = sample.axes[0].show
-            yield f"No rows between {show(start)} and {show(end)}: the curve there is a guess that the band can't vouch for."
+            yield f"No rows between {show(start)} and {show(end)}: the curve and its band there are guesses."
 
 
 def _serial_correlation(model: Model) -> Iterator[str]:

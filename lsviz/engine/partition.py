@@ -111,7 +111,7 @@ class Partition:
 def within(points: Floats, ends: Floats) -> Bools:
     """Which points, shape (d, n), lie in the box ``ends``, shape (d, 2), up to rounding."""
     slack = _ON_KNOT * (ends[:, 1:] - ends[:, :1])
-    return ((points >= ends[:, :1] - slack) & (points <= ends[:, 1:] + slack)).all(axis=0)
+    return np.logical_and.reduce((points >= ends[:, :1] - slack) & (points <= ends[:, 1:] + slack))
 
 
 def even_knots(n_knots: int, ends: Floats) -> Floats:

@@ -20,7 +20,8 @@ def inverse_freedom(estimator: Estimator, terms: sparse.csr_array) -> Floats:
     if not len(estimator.digest.rows):
         return result
     form, order = estimator.form, np.argsort(estimator.digest.rows)
-    rows, stands_for, leverage, _ = (column[order] for column in estimator.digest)
+    digest = estimator.digest
+    rows, stands_for, leverage = digest.rows[order], digest.stands_for[order], digest.leverage[order]
     inflation = 1 / (1 - np.clip(leverage, 0, MAX_LEVERAGE))
     tiles = Tiles(estimator.sample.x[:, rows], form.regressors, stands_for, every_row=True)
     batches = [(form.regressors_on(b), b.weight.ravel(), (b.weight * b.take(inflation)).ravel()) for b in tiles]
