@@ -20,11 +20,16 @@ UNIT = r"(?:%|‰|°[CF]?|℃|(?:[kmcµμn]?[gm]|m?[sl]|m?L|h|min|lbs?|ft|[kM]?(
 _MISSING = pa.array(
     [*MISSING_LABELS, *(case(word) for word in MISSING_VALUES for case in (str.lower, str.upper, str.title))]
 )
+LOOKALIKES = dict(
+    zip("−–‒﹣－＋．，％’\u00a0\u202f\u2009\u2007０１２３４５６７８９", "-----+.,%'    0123456789", strict=True)
+)
+
+_PLAIN = str.maketrans(LOOKALIKES)
 _MONTH = r"(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}\.?"
-_NUMBER = rf"[-+−–(]{{0,2}} ?(?:{CURRENCY}\s?)?[-−(]?[.,]?\d+(?:[.,]\d+|[\s'’]\d{{3}})*\.?(?:[eE][-+−]?\d+)?"
+_NUMBER = rf"[-+(]{{0,2}} ?(?:{CURRENCY}\s?)?[-(]?[.,]?\d+(?:[.,]\d+|[\s']\d{{3}})*\.?(?:[eE][-+]?\d+)?"
 _VALUE = re.compile(
     rf"{_NUMBER}(?:\s?(?:{CURRENCY}|{UNIT})| [^\W\d]{{1,10}})?[-)]?|[-+]?(?i:inf|infinity)"
-    rf"|(?:\d{{1,4}}[-/.] ?\d{{1,2}}[-/.] ?\d{{1,4}}|\d{{4}}[-/ ]?[QqMm]?\d\d?|\d\d?/\d{{4}}|Q\d \d{{4}}"
+    rf"|(?:\d{{1,4}}[-/.] ?\d{{1,2}}[-/.] ?\d{{1,4}}|\d{{4}}[-/ ]?[QqMm]?\d\d?|\d\d?/\d{{4}}|Q\d \d{{4}}|\d{{4}}年.*"
     rf"|(?:[A-Za-z]{{3,9}},? )?(?:\d\d?(?:st|nd|rd|th|\.)?[- ]?)?{_MONTH}[- ]?\d+(?:st|nd|rd|th)?(?:,? \d{{4}})?)"
     r"(?:(?:T|,? )\d\d?:\d\d[\d:.+\- A-Za-z]*)?|\d+:\d\d[\d:.]*(?i: ?[ap]\.?m\.?)?"
 )
@@ -37,9 +42,10 @@ class Cells:
     text: pa.Array
     stored: np.ndarray | None = None
 
-    def take(self, positions: np.ndarray) -> "Cells":
+    def take(self, positions: np.ndarray | slice) -> "Cells":
         """The cells at these positions."""
-        return Cells(self.text.take(positions), None if self.stored is None else self.stored[positions])
+        text = self.text[positions] if isinstance(positions, slice) else self.text.take(positions)
+        return Cells(text, None if self.stored is None else self.stored[positions])
 
     def sample(self, size: int = 200) -> "Cells":
         """At most `size` cells, spread over the column."""
@@ -48,13 +54,42 @@ class Cells:
 
 
 def is_missing(text: pa.Array) -> np.ndarray:
-    """Which cells spell a missing value."""
-    return flags(pc.is_in(text, _MISSING))
+    """Which cells spell a missing value. Those that end in a digit, usually nearly all, need no look-up."""
+    ends = _offsets(text)[1:]
+    missing = ~is_filled(text)
+    if not missing.all():
+        last = np.frombuffer(text.buffers()[2], np.uint8).take(ends - 1, mode="clip")
+        unsure = (last < ord("0")) | (last > ord("9"))
+        if unsure.any():
+            missing[unsure] = flags(pc.is_in(text.filter(unsure), _MISSING))
+    return missing
+
+
+def is_filled(text: pa.Array) -> np.ndarray:
+    """Which cells aren't blank."""
+    offsets = _offsets(text)
+    return offsets[1:] != offsets[:-1]
+
+
+def characters(text: pa.Array) -> np.ndarray:
+    """The bytes of all the cells, without a copy. They are signed, so all but ASCII are negative."""
+    offsets = _offsets(text)
+    return np.frombuffer(text.buffers()[2] or b"", np.int8)[offsets[0] : offsets[-1]]
+
+
+def is_ascii(text: pa.Array) -> bool:
+    """Whether every cell is ASCII."""
+    return bool(characters(text).min(initial=0) >= 0)
+
+
+def _offsets(text: pa.Array) -> np.ndarray:
+    """Where each cell starts in Arrow's buffer of bytes, and where the last one ends."""
+    return np.frombuffer(text.buffers()[1], np.int32, len(text) + 1, 4 * text.offset)
 
 
 def is_value(cell: str) -> bool:
     """Whether a cell looks like a number, a date or a time. It serves to find the table, not to convert it."""
-    return len(cell) < 60 and _VALUE.fullmatch(cell) is not None
+    return len(cell) < 60 and _VALUE.fullmatch(cell if cell.isascii() else cell.translate(_PLAIN)) is not None
 
 
 def is_word(cell: str) -> bool:
@@ -69,13 +104,15 @@ def is_few(strays: int, total: int) -> bool:
 
 def trim(text: pa.Array) -> pa.Array:
     """Cells without their padding. Most columns hold only visible ASCII, which is much quicker to see than to trim."""
-    characters = np.frombuffer(text.buffers()[2] or b"", dtype=np.int8)
-    return text if characters.min(initial=127) > ord(" ") else pc.utf8_trim(text, PADDING)
+    lowest = characters(text).min(initial=127)
+    if lowest > ord(" "):
+        return text
+    return pc.utf8_trim(text, PADDING) if lowest < 0 else pc.ascii_trim(text, " \t\n\0")
 
 
 def flags(booleans: pa.Array) -> np.ndarray:
     """An Arrow mask as a NumPy mask, with null as False."""
-    return booleans.fill_null(False).to_numpy(zero_copy_only=False)
+    return (booleans.fill_null(False) if booleans.null_count else booleans).to_numpy(zero_copy_only=False)
 
 
 def matches(text: pa.Array, pattern: str) -> np.ndarray:

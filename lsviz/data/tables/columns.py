@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lsviz.data.tables.cells import MISSING_LABELS, Cells, flags, is_few, is_missing, matches
+from lsviz.data.tables.cells import MISSING_LABELS, Cells, flags, is_ascii, is_few, is_missing, matches
 from lsviz.data.tables.dates import read_dates, read_iso_dates, read_times
 from lsviz.data.tables.grid import Grid
 from lsviz.data.tables.model import DATE_ORDERS, DECIMALS, Question, ReadOptions
@@ -33,7 +33,7 @@ class Converted:
 
 @dataclass
 class _Column:
-    """A column of text. `readings` cover the cells that aren't missing, and are narrowed to one if possible."""
+    """A column of text. `readings` cover the cells that `present` marks, and are narrowed to one if possible."""
 
     name: str
     cells: Cells
@@ -47,8 +47,12 @@ class _Column:
         fitting = [key for key, values in self.readings.values.items() if key and _fits(values)]
         return [key for key in self.readings.values if key] if fitting else []
 
-    def cell(self, index: int) -> str:
-        return self.cells.text[int(self.present[index])].as_py()
+    def positions(self, indices: np.ndarray | list[int]) -> np.ndarray:
+        """Where these entries of the readings are in the column."""
+        return np.flatnonzero(self.present)[indices]
+
+    def cell(self, position: int) -> str:
+        return self.cells.text[int(position)].as_py()
 
 
 def convert(grid: Grid, options: ReadOptions, usual_decimal: str | None) -> Converted:
@@ -66,24 +70,18 @@ def convert(grid: Grid, options: ReadOptions, usual_decimal: str | None) -> Conv
 
 
 def _examine(name: str, cells: Cells, options: ReadOptions) -> _Column:
-    compact_dates = _has_compact_dates(name, cells)
-    plain = None if compact_dates else read_plain_numbers(cells, options.decimal)
-    if plain:
-        return _Column(name, cells, np.arange(len(cells.text)), plain)
-    present = np.flatnonzero(~is_missing(cells.text))
-    if not present.size:
+    present = ~is_missing(cells.text)
+    if not present.any():
         return _Column(name, cells, present, None)
-    filled = cells if present.size == len(cells.text) else cells.take(present)
-    return _Column(name, cells, present, _read(filled, options, compact_dates))
+    filled = cells if present.all() else cells.take(np.flatnonzero(present))
+    return _Column(name, cells, present, _read(filled, options, _has_compact_dates(name, filled)))
 
 
 def _has_compact_dates(name: str, cells: Cells) -> bool:
     """Whether 20210304 is a date. Only the column's name can tell it from a number."""
     if not re.search(r"(?i)(?<![a-z])(date|day|datum|yyyymmdd)(?![a-z])", name):
         return False
-    sample = cells.sample().text
-    compact = matches(sample, "(?:19|20)[0-9]{2}[01][0-9][0-3][0-9]")
-    return bool(compact.any() and (compact | is_missing(sample)).all())
+    return bool(matches(cells.sample().text, "(?:19|20)[0-9]{2}[01][0-9][0-3][0-9]").all())
 
 
 def _read(cells: Cells, options: ReadOptions, compact_dates: bool) -> Readings | None:
@@ -148,7 +146,7 @@ def _question(option: str, columns: list[_Column]) -> Question:
         (key, labels[key].capitalize() + (f": {readings[key]}" if key in readings else "")) for key in offered
     )
     message = (
-        f"In column {quoted(first.name)}, {quoted(first.cell(index))} could be "
+        f"In column {quoted(first.name)}, {quoted(first.cell(first.positions([index])[0]))} could be "
         f"{' or '.join(dict.fromkeys(readings.values()))}, and nothing in the file decides it."
     )
     return Question(option, tuple(column.name for column in columns), message, choices)
@@ -169,8 +167,7 @@ def _finish(column: _Column, rows: np.ndarray) -> tuple[np.ndarray, list[str]]:
     values = next(iter(readings.values.values()))
     if len(readings.values) > 1 and column.choices(readings.option):
         return _labels(column), []
-    strays = np.flatnonzero(pd.isna(values))
-    strays = strays[~is_missing(column.cells.text.take(column.present[strays]))]
+    strays = _strays(column, values)
     describe = partial(_describe_strays, column, strays, rows, readings.noun)
     if strays.size and not is_few(len(strays), len(values)):
         return _labels(column), [f"was left as text, because it {describe()}"]
@@ -178,8 +175,17 @@ def _finish(column: _Column, rows: np.ndarray) -> tuple[np.ndarray, list[str]]:
     return _with_gaps(values, column), [*remarks, *readings.remarks]
 
 
+def _strays(column: _Column, values: np.ndarray) -> np.ndarray:
+    """The positions of the cells that weren't read, apart from missing values in an unusual letter case."""
+    unread = pd.isna(values)
+    if not unread.any():
+        return np.array([], dtype=int)
+    positions = column.positions(unread)
+    return positions[~is_missing(pc.utf8_lower(column.cells.text.take(positions)))]
+
+
 def _describe_strays(column: _Column, strays: np.ndarray, rows: np.ndarray, noun: str) -> str:
-    examples = [f"{quoted(column.cell(index))} in row {rows[column.present[index]]}" for index in strays[:SHOWN]]
+    examples = [f"{quoted(column.cell(position))} in row {rows[position]}" for position in strays[:SHOWN]]
     what = f"isn't a {noun}" if len(strays) == 1 else f"aren't {noun}s"
     return f"has {counted(len(strays), 'cell')} that {what} like the rest ({listed(examples, len(strays))})"
 
@@ -204,6 +210,6 @@ def _labels(column: _Column) -> np.ndarray:
     missing = pc.is_in(text, pa.array(MISSING_LABELS))
     if missing.true_count:
         text = pc.if_else(missing, None, text)
-    if not bytes(text.buffers()[2] or b"").isascii():
+    if not is_ascii(text):
         text = pc.utf8_normalize(text, "NFC")
     return pd.array(text, dtype="str")

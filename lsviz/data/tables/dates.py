@@ -16,8 +16,8 @@ _MONTH_NAMES = "january february march april may june july august september octo
 _MONTHS = {name[:size]: number for number, name in enumerate(_MONTH_NAMES.split(), 1) for size in (3, 4, 9)}
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 _NUMERIC = re.compile(r"([0-9]{1,2})([-/.]) ?([0-9]{1,2})\2 ?([0-9]{4}|[0-9]{2})")
-_NUMERIC_SHAPE = r"(?:\pL+\.?,? )?[0-9]{1,2}[-/.] ?[0-9]{1,2}[-/.] ?[0-9]+"
-_SHORT_YEAR = r"(?:[0-9]{1,2}(?:[-/.][0-9]{1,2}[-/.]|[-/ ]?\pL+[-/ ]?)|\pL+[-/ ][0-9]{1,2},?[-/ ])[0-9]{2}"
+_NUMERIC_SHAPE = r"(?:[A-Za-z]+\.?,? )?[0-9]{1,2}[-/.] ?[0-9]{1,2}[-/.] ?[0-9]+"
+_SHORT_YEAR = r"(?:[0-9]{1,2}(?:[-/.][0-9]{1,2}[-/.]|[-/ ]?[A-Za-z]+[-/ ]?)|[A-Za-z]+[-/ ][0-9]{1,2},?[-/ ])[0-9]{2}"
 _NAME, _DAY = r"(?P<name>[a-z]{3,9})\.?", r"(?P<day>[0-9]{1,2})(?:st|nd|rd|th|\.)?"
 _YEAR, _ANY_YEAR = r"(?P<year>[12][0-9]{3})", r"(?P<year>[0-9]{4}|[0-9]{2})"
 _CLEAR_SPELLINGS = [
@@ -99,7 +99,7 @@ def _likely(days: dict[str, np.ndarray], day: pa.Array) -> list[str]:
 
     def is_rival(order: str) -> bool:
         ruled_out = (valid[best] & ~valid[order]).any() and not (valid[order] & ~valid[best]).any()
-        return (order != "ymd" or year_may_lead) and not ruled_out and bool(_disputed(days[best], days[order]).any())
+        return bool((order != "ymd" or year_may_lead) and not ruled_out and _disputed(days[best], days[order]).any())
 
     return [order for order in days if order == best or is_rival(order)]
 

@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from lsviz.data.tables import limits
-from lsviz.data.tables.cells import Cells, flags, is_value, trim
+from lsviz.data.tables.cells import Cells, characters, flags, is_value, trim
 from lsviz.data.tables.encoding import decode
 from lsviz.data.tables.grid import FOOTER, Found, Grid, make_grid
 from lsviz.data.tables.layout import Layout, Row, find_layout, is_comment, later_rows, take_head
@@ -81,18 +81,20 @@ class _Splitter:
         stream = io.BytesIO(data)
         for _ in islice(split_rows(stream, delimiter), start):
             pass
-        self.body = data[stream.tell() :]
+        self.data, self.offset = data, stream.tell()
         self.delimiter, self.start, self.width = delimiter, start, max(width, 1)
         self.ends_mid_line = not data.endswith(b"\n")
-        self.has_quotes = b'"' in self.body
+        self.has_quotes = self._has(b'"')
         self.short_rows: list[int] = []
         self.notes: list[str] = []
-        if self.has_quotes or not self.body:
-            self.body += b"\n" * (1 + self.ends_mid_line)  # a blank last row, unless an open quote swallows it
+        if self.has_quotes or self.offset == len(data):
+            self.data += b"\n" * (1 + self.ends_mid_line)  # a blank last row, unless an open quote swallows it
 
     def columns(self) -> list[pa.Array]:
-        if len(self.body) * self.width > limits.MAX_CELLS:
-            limits.check_shape(self.body.count(b"\n"), self.width)
+        if len(self.data) > limits.MAX_CELLS / self.width:
+            lines = np.frombuffer(self.data, np.uint8, offset=self.offset)
+            blocks = np.array_split(lines, 1 + len(lines) // limits.MEGABYTE)  # several times quicker than bytes.count
+            limits.check_shape(sum(int(np.count_nonzero(block == ord("\n"))) for block in blocks), self.width)
         columns = self._split_regular() or self._split_uneven()
         if self.has_quotes:
             self._check_quotes(columns)
@@ -105,8 +107,8 @@ class _Splitter:
         names = [str(index) for index in range(self.width)]
         try:
             table = pyarrow.csv.read_csv(
-                pa.BufferReader(self.body),
-                pyarrow.csv.ReadOptions(column_names=names, use_threads=False),
+                pa.BufferReader(pa.py_buffer(self.data)[self.offset :]),
+                pyarrow.csv.ReadOptions(column_names=names),
                 pyarrow.csv.ParseOptions(
                     delimiter=self.delimiter, newlines_in_values=self.has_quotes, ignore_empty_lines=False
                 ),
@@ -119,10 +121,14 @@ class _Splitter:
     def _suits_arrow(self) -> bool:
         """Arrow knows neither runs of white space nor a space before an opening quote."""
         if self.delimiter == " ":
-            return not self.body.startswith(b" ") and not any(
-                mark in self.body for mark in (b"  ", b"\t", b" \n", b"\n ", b"#", b"//")
+            marks = (b"  ", b"\t", b" \n", b"\n ", b"#", b"//")
+            return not (
+                self.data.startswith(b" ", self.offset) or self.data.endswith(b" ") or any(map(self._has, marks))
             )
-        return self.delimiter.isascii() and not (self.has_quotes and f'{self.delimiter} "'.encode() in self.body)
+        return self.delimiter.isascii() and not (self.has_quotes and self._has(f'{self.delimiter} "'.encode()))
+
+    def _has(self, mark: bytes) -> bool:
+        return self.data.find(mark, self.offset) >= 0
 
     def _split_uneven(self) -> list[pa.Array]:
         rows = self._even_rows()
@@ -132,9 +138,10 @@ class _Splitter:
         return [pa.concat_arrays(column) for column in zip(*chunks, strict=True)]
 
     def _even_rows(self) -> Iterator[Row]:
-        stream = io.BytesIO(self.body)
+        stream = io.BytesIO(self.data)
+        stream.seek(self.offset)
         for number, row in enumerate(split_rows(stream, self.delimiter), self.start + 1):
-            if self.has_quotes and stream.tell() == len(self.body) and any(row):
+            if self.has_quotes and stream.tell() == len(self.data) and any(row):
                 raise unclosed_quote(number)
             yield row if len(row) == self.width else (self._fit(row, number) + [""] * self.width)[: self.width]
 
@@ -166,7 +173,7 @@ class _Splitter:
         if any(column[-1].as_py() for column in columns):
             raise unclosed_quote(self.start + len(columns[0]))
         for column in columns:
-            if b"\n" not in bytes(column.buffers()[2] or b""):
+            if not (characters(column) == ord("\n")).any():
                 continue
             wide = pc.count_substring(column, self.delimiter).to_numpy() >= self.width - 1
             hiding = np.flatnonzero(wide & flags(pc.match_substring(column, "\n"))) + self.start + 1

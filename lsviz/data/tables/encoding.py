@@ -114,7 +114,7 @@ def _refuse_binary(data: bytes) -> None:
 
 
 def _refuse_other_content(data: bytes) -> None:
-    if not data or data.isspace():
+    if re.fullmatch(rb"[\s,;]*", data):
         raise InputError("The file is empty. Check that it was saved in full, or choose another file.")
     _refuse_binary(data)
     for kind, start in _OTHER_TEXT.items():

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow.compute as pc
 
-from lsviz.data.tables.cells import PADDING, Cells, flags, is_value, is_word
+from lsviz.data.tables.cells import PADDING, Cells, characters, flags, is_filled, is_value, is_word
 from lsviz.data.tables.layout import Layout, Row, is_comment
 from lsviz.data.tables.model import ReadOptions
 from lsviz.data.tables.phrases import listed, named_rows, no_data, quoted
@@ -40,8 +40,8 @@ class Found:
 
 def make_grid(names: Row, columns: list[Cells], layout: Layout, notes: list[str]) -> Grid:
     """Tidy the cells below the header, which still have one entry for each row of the file."""
-    rows = np.arange(len(columns[0].text)) + layout.start + 1
-    filled = [pc.binary_length(column.text).to_numpy() > 0 for column in columns]
+    rows = np.arange(layout.start + 1, layout.start + 1 + len(columns[0].text))
+    filled = [is_filled(column.text) for column in columns]
     keep = np.logical_or.reduce(filled)
     notes = notes + _subheading_notes(layout)
     for what, find in (("a comment", _comments), ("a total or a footnote", _footer)):
@@ -49,12 +49,13 @@ def make_grid(names: Row, columns: list[Cells], layout: Layout, notes: list[str]
             keep[positions] = False
             first = next(filter(None, _row(columns, positions[0])))
             notes.append(f"Left out {named_rows(rows[positions].tolist())} as {what} ({quoted(first)}).")
-    kept = np.flatnonzero(keep)
-    if not kept.size:
+    if not keep.any():
         raise no_data()
     shown = [index for index, name in enumerate(names) if name or (filled[index] & keep).any()]
     names, renamed = unique_names([names[index] for index in shown])
-    return Grid(names, [_keep(columns[index], kept) for index in shown], rows[kept], (*notes, *renamed))
+    count = np.count_nonzero(keep)
+    kept = slice(count) if keep[:count].all() else np.flatnonzero(keep)  # a slice copies nothing
+    return Grid(names, [columns[index].take(kept) for index in shown], rows[kept], (*notes, *renamed))
 
 
 def unique_names(names: Row) -> tuple[Row, list[str]]:
@@ -81,12 +82,6 @@ def _free_name(base: str, taken: set[str]) -> str:
     return name
 
 
-def _keep(cells: Cells, positions: np.ndarray) -> Cells:
-    if cells.stored is None and positions[-1] == len(positions) - 1:
-        return Cells(cells.text[: len(positions)])
-    return cells.take(positions)
-
-
 def _row(columns: list[Cells], position: int) -> Row:
     return [column.text[position].as_py() for column in columns]
 
@@ -100,8 +95,8 @@ def _subheading_notes(layout: Layout) -> list[str]:
 def _comments(columns: list[Cells], keep: np.ndarray, layout: Layout) -> list[int]:
     """Comments among the data. Where labels are expected, "# 1" beside values is a label."""
     first = columns[0].text
-    characters = bytes(first.buffers()[2] or b"")
-    starts = [flags(pc.starts_with(first, mark)) for mark in ("#", "//", "```") if mark[0].encode() in characters]
+    marks = [mark for mark in ("#", "//", "```") if (characters(first) == ord(mark[0])).any()]
+    starts = [flags(pc.starts_with(first, mark)) for mark in marks]
     candidates = np.flatnonzero(np.logical_or.reduce(starts) & keep).tolist() if starts else []
     if 0 not in layout.value_columns and len(candidates) > keep.sum() / 2:
         return []

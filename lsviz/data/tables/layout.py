@@ -14,7 +14,7 @@ Row = list[str]
 COMMENT = r"(?:#+|//)(?:\s.*)?|#[a-z#].*|#[A-Z][a-z].*|```\w*|sep=.?"
 _COMMENT = re.compile(COMMENT, re.DOTALL)
 _UNITS = re.compile(rf"[(\[].*[)\]]|{UNIT}|{CURRENCY}|(?i:units?|years?|days?|count|percent|[ymd/.-]{{8,10}}|hh:mm.*)")
-_HEAD_ROWS = 1000
+_HEAD_ROWS = 300
 _HEAD_CELLS = 10_000
 
 
@@ -120,7 +120,12 @@ def _merit(head: list[Row], index: int, shape: _Shape) -> tuple[bool, int, bool,
     names = _pick(head[index], shape.columns)
     units = index > 0 and _filled(head[index - 1]) >= _filled(head[index]) and _is_units(head[index])
     blank_corner = not names[0] and all(names[1:])
-    return not units, len(set(names) - {""}) + blank_corner, not is_comment(head[index]), index
+    return (
+        not units,
+        len({name for name in names if name and not is_value(name)}) + blank_corner,
+        not is_comment(head[index]),
+        index,
+    )
 
 
 def _is_units(row: Row) -> bool:
@@ -150,8 +155,8 @@ def _is_year(cell: str) -> bool:
 def _start_below(head: list[Row], header: int, shape: _Shape) -> int:
     """The row after the header, or after the row of units or dashes beneath it."""
     below = head[header + 1] if header + 1 < len(head) else []
-    words = shape.words(below)
-    is_subheading = words > 0 and not any(map(is_value, below)) and (_is_units(below) or words > 1)
+    is_rule = all(re.fullmatch(r"[-=:+ ]*", cell) for cell in below)
+    is_subheading = shape.words(below) > 0 and not any(map(is_value, below)) and (is_rule or _is_units(below))
     return header + 1 + is_subheading
 
 

@@ -4,18 +4,15 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lsviz.data.tables.cells import CURRENCY, UNIT, Cells, cast, flags, matches
+from lsviz.data.tables.cells import CURRENCY, LOOKALIKES, UNIT, Cells, cast, characters, flags, is_ascii, matches
 from lsviz.data.tables.phrases import quoted
 from lsviz.data.tables.reading import Readings
 
-_LOOKALIKES = dict(
-    zip("−–‒﹣－＋．，％’\u00a0\u202f\u2009\u2007０１２３４５６７８９", "-----+.,%'    0123456789", strict=True)
-)
 _BARE = r"-?[0-9]+(?:[.,][0-9]+)*"
 _PARTS = (
     rf"^(?P<open>\(?)(?P<sign>[-+]?) ?(?P<before>{CURRENCY}?) ?(?P<inner>[-+(]?)"
     r"(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9])?\.?(?:[eE][-+]?[0-9]+)?|(?i:inf|infinity))"
-    rf"(?P<after>(?: ?(?:{CURRENCY}|{UNIT})| [\pL°][\pL/²³]{{0,9}})?)(?P<close>[-)]?)$"
+    rf"(?P<after>(?: ?(?:{CURRENCY}|{UNIT})| [A-Za-zµμ°][A-Za-z/²³]{{0,9}})?)(?P<close>[-)]?)$"
 )
 _SIGNS = {"": 1.0, "+": 1.0, "-": -1.0, "()": -1.0}
 _COULD_BE_THOUSANDS = r"[-+]?(?:[0-9]+|[1-9][0-9]{0,2}\.[0-9]{3})"
@@ -23,11 +20,12 @@ _COULD_BE_THOUSANDS = r"[-+]?(?:[0-9]+|[1-9][0-9]{0,2}\.[0-9]{3})"
 
 def read_plain_numbers(cells: Cells, decimal: str | None) -> Readings | None:
     """The quick way, for a column that Arrow converts in full and that can be read in only one way."""
+    has_letters = characters(cells.text).max(initial=0) > ord("9")  # Arrow would take 0x10 for an integer
+    if not has_letters and (integers := cast(cells.text, pa.int64())) is not None:
+        return Readings("decimal", "number", {None: integers.to_numpy()})
     numbers = cast(cells.text, pa.float64())
     if numbers is None:
         return None
-    if (integers := cast(cells.text, pa.int64())) is not None:
-        return Readings("decimal", "number", {None: integers.to_numpy()})
     if cells.stored is not None:
         return Readings("decimal", "number", {None: numbers.to_numpy()}) if cells.stored.all() else None
     if decimal != "," and _shows_decimal_point(cells.text):
@@ -70,10 +68,10 @@ def _likely_marks(values: dict[str, np.ndarray], disputed: bool) -> list[str]:
 
 def _plain_characters(text: pa.Array) -> pa.Array:
     """Replace typographic and full-width forms. Unicode's own folding won't do, since it turns 10² into 102."""
-    characters = bytes(text.buffers()[2] or b"")
-    if not characters.isascii():
-        for fancy, plain in _LOOKALIKES.items():
-            if fancy.encode() in characters:
+    if not is_ascii(text):
+        present = characters(text).tobytes()
+        for fancy, plain in LOOKALIKES.items():
+            if fancy.encode() in present:
                 text = pc.replace_substring(text, fancy, plain)
     return text
 
@@ -99,8 +97,8 @@ def _column_unit(units: pa.Array, is_number: np.ndarray) -> tuple[str, np.ndarra
     ranked = sorted(counts, key=counts.__getitem__, reverse=True) or [""]
     marked = next(filter(None, ranked), "")
     if matches(pa.array([marked]), CURRENCY)[0]:
-        return marked, flags(pc.is_in(units, pa.array([marked, ""]))).copy()
-    return ranked[0], flags(pc.equal(units, ranked[0])).copy()
+        return marked, flags(pc.is_in(units, pa.array([marked, ""])))
+    return ranked[0], flags(pc.equal(units, ranked[0]))
 
 
 def _parse(digits: pa.Array, mark: str) -> np.ndarray:

@@ -36,8 +36,8 @@ def suggest_columns(frame: pd.DataFrame) -> tuple[str, str]:
     named_y = next((name for name in names if _plain(name) == "y"), None)
     x = min((n for n in names if n != named_y), key=lambda n: (_plain(n) != "x", flaws[n], not timely[n]))
     y = min((n for n in names if n != x), key=lambda n: (n != named_y, flaws[n], timely[n]))
-    if named_y is None and _plain(x) != "x" and flaws[y] > flaws[x] and (timely[y] or _counts_rows(frame[y])):
-        return y, x  # with one measurement, plot it against the counter and not the other way round
+    if named_y is None and _plain(x) != "x" and flaws[y] > flaws[x]:
+        return y, x  # with one measurement, plot it against the doses or the counter and not the other way round
     return x, y
 
 

@@ -37,6 +37,7 @@ def read_stata(data: bytes) -> Found:
         with warnings.catch_warnings(action="ignore"):
             limits.check_shape(0, _read_stata_head(data).shape[1])
             frame = pd.read_stata(io.BytesIO(data), convert_categoricals=False)
+            limits.check_shape(*frame.shape)
             frame = frame.assign(**_value_labels(data))
     except InputError:
         raise
