@@ -51,6 +51,7 @@ SAME_AS_CLEAN = {
     "code fence": f"```csv\n{CLEAN}```\n",
     "markdown": "| x | y |\n|---|---|\n| 1.5 | 10 |\n| 2.25 | -20 |\n| 3 | 30 |\n",
     "units row": CLEAN.replace("y\n", "y\nm,kg\n"),
+    "units row with gaps": CLEAN.replace("y\n", "y\n$,-\n"),
     "group row": "Inputs,Outputs\n" + CLEAN,
     "blank rows": "\n\nx,y\n\n1.5,10\n  \n2.25,-20\n,\n3,30\n,\n\n",
     "blank columns": ",,,,\n,x,,y,\n,1.5,,10,\n,2.25,,-20,\n,3,,30,\n",
@@ -163,6 +164,14 @@ def test_short_rows_are_padded_with_a_note():
     table = load("x,y,z\n1,2,3\n4,5\n6,7,8\n")
     np.testing.assert_array_equal(table.frame["z"], [3, np.nan, 8])
     assert "row 3" in table.notes[0]
+
+
+def test_a_row_cut_off_before_its_values_is_reported():
+    assert "row 4" in load("name,x,y\nAnn,1,2\nBob,3,4\nCa").notes[0]
+
+
+def test_a_header_that_may_be_data_is_reported():
+    assert "taken as the header" in load("1,oops\n2,3\n3,4\n").notes[0]
 
 
 def test_rows_hidden_by_stray_quotes_are_reported():

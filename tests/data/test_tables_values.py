@@ -134,7 +134,10 @@ def test_read_table_names_the_argument_to_pass(data, argument):
                 *("31 Jan 2024", "31-Jan-24", "31JAN2024", "January 31st, 2024", "Wed, 31 Jan 2024", "2024年1月31日"),
             )
         ),
-        *((cell, "2024-04-01") for cell in ("2024-04", "Apr 2024", "04/2024", "2024Q2", "Q2 2024", "2024M04")),
+        *(
+            (cell, "2024-04-01")
+            for cell in ("2024-04", "Apr 2024", "Apr-24", "04/2024", "2024Q2", "Q2 2024", "2024M04")
+        ),
         ("01/01/2024", "2024-01-01"),
         ("2024-01-31T13:05:09.25", "2024-01-31 13:05:09.25"),
         ("1/31/2024 1:05 PM", "2024-01-31 13:05"),
@@ -146,6 +149,12 @@ def test_read_table_names_the_argument_to_pass(data, argument):
 def test_dates(cell, expected):
     column = load([cell, "NA", cell]).frame["v"]
     assert column.tolist() == [pd.Timestamp(expected), pd.NaT, pd.Timestamp(expected)]
+
+
+def test_serial_dates_stay_numbers_with_a_note():
+    table = load(["44259", "44270"], name="date")
+    assert table.frame["date"].tolist() == [44259, 44270]
+    assert "serial dates" in table.notes[0]
 
 
 def test_compact_dates_need_a_telling_name():

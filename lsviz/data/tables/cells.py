@@ -24,6 +24,7 @@ LOOKALIKES = dict(
     zip("−–‒﹣－＋．，％’\u00a0\u202f\u2009\u2007０１２３４５６７８９", "-----+.,%'    0123456789", strict=True)
 )
 
+_ENDS_A_GAP = np.isin(np.arange(256), [word.encode()[-1] for word in _MISSING.to_pylist() if word])
 _PLAIN = str.maketrans(LOOKALIKES)
 _MONTH = r"(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}\.?"
 _NUMBER = rf"[-+(]{{0,2}} ?(?:{CURRENCY}\s?)?[-(]?[.,]?\d+(?:[.,]\d+|[\s']\d{{3}})*\.?(?:[eE][-+]?\d+)?"
@@ -54,14 +55,17 @@ class Cells:
 
 
 def is_missing(text: pa.Array) -> np.ndarray:
-    """Which cells spell a missing value. Those that end in a digit, usually nearly all, need no look-up."""
-    ends = _offsets(text)[1:]
+    """Which cells spell a missing value. Length or last byte rules most cells out, which is quicker than a look-up."""
     missing = ~is_filled(text)
-    if not missing.all():
-        last = np.frombuffer(text.buffers()[2], np.uint8).take(ends - 1, mode="clip")
-        unsure = (last < ord("0")) | (last > ord("9"))
-        if unsure.any():
-            missing[unsure] = flags(pc.is_in(text.filter(unsure), _MISSING))
+    if missing.all():
+        return missing
+    if characters(text).view(np.uint8).max() <= ord("9"):
+        unsure = np.diff(_offsets(text)) <= len("...")  # the longest spelling without letters
+    else:
+        unsure = _ENDS_A_GAP.take(_bytes_at(text, _offsets(text)[1:] - 1))
+    if unsure.any():
+        positions = np.flatnonzero(unsure)
+        missing[positions] = flags(pc.is_in(text.take(positions), _MISSING))
     return missing
 
 
@@ -87,6 +91,10 @@ def _offsets(text: pa.Array) -> np.ndarray:
     return np.frombuffer(text.buffers()[1], np.int32, len(text) + 1, 4 * text.offset)
 
 
+def _bytes_at(text: pa.Array, offsets: np.ndarray) -> np.ndarray:
+    return np.frombuffer(text.buffers()[2], np.uint8).take(offsets, mode="clip")
+
+
 def is_value(cell: str) -> bool:
     """Whether a cell looks like a number, a date or a time. It serves to find the table, not to convert it."""
     return len(cell) < 60 and _VALUE.fullmatch(cell if cell.isascii() else cell.translate(_PLAIN)) is not None
@@ -103,16 +111,19 @@ def is_few(strays: int, total: int) -> bool:
 
 
 def trim(text: pa.Array) -> pa.Array:
-    """Cells without their padding. Most columns hold only visible ASCII, which is much quicker to see than to trim."""
-    lowest = characters(text).min(initial=127)
-    if lowest > ord(" "):
+    """Cells without their padding. Most start and end in visible ASCII, which is quicker to see than to trim."""
+    if characters(text).min(initial=127) > ord(" "):
         return text
-    return pc.utf8_trim(text, PADDING) if lowest < 0 else pc.ascii_trim(text, " \t\n\0")
+    offsets = _offsets(text)
+    edges = np.minimum(_bytes_at(text, offsets[:-1]).view(np.int8), _bytes_at(text, offsets[1:] - 1).view(np.int8))
+    return text if edges.min() > ord(" ") else pc.utf8_trim(text, PADDING)
 
 
 def flags(booleans: pa.Array) -> np.ndarray:
     """An Arrow mask as a NumPy mask, with null as False."""
-    return (booleans.fill_null(False) if booleans.null_count else booleans).to_numpy(zero_copy_only=False)
+    booleans = booleans.fill_null(False) if booleans.null_count else booleans
+    bits = np.unpackbits(np.frombuffer(booleans.buffers()[1] or b"", np.uint8), bitorder="little")
+    return bits[booleans.offset : booleans.offset + len(booleans)].view(bool)
 
 
 def matches(text: pa.Array, pattern: str) -> np.ndarray:

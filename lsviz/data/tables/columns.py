@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -10,7 +11,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lsviz.data.tables.cells import MISSING_LABELS, Cells, flags, is_ascii, is_few, is_missing, matches
+from lsviz.data.tables.cells import MISSING_LABELS, Cells, characters, flags, is_ascii, is_few, is_missing, matches
 from lsviz.data.tables.dates import read_dates, read_iso_dates, read_times
 from lsviz.data.tables.grid import Grid
 from lsviz.data.tables.model import DATE_ORDERS, DECIMALS, Question, ReadOptions
@@ -18,7 +19,10 @@ from lsviz.data.tables.numbers import read_numbers, read_plain_numbers
 from lsviz.data.tables.phrases import SHOWN, counted, listed, named_rows, quoted
 from lsviz.data.tables.reading import Readings
 
-_TOTALS = pa.array([case(word) for word in ("total", "subtotal", "grand total") for case in (str.title, str.upper)])
+_THREADS = 4
+_DATE_NAME = re.compile(r"(?i)(?<![a-z])(date|day|datum|yyyymmdd)(?![a-z])")
+_SERIAL_DATES = (25_569, 73_050)  # 1970 to 2099, as spreadsheets count days
+_TOTALS = ("Total", "TOTAL", "Subtotal", "SUBTOTAL", "Grand Total")
 
 
 @dataclass
@@ -58,7 +62,9 @@ class _Column:
 def convert(grid: Grid, options: ReadOptions, usual_decimal: str | None) -> Converted:
     """Type the grid's columns. `usual_decimal` is the mark that the format implies in a cell such as 1.234."""
     named = dict(zip(grid.names, grid.columns, strict=True))
-    columns = [_examine(name, cells, options) for name, cells in named.items() if isinstance(cells, Cells)]
+    texts = {name: cells for name, cells in named.items() if isinstance(cells, Cells)}
+    with ThreadPoolExecutor(min(_THREADS, pa.cpu_count())) as pool:  # Arrow and NumPy release the GIL
+        columns = list(pool.map(partial(_examine, options=options), texts, texts.values()))
     settled, questions, notes = {}, [], []
     for option, usual in (("decimal", usual_decimal), ("date_order", None)):
         settled[option], unsettled = _settle(columns, option, usual)
@@ -79,7 +85,7 @@ def _examine(name: str, cells: Cells, options: ReadOptions) -> _Column:
 
 def _has_compact_dates(name: str, cells: Cells) -> bool:
     """Whether 20210304 is a date. Only the column's name can tell it from a number."""
-    if not re.search(r"(?i)(?<![a-z])(date|day|datum|yyyymmdd)(?![a-z])", name):
+    if not _DATE_NAME.search(name):
         return False
     return bool(matches(cells.sample().text, "(?:19|20)[0-9]{2}[01][0-9][0-3][0-9]").all())
 
@@ -172,7 +178,7 @@ def _finish(column: _Column, rows: np.ndarray) -> tuple[np.ndarray, list[str]]:
     if strays.size and not is_few(len(strays), len(values)):
         return _labels(column), [f"was left as text, because it {describe()}"]
     remarks = [f"{describe()}, read as missing"] if strays.size else []
-    return _with_gaps(values, column), [*remarks, *readings.remarks]
+    return _with_gaps(values, column), [*remarks, *readings.remarks, *_serial_remarks(column.name, values)]
 
 
 def _strays(column: _Column, values: np.ndarray) -> np.ndarray:
@@ -190,8 +196,20 @@ def _describe_strays(column: _Column, strays: np.ndarray, rows: np.ndarray, noun
     return f"has {counted(len(strays), 'cell')} that {what} like the rest ({listed(examples, len(strays))})"
 
 
+def _serial_remarks(name: str, values: np.ndarray) -> list[str]:
+    """Day counts stay numbers, because the file doesn't say from which day they count."""
+    if values.dtype.kind not in "if" or not _DATE_NAME.search(name):
+        return []
+    if not _SERIAL_DATES[0] <= np.nanmin(values) <= np.nanmax(values) <= _SERIAL_DATES[1]:
+        return []
+    return ["may hold a spreadsheet's serial dates, which were kept as numbers; format them as dates and save again"]
+
+
 def _total_remarks(column: _Column, rows: np.ndarray) -> list[str]:
-    totals = rows[flags(pc.is_in(column.cells.text, _TOTALS))]
+    present = characters(column.cells.text).tobytes()
+    if b"otal" not in present and b"OTAL" not in present:
+        return []
+    totals = rows[flags(pc.is_in(column.cells.text, pa.array(_TOTALS)))]
     return [f"marks {named_rows(totals.tolist())} as totals, which were kept as data"] if totals.size else []
 
 
@@ -207,9 +225,8 @@ def _with_gaps(values: np.ndarray, column: _Column) -> np.ndarray:
 
 def _labels(column: _Column) -> np.ndarray:
     text = column.cells.text
-    missing = pc.is_in(text, pa.array(MISSING_LABELS))
-    if missing.true_count:
-        text = pc.if_else(missing, None, text)
+    if not column.present.all():
+        text = pc.if_else(pc.is_in(text, pa.array(MISSING_LABELS)), None, text)
     if not is_ascii(text):
         text = pc.utf8_normalize(text, "NFC")
     return pd.array(text, dtype="str")

@@ -17,7 +17,9 @@ _MONTHS = {name[:size]: number for number, name in enumerate(_MONTH_NAMES.split(
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 _NUMERIC = re.compile(r"([0-9]{1,2})([-/.]) ?([0-9]{1,2})\2 ?([0-9]{4}|[0-9]{2})")
 _NUMERIC_SHAPE = r"(?:[A-Za-z]+\.?,? )?[0-9]{1,2}[-/.] ?[0-9]{1,2}[-/.] ?[0-9]+"
-_SHORT_YEAR = r"(?:[0-9]{1,2}(?:[-/.][0-9]{1,2}[-/.]|[-/ ]?[A-Za-z]+[-/ ]?)|[A-Za-z]+[-/ ][0-9]{1,2},?[-/ ])[0-9]{2}"
+_SHORT_YEAR = (
+    r"(?:[0-9]{1,2}(?:[-/.][0-9]{1,2}[-/.]|[-/ ]?[A-Za-z]+[-/ ]?)|[A-Za-z]+[-/ ][0-9]{1,2},?[-/ ]|[A-Za-z]+-)[0-9]{2}"
+)
 _NAME, _DAY = r"(?P<name>[a-z]{3,9})\.?", r"(?P<day>[0-9]{1,2})(?:st|nd|rd|th|\.)?"
 _YEAR, _ANY_YEAR = r"(?P<year>[12][0-9]{3})", r"(?P<year>[0-9]{4}|[0-9]{2})"
 _CLEAR_SPELLINGS = [
@@ -30,6 +32,7 @@ _CLEAR_SPELLINGS = [
         rf"{_NAME}[-/ ]{_DAY},?[-/ ]{_ANY_YEAR}",
         rf"{_YEAR}[-/ ]{_NAME}(?:[-/ ]{_DAY})?",
         rf"{_NAME},?[-/ ]{_YEAR}",
+        rf"{_NAME}-(?P<year>[0-9]{{2}})",  # Excel's Jan-24; it writes a day first, as 24-Jan
         rf"{_YEAR}(?:[-/](?=[0-9]{{2}})|m)(?P<month>[0-9]{{1,2}})",
         rf"(?P<month>[0-9]{{1,2}})[-/]{_YEAR}",
         rf"{_YEAR}[- ]?q(?P<quarter>[1-4])",
@@ -47,6 +50,8 @@ _IN_UTC = "has time zones, and was converted to UTC"
 
 def read_iso_dates(cells: Cells) -> Readings | None:
     """The quick way, for a column that is all ISO 8601."""
+    if (days := cast(cells.text, pa.date32())) is not None:
+        return Readings("date_order", "date", {None: days.cast(pa.timestamp("us")).to_numpy()})
     for zone, remarks in ((None, ()), ("UTC", (_IN_UTC,))):
         if (stamps := cast(cells.text, pa.timestamp("us", zone))) is not None:
             return Readings("date_order", "date", {None: stamps.to_numpy()}, remarks=remarks)

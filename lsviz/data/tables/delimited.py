@@ -62,12 +62,12 @@ def _spaced_names(row: Row) -> Row:
 
 def _names(head: list[Row], layout: Layout, body: list[Row], delimiter: str) -> tuple[Row, list[str]]:
     """One name for each cell of a row, blank where the file gives none."""
-    width = median_high(map(len, body)) if body else 0
+    width = median_high(map(len, body))
     if layout.header is None:
         return [""] * width, []
     names = list(head[layout.header])
     names[0] = re.sub(r"^#(?:\s+(?!of )|(?=[A-Za-z]))", "", names[0])
-    if delimiter == " " and len(names) > width > 0:
+    if delimiter == " " and len(names) > width:
         return [""] * width, [f"Row {layout.header + 1} has more words than there are columns, so they were numbered."]
     if delimiter != "," and len(names) == width - 1 and all(row[-1] for row in body):
         return ["", *names], ["The header is one name short, so the first column was taken as row names, as R writes."]
@@ -82,12 +82,13 @@ class _Splitter:
         for _ in islice(split_rows(stream, delimiter), start):
             pass
         self.data, self.offset = data, stream.tell()
-        self.delimiter, self.start, self.width = delimiter, start, max(width, 1)
+        self.delimiter, self.start, self.width = delimiter, start, width
         self.ends_mid_line = not data.endswith(b"\n")
         self.has_quotes = self._has(b'"')
         self.short_rows: list[int] = []
+        self.bare_labels: list[int] = []
         self.notes: list[str] = []
-        if self.has_quotes or self.offset == len(data):
+        if self.has_quotes:
             self.data += b"\n" * (1 + self.ends_mid_line)  # a blank last row, unless an open quote swallows it
 
     def columns(self) -> list[pa.Array]:
@@ -150,6 +151,8 @@ class _Splitter:
         if not any(row) or (len(row) > self.width and not any(row[self.width :])):
             return row
         if is_comment(row) or FOOTER.match(row[0]) or not any(map(is_value, row)):
+            if len(row) < self.width and re.fullmatch(r"\w+", row[0]) and not FOOTER.match(row[0]):
+                self.bare_labels.append(number)  # a heading, or a row cut off before its values
             return row if len(row) < self.width and self.delimiter != " " else [self.delimiter.join(row)]
         if len(row) > self.width or self.delimiter == " ":
             raise InputError(
@@ -165,8 +168,8 @@ class _Splitter:
                 f"The file stops in the middle of row {self.start + count}, so it looks cut short. "
                 "Save or download it again, or complete that row."
             )
-        if self.short_rows:
-            self.notes.append(f"Too few cells in {named_rows(self.short_rows)}: the last columns were left missing.")
+        if short := sorted(self.short_rows + self.bare_labels):
+            self.notes.append(f"Too few cells in {named_rows(short)}: the last columns were left missing.")
 
     def _check_quotes(self, columns: list[pa.Array]) -> None:
         """A stray quote runs to the end of the file, or hides the rows up to the next one."""

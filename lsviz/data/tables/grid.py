@@ -43,7 +43,7 @@ def make_grid(names: Row, columns: list[Cells], layout: Layout, notes: list[str]
     rows = np.arange(layout.start + 1, layout.start + 1 + len(columns[0].text))
     filled = [is_filled(column.text) for column in columns]
     keep = np.logical_or.reduce(filled)
-    notes = notes + _subheading_notes(layout)
+    notes = notes + _header_notes(layout)
     for what, find in (("a comment", _comments), ("a total or a footnote", _footer)):
         if positions := find(columns, keep, layout):
             keep[positions] = False
@@ -86,10 +86,15 @@ def _row(columns: list[Cells], position: int) -> Row:
     return [column.text[position].as_py() for column in columns]
 
 
-def _subheading_notes(layout: Layout) -> list[str]:
-    if layout.header is None or layout.start == layout.header + 1:
+def _header_notes(layout: Layout) -> list[str]:
+    if layout.header is None:
         return []
-    return [f"Left out row {layout.start} as units or a second heading."]
+    notes = [f"Left out row {layout.start} as units or a rule."] if layout.start > layout.header + 1 else []
+    if layout.header_may_be_data:
+        notes.append(
+            f"Row {layout.header + 1} has numbers but was taken as the header. If it is data, set header row 0."
+        )
+    return notes
 
 
 def _comments(columns: list[Cells], keep: np.ndarray, layout: Layout) -> list[int]:

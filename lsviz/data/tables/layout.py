@@ -25,6 +25,7 @@ class Layout:
     header: int | None
     start: int
     value_columns: tuple[int, ...]
+    header_may_be_data: bool
 
 
 def take_head(rows: Iterable[Row], header_row: int | None = None) -> list[Row]:
@@ -64,7 +65,10 @@ def find_layout(head: list[Row], header_row: int | None) -> Layout:
     shape = _Shape.of(body)
     header = _find_header(head, shape) if header_row is None else (header_row - 1 if header_row else None)
     start = _headless_start(head, shape) if header is None else _start_below(head, header, shape)
-    return Layout(header, start, shape.value_columns)
+    if not later_rows(head[start:]):
+        raise no_data()
+    names = _pick(head[header], shape.value_columns) if header is not None and header_row is None else []
+    return Layout(header, start, shape.value_columns, any(is_value(name) and not _is_year(name) for name in names))
 
 
 @dataclass(frozen=True)
@@ -129,7 +133,8 @@ def _merit(head: list[Row], index: int, shape: _Shape) -> tuple[bool, int, bool,
 
 
 def _is_units(row: Row) -> bool:
-    return sum(_UNITS.fullmatch(cell) is not None for cell in row) >= _filled(row) / 2
+    words = [cell for cell in row if is_word(cell)]
+    return sum(_UNITS.fullmatch(word) is not None for word in words) >= max(1, len(words) / 2)
 
 
 def _names_every_column(row: Row, shape: _Shape) -> bool:
@@ -155,7 +160,7 @@ def _is_year(cell: str) -> bool:
 def _start_below(head: list[Row], header: int, shape: _Shape) -> int:
     """The row after the header, or after the row of units or dashes beneath it."""
     below = head[header + 1] if header + 1 < len(head) else []
-    is_rule = all(re.fullmatch(r"[-=:+ ]*", cell) for cell in below)
+    is_rule = all(re.fullmatch(r"[-=:+ ]{3,}|", cell) for cell in below)
     is_subheading = shape.words(below) > 0 and not any(map(is_value, below)) and (is_rule or _is_units(below))
     return header + 1 + is_subheading
 

@@ -35,7 +35,7 @@ def detect_delimiter(data: bytes) -> str:
     """The delimiter that a `sep=` line declares, or else the one that splits the first rows into values."""
     if declared := re.match(rb'(?i)"?sep=([\t !#-/:-@|~^])"?[,;\t ]*\n', data):
         return declared[1].decode()
-    heads = {delimiter: _head(data, delimiter) for delimiter in DELIMITERS}
+    heads = {mark: _head(data, mark) if mark in "\t " or mark.encode() in data else [] for mark in DELIMITERS}
     if _is_one_column(heads["\t"]):
         return "\t"
     merits = {delimiter: _merit(head) for delimiter, head in heads.items()}

@@ -25,10 +25,13 @@ def read_parquet(data: bytes) -> Found:
         _check_footer(file.metadata)
         texts = [field.name for field in file.schema_arrow if field.type in (pa.string(), pa.large_string())]
         table = pq.ParquetFile(pa.BufferReader(data), read_dictionary=texts).read(use_threads=False)
-    except (pa.ArrowException, OSError, UnicodeError) as error:
+        table = _with_range_index(table)
+    except InputError:
+        raise
+    except (pa.ArrowException, OSError, ValueError, LookupError, TypeError) as error:
         raise damaged("Parquet file") from error
     limits.check_unpacked_size(sum(_unpacked_size(chunk) for column in table.columns for chunk in column.chunks))
-    return Found(_grid(_with_range_index(table)), ReadOptions(), "a Parquet file")
+    return Found(_grid(table), ReadOptions(), "a Parquet file")
 
 
 def read_stata(data: bytes) -> Found:
@@ -43,7 +46,16 @@ def read_stata(data: bytes) -> Found:
         raise
     except StopIteration as error:
         raise no_data() from error
-    except (ValueError, struct.error, OSError, LookupError, OverflowError, TypeError, MemoryError) as error:
+    except (
+        ValueError,
+        struct.error,
+        OSError,
+        LookupError,
+        OverflowError,
+        TypeError,
+        AttributeError,
+        MemoryError,
+    ) as error:
         raise damaged("Stata file") from error
     if data.startswith(b"<") and b"</stata_dta>" not in data[-100:]:
         raise damaged("Stata file")
