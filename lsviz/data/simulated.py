@@ -41,7 +41,12 @@ class Simulation:
     seed: int = 0
 
     def __post_init__(self) -> None:
-        known = {"process": PROCESSES, "x_shape": X_SHAPES, "noise_shape": NOISE_SHAPES, "variance": VARIANCES}
+        known: dict[str, dict] = {
+            "process": PROCESSES,
+            "x_shape": X_SHAPES,
+            "noise_shape": NOISE_SHAPES,
+            "variance": VARIANCES,
+        }
         for name, choices in known.items():
             if not isinstance(value := getattr(self, name), str) or value not in choices:
                 raise InputError(f"{name} can't be {value!r}. Use one of {', '.join(choices)}.")

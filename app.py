@@ -1,0 +1,7 @@
+"""Start the app with `streamlit run app.py`."""
+
+import streamlit as st
+
+from lsviz.ui import server
+
+app = st.App(server.SHELL, routes=server.ROUTES, lifespan=server.lifespan)

@@ -1,0 +1,92 @@
+// Handles for the knots, laid over the plot. Drag one, or focus it and use the arrow keys and Delete.
+
+const LIVE_MS = 120; // between updates sent during a drag
+const GAP = 3; // pixels kept between a knot and its neighbours
+
+class Knots {
+  constructor(chart) {
+    this.chart = chart;
+    this.handles = [[], []];
+  }
+
+  axis(number) {
+    return this.chart.plot._fullLayout[number ? "yaxis" : "xaxis"];
+  }
+
+  // data.knots holds, for each axis, its low end, its knots and its high end.
+  place() {
+    if (!this.chart.plot._fullLayout) return;
+    this.handles.forEach((handles, number) => {
+      const knots = this.chart.data.knots?.[number]?.slice(1, -1) ?? [];
+      while (handles.length > knots.length) handles.pop().remove();
+      while (handles.length < knots.length) handles.push(this.create(number, handles.length));
+      knots.forEach((knot, index) => {
+        handles[index].setAttribute("aria-valuetext", knot);
+        if (handles[index] !== this.held) this.put(handles[index], number, this.axis(number).d2p(knot));
+      });
+    });
+  }
+
+  put(handle, number, pixel) {
+    const along = this.axis(number), across = this.axis(1 - number);
+    const [position, start, length] = number ? ["top", "left", "width"] : ["left", "top", "height"];
+    handle.pixel = pixel;
+    handle.hidden = pixel < 0 || pixel > along._length;
+    handle.style[position] = `${along._offset + pixel}px`;
+    handle.style[start] = `${across._offset}px`;
+    handle.style[length] = `${across._length}px`;
+  }
+
+  // The nearest position that stays in view and between the neighbours.
+  allowed(number, index, pixel) {
+    const axis = this.axis(number), edges = this.chart.data.knots[number];
+    const [low, high] = [edges[index], edges[index + 2]].map((edge) => axis.d2p(edge)).sort((a, b) => a - b);
+    const gap = Math.min(GAP, (high - low) / 3);
+    return Math.min(Math.max(pixel, low + gap, 0), high - gap, axis._length);
+  }
+
+  create(number, index) {
+    const handle = Object.assign(document.createElement("div"), { className: "lsviz-knot", tabIndex: 0 });
+    handle.dataset.axis = number;
+    handle.setAttribute("role", "slider");
+    handle.setAttribute("aria-label", `Knot ${index + 1}. The arrow keys move it, and Delete removes it.`);
+    const remove = () => this.chart.send({ type: "remove", axis: number, index });
+    const slide = (pixel) => this.put(handle, number, this.allowed(number, index, pixel));
+    const send = (gesture) => this.chart.send({ type: "move", axis: number, index, gesture, to: this.axis(number).p2d(handle.pixel) });
+    const button = Object.assign(document.createElement("button"), { className: "lsviz-remove", textContent: "×", title: "Remove this knot", tabIndex: -1 });
+    button.onpointerdown = (event) => event.stopPropagation();
+    button.onclick = remove;
+    button.ondblclick = (event) => event.stopPropagation();
+    handle.append(button);
+    handle.ondblclick = remove;
+    handle.onpointerdown = (event) => this.drag(handle, event, number ? "clientY" : "clientX", slide, send);
+    handle.onkeydown = (event) => {
+      const step = { ArrowLeft: -1, ArrowRight: 1, ArrowUp: number ? -1 : 1, ArrowDown: number ? 1 : -1 }[event.key];
+      if (step) { slide(handle.pixel + step * (event.shiftKey ? 20 : 4)); send(Date.now()); }
+      else if (event.key === "Delete" || event.key === "Backspace") remove();
+      else return;
+      event.preventDefault();
+    };
+    return this.chart.root.appendChild(handle);
+  }
+
+  drag(handle, down, coordinate, slide, send) {
+    const start = handle.pixel, gesture = Date.now();
+    let sent = gesture, draws = -1, moved = false;
+    handle.setPointerCapture(down.pointerId);
+    this.held = handle;
+    handle.onpointermove = (move) => {
+      moved ||= Math.abs(move[coordinate] - down[coordinate]) > 2;
+      if (!moved) return;
+      slide(start + move[coordinate] - down[coordinate]);
+      // Send the next position only once the last one is drawn, so that a slow fit never falls behind.
+      if (Date.now() - sent < LIVE_MS || draws === this.chart.draws) return;
+      [sent, draws] = [Date.now(), this.chart.draws];
+      send(gesture);
+    };
+    handle.onlostpointercapture = () => {
+      handle.onpointermove = this.held = null;
+      if (moved) send(gesture);
+    };
+  }
+}

@@ -1,0 +1,1 @@
+"""The subcommands. A module with an ``add_parser`` function is one."""

@@ -1,0 +1,135 @@
+"""One colour for each quantity, readable on light and dark backgrounds and with colour blindness, and one layout."""
+
+import html
+import json
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lsviz.engine.arrays import Floats
+from lsviz.engine.columns import Axis
+
+Trace = dict[str, Any]
+Figure = dict[str, Any]
+
+FIT = "#2f80e0"  # also its intervals, its band and its IMSE
+CORRECTED = "#cc79a7"
+TRUTH = "#d55e00"
+VARIANCE = "#009e73"
+BIAS = "#e69f00"
+QUIET = "#8792a2"  # data, knots and guides
+TEXT = "#737f90"
+GROUPS = (FIT, BIAS, VARIANCE, CORRECTED, "#56b4e9", "#b8a800", "#9467bd", "#8c6d4f")
+HEIGHTS = "Viridis"  # the colour scale for a surface's height
+BAND_OPACITY = 0.14
+INTERVAL_OPACITY = 0.2
+
+
+def tint(colour: str, opacity: float) -> str:
+    red, green, blue = bytes.fromhex(colour[1:])
+    return f"rgba({red},{green},{blue},{opacity})"
+
+
+def literal(text: object, longest: int = 60) -> str:
+    """Users' text, safe in Plotly's titles, legends and hovers, which read tags, %{} and $."""
+    shown = str(text) if len(str(text)) <= longest else f"{str(text)[: longest - 1]}…"
+    return html.escape(shown, quote=False).replace("%", "&#37;").replace("$", "&#36;")
+
+
+def axis(title: str = "", **settings: Any) -> dict[str, Any]:
+    """A Cartesian axis. ``title`` must be ``literal`` if it comes from the user."""
+    return {
+        "title": {"text": title, "standoff": 8, "font": {"size": 15}},
+        "gridcolor": tint(QUIET, 0.16),
+        "linecolor": tint(QUIET, 0.5),
+        "zeroline": False,
+        "automargin": True,
+        "exponentformat": "power",
+        **settings,
+    }
+
+
+def data_axis(along: Axis, ends: Floats, pad: float = 0.015, **settings: Any) -> dict[str, Any]:
+    """The axis of a covariate."""
+    title = literal(along.name) + (" (seconds)" if along.kind == "duration" else "")
+    kind = {"type": "date"} if along.kind == "date" else {"type": "linear", "hoverformat": ".6~r"}
+    limits = positions(along, np.array(padded(ends[0], ends[1], pad)))
+    return axis(title, **{"range": limits, "showgrid": False, "showline": True, "ticks": "outside", **kind, **settings})
+
+
+def positions(along: Axis, values: Floats) -> list[Any]:
+    """Values of a covariate as Plotly takes them: dates as text in their own time zone."""
+    if along.kind != "date":
+        return np.asarray(values).tolist()
+    dates = along.restore(np.asarray(values)).tz_localize(None).to_numpy()
+    return [None if text == "NaT" else text for text in np.datetime_as_string(dates).tolist()]
+
+
+def padded(low: float, high: float, share: float = 0.05) -> list[float]:
+    margin = share * (high - low) if high - low > 1e-12 * abs(high) else max(abs(high) * 0.1, 1e-12 if high else 1)
+    return [float(low - margin), float(high + margin)]
+
+
+def line(name: str, x: Any, y: Any, colour: str, width: float = 2, dash: str = "solid", **more: Any) -> Trace:
+    style = {"color": colour, "width": width, "dash": dash}
+    return {"type": "scatter", "mode": "lines", "name": name, "x": x, "y": y, "line": style, **more}
+
+
+def dots(name: str, x: Any, y: Any, colour: str, size: float = 5, **more: Any) -> Trace:
+    return {
+        "type": "scatter",
+        "mode": "markers",
+        "name": name,
+        "x": x,
+        "y": y,
+        "marker": {"color": colour, "size": size},
+        **more,
+    }
+
+
+def figure(traces: list[Trace], **layout: Any) -> Figure:
+    return {
+        "data": traces,
+        "layout": {
+            "template": {},
+            "font": {"family": '"Source Sans", "Source Sans Pro", system-ui, sans-serif', "size": 14, "color": TEXT},
+            "paper_bgcolor": "rgba(0,0,0,0)",
+            "plot_bgcolor": "rgba(0,0,0,0)",
+            "margin": {"l": 58, "r": 12, "t": 34, "b": 48},
+            "legend": {
+                "orientation": "h",
+                "x": 0,
+                "y": 1.01,
+                "yanchor": "bottom",
+                "font": {"size": 13},
+                "traceorder": "normal",
+            },
+            "hoverlabel": {
+                "bgcolor": "#1f2733",
+                "bordercolor": "#1f2733",
+                "font": {"color": "#ffffff"},
+                "align": "left",
+            },
+            "modebar": {"bgcolor": "rgba(0,0,0,0)", "color": QUIET, "activecolor": FIT},
+            **layout,
+        },
+    }
+
+
+def to_json(value: Any) -> str:
+    """A figure as JSON, with null for NaN."""
+    return json.dumps(_plain(value), allow_nan=False, separators=(",", ":"))
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, pd.Series | pd.Index):
+        value = value.to_numpy()
+    if isinstance(value, np.ndarray | np.generic):
+        finite = value.dtype.kind != "f" or np.isfinite(value).all()
+        return (value if finite else np.where(np.isfinite(value), value.astype(object), np.array(None))).tolist()
+    if isinstance(value, list | tuple):
+        return [(item if item - item == 0 else None) if type(item) is float else _plain(item) for item in value]
+    return None if isinstance(value, float) and not np.isfinite(value) else value

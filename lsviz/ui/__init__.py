@@ -1,0 +1,1 @@
+"""The Streamlit side: the shell, the sidebar, caching and the chart component."""

@@ -1,0 +1,24 @@
+"""Runs around every page: reads the link, draws the sidebar, and turns bad input into a message."""
+
+import streamlit as st
+
+from lsviz.paths import ASSETS
+from lsviz.ui import navigation, progress, session, sidebar, state, text, trouble, upload
+
+st.set_page_config(page_title="lsviz", page_icon=str(ASSETS / "icon.svg"), layout="wide", initial_sidebar_state="auto")
+st.logo(str(ASSETS / "logo.svg"), size="large")
+st.html(ASSETS / "app.css")
+page = navigation.current_page()
+state.read_link()
+
+with progress.shown():
+    current = session.begin()
+    with st.sidebar:
+        sidebar.draw(current)
+    with st.container():
+        text.notes(state.take_notices())
+        upload.questions(current)
+    with st.container(), trouble.explained(current):
+        page.run()
+    upload.preview(current)
+state.write_link()

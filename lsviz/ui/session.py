@@ -1,0 +1,153 @@
+"""What one run of a page works on: the view, its table and the fit. Each raises ``InputError`` when it can't be had."""
+
+from dataclasses import replace
+from functools import cached_property
+
+import pandas as pd
+import streamlit as st
+
+from lsviz.data.examples import EXAMPLES
+from lsviz.data.processes import PROCESSES
+from lsviz.data.simulated import Simulation
+from lsviz.data.tables import Table
+from lsviz.engine.options import Options
+from lsviz.engine.result import Fit
+from lsviz.errors import InputError
+from lsviz.plots.curve import Truth
+from lsviz.ui import state, workspace
+from lsviz.ui.memo import MEGABYTE, Memo
+from lsviz.ui.uploaded import Upload, current_upload
+from lsviz.ui.workspace import Survey, Workspace
+from lsviz.views.columns import Columns, columns_of
+from lsviz.views.view import View
+
+MAX_SIMULATED_ROWS = 1_000_000
+_SHARED = Memo(600)  # simulated and example data, which are the same for everyone
+
+
+class NoUploadError(InputError):
+    """The view is of an upload, and there is none yet."""
+
+
+class Session:
+    def __init__(self, view: View, upload: Upload | None) -> None:
+        self.view, self.upload = view, upload
+        self._fit: Fit | InputError | None = None
+
+    @property
+    def simulation(self) -> Simulation | None:
+        return self.view.simulation if self.view.source == "simulated" else None
+
+    @property
+    def truth(self) -> Truth | None:
+        return self.simulation.mean if self.simulation else None
+
+    @property
+    def file(self) -> Table:
+        """The upload as it was read."""
+        if self.upload is None:
+            wanted = (
+                f" with the columns {', '.join([*self.view.x, self.view.y])}" if self.view.x and self.view.y else ""
+            )
+            raise NoUploadError(f"Add a file{wanted} in the sidebar, or paste cells from a spreadsheet.")
+        return self.upload.read(self.view.reading)
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        if self.view.source == "upload":
+            return self.file.frame
+        if self.simulation and self.simulation.n > MAX_SIMULATED_ROWS:
+            raise InputError(f"The app simulates up to {MAX_SIMULATED_ROWS:,} rows. Ask for fewer.")
+        load = self.simulation.draw if self.simulation else EXAMPLES[self.view.example].load
+        return _SHARED.get(self._table_key, load, lambda table: 8 * table.size + MEGABYTE)
+
+    @cached_property
+    def columns(self) -> Columns:
+        return columns_of(self.view, self.table)
+
+    @property
+    def d(self) -> int:
+        return len(self.columns.x)
+
+    @cached_property
+    def whole(self) -> Workspace:
+        """All the rows."""
+        key = (self._table_key, self.columns)
+        memo = self.upload.memo if self.upload and self.view.source == "upload" else _SHARED
+        size = workspace.MEGABYTES * MEGABYTE + 48 * len(self.table) * (self.d + 1)
+        return memo.get(key, lambda: Workspace(key, self.table, self.columns, self.simulation), lambda _: size)
+
+    @property
+    def tuning(self) -> Workspace:
+        """The rows that guide the choice of knots."""
+        return self.whole.halves[0] if self.view.split else self.whole
+
+    @property
+    def inference(self) -> Workspace:
+        """The rows that are fitted."""
+        return self.whole.halves[1] if self.view.split else self.whole
+
+    @property
+    def options(self) -> Options:
+        """The view's options. The halves of a split sample share the whole sample's range."""
+        options = self.view.options
+        return (
+            replace(options, support=options.support or self.whole.sample.bounds.tolist())
+            if self.view.split
+            else options
+        )
+
+    @property
+    def fit(self) -> Fit:
+        if self._fit is None:
+            try:
+                self._fit = self.inference.fit(self.options)
+            except InputError as error:
+                self._fit = error.with_traceback(None)
+        if isinstance(self._fit, InputError):
+            raise type(self._fit)(*self._fit.args)
+        return self._fit
+
+    @property
+    def survey(self) -> Survey:
+        return self.tuning.survey(self.options, self.fit.order)
+
+    @property
+    def zoom_key(self) -> tuple[object, ...]:
+        """A chart keeps its zoom while this stays the same."""
+        data = self.simulation.process if self.simulation else self._table_key
+        return data, self.columns, self.view.options.deriv
+
+    @property
+    def data_notes(self) -> list[str]:
+        split = ["Sample splitting is on: one half of the rows guides the knots, and the fit and band use the other."]
+        return [*(self.file.notes if self.view.source == "upload" else ()), *self.whole.notes, *split * self.view.split]
+
+    @property
+    def origin(self) -> str:
+        """Where the rows came from."""
+        if self.simulation:
+            simulation = self.simulation
+            return (
+                f"Simulated data: {PROCESSES[simulation.process].title}, {simulation.n:,} rows, {simulation.x_shape} x, "
+                f"{simulation.noise_shape} noise of size {simulation.noise:g} and {simulation.variance} variance, "
+                f"seed {simulation.seed}."
+            )
+        if self.view.source == "example":
+            return f"{EXAMPLES[self.view.example].title}. {EXAMPLES[self.view.example].credit}"
+        return f"Data from {self.upload.name if self.upload else 'a file'}. {self.file.description}"
+
+    @property
+    def _table_key(self) -> object:
+        if self.view.source == "upload":
+            return self.upload.digest if self.upload else None, self.view.reading
+        return self.simulation or self.view.example
+
+
+def begin() -> Session:
+    st.session_state["session"] = Session(state.view(), current_upload())
+    return current()
+
+
+def current() -> Session:
+    return st.session_state["session"]

@@ -1,0 +1,134 @@
+"""The rest of the options. They are drawn only while the section is open, which keeps every other rerun quick."""
+
+from functools import partial
+
+import numpy as np
+import streamlit as st
+
+from lsviz.engine.options import MAX_WAVELET_ORDER, Options
+from lsviz.engine.result import Fit
+from lsviz.errors import InputError
+from lsviz.ui import controls, state, text
+from lsviz.ui.positions import read_positions, show_positions
+from lsviz.ui.sidebar.option import option
+
+_RULES = {
+    "auto": "For a band that covers",
+    "dpi": "Plug-in rule",
+    "rot": "Rule of thumb",
+    "imse": "Lowest estimated IMSE",
+}
+_SWITCHES = {
+    "small_sample": (
+        "Allow for small cells",
+        "Use Student's t where few rows carry the estimate. The R package doesn't.",
+    ),
+    "normal_reference": ("Normal reference for x", "Let the rule of thumb treat x as normally distributed."),
+    "projection": ("Project the plug-in bias", "Include the second term of Lemma 3.1 in the plug-in correction."),
+}
+
+
+def draw(options: Options, fit: Fit | None) -> None:
+    section = st.expander("Advanced", key="advanced", on_change="rerun")
+    if not section.open:
+        return
+    with section:
+        option(
+            options,
+            "rule",
+            "Automatic knots",
+            _RULES,
+            "The plug-in rule and the rule of thumb are the R package's. "
+            "The lowest IMSE gives the best curve, but its band covers less often.",
+        )
+        option(
+            options,
+            "vce",
+            "Standard errors",
+            {name: name.upper() for name in ("hc0", "hc1", "hc2", "hc3")},
+            "How the residuals are scaled for their leverage.",
+        )
+        option(
+            options,
+            "band",
+            "Band from",
+            {"plugin": "Gaussian draws", "bootstrap": "Wild bootstrap"},
+            "How the critical value is simulated. The bootstrap is slow on large samples.",
+        )
+        option(
+            options,
+            "draws",
+            "Draws",
+            {n: f"{n:,}" for n in (500, 1000, 2000, 5000, 20_000)},
+            "More draws give a steadier critical value.",
+        )
+        option(
+            options,
+            "seed",
+            "Seed of the draws",
+            {seed: str(seed) for seed in range(10)},
+            "The same seed gives the same band.",
+        )
+        _bases(options, fit.order if fit else options.order or 2)
+        for name, (label, tip) in _SWITCHES.items():
+            controls.bound(st.toggle, label, name, getattr(options, name), partial(_switch, name), help=tip)
+        if fit:
+            _support(fit)
+
+
+def _bases(options: Options, order: int) -> None:
+    highest = MAX_WAVELET_ORDER + 1 if options.basis == "wavelet" else order + 3
+    orders = {None: "One above the order"} | {m: str(m) for m in range(order + 2, highest + 1)}
+    option(
+        options, "bias_order", "Order of the correction", orders, "m̃: the order of the basis that estimates the bias."
+    )
+    if options.correction == "plug_in":
+        counts = {None: "The same as the fit"} | {k: str(k) for k in range(31)}
+        option(
+            options,
+            "bias_n_knots",
+            "Knots of the correction",
+            counts,
+            "The plug-in correction can have its own partition.",
+        )
+    if options.basis == "spline":
+        tip = "How many derivatives are continuous at a knot."
+        option(options, "smoothness", "Smoothness", _smoothness(order), tip)
+        option(options, "bias_smoothness", "Smoothness of the correction", _smoothness(order + 1), tip)
+
+
+def _smoothness(order: int) -> dict[int | None, str]:
+    names = {-1: "Jumps allowed", 0: "Continuous, with corners"}
+    return {None: "As smooth as possible"} | {
+        s: names.get(s, f"Smooth to derivative {s}") for s in range(-1, order - 2)
+    }
+
+
+def _switch(name: str, on: bool) -> None:
+    state.change_options(**{name: on})
+
+
+def _support(fit: Fit) -> None:
+    ends = fit.model.problem.ends
+
+    def changed(axis: int, typed: str) -> None:
+        try:
+            new = ends.tolist()
+            new[axis] = read_positions(fit.axes[axis], typed, ends[axis])
+            state.change_options(support=new if typed.strip() else None)
+        except InputError as error:
+            state.notify(str(error))
+
+    for axis, along in enumerate(fit.axes):
+        shown = show_positions(along, ends[axis], np.ptp(ends[axis]))
+        tip = (
+            "The low and the high end of the partition. Rows outside are dropped. Clear it for the sample's own range."
+        )
+        controls.bound(
+            st.text_input,
+            f"Range of {text.code(along.name)}",
+            f"support-{axis}",
+            shown,
+            partial(changed, axis),
+            help=tip,
+        )

@@ -1,0 +1,57 @@
+"""What stands under the charts: the notes, and the results to take away."""
+
+from collections.abc import Mapping, Sequence
+
+import streamlit as st
+
+from lsviz.data.tables import safe_csv
+from lsviz.engine.result import Fit, Result
+from lsviz.plots.theme import Figure
+from lsviz.ui import text
+from lsviz.ui.session import Session
+from lsviz.ui.sidebar.basis import set_count
+from lsviz.views.report import report
+from lsviz.views.script import script
+
+HAND_PLACED = (
+    "Sample splitting is off. Knots placed by looking at y void the band's guarantee: "
+    "turn it on in Tune for a band that you can quote."
+)
+
+
+def notes(session: Session, result: Result) -> list[str]:
+    """Show the notes, and return them."""
+    peeked = result.options.knots is not None and not session.view.split
+    sentences = [*session.data_notes, *result.notes, *[HAND_PLACED] * peeked]
+    with st.container():
+        text.notes(sentences)
+        if isinstance(result, Fit) and result.misses_feature:
+            problem = result.model.problem
+            more = tuple(problem.allowed(k + 1 + k // 2) for k in result.model.partition.n_knots)
+            st.button("Use more knots", on_click=set_count, args=(more,), icon=":material/add:")
+    return sentences
+
+
+def downloads(
+    session: Session,
+    result: Result,
+    figures: Mapping[str, Figure],
+    sentences: Sequence[str],
+    groups: tuple[str, Sequence[float]] | None = None,
+) -> None:
+    """Each file is made only when its button is pressed."""
+    file_name = session.upload.name if session.upload else ""
+    files = {
+        "Estimates (CSV)": ("lsviz-estimates.csv", lambda: safe_csv(result.predict())),
+        "Report (HTML)": ("lsviz-report.html", lambda: report(result, figures, session.origin, sentences)),
+        "Python script": (
+            "lsviz_script.py",
+            lambda: script(session.view, session.table, session.columns, result.options, file_name, groups),
+        ),
+    }
+    with st.container(horizontal=True, vertical_alignment="center"):
+        for label, (name, make) in files.items():
+            st.download_button(
+                label, make, name, "application/octet-stream", key=name, on_click="ignore", icon=":material/download:"
+            )
+        text.caption("For a chart as SVG, use the disk icon in its corner.")

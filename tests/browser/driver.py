@@ -1,0 +1,157 @@
+"""Starts the real app on a free local port, and drives it in Chromium."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from urllib.parse import urlencode
+from urllib.request import ProxyHandler, build_opener
+
+import numpy as np
+from playwright.sync_api import expect
+
+QUIET_FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+TIMEOUT = 60_000
+expect.set_options(timeout=TIMEOUT)
+
+
+def chromium_path():
+    """The CHROMIUM setting, or one on PATH. None means Playwright's own."""
+    names = ("chromium", "chromium-browser", "google-chrome")
+    return os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
+
+
+def launch(playwright):
+    return playwright.chromium.launch(
+        executable_path=chromium_path(), args=[*QUIET_FLAGS, "--enable-unsafe-swiftshader"]
+    )
+
+
+@contextmanager
+def serve(command=(sys.executable, "-m", "lsviz"), **settings):
+    """Yields the address and the process."""
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    flags = ["--server.port", str(port), "--server.headless", "true"]
+    process = subprocess.Popen([*command, *flags], stdout=subprocess.DEVNULL, **settings)
+    try:
+        address = f"http://127.0.0.1:{port}"
+        _wait_for(address, process)
+        yield address, process
+    finally:
+        process.kill()
+        process.wait()
+
+
+def _wait_for(address, process):
+    for _ in range(600):
+        assert process.poll() is None, "the server stopped"
+        try:
+            return build_opener(ProxyHandler({})).open(f"{address}/_stcore/health", timeout=5).close()
+        except OSError:
+            time.sleep(0.1)
+    raise TimeoutError("the server didn't start")
+
+
+class App:
+    """One visitor's tab."""
+
+    def __init__(self, page, address):
+        self.page, self.address = page, address
+        self.requests, self.errors = [], []
+        page.set_default_timeout(TIMEOUT)
+        page.on("request", lambda request: self.requests.append(request.url))
+        page.on("pageerror", lambda error: self.errors.append(str(error)))
+
+    def open(self, path="", **parameters):
+        self.page.goto(f"{self.address}/{path}?{urlencode(parameters)}" if parameters else f"{self.address}/{path}")
+        self.page.locator(".lsviz-text").first.wait_for(state="attached")
+        return self.settle()
+
+    def settle(self):
+        """Wait until the script has finished and every chart is drawn."""
+        idle = """() => document.querySelector('[data-testid=stApp]').dataset.testScriptState === 'notRunning'
+            && [...document.querySelectorAll('[class*=st-key-chart-]')]
+                .every((part) => part.querySelector('.lsviz-chart')?.dataset.draws)"""
+        for _ in range(2):
+            self.page.wait_for_timeout(80)
+            self.page.wait_for_function(idle)
+        return self
+
+    def chart(self, name):
+        return self.page.locator(f'[data-chart="{name}"][data-draws]')
+
+    @contextmanager
+    def redraw(self, name):
+        """Wait, after the block, until this chart has been drawn again."""
+        before = self.chart(name).get_attribute("data-draws")
+        yield
+        expect(self.chart(name)).not_to_have_attribute("data-draws", before)
+        self.settle()
+
+    def plot(self, name, script, argument=None):
+        return self.chart(name).locator(".js-plotly-plot").evaluate(script, argument)
+
+    def traces(self, name):
+        return self.plot(name, "(plot) => plot.data.map((trace) => trace.name)")
+
+    def values(self, name, trace, field="y"):
+        """What is plotted, with NaN for gaps."""
+        found = self.plot(name, "(plot, [n, f]) => plot.data.find((trace) => trace.name === n)[f]", [trace, field])
+        return np.array(found, dtype=float)
+
+    def pixel(self, name, x, y=None):
+        """Where a point of a chart is on the page. Without y, halfway up."""
+        self.chart(name).scroll_into_view_if_needed()
+        script = """(plot, [x, y]) => {
+            const { xaxis, yaxis } = plot._fullLayout, box = plot.getBoundingClientRect();
+            const down = y === null ? yaxis._length / 2 : yaxis.d2p(y);
+            return [box.left + xaxis._offset + xaxis.d2p(x), box.top + yaxis._offset + down];
+        }"""
+        return self.plot(name, script, [x, y])
+
+    def click(self, name, x, y=None):
+        left, top = self.pixel(name, x, y)
+        self.page.mouse.move(left - 2, top)
+        self.page.mouse.move(left, top)
+        self.page.wait_for_timeout(80)
+        self.page.mouse.click(left, top)
+
+    def drag(self, start, end):
+        self.page.mouse.move(*start)
+        self.page.mouse.down()
+        self.page.mouse.move(*end, steps=6)
+        self.page.mouse.up()
+
+    def widget(self, key):
+        return self.page.locator(f".st-key-{key.replace('.', '-').replace(' ', '-')}")
+
+    def slider(self, key):
+        return self.widget(key).get_by_role("slider")
+
+    def select(self, key, label):
+        self.widget(key).get_by_role("combobox").click()
+        self.page.get_by_role("option", name=label, exact=True).click()
+
+    def button(self, label):
+        return self.page.get_by_role("button", name=label)
+
+    def go_to(self, title):
+        self.page.get_by_role("link", name=title, exact=True).click()
+
+    def upload(self, name, content, key="file"):
+        file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
+        self.widget(key).locator("input[type=file]").set_input_files(file)
+
+    def download(self, label):
+        with self.page.expect_download() as started:
+            self.button(label).click()
+        return started.value.path()
+
+    def shows(self, words):
+        expect(self.page.get_by_test_id("stMain")).to_contain_text(words)
+        return self.settle()
