@@ -5,6 +5,8 @@ from lsviz.data.tables import read_table
 from lsviz.engine.options import Options
 from lsviz.engine.select import Selection
 from lsviz.errors import InputError
+from lsviz.study.api import reproduce_table1, simulate
+from lsviz.study.results import SimulationResult
 
 __all__ = [
     "ContrastResult",
@@ -12,9 +14,12 @@ __all__ = [
     "InputError",
     "Options",
     "Selection",
+    "SimulationResult",
     "contrast",
     "fit",
     "imse_curve",
     "read_table",
+    "reproduce_table1",
     "select_knots",
+    "simulate",
 ]

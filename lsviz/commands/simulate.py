@@ -1,0 +1,51 @@
+"""``lsviz simulate``: a coverage study on a known process, printed as CSV."""
+
+import argparse
+import sys
+from dataclasses import fields
+from typing import Any
+
+from lsviz.commands.flags import add_option_flags, options_from
+from lsviz.commands.workers import add_worker_flags, show_progress
+from lsviz.data.processes import PROCESSES
+from lsviz.data.simulated import NOISE_SHAPES, VARIANCES, X_SHAPES, Simulation
+from lsviz.study.api import simulate
+from lsviz.study.cluster import on_cluster
+from lsviz.study.comparisons import COMPARISONS
+from lsviz.study.results import SimulationResult
+
+_TABLES = {
+    "summary": SimulationResult.summary,
+    "samples": lambda result: result.samples,
+    "pointwise": SimulationResult.pointwise,
+}
+
+
+def add_parser(subparsers: Any) -> None:
+    parser = subparsers.add_parser("simulate", help="measure coverage over repeated samples, and print it as CSV")
+    add_worker_flags(parser, 500)
+    parser.add_argument("--compare", choices=COMPARISONS, help="run several methods on the same samples")
+    parser.add_argument("--table", choices=_TABLES, default="summary", help="what to print (default: summary)")
+    data = parser.add_argument_group("the data")
+    choices = {
+        "process": [*PROCESSES],
+        "x-shape": [*X_SHAPES],
+        "noise-shape": [*NOISE_SHAPES],
+        "variance": [*VARIANCES],
+    }
+    for name, known in choices.items():
+        data.add_argument(f"--{name}", choices=known, help=f"default: {known[0]}")
+    data.add_argument("--n", type=int, metavar="N", help=f"rows in a sample (default: {Simulation.n})")
+    data.add_argument("--noise", type=float, metavar="SD", help=f"its standard deviation (default: {Simulation.noise})")
+    add_option_flags(parser)
+    parser.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    data = {field.name: value for field in fields(Simulation) if (value := getattr(arguments, field.name)) is not None}
+    given = options_from(arguments) | data | {"samples": arguments.samples, "compare": arguments.compare}
+    with on_cluster(arguments.dask):
+        result = simulate(**given, n_jobs=arguments.jobs, progress=show_progress)
+    for note in result.notes:
+        print(note, file=sys.stderr)
+    _TABLES[arguments.table](result).to_csv(sys.stdout, index=False, float_format="%.6g", lineterminator="\n")

@@ -1,0 +1,163 @@
+"""One sample of a coverage study: each method's band and intervals, set against the truth."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from lsviz.data.simulated import Simulation
+from lsviz.engine.arrays import Bools, Floats
+from lsviz.engine.curve import Curve
+from lsviz.engine.grid import jumps_along
+from lsviz.engine.result import Fit
+from lsviz.errors import InputError
+from lsviz.study.comparisons import Methods
+from lsviz.study.replication import along_first, replicate
+
+LINE = np.arange(1, 100) / 100  # where pointwise coverage is followed, along the first covariate
+PATHS = 10  # the samples that keep their t-statistic path and a Gaussian one
+_SUPREMA = 10  # Gaussian suprema kept from each sample
+_DRAWN = 70  # about so many points of a band are kept for drawing
+
+
+class Scores(NamedTuple):
+    """How one fit did over its own grid, which is where its band claims to hold."""
+
+    n_knots: float  # the mean over the axes
+    critical_value: float
+    pointwise_coverage: float  # the share of the points where the interval holds the truth
+    intervals_cover: bool  # all of them do
+    band_covers: bool
+    interval_length: float
+    band_width: float
+    rmse: float  # of the corrected centre
+    sup_error: float
+    sup_t: float
+
+
+class Sketch(NamedTuple):
+    """What the lab draws of one fit. With several covariates it follows ``LINE``."""
+
+    band: Floats  # x, lower and upper; NaN where the band breaks
+    miss: tuple[float, float] | None  # where the truth lies farthest outside, with one covariate
+    suprema: Floats  # of the Gaussian process
+    paths: Floats | None  # x, the t-statistic and one draw of the Gaussian process
+
+
+class Trial(NamedTuple):
+    """``covered`` and ``error`` follow ``LINE``, and are NaN where the fit says nothing."""
+
+    scores: Scores
+    covered: Floats
+    error: Floats
+    sketch: Sketch | None
+
+
+Record = tuple[Trial | str, ...]  # for each method: its trial, or why it couldn't be fitted
+
+
+@dataclass(frozen=True)
+class CoverageStudy:
+    """Every method is fitted to the same samples, exactly as ``lsviz.fit`` would fit it."""
+
+    simulation: Simulation
+    methods: Methods
+    sketches: bool = False
+
+    def record(self, number: int) -> Record:
+        sample, seed = replicate(self.simulation, number)
+        trials: list[Trial | str] = []
+        for _, options in self.methods:
+            try:
+                trials.append(self._trial(Fit(sample, replace(options, seed=seed)), number))
+            except InputError as error:
+                trials.append(str(error))
+        return tuple(trials)
+
+    def _trial(self, fit: Fit, number: int) -> Trial:
+        points = np.hstack([fit.curve.grid, along_first(LINE, self.simulation.d)])
+        both = _Checked.of(fit, points, self.simulation)
+        on_line = np.arange(points.shape[1]) >= fit.curve.grid.shape[1]
+        grid, line = both.where(~on_line & both.known), both.where(on_line)
+        if not len(grid.x):
+            raise InputError("The rows determine the fit nowhere. Use fewer knots or a larger sample.")
+        sketch = _sketch(fit, grid, line, number < PATHS) if self.sketches else None
+        covered = np.where(line.known, line.beyond_interval <= 0, np.nan)
+        return Trial(_scores(fit, grid), covered.astype(np.float16), line.error.astype(np.float32), sketch)
+
+
+class _Checked(NamedTuple):
+    """A fit beside the truth at some points. ``interval`` and ``band`` are half-widths; x is the first covariate."""
+
+    x: Floats
+    truth: Floats
+    error: Floats
+    se: Floats
+    interval: Floats
+    band: Floats
+
+    @classmethod
+    def of(cls, fit: Fit, points: Floats, simulation: Simulation) -> "_Checked":
+        problem = fit.model.problem
+        columns, truth = fit.columns(fit.curve.at(points)), simulation.mean(points, problem.deriv)
+        centre = columns["corrected"]
+        error = centre - truth
+        error[np.abs(error) < 1000 * problem.unit * problem.sample.rounding] = 0  # an exact fit to noiseless data
+        halves = columns["ci_upper"] - centre, columns["band_upper"] - centre
+        return cls(points[0], truth, error, columns["robust_se"], *halves)
+
+    def where(self, kept: Bools) -> "_Checked":
+        return _Checked(*(column[kept] for column in self))
+
+    @property
+    def known(self) -> Bools:
+        return np.isfinite(self.error)
+
+    @property
+    def t(self) -> Floats:
+        return self.error / np.maximum(self.se, 1e-100)
+
+    @property
+    def beyond_interval(self) -> Floats:
+        return np.abs(self.error) - self.interval
+
+    @property
+    def beyond_band(self) -> Floats:
+        return np.abs(self.error) - self.band
+
+
+def _scores(fit: Fit, grid: _Checked) -> Scores:
+    return Scores(
+        n_knots=float(np.mean(fit.n_knots)),
+        critical_value=fit.critical_value,
+        pointwise_coverage=float(np.mean(grid.beyond_interval <= 0)),
+        intervals_cover=bool(grid.beyond_interval.max() <= 0),
+        band_covers=bool(grid.beyond_band.max() <= 0),
+        interval_length=2 * float(grid.interval.mean()),
+        band_width=2 * float(grid.band.mean()),
+        rmse=float(np.sqrt(np.mean(grid.error**2))),
+        sup_error=float(np.abs(grid.error).max()),
+        sup_t=float(np.abs(grid.t).max()),
+    )
+
+
+def _sketch(fit: Fit, grid: _Checked, line: _Checked, with_paths: bool) -> Sketch:
+    d = fit.sample.d
+    shown, worst = grid if d == 1 else line, int(np.argmax(grid.beyond_band))
+    miss = (float(grid.x[worst]), float(grid.truth[worst])) if d == 1 and grid.beyond_band[worst] > 0 else None
+    centre = shown.truth + shown.error
+    band = _broken(fit, np.array([shown.x, centre - shown.band, centre + shown.band]), max(1, len(shown.x) // _DRAWN))
+    paths = None
+    if with_paths:
+        gaussian = Curve([fit.model], [1.0], along_first(shown.x, d)).paths(1)[0]
+        paths = _broken(fit, np.array([shown.x, shown.t, np.where(shown.known, gaussian, np.nan)]), 1)
+    return Sketch(band, miss, fit.curve.suprema[:_SUPREMA].copy(), paths)
+
+
+def _broken(fit: Fit, curves: Floats, step: int) -> Floats:
+    """Every ``step``-th point and both ends of each cell, with a gap at each knot where the fit can jump."""
+    cells = fit.model.partition.axes[0].locate(curves[0])
+    first, last = np.diff(cells, prepend=-1) > 0, np.diff(cells, append=np.inf) > 0
+    kept = first | last | (np.arange(len(cells)) % step == 0)
+    gaps = np.flatnonzero(first[kept])[1:] if jumps_along(fit.model, 0) else np.zeros(0, dtype=int)
+    return np.insert(curves[:, kept], gaps, np.nan, axis=1).astype(np.float32)
