@@ -24,7 +24,8 @@ with left:
         )
     else:
         figure = surface_panel.main_chart(session, height)
-        text.caption(f"Blank regions have too little data. {INDEPENDENCE}")
+        text.caption(f"The slices below show the intervals and the band. {INDEPENDENCE}")
+    takeaway.notes(session, fit)
 with right:
     asymptotic = controls.stored("asymptotic", "True".__eq__, False)
     figures = {"Fit": figure, "Estimated IMSE": imse_panel.draw(session, height, asymptotic)}
@@ -36,4 +37,4 @@ with right:
 
 if session.d > 1:
     figures |= surface_panel.slices(session)
-takeaway.downloads(session, fit, figures, takeaway.notes(session, fit))
+takeaway.downloads(session, fit, figures)

@@ -43,14 +43,14 @@ def imse_figure(
     )
     span = theme.padded(min(k.min(), current[0], *rules.values()), max(k.max(), current[0], *rules.values(), 1), 0.03)
     ticks = {"tickvals": k} if len(k) <= 8 else {}
-    guide = {"type": "line", "x0": current[0], "x1": current[0], "yref": "paper", "y0": 0, "y1": 0.8, "layer": "below"}
+    guide = {"type": "line", "x0": current[0], "x1": current[0], "yref": "paper", "y0": 0, "y1": 0.77, "layer": "below"}
     return theme.figure(
         [*traces, _rule_marks(rules, span)],
         xaxis=theme.axis(title, range=span, showgrid=False, showline=True, ticks="outside", fixedrange=True, **ticks),
         yaxis=theme.axis(
-            "Mean squared error", range=[0, _ceiling(curve, current[1])], domain=[0, 0.8], fixedrange=True
+            "Mean squared error", range=[0, _ceiling(curve, current[1])], domain=[0, 0.77], fixedrange=True
         ),
-        yaxis2={"domain": [0.82, 1], "range": [len(rules) - 0.5, -0.5], "visible": False, "fixedrange": True},
+        yaxis2={"domain": [0.79, 1], "range": [len(rules) - 0.5, -0.5], "visible": False, "fixedrange": True},
         shapes=[guide | {"line": {"color": theme.tint(theme.FIT, 0.4), "width": 1}}],
         hovermode="x",
     )

@@ -103,7 +103,9 @@ def slice_figure(result: Result, along: int, held: Sequence[float], truth: Truth
     traces = band_traces(cut, problem.corrects)
     if truth:
         traces.insert(-1, truth_trace(cut, truth, problem.deriv))
-    limits = curve_range([result.columns(result.curve.on_grid)])  # the same for every slice, so that they compare
+    everywhere = result.curve.on_grid.estimate  # so that the range stays steady as the slice moves
+    usual = np.nanquantile(everywhere, [0.01, 0.99]) if np.isfinite(everywhere).any() else everywhere
+    limits = curve_range([cut.columns], usual)
     return along_figure(traces, cut.axis, result.curve.ends[along], target_title(result), limits)
 
 

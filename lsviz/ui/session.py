@@ -120,8 +120,7 @@ class Session:
 
     @property
     def data_notes(self) -> list[str]:
-        split = ["Sample splitting is on: one half of the rows guides the knots, and the fit and band use the other."]
-        return [*(self.file.notes if self.view.source == "upload" else ()), *self.whole.notes, *split * self.view.split]
+        return [*(self.file.notes if self.view.source == "upload" else ()), *self.whole.notes]
 
     @property
     def origin(self) -> str:

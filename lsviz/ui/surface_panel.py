@@ -56,7 +56,7 @@ def slices(session: Session) -> dict[str, Figure]:
     fit, figures = session.fit, {}
     for axis, column in enumerate(st.columns(session.d)):
         with column:
-            hold_slider(fit, axis)
+            hold_slider(fit, (axis + 1) % session.d)  # above a slice that it moves
     for axis, column in enumerate(st.columns(session.d)):
         title = f"Slice along {fit.axes[axis].name}"
         figure = slice_figure(fit, axis, held(fit), session.truth)

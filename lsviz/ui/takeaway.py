@@ -13,37 +13,41 @@ from lsviz.ui.sidebar.basis import set_count
 from lsviz.views.report import report
 from lsviz.views.script import script
 
-HAND_PLACED = (
-    "Sample splitting is off. Knots placed by looking at y void the band's guarantee: "
-    "turn it on in Tune for a band that you can quote."
+_SPLIT = "Sample splitting is on: half of the rows guide the knots, and the fit and its band use the rest."
+_PEEKED = (
+    "Sample splitting is off, and knots placed by looking at y void the band's guarantee. "
+    "Turn it on in Tune for a band that you can quote."
 )
 
 
-def notes(session: Session, result: Result) -> list[str]:
-    """Show the notes, and return them."""
-    peeked = result.options.knots is not None and not session.view.split
-    sentences = [*session.data_notes, *result.notes, *[HAND_PLACED] * peeked]
+def all_notes(session: Session, result: Result) -> list[str]:
+    splitting = [_SPLIT] if session.view.split else [_PEEKED] if result.options.knots is not None else []
+    return [*session.data_notes, *result.notes, *splitting]
+
+
+def notes(session: Session, result: Result) -> None:
     with st.container():
-        text.notes(sentences)
+        text.notes(all_notes(session, result))
         if isinstance(result, Fit) and result.misses_feature:
             problem = result.model.problem
             more = tuple(problem.allowed(k + 1 + k // 2) for k in result.model.partition.n_knots)
             st.button("Use more knots", on_click=set_count, args=(more,), icon=":material/add:")
-    return sentences
 
 
 def downloads(
     session: Session,
     result: Result,
     figures: Mapping[str, Figure],
-    sentences: Sequence[str],
     groups: tuple[str, Sequence[float]] | None = None,
 ) -> None:
     """Each file is made only when its button is pressed."""
     file_name = session.upload.name if session.upload else ""
     files = {
         "Estimates (CSV)": ("lsviz-estimates.csv", lambda: safe_csv(result.predict())),
-        "Report (HTML)": ("lsviz-report.html", lambda: report(result, figures, session.origin, sentences)),
+        "Report (HTML)": (
+            "lsviz-report.html",
+            lambda: report(result, figures, session.origin, all_notes(session, result)),
+        ),
         "Python script": (
             "lsviz_script.py",
             lambda: script(session.view, session.table, session.columns, result.options, file_name, groups),

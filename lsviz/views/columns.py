@@ -61,3 +61,11 @@ def columns_of(view: View, table: pd.DataFrame) -> Columns:
 def inference_half(n: int) -> Bools:
     """Under sample splitting, which of a table's rows are fitted. The others guide the choice of knots."""
     return np.random.default_rng(0).permutation(n) % 2 == 0
+
+
+def default_group(view: View, candidates: pd.DataFrame, most: int) -> str:
+    """The example's own grouping, or else the first column with from two to ``most`` values."""
+    if view.source == "example" and EXAMPLES[view.example].group in candidates:
+        return str(EXAMPLES[view.example].group)
+    few = (name for name in candidates if candidates[name].iloc[:2000].nunique() <= most)
+    return str(next((name for name in few if 2 <= candidates[name].nunique() <= most), candidates.columns[0]))

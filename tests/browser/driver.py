@@ -14,7 +14,7 @@ import numpy as np
 from playwright.sync_api import expect
 
 QUIET_FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
-TIMEOUT = 60_000
+TIMEOUT = int(os.environ.get("BROWSER_TIMEOUT_MS", 60_000))
 expect.set_options(timeout=TIMEOUT)
 
 

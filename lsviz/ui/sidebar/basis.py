@@ -72,7 +72,15 @@ def _knots(options: Options, fit: Fit | None, names: tuple[str, ...]) -> None:
             max(high.bit_length(), low.bit_length() + 1),
             [k.bit_length() for k in counts],
         )
-    separate = d > 1 and (controls.switch("per_axis", "Set each axis separately") or len(set(counts)) > 1)
+    separate = d > 1 and (len(set(counts)) > 1 or controls.stored("per_axis", "True".__eq__, False))
+
+    def separated(on: bool) -> None:
+        state.show(state.view().with_page("per_axis", "True" if on else None))
+        if not on and len(set(counts)) > 1:
+            set_count(counts[0])
+
+    if d > 1:
+        controls.bound(st.toggle, "Set each axis separately", "per_axis", separate, separated)
 
     def changed(axis: int, value: int) -> None:
         new = (*values[:axis], value, *values[axis + 1 :]) if separate else value

@@ -1,0 +1,39 @@
+"""Each group's curve, and their difference with a band of its own."""
+
+import streamlit as st
+
+from lsviz.engine.notes import INDEPENDENCE
+from lsviz.plots.groups import contrast_figure, groups_figure
+from lsviz.ui import groups_panel, surface_panel, takeaway, text
+from lsviz.ui.chart import chart
+from lsviz.ui.session import current
+
+session = current()
+headline = st.container()
+with st.container(horizontal=True):
+    column = groups_panel.group_column(session)
+    weights = groups_panel.weights(session, column)
+
+contrast = session.inference.contrast(column, weights, session.options)
+with headline:
+    text.headline(groups_panel.verdict(contrast))
+along, held = groups_panel.slice_of(contrast)
+zoom_key = (session.zoom_key, column, weights, along)
+
+left, right = st.container(key="pair").columns(2, gap="medium")
+with left:
+    figures = {"Groups": chart("groups", groups_figure(contrast, along, held), "Each group's fit", 470, zoom_key)}
+    text.caption(
+        "Each group is fitted alone, with its own knots and band. Overlapping bands don't mean that the groups agree: "
+        "judge that by the contrast."
+    )
+with right:
+    figure = contrast_figure(contrast, along, held, groups_panel.truths(session))
+    figures["Contrast"] = chart("contrast", figure, "The weighted combination of the groups", 470, zoom_key)
+    text.caption(
+        "The weighted sum of the curves, on the range that the groups share. Green marks where its band excludes "
+        f"zero. {INDEPENDENCE} {surface_panel.SLICE_CAPTION * (session.d > 1)}"
+    )
+
+takeaway.notes(session, contrast)
+takeaway.downloads(session, contrast, figures, (column, weights))
