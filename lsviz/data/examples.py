@@ -20,7 +20,7 @@ class Example:
 
     def load(self) -> pd.DataFrame:
         """A fresh copy of the data."""
-        return pd.read_csv(ASSETS / "examples" / self.file, float_precision="round_trip")
+        return pd.read_csv(ASSETS / "examples" / self.file)
 
 
 EXAMPLES: dict[str, Example] = {

@@ -215,6 +215,12 @@ def test_refusals_name_the_file_and_the_cause(data, cause):
         load_table(data, name="a.csv")
 
 
+def test_the_frame_can_be_edited():
+    frame = read_table(CLEAN.encode())
+    frame.loc[0] = [7, 8]
+    assert frame.loc[0].tolist() == [7, 8]
+
+
 def test_missing_file(tmp_path):
     with pytest.raises(InputError, match="no such file"):
         read_table(tmp_path / "absent.csv")

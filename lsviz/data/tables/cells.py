@@ -48,6 +48,10 @@ class Cells:
         text = self.text[positions] if isinstance(positions, slice) else self.text.take(positions)
         return Cells(text, None if self.stored is None else self.stored[positions])
 
+    def keep(self, mask: np.ndarray) -> "Cells":
+        """The cells that `mask` marks."""
+        return Cells(self.text.filter(mask), None if self.stored is None else self.stored[mask])
+
     def sample(self, size: int = 200) -> "Cells":
         """At most `size` cells, spread over the column."""
         count = len(self.text)

@@ -48,8 +48,8 @@ class _Column:
         """The values of `option` under which this is a column of numbers or dates."""
         if self.readings is None or self.readings.option != option:
             return []
-        fitting = [key for key, values in self.readings.values.items() if key and _fits(values)]
-        return [key for key in self.readings.values if key] if fitting else []
+        keys = [key for key in self.readings.values if key]
+        return keys if any(_fits(self.readings.values[key]) for key in keys) else []
 
     def positions(self, indices: np.ndarray | list[int]) -> np.ndarray:
         """Where these entries of the readings are in the column."""
@@ -72,14 +72,21 @@ def convert(grid: Grid, options: ReadOptions, usual_decimal: str | None) -> Conv
     for column in columns:
         named[column.name], remarks = _finish(column, grid.rows)
         notes += [f"Column {quoted(column.name)} {remark}." for remark in remarks]
-    return Converted(pd.DataFrame(named), settled, notes, questions)
+    return Converted(
+        pd.DataFrame({name: _writable(values) for name, values in named.items()}, copy=False), settled, notes, questions
+    )
+
+
+def _writable(values: Cells | np.ndarray) -> Cells | np.ndarray:
+    """Arrow lends its arrays read-only, and only those need a copy."""
+    return values.copy() if isinstance(values, np.ndarray) and not values.flags.writeable else values
 
 
 def _examine(name: str, cells: Cells, options: ReadOptions) -> _Column:
     present = ~is_missing(cells.text)
     if not present.any():
         return _Column(name, cells, present, None)
-    filled = cells if present.all() else cells.take(np.flatnonzero(present))
+    filled = cells if present.all() else cells.keep(present)
     return _Column(name, cells, present, _read(filled, options, _has_compact_dates(name, filled)))
 
 
@@ -111,7 +118,7 @@ def _read(cells: Cells, options: ReadOptions, compact_dates: bool) -> Readings |
 
 
 def _fits(values: np.ndarray) -> bool:
-    return is_few(int(pd.isna(values).sum()), len(values))
+    return is_few(int(np.count_nonzero(pd.isna(values))), len(values))
 
 
 def _settle(columns: list[_Column], option: str, usual: str | None) -> tuple[str | None, list[_Column]]:

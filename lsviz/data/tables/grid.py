@@ -40,7 +40,7 @@ class Found:
 
 def make_grid(names: Row, columns: list[Cells], layout: Layout, notes: list[str]) -> Grid:
     """Tidy the cells below the header, which still have one entry for each row of the file."""
-    rows = np.arange(layout.start + 1, layout.start + 1 + len(columns[0].text))
+    rows = np.arange(layout.start + 1, layout.start + 1 + len(columns[0].text), dtype=np.int32)
     filled = [is_filled(column.text) for column in columns]
     keep = np.logical_or.reduce(filled)
     notes = notes + _header_notes(layout)
@@ -100,7 +100,9 @@ def _header_notes(layout: Layout) -> list[str]:
 def _comments(columns: list[Cells], keep: np.ndarray, layout: Layout) -> list[int]:
     """Comments among the data. Where labels are expected, "# 1" beside values is a label."""
     first = columns[0].text
-    marks = [mark for mark in ("#", "//", "```") if (characters(first) == ord(mark[0])).any()]
+    present = characters(first)
+    low, high = present.min(initial=127), present.max(initial=0)
+    marks = [mark for mark in ("#", "//", "```") if low <= ord(mark[0]) <= high and (present == ord(mark[0])).any()]
     starts = [flags(pc.starts_with(first, mark)) for mark in marks]
     candidates = np.flatnonzero(np.logical_or.reduce(starts) & keep).tolist() if starts else []
     if 0 not in layout.value_columns and len(candidates) > keep.sum() / 2:
@@ -112,7 +114,9 @@ def _comments(columns: list[Cells], keep: np.ndarray, layout: Layout) -> list[in
 def _footer(columns: list[Cells], keep: np.ndarray, layout: Layout) -> list[int]:
     """The totals and footnotes that end the table."""
     positions: list[int] = []
-    for position in np.flatnonzero(keep)[:0:-1][:_FOOTER_ROWS]:
+    end = len(keep) - int(keep[::-1].argmax())
+    start = max(int(keep.argmax()) + 1, end - _FOOTER_ROWS)
+    for position in start + np.flatnonzero(keep[start:end])[::-1]:
         row = _row(columns, position)
         if not (_is_total(row, columns) or _is_footnote(row, layout, after_gap=not keep[position - 1])):
             break

@@ -36,7 +36,9 @@ def read_workbook(data: bytes, options: ReadOptions) -> Found:
             name, sheet = _choose_sheet(book, sheets, options.sheet)
     except PasswordError as error:
         raise InputError("The workbook is protected by a password. Save a copy without one.") from error
-    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError) as error:
+    except InputError:
+        raise
+    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError) as error:
         raise damaged("workbook") from error
     head = _head(sheet, options.header_row)
     layout = find_layout(head, options.header_row)
