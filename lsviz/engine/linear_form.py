@@ -95,12 +95,13 @@ def _regressions(
     moments = [np.zeros(basis.size) for basis in bases]
     cross = np.zeros((bases[0].size, bases[-1].size))
     for batch in tiles:
-        response = batch.take(y)
-        for basis, gram, moment in zip(bases, grams, moments, strict=True):
+        for basis, gram in zip(bases, grams, strict=True):
             batch.add_cross(gram, batch.local(basis), batch.local(basis), batch.weight)
-            batch.add_dot(moment, batch.local(basis), response)
         if remainder:
             batch.add_cross(cross, batch.local(bases[0]), batch.local(remainder), batch.weight)
+        response = batch.take(y)
+        for basis, moment in zip(bases, moments, strict=True):
+            batch.add_dot(moment, batch.local(basis), response)
     return [_solved(*parts) for parts in zip(bases, map(invert, grams), moments, strict=True)], cross
 
 

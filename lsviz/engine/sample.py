@@ -1,7 +1,7 @@
 """The rows to fit: checked, cleaned, and put in one order whatever order they came in."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
@@ -114,7 +114,7 @@ def _response(y: Any) -> tuple[Floats, str]:
 
 
 def _finite_rows(columns: list[Floats]) -> tuple[list[Floats], tuple[str, ...]]:
-    finite = np.logical_and.reduce([np.isfinite(column) for column in columns])
+    finite = reduce(np.logical_and, map(np.isfinite, columns))
     dropped = len(finite) - int(np.count_nonzero(finite))
     if not dropped:
         return columns, ()
@@ -149,40 +149,41 @@ def _standardise(y: Floats, name: str) -> tuple[Floats, float, float]:
         raise InputError(f"{name} is on too extreme a scale to compute with. Change its units.")
     centre, scale = (float(y.mean()), high - low) if low < high else (low, max(abs(low), 1.0))
     y -= centre
-    y /= scale
+    y *= 1 / scale
     return y, centre, scale
 
 
 def _sorted_rows(columns: list[Floats]) -> Floats:
     """The columns as the rows of one table, in lexicographic order."""
-    order, tied = _rough_order(columns[0])
+    table = np.empty((len(columns), len(columns[0])))
+    order, tied = _rough_order(columns[0], scratch=table[0])
     if len(tied):
         rows = order[tied]
         order[tied] = rows[_lexical_order([column[rows] for column in columns])]
-    table = np.empty((len(columns), len(order)))
     for column, out in zip(columns, table, strict=True):
         np.take(column, order, out=out, mode="clip")
     return table
 
 
-def _rough_order(values: Floats) -> tuple[Ints, Ints]:
+def _rough_order(values: Floats, scratch: Floats) -> tuple[Ints, Ints]:
     """An order that sorts the values, except at the returned positions, where they tie or nearly tie.
 
     Sorting integers that pack a rounded value above the row number is three times as fast as ``argsort``.
     """
     bits = len(values).bit_length()
     low, high = values.min(), values.max()
-    keys = np.empty(len(values), dtype=np.int64)
-    np.multiply(values - low, 2.0 ** (62 - bits) / (high - low), out=keys, casting="unsafe")
+    np.subtract(values, low, out=scratch)
+    scratch *= 2.0 ** (62 - bits) / (high - low)
+    keys = scratch.astype(np.int64)
     keys <<= bits
     keys |= np.arange(len(values), dtype=np.uint32)
     keys.sort()
-    order = keys & ((1 << bits) - 1)
-    keys >>= bits
+    differences = np.bitwise_xor(keys[1:], keys[:-1], out=scratch[1:].view(np.int64))
     tied = np.zeros(len(values), dtype=bool)
-    np.equal(keys[1:], keys[:-1], out=tied[1:])
-    tied[:-1] |= tied[1:].copy()
-    return order, np.flatnonzero(tied)
+    tied[1:] = same = differences < 1 << bits
+    tied[:-1] |= same
+    keys &= (1 << bits) - 1
+    return keys, np.flatnonzero(tied)
 
 
 def _lexical_order(columns: list[Floats]) -> Ints:
