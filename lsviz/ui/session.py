@@ -128,9 +128,9 @@ class Session:
         if self.simulation:
             simulation = self.simulation
             return (
-                f"Simulated data: {PROCESSES[simulation.process].title}, {simulation.n:,} rows, {simulation.x_shape} x, "
-                f"{simulation.noise_shape} noise of size {simulation.noise:g} and {simulation.variance} variance, "
-                f"seed {simulation.seed}."
+                f"Simulated data: {PROCESSES[simulation.process].title}, {simulation.n:,} rows, "
+                f"{simulation.x_shape} x, {simulation.noise_shape} noise of size {simulation.noise:g}, "
+                f"{simulation.variance} variance, seed {simulation.seed}."
             )
         if self.view.source == "example":
             return f"{EXAMPLES[self.view.example].title}. {EXAMPLES[self.view.example].credit}"

@@ -1,0 +1,114 @@
+"""Files in and out."""
+
+import io
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+from numpy.testing import assert_allclose
+from playwright.sync_api import expect
+
+import lsviz
+from lsviz.data.simulated import Simulation
+from tests.browser.driver import App
+
+TABLE = Simulation("model2", 300, 0.3).draw().set_axis(["dose", "effect"], axis=1)
+
+
+def csv(table, **settings):
+    return table.to_csv(index=False, **settings).encode()
+
+
+def test_upload_to_downloads(app, browser, tmp_path):
+    app.open().widget("source").get_by_text("Upload").click()
+    app.shows("Add a file")
+    content = csv(TABLE.assign(id=range(300))[["id", "dose", "effect"]], sep=";", decimal=",")
+    app.upload("trial.csv", content)
+    expected = lsviz.fit(TABLE.dose, TABLE.effect).predict()
+    assert_allclose(app.values("fit", "Fit"), expected.estimate, atol=1e-9)
+    app.shows("semicolon")
+
+    (tmp_path / "trial.csv").write_bytes(content)
+    printed = subprocess.check_output([sys.executable, app.download("Python script")], cwd=tmp_path, text=True)
+    assert_allclose(pd.read_csv(io.StringIO(printed)).band_lower, expected.band_lower, atol=1e-9)
+
+    (tmp_path / "report.html").write_bytes(app.download("Report (HTML)").read_bytes())
+    offline = browser.new_context(offline=True).new_page()
+    offline.goto((tmp_path / "report.html").as_uri())
+    plotted = offline.locator(".js-plotly-plot").first.evaluate("(plot) => plot.data.find((t) => t.name === 'Fit').y")
+    assert_allclose(plotted, expected.estimate, atol=1e-9)
+    expect(offline.locator("body")).to_contain_text("Cattaneo")
+    offline.context.close()
+
+    other = App(browser.new_page(), app.address)
+    other.page.goto(app.page.url)
+    other.shows("Add a file with the columns dose, effect")
+    assert not other.page.locator(".lsviz-chart").count()
+    other.page.close()
+
+
+def test_bad_input_keeps_the_upload_and_the_settings(app):
+    app.open(source="upload", order=3).upload("flat.csv", csv(TABLE.assign(flat=1.5)))
+    app.chart("fit").wait_for()
+    app.settle().select("y", "dose")
+    expect(app.page.get_by_role("alert")).to_contain_text("dose is picked as both x and y")
+    app.settle().select("y", "effect")
+    assert_allclose(
+        app.values("fit", "Fit"), lsviz.fit(TABLE.dose, TABLE.effect, order=3).predict().estimate, atol=1e-9
+    )
+    app.settle().widget("x").get_by_role("combobox").click()
+    app.page.get_by_role("option", name="flat").click()
+    app.page.keyboard.press("Escape")
+    expect(app.page.get_by_role("alert")).to_contain_text("flat is constant")
+    app.settle().upload("picture.png", b"\x89PNG\r\n\x1a\n" + bytes(range(256)))
+    expect(app.page.get_by_role("alert")).not_to_contain_text("flat is constant")
+
+
+def test_pasted_cells_that_need_a_decision(app):
+    values = 1000 + 7 * np.arange(40)
+    app.open(source="upload").button("Paste cells").click()
+    app.widget("pasted").get_by_role("textbox").fill(
+        "week\tsales\n" + "".join(f"{i}\t{v:,}\n" for i, v in enumerate(values))
+    )
+    app.button("Use these cells").click()
+    app.shows("1,000").page.keyboard.press("Escape")
+    assert not app.page.locator(".lsviz-chart").count()
+    app.widget("question-0-decimal").get_by_role("combobox").click()
+    app.page.get_by_role("option").first.click()
+    assert app.values("fit", "Data").round(9).tolist() in (values.tolist(), (values / 1000).tolist())
+
+
+def test_names_stay_text(app, tmp_path):
+    x, y = "=<b>x</b> $a$ %{y} `*z*`", "![i](/probe.png) </script><img src=/probe.png>"
+    labels = np.where(np.arange(300) % 2, "**bold** :red[r]", "<a href='/probe'>@link</a>")
+    table = TABLE.set_axis([x, y], axis=1).assign(kind=labels)
+    app.open(source="upload").upload("**name** <i>.csv", csv(table))
+    app.shows(f"of {y} on {x}").shows("**name** <i>.csv")
+    expect(app.chart("fit").locator(".xtitle")).to_have_text(x)
+    expect(app.chart("fit").locator(".ytitle")).to_have_text(y)
+    app.page.mouse.move(*app.pixel("fit", 0.5))
+    expect(app.chart("fit").locator(".hoverlayer")).to_contain_text(x)
+    assert pd.read_csv(app.download("Estimates (CSV)")).columns[0] == f"'{x}"
+    (tmp_path / "report.html").write_bytes(app.download("Report (HTML)").read_bytes())
+    app.go_to("Groups")
+    expect(app.chart("groups").locator(".legend")).to_contain_text("**bold** :red[r]")
+    expect(app.widget("weight-0")).to_contain_text("**bold** :red[r]")
+    expect(app.widget("weight-1")).to_contain_text("<a href='/probe'>@link</a>")
+    app.settle().page.goto((tmp_path / "report.html").as_uri())
+    expect(app.page.locator("h1")).to_contain_text(y)
+    expect(app.page.locator(".ytitle").first).to_have_text(y)
+    assert not [url for url in app.requests if url.endswith("/probe.png")]
+
+
+def test_settings_save_and_load(app):
+    app.open(process="model3", knots="[[0.4,0.5,0.6]]", level=0.9)
+    saved_fit = app.values("fit", "90% band")
+    app.page.get_by_text("Save and share").click()
+    settings = app.download("Save settings").read_bytes()
+    app.open().page.get_by_text("Save and share").click()
+    app.upload("other.json", b"[1, 2]", "settings file")
+    app.shows("isn't an lsviz settings file")
+    with app.redraw("fit"):
+        app.upload("settings.json", settings, "settings file")
+    assert_allclose(app.values("fit", "90% band"), saved_fit)

@@ -1,0 +1,112 @@
+import json
+import re
+from urllib.parse import parse_qs, urlparse
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+from playwright.sync_api import expect
+
+import lsviz
+from lsviz.data.simulated import Simulation
+from lsviz.views.columns import inference_half
+
+BUMP = Simulation("model3").draw()
+
+
+def linked_knots(app):
+    return json.loads(parse_qs(urlparse(app.page.url).query)["knots"][0])
+
+
+def assert_knots(app, near):
+    """The knots are where the mouse put them, and the chart is the fit on exactly those."""
+    app.page.wait_for_timeout(200)
+    knots = linked_knots(app.settle())[0]
+    assert_allclose(knots, near, atol=0.01)
+    expected = lsviz.fit(BUMP.x, BUMP.y, knots=knots).predict()
+    assert_allclose(app.values("tune", "Fit"), expected.estimate, atol=1e-9)
+    assert_allclose(app.values("tune", "95% band")[: len(expected)], expected.band_upper, atol=1e-9)
+
+
+def test_drag_add_remove_undo_reset(app):
+    app.open("tune", process="model3", n_knots=3)
+    with app.redraw("tune"):
+        app.drag(app.pixel("tune", 0.25), app.pixel("tune", 0.4))
+    assert_knots(app, [0.4, 0.5, 0.75])
+    app.shows("lower IMSE than even knots").shows("Sample splitting is off")
+    with app.redraw("tune"):
+        app.click("tune", 0.6, 3)
+    assert_knots(app, [0.4, 0.5, 0.6, 0.75])
+    with app.redraw("tune"):
+        app.page.mouse.dblclick(*app.pixel("tune", 0.75))
+    assert_knots(app, [0.4, 0.5, 0.6])
+    with app.redraw("tune"):
+        app.drag(app.pixel("tune", 0.4), app.pixel("tune", 0.9))  # it can't cross its neighbour
+    assert_knots(app, [0.495, 0.5, 0.6])
+    with app.redraw("tune"):
+        app.button("Undo").click()
+    assert_knots(app, [0.4, 0.5, 0.6])
+    rows = app.values("tune", "Rows", "customdata")
+    assert rows[:, 0].tolist() == np.histogram(BUMP.x, [0, *linked_knots(app)[0], 1])[0].tolist()
+    assert rows[:, 1:].sum() == pytest.approx(app.values("imse", "Your knots")[0])
+    app.go_to("Explore")
+    assert_allclose(app.values("fit", "Knots", "x")[::3], [0.4, 0.5, 0.6], atol=0.01)
+    app.settle().go_to("Tune")
+    app.chart("tune").wait_for()
+    app.settle().button("Reset").first.click()
+    app.shows("3 evenly spaced knots")
+
+
+def test_keyboard_suggestion_pin_and_splitting(app):
+    app.open("tune", process="model3", n_knots=3)
+    first = app.values("tune", "Fit")
+    with app.redraw("tune"):
+        app.button("Pin this fit").click()
+    box = app.widget("knot-list-0").get_by_role("textbox")
+    with app.redraw("tune"):
+        box.fill("0.6, 0.2, 0.45")
+        box.press("Enter")
+    assert_knots(app, [0.2, 0.45, 0.6])
+    assert_allclose(app.values("tune", "Pinned"), first)
+    with app.redraw("tune"):
+        app.page.locator(".lsviz-knot").first.press("Delete")
+    assert_knots(app, [0.45, 0.6])
+    box.fill("0.45, 7")
+    box.press("Enter")
+    app.shows("The knot at 7 is outside the range of x")
+    with app.redraw("tune"):
+        app.button("Suggest knots").click()
+    assert_knots(app, linked_knots(app)[0])
+    app.shows("lower IMSE than even knots")
+    with app.redraw("tune"):
+        app.widget("split").get_by_text("Sample splitting").click()
+    fitted = inference_half(len(BUMP))
+    half = lsviz.fit(BUMP.x[fitted], BUMP.y[fitted], knots=linked_knots(app), support=[BUMP.x.min(), BUMP.x.max()])
+    assert_allclose(app.values("tune", "Fit"), half.predict().estimate, atol=1e-9)
+    assert_allclose(app.values("tune", "Data", "x"), np.sort(BUMP.x[~fitted]))
+
+
+def test_grid_lines_drag_on_the_map(app):
+    app.open("tune", process="model4", n_knots=1)
+    with app.redraw("tune"):
+        app.drag(app.pixel("tune", 0.2, 0.5), app.pixel("tune", 0.2, 0.7))
+    app.page.wait_for_timeout(200)
+    knots = linked_knots(app.settle())
+    assert_allclose(knots, [[0.5], [0.7]], atol=0.01)
+    table = Simulation("model4").draw()
+    across, up = np.meshgrid(app.values("tune", "Fit", "x"), app.values("tune", "Fit", "y"))
+    expected = lsviz.fit(table[["x1", "x2"]], table.y, knots=knots).predict(
+        np.column_stack([across.ravel(), up.ravel()])
+    )
+    assert_allclose(app.values("tune", "Fit", "z").ravel(), expected.estimate, atol=1e-9)
+
+
+def test_knots_drag_along_dates(app):
+    days = pd.date_range("2020-01-01", periods=301)
+    table = pd.DataFrame({"day": days, "sales": np.random.default_rng(0).normal(size=301)})
+    app.open("tune", source="upload", n_knots=1).upload("sales.csv", table.to_csv(index=False).encode())
+    app.chart("tune").wait_for()
+    with app.settle().redraw("tune"):
+        app.drag(app.pixel("tune", str(days[150])), app.pixel("tune", str(days[60])))
+    expect(app.widget("knot-list-0").get_by_role("textbox")).to_have_value(re.compile("2020-(02-29|03-01)"))
