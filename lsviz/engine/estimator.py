@@ -26,6 +26,7 @@ class Digest(NamedTuple):
     rows: Ints
     stands_for: Floats
     leverage: Floats
+    influence: Floats  # the leverage, except for the plug-in correction: see _influence
     square: Floats  # the scaled residual, squared
 
 
@@ -78,7 +79,7 @@ def studentize(forms: Sequence[LinearForm], sample: Sample, tiles: Tiles, vce: s
             square, leverage, clipped = _squares(form, batch, sample.y, vce)
             regressors = form.regressors_on(batch)
             batch.add_cross(sigmas[j], regressors, regressors, square * batch.weight)
-            digests[j].append(_digest(batch, leverage, square))
+            digests[j].append(_digest(batch, leverage, _influence(form, batch, leverage), square))
             used[j] += np.vdot(clipped, batch.weight) if vce == "hc1" else 0
     used[0] = forms[0].size - forms[0].null.shape[1]
     return [_finished(*parts, sample, vce) for parts in zip(forms, sigmas, digests, used, strict=True)]
@@ -97,10 +98,19 @@ def _squares(form: LinearForm, batch: Batch, y: Floats, vce: str) -> tuple[Float
     return square, leverage, clipped
 
 
-def _digest(batch: Batch, leverage: Floats, square: Floats) -> Digest:
-    chosen = np.divmod(np.flatnonzero((np.abs(leverage) > _lottery(leverage.shape[1])) & batch.real), leverage.shape[1])
-    stands_for = np.maximum(1, 1 / (_DIGEST * np.abs(leverage[chosen])))
-    return Digest(batch.rows_at(*chosen), stands_for, leverage[chosen], square[chosen])
+def _influence(form: LinearForm, batch: Batch, leverage: Floats) -> Floats:
+    """A row's own weight in the plug-in estimate can be anything, so its leverage in the two regressions stands in."""
+    if form.terms == form.regressors:
+        return np.abs(leverage)
+    main, bias = (batch.local(functions) for functions in form.regressors)
+    size = form.regressors[0].size
+    return np.maximum(batch.quadratic(main, form.solver, main), batch.quadratic(bias, form.solver[size:, size:], bias))
+
+
+def _digest(batch: Batch, leverage: Floats, influence: Floats, square: Floats) -> Digest:
+    chosen = np.divmod(np.flatnonzero((influence > _lottery(leverage.shape[1])) & batch.real), leverage.shape[1])
+    stands_for = np.maximum(1, 1 / (_DIGEST * influence[chosen]))
+    return Digest(batch.rows_at(*chosen), stands_for, leverage[chosen], influence[chosen], square[chosen])
 
 
 @cache
@@ -125,7 +135,7 @@ def _lent(digest: Digest, sample: Sample) -> Lent:
 
     It borrows the missing share of its variance from the whole sample or from its neighbours, whichever is noisier.
     """
-    thin = digest.leverage > MAX_LEVERAGE
+    thin = digest.influence > MAX_LEVERAGE
     if not thin.any():
         return Lent(digest.rows[:0], np.zeros(0))
     if thin.all():
@@ -135,5 +145,5 @@ def _lent(digest: Digest, sample: Sample) -> Lent:
     nearest = KDTree(unit[~thin]).query(unit[thin], k=range(1, min(_NEIGHBOURS, int(np.sum(~thin))) + 1))[1]
     squares = digest.square[~thin]
     noise = np.maximum(squares[nearest].mean(axis=1), np.average(squares, weights=digest.stands_for[~thin]))
-    missing = np.minimum((digest.leverage[thin] - MAX_LEVERAGE) / (1 - MAX_LEVERAGE), 1)
+    missing = np.minimum((digest.influence[thin] - MAX_LEVERAGE) / (1 - MAX_LEVERAGE), 1)
     return Lent(digest.rows[thin], missing * noise)
