@@ -1,11 +1,12 @@
 """The default knot rule, which aims at a band that covers."""
 
-from math import ceil
+from math import ceil, sqrt
 
 import numpy as np
 
+from lsviz.engine.binning import Rows, binned
 from lsviz.engine.grid import mesh
-from lsviz.engine.lack_of_fit import LEVEL, lack_of_fit
+from lsviz.engine.lack_of_fit import against_halved, fits_better, misfit
 from lsviz.engine.linear_form import least_squares
 from lsviz.engine.model import shortfall
 from lsviz.engine.partition import Partition
@@ -15,19 +16,71 @@ from lsviz.engine.tiles import Tiles
 
 MIN_CELL_ROWS = 5
 _NEARLY_ALL = 0.95  # with several covariates, the share of the rows that must lie in sound cells
+_ROOMY = 50  # with so many rows in a cell, a spare knot widens the band little
 _ROUNDS = 3
+_STRICT = 0.01  # a false alarm refines just where the noise misleads most, and the band then often misses
+_QUICK_FUNCTIONS = 512  # with three covariates, more than this waits for 20 rows to each function
 
 
 def automatic_count(problem: Problem) -> int:
-    """Start from the plug-in rule, add cells while the lack-of-fit test rejects, and stop at what the rows support."""
-    n_knots = problem.allowed(direct_plug_in(problem, rule_of_thumb(problem)))
+    """Start a little above the plug-in rule, add cells while the rows ask for them, and stop at what they support."""
+    core = problem.without_far_rows()
+    rows, most = binned(core.sample.x, core.sample.y), _most(core)
+    wanted = min(_undersmoothed(core, direct_plug_in(core, min(rule_of_thumb(core), most))), most)
+    if core.dyadic:
+        n_knots = core.allowed(wanted)
+    else:
+        start = wanted if core.sample.d == 1 else _within(core, wanted, 4 * sqrt(core.sample.n))
+        n_knots = _climbed(core, rows, start, min(max(wanted, start + 1), most))
+    return lowered(problem, _refined(core, rows, n_knots, most) + max(map(len, problem.fences)))
+
+
+def _undersmoothed(problem: Problem, n_knots: int) -> int:
+    """The plug-in rule balances the mean error, but a band fails where the bias peaks, and more so for a derivative."""
+    if problem.dyadic or n_knots == 0:
+        return n_knots
+    if any(problem.deriv):
+        return _grown(problem, n_knots, 4 / 3)
+    return n_knots + (problem.sample.d == 1 and problem.sample.n >= _ROOMY * (n_knots + 1))
+
+
+def _climbed(problem: Problem, rows: Rows, start: int, stop: int) -> int:
+    """One more knot at a time while that fits clearly better, as when the knots then line up with a feature."""
+    old = misfit(problem, problem.partition(start), rows)
+    for n_knots in range(start, stop):
+        new = misfit(problem, problem.partition(n_knots + 1), rows)
+        if not fits_better(new, old, problem.sample.n):
+            return n_knots
+        old = new
+    return stop
+
+
+def _refined(problem: Problem, rows: Rows, n_knots: int, most: int) -> int:
+    """Half as many cells again while the lack-of-fit test rejects."""
     for _ in range(_ROUNDS):
-        finer = problem.allowed(ceil(1.5 * (n_knots + 1)) - 1)
-        p_value = lack_of_fit(problem, problem.partition(n_knots))
-        if p_value is None or p_value >= LEVEL or finer > most_knots(problem):
+        finer = problem.allowed(min(_grown(problem, n_knots, 1.5), most))
+        if not n_knots < finer <= most:
+            break
+        p_value = against_halved(problem, problem.partition(n_knots), rows)
+        if p_value is None or p_value >= _STRICT:
             break
         n_knots = finer
-    return lowered(problem, n_knots)
+    return n_knots
+
+
+def _grown(problem: Problem, n_knots: int, factor: float) -> int:
+    """The count that multiplies the cells, over all axes, by at least this factor."""
+    return ceil((n_knots + 1) * factor ** (1 / problem.sample.d)) - 1
+
+
+def _most(problem: Problem) -> int:
+    most = most_knots(problem)
+    return _within(problem, most, max(_QUICK_FUNCTIONS, problem.sample.n / 20)) if problem.sample.d == 3 else most
+
+
+def _within(problem: Problem, n_knots: int, functions: float) -> int:
+    """The largest count, up to this one, that takes no more than so many functions."""
+    return next((k for k in range(n_knots, 0, -1) if problem.functions([k] * problem.sample.d) <= functions), 0)
 
 
 def lowered(problem: Problem, n_knots: int) -> int:
@@ -40,7 +93,8 @@ def supported(problem: Problem, partition: Partition) -> bool:
     """Whether the cells hold enough rows, and the widest basis is identified in them."""
     sample, basis = problem.sample, problem.widest_basis(partition)
     rows = partition.rows_per_cell(sample.x)
-    sound = rows >= MIN_CELL_ROWS
+    far = problem.far_cells(partition)
+    sound = (rows >= MIN_CELL_ROWS) | far
 
     def enough() -> bool:
         return bool(sound.all() if sample.d == 1 else rows[sound].sum() >= _NEARLY_ALL * sample.n)
@@ -52,5 +106,5 @@ def supported(problem: Problem, partition: Partition) -> bool:
     form = least_squares(basis, Tiles(sample.x, [basis]), sample.y)
     # An irrational position in each cell, where no unidentified direction vanishes by symmetry.
     probes = mesh([cuts.edges[:-1] + cuts.widths / np.sqrt(5) for cuts in partition.axes])
-    sound &= form.identified(form.terms_at(probes, (0,) * sample.d))
+    sound &= form.identified(form.terms_at(probes, (0,) * sample.d)) | far
     return enough()

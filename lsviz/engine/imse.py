@@ -11,6 +11,7 @@ from lsviz.engine.arrays import Deriv, Floats
 from lsviz.engine.automatic import automatic_count
 from lsviz.engine.bases import Basis, Functions, Local, Spline
 from lsviz.engine.bases.base import joined
+from lsviz.engine.binning import binned
 from lsviz.engine.estimator import studentize
 from lsviz.engine.linalg import invert
 from lsviz.engine.linear_form import least_squares
@@ -22,7 +23,6 @@ from lsviz.engine.rules import constants, most_knots, rule_of_thumb
 from lsviz.engine.tiles import Tiles
 
 Mean = Callable[[Floats, Deriv], Floats]  # a derivative of the true mean at points of shape (d, ...)
-_BINS = 8000  # a long sample in one covariate is merged into about twice as many weighted rows
 _USUAL_COUNTS = {1: 25, 2: 12, 3: 6}
 
 
@@ -160,16 +160,8 @@ def true_scorer(problem: Problem, mean: Mean, sd: Callable[[Floats], Floats]) ->
 
 
 def _binned(x: Floats, noise: Floats) -> tuple[Floats, Floats | None, Floats]:
-    """Runs of rows, short in both count and length, as single weighted rows at their means."""
-    n = x.shape[1]
-    if len(x) > 1 or n <= 4 * _BINS:
-        return x, None, noise
-    by_length = np.searchsorted(x[0], np.linspace(x[0, 0], x[0, -1], _BINS + 1))
-    starts = np.union1d(by_length, np.arange(_BINS) * n // _BINS)
-    weights = np.diff(starts, append=n).astype(float)
-    first = x[0, starts]
-    means = first + np.add.reduceat(x[0] - np.repeat(first, weights.astype(int)), starts) / weights
-    return means[None], weights, np.add.reduceat(noise, starts) / weights
+    rows = binned(x, noise)
+    return rows.x, rows.weights, rows.y
 
 
 def usual_counts(problem: Problem, around: int = 0) -> list[int]:

@@ -6,8 +6,10 @@ import numpy as np
 
 from lsviz.engine.arrays import Bools, Floats
 from lsviz.engine.automatic import MIN_CELL_ROWS
+from lsviz.engine.binning import binned
 from lsviz.engine.columns import Axis
 from lsviz.engine.curve import Curve
+from lsviz.engine.lack_of_fit import against_halved
 from lsviz.engine.model import Model
 from lsviz.engine.sample import FEW_VALUES
 from lsviz.engine.tiles import Tiles
@@ -19,6 +21,7 @@ MISSING_FEATURE = (
     "The data has more detail than these knots allow (lack-of-fit test, {p}), "
     "so the band may be missing a feature. Try more knots."
 )
+_PLAIN_MISFIT = 0.001  # the p-value below which a rule's own choice is doubted
 _WIDE_GAP = 0.2  # of the range
 
 
@@ -34,6 +37,7 @@ def model_notes(model: Model, asked: tuple[int, ...]) -> Iterator[str]:
     yield from _thin_cells(model)
     yield from _wide_gap(model)
     yield from _serial_correlation(model)
+    yield from _rule_falls_short(model)
 
 
 def curve_notes(curve: Curve) -> Iterator[str]:
@@ -74,8 +78,19 @@ def _knots(model: Model, asked: tuple[int, ...]) -> Iterator[str]:
         yield f"Wavelets need a power of two for the cells, so the fit has {by_axis(used, 'knot')}."
 
 
+def _rule_falls_short(model: Model) -> Iterator[str]:
+    problem = model.problem
+    if problem.options.automatic:
+        p_value = against_halved(problem, model.partition, binned(problem.sample.x, problem.sample.y))
+        if p_value is not None and p_value < _PLAIN_MISFIT:
+            yield (
+                f"The data has more detail than the rule's knots can follow (lack-of-fit test, {show_p(p_value)}), "
+                "so the band may be missing a feature."
+            )
+
+
 def _thin_cells(model: Model) -> Iterator[str]:
-    rows = model.rows_per_cell
+    rows = np.where(model.problem.far_cells(model.partition), 0, model.rows_per_cell)
     thin = int(np.sum((rows < MIN_CELL_ROWS) & (rows > 0)))
     if thin and (model.problem.sample.d == 1 or rows[rows < MIN_CELL_ROWS].sum() > 0.05 * rows.sum()):
         yield f"Fewer than {MIN_CELL_ROWS} rows in {thin:,} of the {count(len(rows), 'cell')}: the band is rough there."

@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from lsviz.engine.arrays import Deriv, Floats
+from lsviz.engine.arrays import Bools, Deriv, Floats
 from lsviz.engine.bases import FAMILIES, Basis, Spline
 from lsviz.engine.options import Options, one_per_axis, per_axis
+from lsviz.engine.outliers import bulk, fences, require_resolvable
 from lsviz.engine.partition import Cuts, Partition, even_knots, evenly_spread, quantile_knots, within
 from lsviz.engine.sample import Sample
 from lsviz.engine.words import count
@@ -26,6 +27,8 @@ class Problem:
         self.options = options
         self.ends = np.array(one_per_axis("support", options.support, sample.d)) if options.support else sample.bounds
         self.sample = _inside(sample, self.ends) if options.support else sample
+        for axis, values in zip(self.sample.axes, self.sample.sorted_x, strict=True):
+            require_resolvable(values, axis)
         self.deriv: Deriv = per_axis("deriv", options.deriv, sample.d)
         self.corrects = options.correction != "none"
         self.usual_order = max(max(self.deriv) + 2, sum(self.deriv) + 1)
@@ -46,6 +49,35 @@ class Problem:
             return ("even" if self.dyadic else self.options.placement,) * self.sample.d
         spread = map(evenly_spread, self.sample.sorted_x, self.ends)
         return tuple("even" if even else "quantile" for even in spread)
+
+    @cached_property
+    def bulk(self) -> tuple[Floats, ...]:
+        """Each covariate's sorted values, without those far from the rest if its knots follow the rows."""
+        pairs = zip(self.sample.sorted_x, self.placement, strict=True)
+        return tuple(bulk(values) if placement == "quantile" else values for values, placement in pairs)
+
+    @cached_property
+    def fences(self) -> tuple[list[float], ...]:
+        """For each axis, the knots with which automatic placement gives far rows a cell of their own."""
+        chosen = self.bulk if self.options.placement == "auto" else self.sample.sorted_x
+        return tuple(map(fences, chosen, self.sample.bounds))
+
+    def far_cells(self, partition: Partition) -> Bools:
+        """The cells that lie wholly beyond the bulk of the rows."""
+        pairs = zip(partition.axes, self.bulk, strict=True)
+        beyond = [(cuts.edges[1:] < values[0]) | (cuts.edges[:-1] > values[-1]) for cuts, values in pairs]
+        return np.logical_or.reduce(np.meshgrid(*beyond, indexing="ij")).ravel()
+
+    def without_far_rows(self) -> "Problem":
+        """The same problem on the bulk of the rows."""
+        if all(len(values) == self.sample.n for values in self.bulk):
+            return self
+        inside = [(x >= values[0]) & (x <= values[-1]) for x, values in zip(self.sample.x, self.bulk, strict=True)]
+        try:
+            sample = self.sample.subset(np.logical_and.reduce(inside))
+        except InputError:  # another covariate varies only in the far rows
+            return self
+        return Problem(sample, replace(self.options, order=self.order, support=None))
 
     @cached_property
     def unit(self) -> float:
@@ -116,7 +148,9 @@ class Problem:
     def _knots(self, axis: int, n_knots: int) -> Floats:
         if self.placement[axis] == "even":
             return even_knots(n_knots, self.ends[axis])
-        return quantile_knots(n_knots, self.sample.sorted_x[axis])
+        outer = self.fences[axis][:n_knots]
+        values = self.bulk[axis] if outer else self.sample.sorted_x[axis]
+        return np.append(quantile_knots(n_knots - len(outer), values), outer)
 
     def _order_that_fits(self) -> int:
         """The usual order, lowered if a covariate has too few values for it and its correction."""

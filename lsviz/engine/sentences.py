@@ -69,6 +69,8 @@ def _describe_partition(model: Model) -> str:
         return "no knots"
     if problem.options.knots is not None:
         return by_axis(n_knots, "hand-placed knot")
+    if any(problem.fences):
+        return f"{by_axis(n_knots, 'knot')} at quantiles and next to far rows"
     placements = set(problem.placement)
     if len(placements) > 1:
         return f"{by_axis(n_knots, 'knot')} ({listing(problem.placement)})"
