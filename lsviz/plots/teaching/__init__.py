@@ -1,0 +1,1 @@
+"""The figures of the Bias page and the Coverage lab."""

@@ -1,0 +1,86 @@
+"""Repeated samples of one method: the pile of bands, and coverage as it builds up and along x."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from lsviz.engine.arrays import Floats
+from lsviz.plots import theme
+from lsviz.plots.teaching.parts import (
+    JOINT,
+    MISS,
+    POINTWISE,
+    level_line,
+    limits,
+    margin_of_error,
+    percent_axis,
+    plain_axis,
+    strung,
+)
+from lsviz.plots.theme import Figure, dots, line, tint
+from lsviz.study.coverage import Trial
+
+KINDS = {
+    "band_coverage": ("Whole curve in the band", theme.FIT),
+    "pointwise_coverage": ("One x in its interval", POINTWISE),
+    "joint_coverage": ("Whole curve in the intervals", JOINT),
+}
+_RUNNING_POINTS = 250
+
+
+def pile_figure(trials: Sequence[Trial], truth: Floats, names: tuple[str, str]) -> Figure:
+    """The edges of these trials' bands over the truth, shape (2, n). ``names`` are the axes'."""
+    sketches = [(trial.scores.band_covers, trial.sketch) for trial in trials if trial.sketch]
+    held, missed = (
+        strung([sketch.band[[0, edge]] for covers, sketch in sketches if covers == wanted for edge in (1, 2)])
+        for wanted in (True, False)
+    )
+    spots = np.array([sketch.miss for _, sketch in sketches if sketch.miss]).reshape(-1, 2).T
+    misses = sum(not covers for covers, _ in sketches)
+    cross = {"symbol": "x", "size": 12, "color": MISS, "line": {"color": "white", "width": 1}}
+    faint = tint(theme.FIT, float(np.clip(3 / len(sketches) ** 0.6, 0.16, 0.7)))
+    traces = [
+        line(f"Bands that hold it: {len(sketches) - misses}", held[0], held[1], faint, 1, hoverinfo="skip"),
+        line(f"Bands that miss: {misses}", missed[0], missed[1], tint(MISS, 0.75 if misses < 15 else 0.3), 1.3),
+        line("Truth", truth[0], truth[1], theme.TRUTH, 3.5, "dash", legendrank=1),
+        dots("Where they miss", spots[0], spots[1], MISS, showlegend=False, cliponaxis=False) | {"marker": cross},
+    ]
+    span = limits(limits(held[1], missed[1], trim=0.004), limits(truth[1], trim=0.02))
+    axes = {"xaxis": plain_axis(names[0], range=[0, 1]), "yaxis": theme.axis(names[1], range=span)}
+    return theme.figure(traces, **axes, hovermode=False)
+
+
+def running_figure(running: pd.DataFrame, samples: int, level: float) -> Figure:
+    shown = running.iloc[np.unique(np.linspace(0, len(running) - 1, _RUNNING_POINTS).round().astype(int))]
+    x = shown["samples"]
+    traces = [margin_of_error(x, shown[kind], shown[f"{kind}_se"], colour) for kind, (_, colour) in KINDS.items()]
+    traces += [line(name, x, shown[kind], colour, 2.5) for kind, (name, colour) in KINDS.items()]
+    lowest = min(running[list(KINDS)].iloc[-1].min() - 0.15, 0.5)
+    return theme.figure(
+        traces,
+        xaxis=plain_axis("Samples so far", range=[0, samples]),
+        yaxis=percent_axis("Coverage", lowest),
+        shapes=[level_line(level)],
+        hovermode="x unified",
+    )
+
+
+def along_figure(pointwise: pd.DataFrame, colours: Mapping[str, str], name: str, level: float) -> Figure:
+    """Pointwise coverage along x for each method. One alone gets its Monte Carlo error."""
+    traces = []
+    for method, rows in pointwise.groupby("method", sort=False):
+        coverage = rows.coverage.where(rows.samples >= rows.samples.max() / 4)  # few samples reach a thin tail
+        if len(colours) == 1:
+            traces.append(margin_of_error(rows.x, coverage, rows.coverage_se, colours[method]))
+        traces.append(line(method, rows.x, coverage, colours[method], 2.5))
+    lowest = np.nanmin(np.concatenate([[level - 0.05], *(trace["y"] for trace in traces)]))
+    return theme.figure(
+        traces,
+        xaxis=plain_axis(name, range=[0, 1]),
+        yaxis=percent_axis("Pointwise coverage", lowest, nticks=6),
+        shapes=[level_line(level)],
+        hovermode="x unified",
+        showlegend=len(colours) > 1,
+        margin={"l": 58, "r": 12, "t": 34 if len(colours) > 1 else 10, "b": 48},
+    )

@@ -1,0 +1,1 @@
+"""The parts of the Bias, Coverage lab and Learn pages."""

@@ -1,0 +1,72 @@
+"""The frame of every view in the lab: the number of samples, Stop, the downloads, the progress and the redrawing."""
+
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from lsviz.errors import InputError
+from lsviz.ui import controls, text
+from lsviz.ui.teaching.run import Run
+
+Show = Callable[[list[Any]], None]  # draws the records so far
+Table = Callable[[list[Any]], pd.DataFrame]
+_REDRAW_SECONDS = 0.8
+_COUNTS = (20, 50, 100, 200, 500, 1000, 2000, 5000)
+
+
+def sample_count(name: str, default: int) -> int:
+    labels = {count: f"{count:,} samples" for count in _COUNTS}
+    settings = {"default": default, "label_visibility": "collapsed", "width": 150}
+    return controls.pick(f"{name}_samples", "Number of samples", labels, st.selectbox, **settings)
+
+
+def buttons(run: Run[Any], files: Mapping[str, Table], start: str = "Start") -> None:
+    """Stop or go on, and a CSV file for each of ``files``, which holds the samples done when it is asked for."""
+    if run.active:
+        st.button("Stop", on_click=setattr, args=(run, "stopped", True), key="stop", icon=":material/stop:")
+    elif run.stopped and run.done < run.wanted:
+        label, again = "Continue" if run.done else start, partial(setattr, run, "stopped", False)
+        st.button(label, on_click=again, key="go", type="primary", icon=":material/play_arrow:")
+    with st.popover("Download", icon=":material/download:", disabled=not (run.done or run.active)):
+        for label, table in files.items():
+            name = f"lsviz-{label.lower().replace(' ', '-')}.csv"
+            make = partial(_csv, run, table)
+            st.download_button(f"{label} (CSV)", make, name, "text/csv", on_click="ignore", type="tertiary")
+
+
+def watch(run: Run[Any], show: Show) -> None:
+    """Draw the run, and again and again while it lasts."""
+    if not run.active:
+        with st.container():
+            _draw(run, show)
+        return
+
+    @st.fragment(run_every=_REDRAW_SECONDS)
+    def redraw() -> None:
+        if not run.active:
+            st.rerun()
+        run.watch()
+        with suppress(InputError):  # later samples may do better; if none does, the finished run explains
+            _draw(run, show)
+
+    redraw()
+
+
+def _draw(run: Run[Any], show: Show) -> None:
+    records = run.records
+    with st.container(key="progress-of-run"):
+        if run.active:
+            st.progress(len(records) / run.wanted, f"{len(records):,} of {run.wanted:,} samples")
+        elif 0 < len(records) < run.wanted:
+            text.caption(f"Stopped after {len(records):,} of {run.wanted:,} samples.")
+    if records:
+        show(records)
+
+
+def _csv(run: Run[Any], table: Table) -> str:
+    records = run.records
+    return table(records).to_csv(index=False, float_format="%.6g") if records else ""

@@ -1,0 +1,46 @@
+"""The paper's Table 1, at the press of a button. It uses the paper's settings, and not the sidebar's."""
+
+import numpy as np
+import streamlit as st
+
+from lsviz.engine.arrays import Floats
+from lsviz.study.panels import PANELS, panel
+from lsviz.study.table1 import Table1Study, describe_gaps, tabulate
+from lsviz.ui import text
+from lsviz.ui.session import Session
+from lsviz.ui.teaching import live
+from lsviz.ui.teaching.common import row
+from lsviz.ui.teaching.run import run_of
+
+_ABOUT = (
+    "The design is the paper's, whatever the sidebar says: model 1 with 1,000 rows, 95% intervals at x = 0.5 and 95% "
+    "bands. IMSE is the best number of knots given the truth; ROT (rule of thumb) and DPI (direct plug-in) estimate it."
+)
+
+
+def draw(session: Session) -> None:
+    with row():
+        run = run_of(Table1Study(), live.sample_count("table1", 500), stopped=True)
+        live.buttons(run, {"Table 1": tabulate}, "Reproduce Table 1")
+    if not (run.done or run.active):
+        text.headline("Rerun the paper's simulation, and see each figure of its Table 1 beside ours.")
+        text.caption(
+            f"{_ABOUT} The paper drew 5,000 samples, which takes a few minutes here. You can stop at any time."
+        )
+    live.watch(run, _show)
+
+
+def _show(records: list[Floats]) -> None:
+    table = tabulate(records)
+    text.headline(describe_gaps(table, len(records)))
+    chance = 200 * np.sqrt(0.9 * 0.1 * (1 / len(records) + 1 / 5000))
+    text.caption(
+        f"The paper's figures are in brackets. Chance alone can move a coverage by about {chance:.1f} points. {_ABOUT}"
+    )
+    for basis, title in PANELS.items():
+        text.section(title)
+        st.table(panel(table, basis), border="horizontal", hide_index=True)
+    text.caption(
+        "Wavelets have 2^s cells. The paper's wavelet rows all use s = 3, whatever s it prints. Its column headed RMSE "
+        "is of the size of the absolute bias, so both are given here and neither is compared."
+    )
