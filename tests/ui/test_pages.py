@@ -1,0 +1,113 @@
+"""Every kind of data on every page: a chart, or a message with a way out, and never a failure."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from lsviz import Options
+from lsviz.data.simulated import Simulation
+from lsviz.paths import ROOT
+from lsviz.ui import chart
+from lsviz.ui.server import SHELL
+from lsviz.ui.uploaded import Upload
+from lsviz.views.view import View
+
+RNG = np.random.default_rng(0)
+N = 240
+TABLE = pd.DataFrame(
+    {
+        "day": pd.date_range("2021-01-01", periods=N),
+        "clock": [f"{i // 60 + 8:02}:{i % 60:02}:00" for i in range(N)],
+        "level": RNG.integers(3, size=N),
+        "gappy": np.r_[RNG.uniform(0, 3, N // 2), RNG.uniform(7, 10, N // 2)],
+        "flat": 2.5,
+        "y": RNG.normal(size=N),
+        "arm": ["a", "b"] * (N // 2),
+    }
+)
+
+
+def upload(*x, y="y", **options):
+    return View(
+        source="upload", x=x, y=y, group="arm", options=Options(**options), page=(("layers", "basis,pieces,residuals"),)
+    )
+
+
+VIEWS = {
+    "dates": upload("day", deriv=1),
+    "times": upload("clock"),
+    "few values": upload("level"),
+    "gap": upload("gappy", n_knots=9, placement="even"),
+    "constant y": upload("gappy", y="flat"),
+    "dates and levels": upload("day", "level"),
+    "log": View(source="example", example="engel", log_x=True, log_y=True, split=True),
+    "wavelet": View(simulation=Simulation("groups", 200), options=Options(basis="wavelet")),
+    "steps": View(simulation=Simulation("jump", 200), options=Options(basis="piecewise", order=1, correction="none")),
+    "no noise": View(simulation=Simulation("line", 50, 0)),
+    "density": View(simulation=Simulation("doppler", 5000), options=Options(n_knots=0)),
+    "three covariates": View(simulation=Simulation("model7", 200), options=Options(deriv=(1, 0, 0), n_knots=0)),
+}
+PAGES = sorted(path.name for path in (ROOT / "pages").glob("[0-9]*.py"))
+
+
+@pytest.fixture
+def figures(monkeypatch):
+    drawn, to_json = [], chart.to_json
+    monkeypatch.setattr(chart, "to_json", lambda figure: drawn.append(to_json(figure)) or drawn[-1])
+    return drawn
+
+
+def run(view, page=PAGES[0], **state):
+    app = AppTest.from_file(SHELL, default_timeout=120)
+    for key, value in {"view": view, "upload": Upload("t.csv", TABLE.to_csv(index=False).encode()), **state}.items():
+        app.session_state[key] = value
+    app.run()
+    if page != PAGES[0]:
+        app.switch_page(str(ROOT / "pages" / page)).run()
+    assert not app.exception
+    return app
+
+
+def words(app):
+    return " ".join(element.proto.body for element in app.main.get("html"))
+
+
+@pytest.mark.parametrize("page", PAGES[:4])
+@pytest.mark.parametrize("name", VIEWS)
+def test_page(name, page, figures):
+    app = run(VIEWS[name], page)
+    assert 'lsviz-error"' not in words(app)
+    assert ('lsviz-info"' in words(app) and app.main.button) or 'lsviz-headline"' in words(app)
+    assert all(json.loads(figure)["data"] for figure in figures)
+
+
+def test_a_gap_is_drawn_as_a_gap(figures):
+    app = run(VIEWS["gap"])
+    fit = next(trace for trace in json.loads(figures[0])["data"] if trace["name"] == "Fit")
+    assert {y is None for x, y in zip(fit["x"], fit["y"], strict=True) if 3.5 < x < 6.5} == {True}
+    assert "left blank" in words(app)
+
+
+def test_a_missed_feature_offers_more_knots():
+    app = run(View(simulation=Simulation("model3"), options=Options(n_knots=2)))
+    assert "may be missing a feature" in words(app)
+    next(button for button in app.button if button.label == "Use more knots").click().run()
+    assert app.session_state["view"].options.n_knots > 2
+
+
+def test_an_impossible_choice_is_explained_and_undone_in_a_click():
+    app = run(upload("level", n_knots=8, placement="even"))
+    assert "only 3 distinct values" in words(app)
+    app.main.button[0].click().run()
+    assert 'lsviz-error"' not in words(app)
+
+
+@pytest.mark.parametrize(("key", "value"), [("vce", "hc3"), ("smoothness", -1), ("bias_order", 4), ("rule", "imse")])
+def test_advanced_options_reach_the_view(key, value):
+    app = run(View(simulation=Simulation(n=100)), advanced=True)
+    app.selectbox(key=key).set_value(value)
+    app.session_state["advanced"] = True
+    assert app.run().session_state["view"].options == Options(**{key: value})
