@@ -35,5 +35,5 @@ def test_the_engine_needs_few_libraries():
 
 def test_the_library_loads_neither_streamlit_nor_plotly():
     script = "import sys, lsviz; lsviz.fit(range(30), range(30)).predict(); "
-        "print({'streamlit', 'plotly'} & set(sys.modules))"
+    script += "print({'streamlit', 'plotly'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
