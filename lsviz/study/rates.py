@@ -46,10 +46,10 @@ class RateStudy:
 
 
 def tabulate(study: RateStudy, records: Sequence[Floats]) -> pd.DataFrame:
-    """A row for each n: the mean errors, their Monte Carlo standard errors, and theory's curves laid through them.
+    """A row for each n: the mean errors, their Monte Carlo standard errors, and theory's curves.
 
     With knots that balance bias and variance, the L2 error is at most of order n^-((m - q) / (2m + d)), and the
-    sup-norm error sqrt(log n) times that. Theory gives no constant, so each curve takes the errors' mean height.
+    sup-norm error sqrt(log n) times that. Theory gives no constant, so each curve starts at the first error.
     """
     stacked, n = np.array(records), np.array(study.sizes)
     mean, se = stacked.mean(axis=0), stacked.std(axis=0) / np.sqrt(len(stacked))
@@ -58,7 +58,7 @@ def tabulate(study: RateStudy, records: Sequence[Floats]) -> pd.DataFrame:
     for j, (norm, shape) in enumerate(zip(NORMS, (rate, rate * np.sqrt(np.log(n))), strict=True)):
         errors = np.maximum(mean[:, j], 1e-300)
         table[norm], table[f"{norm}_se"] = errors, se[:, j]
-        table[f"{norm}_theory"] = shape * np.exp(np.mean(np.log(errors / shape)))
+        table[f"{norm}_theory"] = shape * errors[0] / shape[0]
     return table
 
 

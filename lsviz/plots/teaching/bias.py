@@ -71,7 +71,7 @@ def estimators_figure(
     titles = []
     for j, name in enumerate(shown):
         place = {"domain": _COLUMNS[j], "anchor": "y3", "range": cut.edges[[0, -1]], "hoverformat": ".3f"}
-        layout[f"xaxis{j + 1 if j else ''}"] = plain_axis(cut.name, nticks=4, tickangle=0, **place)
+        layout[f"xaxis{j + 1 if j else ''}"] = plain_axis(cut.name, tick0=0.2, dtick=0.3, tickangle=0, **place)
         spot = {"x": np.mean(_COLUMNS[j]), "y": 1, "xref": "paper", "yref": "paper", "xanchor": "center"}
         titles.append({"text": f"<b>{CORRECTIONS[name]}</b>", "showarrow": False, "yanchor": "bottom", **spot})
     guides = [level_line(level, "y3", f"x{j + 1 if j else ''} domain") for j in range(len(shown))]

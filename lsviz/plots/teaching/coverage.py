@@ -18,7 +18,7 @@ from lsviz.plots.teaching.parts import (
     plain_axis,
     strung,
 )
-from lsviz.plots.theme import Figure, dots, line, tint
+from lsviz.plots.theme import Figure, Trace, dots, line, tint
 from lsviz.study.coverage import Trial
 
 KINDS = {
@@ -39,16 +39,24 @@ def pile_figure(trials: Sequence[Trial], truth: Floats, names: tuple[str, str]) 
     spots = np.array([sketch.miss for _, sketch in sketches if sketch.miss]).reshape(-1, 2).T
     misses = sum(not covers for covers, _ in sketches)
     cross = {"symbol": "x", "size": 12, "color": MISS, "line": {"color": "white", "width": 1}}
-    faint = tint(theme.FIT, float(np.clip(3 / len(sketches) ** 0.6, 0.16, 0.7)))
+    faint = float(np.clip(3 / len(sketches) ** 0.6, 0.16, 0.7))
     traces = [
-        line(f"Bands that hold it: {len(sketches) - misses}", held[0], held[1], faint, 1, hoverinfo="skip"),
-        line(f"Bands that miss: {misses}", missed[0], missed[1], tint(MISS, 0.75 if misses < 15 else 0.3), 1.3),
+        *_edges("Bands that hold it", len(sketches) - misses, held, theme.FIT, faint),
+        *_edges("Bands that miss", misses, missed, MISS, 0.75 if misses < 15 else 0.3),
         line("Truth", truth[0], truth[1], theme.TRUTH, 3.5, "dash", legendrank=1),
         dots("Where they miss", spots[0], spots[1], MISS, showlegend=False, cliponaxis=False) | {"marker": cross},
     ]
     span = limits(limits(held[1], missed[1], trim=0.004), limits(truth[1], trim=0.02))
     axes = {"xaxis": plain_axis(names[0], range=[0, 1]), "yaxis": theme.axis(names[1], range=span)}
     return theme.figure(traces, **axes, hovermode=False)
+
+
+def _edges(name: str, bands: int, curves: Floats, colour: str, opacity: float) -> list[Trace]:
+    """Faint lines, and a legend entry at full strength that counts them."""
+    return [
+        line(name, curves[0], curves[1], tint(colour, opacity), 1.1, legendgroup=name, showlegend=False),
+        line(f"{name}: {bands}", [None], [None], colour, legendgroup=name),
+    ]
 
 
 def running_figure(running: pd.DataFrame, samples: int, level: float) -> Figure:
@@ -78,7 +86,7 @@ def along_figure(pointwise: pd.DataFrame, colours: Mapping[str, str], name: str,
     return theme.figure(
         traces,
         xaxis=plain_axis(name, range=[0, 1]),
-        yaxis=percent_axis("Pointwise coverage", lowest, nticks=6),
+        yaxis=percent_axis("Coverage at x", lowest, nticks=6),
         shapes=[level_line(level)],
         hovermode="x unified",
         showlegend=len(colours) > 1,

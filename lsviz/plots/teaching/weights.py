@@ -7,8 +7,8 @@ import numpy as np
 from lsviz.engine.arrays import Floats
 from lsviz.engine.result import Fit
 from lsviz.plots import theme
-from lsviz.plots.curve import Truth, along_figure, curve_figure, knot_trace
-from lsviz.plots.data import thinned
+from lsviz.plots.curve import along_figure, curve_range, knot_trace, section, target_title
+from lsviz.plots.data import data_layer, thinned
 from lsviz.plots.surface import plane_figure
 from lsviz.plots.teaching.parts import limits
 from lsviz.plots.theme import Figure, Trace, dots, positions, tint
@@ -18,10 +18,19 @@ _COLOURS = {PLAIN: theme.FIT, CORRECTED: theme.CORRECTED}
 _SIGNED = [[0, theme.TRUTH], [0.5, tint(theme.QUIET, 0.25)], [1, theme.FIT]]
 
 
-def chosen_point_figure(fit: Fit, truth: Truth | None, point: Floats) -> Figure:
-    """The fit along one covariate, with a ring at the point."""
-    figure = curve_figure(fit, truth)
-    figure["data"].append(_ring(positions(fit.axes[0], point), fit.curve.at(point[:, None]).estimate))
+def chosen_point_figure(fit: Fit, point: Floats) -> Figure:
+    """The data and the fit along one covariate, with a ring at the point."""
+    cut = section(fit)
+    data, span = (None, curve_range([cut.columns])) if any(fit.model.problem.deriv) else data_layer(fit.sample)
+    ring = _ring(positions(cut.axis, point), fit.curve.at(point[:, None]).estimate)
+    knots = knot_trace(cut.axis, fit.model.partition.axes[0].knots, span)
+    traces = [
+        knots,
+        *([data] if data else []),
+        cut.line(PLAIN, cut.columns["estimate"], theme.FIT, 3, legendrank=2),
+        ring,
+    ]
+    figure = along_figure(traces, cut.axis, fit.curve.ends[0], target_title(fit), span)
     figure["layout"]["margin"] |= {"l": 72}
     return figure
 
@@ -36,7 +45,9 @@ def weights_figure(fit: Fit, weights: Mapping[str, Floats], point: Floats) -> Fi
     ]
     knots = knot_trace(along, fit.model.partition.axes[0].knots, span) | {"showlegend": False}
     mark = theme.line("Chosen point", positions(along, np.repeat(point, 2)), span, theme.TEXT, 2, "dash")
-    figure = along_figure([knots, mark | {"hoverinfo": "skip"}, *traces], along, fit.curve.ends[0], "Weight", span)
+    figure = along_figure(
+        [knots, mark | {"hoverinfo": "skip", "showlegend": False}, *traces], along, fit.curve.ends[0], "Weight", span
+    )
     figure["layout"]["yaxis"] |= {"zeroline": True, "zerolinecolor": theme.QUIET}
     figure["layout"]["margin"] |= {"l": 72}
     figure["layout"]["legend"] |= {"itemsizing": "constant", "traceorder": "reversed"}

@@ -44,21 +44,21 @@ def _show(session: Session, samples: int, result: SimulationResult) -> None:
         f"{summary.band_coverage:.1%} of the time; the pointwise intervals held it {summary.pointwise_coverage:.1%} of "
         f"the time at a typical x, but everywhere at once only {summary.joint_coverage:.1%}."
     )
-    name, (left, right) = simulation.x_names[0], pair(widths=(1.35, 1))
+    name, (left, right) = simulation.x_names[0], pair()
     with left:
         figure = pile_figure(trials[-PILE:], _truth(session, result), (name, target_title(session.fit)))
-        chart("pile", figure, "The latest bands over the true curve", 370, session.zoom_key)
-        figure = along_figure(result.pointwise(), {method: POINTWISE}, name, options.level)
-        chart("along", figure, "Pointwise coverage along x", 200, session.zoom_key)
+        chart("pile", figure, "The latest bands over the true curve", 390, session.zoom_key)
     with right:
         figure = running_figure(result.running(method), samples, options.level)
-        chart("running", figure, "Coverage after each sample", 440, (result.study, samples))
-        crosses = ", and a cross marks where the truth escaped" * (simulation.d == 1)
-        text.caption(
-            f"Each sample gives a new band. The pile shows the edges of the latest {min(PILE, len(trials))}{crosses}. "
-            f"Shading is {ERROR} either side: now ±{200 * summary.band_coverage_se:.1f} points for the band. "
-            f"The dashed level is the promised {percent(options.level)}.{slice_note(simulation)}"
-        )
+        chart("running", figure, "Coverage after each sample", 390, (result.study, samples))
+    figure = along_figure(result.pointwise(), {method: POINTWISE}, name, options.level)
+    chart("along", figure, "Pointwise coverage along x", 185, session.zoom_key)
+    crosses = ", and a cross marks where the truth escaped" * (simulation.d == 1)
+    text.caption(
+        f"Each sample gives a new band. The pile shows the edges of the latest {min(PILE, len(trials))}{crosses}. "
+        f"Shading is {ERROR} either side: now ±{200 * summary.band_coverage_se:.1f} points for the band. "
+        f"The dashed level is the promised {percent(options.level)}.{slice_note(simulation)}"
+    )
 
 
 def _truth(session: Session, result: SimulationResult) -> Floats:

@@ -11,7 +11,7 @@ from lsviz.engine.words import count
 from lsviz.plots.teaching.compare import coverage_figure, width_figure
 from lsviz.plots.teaching.coverage import along_figure
 from lsviz.plots.teaching.parts import ESTIMATORS
-from lsviz.study.comparisons import corrections, procedures, with_knots
+from lsviz.study.comparisons import CORRECTIONS, corrections, procedures, with_knots
 from lsviz.study.coverage import CoverageStudy
 from lsviz.study.results import SimulationResult
 from lsviz.ui import controls, text
@@ -30,8 +30,7 @@ def draw_corrections(session: Session) -> None:
         best = chosen_knots(session, simulation)
         samples = live.sample_count("compare", 200)
     methods = corrections(options if best is None else with_knots(options, best), simulation.d)
-    compared = "Least squares" if options.correction == "none" else None
-    compared = compared or next(name for name, own in methods if own.correction == options.correction)
+    compared = CORRECTIONS["least_squares" if options.correction == "none" else options.correction]
     about = "Each correction estimates the bias with a basis of higher order, and counts that estimate's noise."
     conduct(CoverageStudy(simulation, methods), samples, bar, partial(_show, compared, about))
 
@@ -43,8 +42,8 @@ def draw_procedures(session: Session) -> None:
         samples = live.sample_count("compare", 200)
     methods = procedures(options, simulation.d)
     about = (
-        "The paper spaces its knots evenly and counts them by its plug-in rule. Our defaults add knots while a test "
-        "finds something missed, follow uneven x, and allow for small cells. Both pick their own knots and correction."
+        "The paper's procedure is the last row of its Table 1: evenly spaced knots, counted by its plug-in rule. Our "
+        "defaults add knots when the data shows something missed, follow uneven x, and allow for small cells."
     )
     conduct(CoverageStudy(simulation, methods), samples, bar, partial(_show, methods[1][0], about))
 
@@ -79,11 +78,11 @@ def _verdict(summary: pd.DataFrame, compared: str, level: float) -> str:
     first, second = table.iloc[0], table.loc[compared if compared in table.index else table.index[-1]]
     start = (
         f"In {count(int(first.samples), 'sample')} the {percent(level)} band held the whole curve "
-        f"{first.band_coverage:.0%} of the time with {first.name.lower()}"
+        f"{first.band_coverage:.1%} of the time with {first.name.lower()}"
     )
     if first.name == second.name:
         return f"{start}."
     return (
-        f"{start}, and {second.band_coverage:.0%} with {second.name.lower()}, "
+        f"{start}, and {second.band_coverage:.1%} with {second.name.lower()}, "
         f"where it is {wider(second.band_width, first.band_width)}."
     )

@@ -42,11 +42,11 @@ def draw(session: Session) -> None:
         with column:
             figure = estimators_figure(cut, estimators, shown, finer, level)
             label = f"Bias, standard error and coverage: {' and '.join(CORRECTIONS[name] for name in shown)}"
-            chart(f"estimators-{half}", figure, label, 470, session.zoom_key)
+            chart(f"estimators-{half}", figure, label, 440, session.zoom_key)
     text.caption(
         "Coverage falls below the dashed level wherever the bias is a fair share of the standard error. A correction "
-        "removes most of the bias and adds a little variance. Undersmoothing halves every cell and corrects nothing. "
-        "All is exact for these x, with no simulation."
+        "trades bias for a little variance; the plug-in relies on the lemma, so it needs finer cells. Undersmoothing "
+        "halves every cell and corrects nothing. Bias and standard error are exact for these x."
     )
     _show(table)
 

@@ -6,23 +6,21 @@ import pandas as pd
 
 from lsviz.engine.words import count
 from lsviz.plots.teaching.compare import knots_coverage_figure, knots_width_figure
-from lsviz.study.comparisons import CORRECTIONS, knot_counts
+from lsviz.study.comparisons import knot_counts
 from lsviz.study.coverage import CoverageStudy
 from lsviz.study.results import SimulationResult
 from lsviz.ui import text
 from lsviz.ui.chart import chart
 from lsviz.ui.session import Session
 from lsviz.ui.teaching import live
-from lsviz.ui.teaching.common import optimal_knots, pair, percent, row
+from lsviz.ui.teaching.common import optimal_knots, pair, percent, row, wider
 from lsviz.ui.teaching.studies import ERROR, conduct, setting
-
-_NEARLY = 0.05  # coverage this far below the level still counts as reaching it
 
 
 def draw(session: Session) -> None:
     simulation, options = setting(session)
     with (bar := row()):
-        samples = live.sample_count("knots", 200)
+        samples = live.sample_count("knots", 100)
     study = CoverageStudy(simulation, knot_counts(options, simulation.d))
     conduct(study, samples, bar, partial(_show, optimal_knots(session, simulation)))
 
@@ -32,7 +30,7 @@ def _show(best: int, result: SimulationResult) -> None:
     sweep["correction"] = [methods[name].correction for name in sweep.method]
     sweep["knots"] = sweep.n_knots.round().astype(int)
     level = result.study.methods[0][1].level
-    text.headline(_verdict(sweep, level))
+    text.headline(_verdict(sweep, best, level))
     left, right = pair()
     with left:
         chart("knots-coverage", knots_coverage_figure(sweep, best, level), "Coverage by knots", 470, result.study)
@@ -44,13 +42,16 @@ def _show(best: int, result: SimulationResult) -> None:
     )
 
 
-def _verdict(sweep: pd.DataFrame, level: float) -> str:
-    parts = []
-    for correction, rows in sweep.groupby("correction", sort=False):
-        name = (
-            "with no correction" if correction == "none" else f"with the {CORRECTIONS[correction].lower()} correction"
-        )
-        enough = rows[rows.band_coverage >= level - _NEARLY - 1e-9]
-        found = [f"at {count(row.knots, 'knot')} (width {row.band_width:.2g})" for row in enough.itertuples()]
-        parts.append(f"{found[0] if found else 'at none of these counts'} {name}")
-    return f"The {percent(level)} band first covers {level - _NEARLY:.0%} or more {', and '.join(parts)}."
+def _verdict(sweep: pd.DataFrame, best: int, level: float) -> str:
+    """At the count nearest to the best one, and at the most knots."""
+    knots = min(sweep.knots, key=lambda k: abs(k - best))
+    near = [next(rows.itertuples()) for _, rows in sweep[sweep.knots == knots].groupby("correction", sort=False)]
+    how = [f"{row.band_coverage:.0%} with {'no' if row.correction == 'none' else 'the'} correction" for row in near]
+    start = f"At {count(knots, 'knot')} the {percent(level)} band covers {' and '.join(how)}"
+    most = sweep[sweep.correction == near[0].correction].iloc[-1]
+    if most.knots == knots:
+        return f"{start}."
+    return (
+        f"{start}; going to {count(most.knots, 'knot')} instead covers {most.band_coverage:.0%}, "
+        f"and the band is {wider(most.band_width, near[0].band_width)}."
+    )

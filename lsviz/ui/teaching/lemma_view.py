@@ -70,4 +70,4 @@ def _verdict(fit: Fit, cut: Transect, terms: BiasTerms) -> str:
     share = 1 - cut.mean((terms.exact - terms.approximation) ** 2) / total
     if share < 0.3:
         return f"{start}, and the lemma's terms miss it: the curve changes too sharply for cells this wide."
-    return f"{start}, and the dotted curve from the lemma accounts for {min(share, 0.999):.1%} of its square."
+    return f"{start}, and the lemma's dotted curve accounts for {share:.0%} of the squared bias."

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from lsviz.plots.curve import curve_figure
+from lsviz.plots.teaching.close_up import close_up_figure
 from lsviz.ui import navigation, state, text
 from lsviz.ui.chart import chart
 from lsviz.ui.session import Session
@@ -11,7 +12,8 @@ from lsviz.ui.teaching.lessons import Lesson, Stop
 
 def picture(name: str, lesson: Lesson) -> None:
     own = Session(lesson.picture, None)
-    chart("lesson", curve_figure(own.fit, own.truth), lesson.caption, 400, name)
+    figure = (close_up_figure if lesson.close_up else curve_figure)(own.fit, own.truth)
+    chart("lesson", figure, lesson.caption, 400, name)
     text.caption(lesson.caption)
 
 

@@ -32,6 +32,7 @@ class Lesson:
     stops: tuple[Stop, ...]
     question: str
     answer: str
+    close_up: bool = False  # leave the data out of the picture, so that the band fills it
 
 
 @cache

@@ -25,7 +25,7 @@ def sample_count(name: str, default: int) -> int:
 
 
 def buttons(run: Run[Any], files: Mapping[str, Table], start: str = "Start") -> None:
-    """Stop or go on, and a CSV file for each of ``files``, which holds the samples done when it is asked for."""
+    """Stop or go on, a CSV file for each of ``files`` with the samples done so far, and the progress."""
     if run.active:
         st.button("Stop", on_click=setattr, args=(run, "stopped", True), key="stop", icon=":material/stop:")
     elif run.stopped and run.done < run.wanted:
@@ -36,35 +36,33 @@ def buttons(run: Run[Any], files: Mapping[str, Table], start: str = "Start") -> 
             name = f"lsviz-{label.lower().replace(' ', '-')}.csv"
             make = partial(_csv, run, table)
             st.download_button(f"{label} (CSV)", make, name, "text/csv", on_click="ignore", type="tertiary")
+    if run.active:
+        with st.container(width=190):
+            st.fragment(_progress, run_every=_REDRAW_SECONDS)(run)
+    elif 0 < run.done < run.wanted:
+        text.caption(f"Stopped after {run.done:,} of {run.wanted:,} samples.")
 
 
 def watch(run: Run[Any], show: Show) -> None:
     """Draw the run, and again and again while it lasts."""
+    if run.active:
+        st.fragment(_redraw, run_every=_REDRAW_SECONDS)(run, show)
+    elif records := run.records:
+        with st.container():  # as a fragment has, so that the charts stay in place when the run ends
+            show(records)
+
+
+def _redraw(run: Run[Any], show: Show) -> None:
     if not run.active:
-        with st.container():
-            _draw(run, show)
-        return
-
-    @st.fragment(run_every=_REDRAW_SECONDS)
-    def redraw() -> None:
-        if not run.active:
-            st.rerun()
-        run.watch()
-        with suppress(InputError):  # later samples may do better; if none does, the finished run explains
-            _draw(run, show)
-
-    redraw()
+        st.rerun()
+    run.watch()
+    with suppress(InputError):  # later samples may do better; if none does, the finished run explains
+        if records := run.records:
+            show(records)
 
 
-def _draw(run: Run[Any], show: Show) -> None:
-    records = run.records
-    with st.container(key="progress-of-run"):
-        if run.active:
-            st.progress(len(records) / run.wanted, f"{len(records):,} of {run.wanted:,} samples")
-        elif 0 < len(records) < run.wanted:
-            text.caption(f"Stopped after {len(records):,} of {run.wanted:,} samples.")
-    if records:
-        show(records)
+def _progress(run: Run[Any]) -> None:
+    st.progress(run.done / run.wanted, f"{run.done:,} of {run.wanted:,} samples")
 
 
 def _csv(run: Run[Any], table: Table) -> str:

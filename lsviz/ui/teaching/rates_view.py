@@ -47,5 +47,5 @@ def _show(study: RateStudy, records: list[Floats]) -> None:
         f"Both axes are logarithmic. The knots are chosen afresh for each sample: about {table.n_knots.iloc[0]:.0f} at "
         f"n = {study.sizes[0]:,} and {table.n_knots.iloc[-1]:.0f} at n = {study.sizes[-1]:,}. Theorem 4.3 gives the "
         "slope −(m − q) / (2m + d) for order m, derivative q and d covariates, and allows the largest error a further "
-        f"factor √log n. It is an upper bound, and says nothing of the lines' height. Whiskers are {ERROR}."
+        f"factor √log n. It is an upper bound, drawn from the first point. Whiskers are {ERROR}."
     )

@@ -39,7 +39,9 @@ def _show(records: list[Floats]) -> None:
     )
     for basis, title in PANELS.items():
         text.section(title)
-        st.table(panel(table, basis), border="horizontal", hide_index=True)
+        rows = panel(table, basis)
+        names = rows.Estimator.str.replace("j = ", "j\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}")
+        st.table(rows.assign(Estimator=names.mask(names.duplicated(), "")), border="horizontal", hide_index=True)
     text.caption(
         "Wavelets have 2^s cells. The paper's wavelet rows all use s = 3, whatever s it prints. Its column headed RMSE "
         "is of the size of the absolute bias, so both are given here and neither is compared."

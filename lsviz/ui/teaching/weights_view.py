@@ -31,16 +31,16 @@ def draw(session: Session) -> None:
     (_along if session.d == 1 else _over_plane)(session, point, weights)
     reason = " The correction reaches farther and swings more, which is why it is noisier." * (CORRECTED in weights)
     text.caption(
-        "Click a chart to move the point. The estimate there is the sum of each observation's y times its weight. "
+        "The estimate at the point is the sum of each observation's y times its weight. "
         f"The weights depend on x and the knots, never on y, and some can be negative.{reason}"
     )
 
 
 def _along(session: Session, point: Floats, weights: dict[str, Floats]) -> None:
     fit, clicked = session.fit, partial(_clicked, session.fit)
-    figure = chosen_point_figure(fit, session.truth, point)
-    chart("point", figure, "The fit, and the chosen point", 300, session.zoom_key, clicked)
-    chart("weights", weights_figure(fit, weights, point), "Each observation's weight", 300, session.zoom_key, clicked)
+    figure = chosen_point_figure(fit, point)
+    chart("point", figure, "The fit, and the chosen point", 250, session.zoom_key, clicked)
+    chart("weights", weights_figure(fit, weights, point), "Each observation's weight", 280, session.zoom_key, clicked)
 
 
 def _over_plane(session: Session, point: Floats, weights: dict[str, Floats]) -> None:
@@ -76,7 +76,7 @@ def _slider(fit: Fit, axis: int, column: st.delta_generator.DeltaGenerator) -> f
     stop = _nearest(fit, axis, controls.stored(f"hold_point{axis + 1}", float, middle(fit)[axis]))
     labels = {position: _shown(fit, axis, value) for position, value in enumerate(stops)}
     with column:
-        label = f"Estimate at {text.code(fit.axes[axis].name)}"
+        label = f"Estimate at {text.code(fit.axes[axis].name)}{' (or click a chart)' * (axis == 0)}"
         controls.choose(st.select_slider, label, f"point-{axis}", labels, stop, lambda new: _move(axis, stops[new]))
     return float(stops[stop])
 
@@ -95,4 +95,4 @@ def _verdict(fit: Fit, point: Floats, weights: Floats) -> str:
     start = f"At {where}, {most:,} of the {fit.n:,} observations carry 90% of the fit's weight"
     if any(fit.model.problem.deriv):
         return f"{start}, and the weights add up to zero, because a derivative sets one side against the other."
-    return f"{start}, and it is as precise as a plain mean of {equivalent_rows(weights):,.0f}."
+    return f"{start}, and it is as precise as an average of {equivalent_rows(weights):,.0f} of them."
