@@ -14,7 +14,7 @@ with st.container(horizontal=True):
     column = groups_panel.group_column(session)
     weights = groups_panel.weights(session, column)
 
-contrast = session.inference.contrast(column, weights, session.options)
+contrast = session.inference.contrast(column, weights, session.view.options)
 with headline:
     text.headline(groups_panel.verdict(contrast))
 along, held = groups_panel.slice_of(contrast)
@@ -24,8 +24,8 @@ left, right = st.container(key="pair").columns(2, gap="medium")
 with left:
     figures = {"Groups": chart("groups", groups_figure(contrast, along, held), "Each group's fit", 470, zoom_key)}
     text.caption(
-        "Each group is fitted alone, with its own knots and band. Overlapping bands don't mean that the groups agree: "
-        "judge that by the contrast."
+        f"Each group is fitted alone ({groups_panel.knots_by_group(contrast)}). "
+        "Overlapping bands don't mean that the groups agree: judge that by the contrast."
     )
 with right:
     figure = contrast_figure(contrast, along, held, groups_panel.truths(session))

@@ -1,5 +1,5 @@
 // The one chart component. It redraws in place with Plotly.react, which st.plotly_chart can't: that remounts, loses
-// the zoom, and reports no clicks on empty space. knots.js is joined to this file.
+// the zoom, and reports no clicks on empty space. dots.js and knots.js are joined to this file.
 
 const DOUBLE_CLICK_MS = 280;
 
@@ -14,6 +14,7 @@ function loadPlotly(url) {
   return window.lsvizPlotly;
 }
 
+const nextFrame = () => new Promise((done) => (document.hidden ? done() : requestAnimationFrame(() => setTimeout(done))));
 const axisNames = (layout) => Object.keys(layout).filter((name) => /^[xy]axis\d*$/.test(name));
 
 class Chart {
@@ -21,6 +22,7 @@ class Chart {
     this.root = parent.appendChild(Object.assign(document.createElement("div"), { className: "lsviz-chart" }));
     this.plot = this.root.appendChild(document.createElement("div"));
     this.knots = new Knots(this);
+    this.dots = new Dots(this);
     this.zoom = {};
     this.draws = 0;
   }
@@ -38,10 +40,14 @@ class Chart {
     this.root.setAttribute("role", "figure");
     this.root.setAttribute("aria-label", data.label);
     this.Plotly = await loadPlotly(data.plotly);
-    if (data === this.data) await this.draw();
+    // One chart at a time, with a frame between them, so that the first doesn't wait for the others to be seen.
+    const drawn = Promise.resolve(window.lsvizQueue).then(() => data === this.data && this.root.isConnected && this.draw());
+    window.lsvizQueue = drawn.then(nextFrame, nextFrame);
+    await drawn;
   }
 
-  async draw() {
+  // The figure at the visitor's zoom.
+  figure() {
     const { data, layout } = JSON.parse(this.data.figure);
     for (const [name, range] of Object.entries(this.zoom)) {
       if (layout[name]) Object.assign(layout[name], { range: [...range], autorange: false });
@@ -49,15 +55,25 @@ class Chart {
     if (layout.scene) layout.scene.uirevision = this.data.view;
     this.width = this.root.clientWidth;
     Object.assign(layout, { width: this.width || 600, height: this.data.height, clickanywhere: this.data.clickable });
+    return { data, layout };
+  }
+
+  async draw() {
+    const { data, layout } = this.figure();
+    this.dots.claim(data);
     await this.Plotly.react(this.plot, data, layout, this.config());
     if (!this.draws) this.listen();
+    this.dots.paint();
     this.knots.place();
     this.root.dataset.draws = ++this.draws;
   }
 
   config() {
     const { Icons, downloadImage } = this.Plotly;
-    const save = () => downloadImage(this.plot, { format: "svg", filename: `lsviz-${this.data.name}` });
+    const save = () => {
+      const { width, height, scene } = this.plot.layout;
+      downloadImage(scene ? this.plot : this.figure(), { format: "svg", width, height, filename: `lsviz-${this.data.name}` });
+    };
     return (this.fixedConfig ??= {
       displaylogo: false, showSendToCloud: false, showTips: false, doubleClick: false,
       modeBarButtons: [[
@@ -80,8 +96,10 @@ class Chart {
           this.zoom[name] = [...this.plot.layout[name].range];
         }
       }
+      this.dots.paint();
       this.knots.place();
     });
+    this.plot.on("plotly_restyle", () => this.dots.paint());
     this.plot.on("plotly_doubleclick", () => this.resetZoom());
     this.plot.on("plotly_click", (click) => this.clicked(click));
     new ResizeObserver(() => this.root.clientWidth && this.root.clientWidth !== this.width && this.draw()).observe(this.root);

@@ -37,7 +37,7 @@ def run(arguments: argparse.Namespace) -> None:
     estimates = safe_csv(result.predict())
     for note in (*table.notes, *result.notes):
         print(note, file=sys.stderr)
-    sys.stdout.write(estimates)
+    sys.stdout.write(estimates.replace("\r\n", "\n"))
 
 
 def _require_column(table: Table, name: str) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from lsviz.engine.arrays import Deriv, Floats
-from lsviz.engine.automatic import automatic_count
+from lsviz.engine.automatic import pilot_count
 from lsviz.engine.bases import Basis, Functions, Local, Spline
 from lsviz.engine.bases.base import joined
 from lsviz.engine.binning import binned
@@ -125,8 +125,8 @@ class Scorer:
         return gram
 
 
-def pilot_scorer(problem: Problem) -> Scorer:
-    """Against the order m + 1 spline on the automatic partition, with its hc2 residuals for the noise."""
+def pilot_scorer(problem: Problem, extra_knots: int = 0) -> Scorer:
+    """Against the order m + 1 spline on nearly the automatic partition, with its hc2 residuals for the noise."""
     sample, options = problem.sample, problem.options
     smooth = problem.but(
         **dict.fromkeys(
@@ -141,7 +141,7 @@ def pilot_scorer(problem: Problem) -> Scorer:
         },
         placement="auto" if problem.dyadic else options.placement,
     )
-    pilot = Spline(smooth.partition(automatic_count(smooth)), problem.order + 1)
+    pilot = Spline(smooth.partition(pilot_count(smooth) + extra_knots), problem.order + 1)
     tiles = Tiles(sample.x, [pilot])
     estimator = studentize([least_squares(pilot, tiles, sample.y)], sample, tiles, "hc2")[0]
     noise = np.zeros(sample.n)

@@ -44,6 +44,7 @@ def chart(
 @cache
 def _sources() -> dict[str, str]:
     css, *scripts = (
-        (ASSETS / "chart" / name).read_text(encoding="utf-8") for name in ("chart.css", "knots.js", "chart.js")
+        (ASSETS / "chart" / name).read_text(encoding="utf-8")
+        for name in ("chart.css", "dots.js", "knots.js", "chart.js")
     )
     return {"css": css, "js": "\n".join(scripts)}

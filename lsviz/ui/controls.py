@@ -20,8 +20,9 @@ def bound(widget: Widget, label: str, key: str, value: Any, changed: Callable[[A
         st.session_state.get("address"),
         *(settings.get(name) for name in ("options", "min_value", "max_value")),
     )
-    if key not in st.session_state or (st.session_state[key], st.session_state.get(f"{key}.is")) != (value, identity):
-        st.session_state[key], st.session_state[f"{key}.is"] = value, identity
+    drawn = st.session_state.setdefault("widgets drawn", {})
+    if drawn.get(key) != identity or key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key], drawn[key] = value, identity
     widget(label, key=key, on_change=lambda: changed(st.session_state[key]), **settings)
 
 

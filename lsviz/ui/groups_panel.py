@@ -6,6 +6,7 @@ import streamlit as st
 
 from lsviz.engine.contrast import MAX_GROUPS, Contrast
 from lsviz.engine.notes import show_p
+from lsviz.engine.words import by_axis
 from lsviz.plots.curve import Truth
 from lsviz.ui import controls, state, surface_panel, text, trouble
 from lsviz.ui.session import Session
@@ -68,6 +69,10 @@ def slice_of(contrast: Contrast) -> tuple[int, list[float]]:
 def truths(session: Session) -> dict[str, Truth] | None:
     simulation = session.simulation
     return {group: partial(simulation.group_mean, group) for group in "AB"} if simulation else None
+
+
+def knots_by_group(contrast: Contrast) -> str:
+    return "; ".join(f"{label}: {by_axis(fit.model.partition.n_knots, 'knot')}" for label, fit in contrast.fits.items())
 
 
 def verdict(contrast: Contrast) -> str:

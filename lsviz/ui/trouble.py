@@ -11,7 +11,7 @@ from lsviz.engine.options import Options
 from lsviz.errors import InputError
 from lsviz.ui import state, text
 from lsviz.ui.session import NoUploadError, Session
-from lsviz.views.view import AUTOMATIC, NO_COLUMNS, View
+from lsviz.views.view import NO_COLUMNS, View
 
 
 class NeedsError(Exception):
@@ -55,7 +55,7 @@ def explained(session: Session) -> Iterator[None]:
 
 
 def _ways_out(view: View) -> dict[str, View]:
-    automatic = replace(view, options=replace(view.options, **AUTOMATIC))
+    automatic = view.with_automatic_knots()
     offers = {"Choose the knots automatically": automatic} if automatic != view else {}
     return offers | (
         {"Reset the fit's settings": replace(view, options=Options())} if automatic.options != Options() else {}

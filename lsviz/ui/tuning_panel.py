@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import streamlit as st
 
-from lsviz.engine.partition import Cuts, Partition, even_knots
+from lsviz.engine.partition import Partition
+from lsviz.engine.suggest import even_partition
 from lsviz.engine.words import by_axis
 from lsviz.plots.curve import Section, curve_figure, section
 from lsviz.plots.surface import map_figure, middle
@@ -47,7 +48,7 @@ def require_movable_knots(session: Session) -> None:
 def verdict(session: Session) -> str:
     """The partition's estimated IMSE against as many even knots, and against the pinned fit."""
     scorer, partition = session.survey.scorer, session.fit.model.partition
-    even = Partition(tuple(Cuts.at(even_knots(cuts.cells - 1, cuts.ends), cuts.ends) for cuts in partition.axes))
+    even = even_partition(partition.n_knots, partition.ends)
     imse = scorer.score(partition).imse
     against = [] if _same(partition, even) else [f"{_compared(imse, scorer.score(even).imse)} even knots"]
     if pin := _pin(session):

@@ -57,6 +57,9 @@ class View:
         values |= {name: default for name, default in _clashes(values).items() if name not in changes}
         return replace(self, options=Options(**values))
 
+    def with_automatic_knots(self) -> "View":
+        return replace(self, options=replace(self.options, **AUTOMATIC))
+
     def with_data(self, same_axes: bool = False, **changes: Any) -> "View":
         """Switch to other data, and drop the settings that were made for the old."""
         options = self.options

@@ -33,7 +33,7 @@ VIEWS = {
 def test_script_prints_what_the_app_shows(name, tmp_path, monkeypatch, capsys):
     session = Session(VIEWS[name], Upload(FILE, CONTENT.encode()))
     groups = ("sex", (-1.0, 1.0)) if name == "groups" else None
-    shown = session.inference.contrast(*groups, session.options) if groups else session.fit
+    shown = session.inference.contrast(*groups, session.view.options) if groups else session.fit
     monkeypatch.chdir(tmp_path)
     (tmp_path / FILE).write_text(CONTENT)
     (tmp_path / "view.py").write_text(script(session.view, session.table, session.columns, shown.options, FILE, groups))

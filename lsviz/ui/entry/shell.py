@@ -13,12 +13,15 @@ state.read_link()
 
 with progress.shown():
     current = session.begin()
-    with st.sidebar:
+    page_first = state.only_knots_moved()  # then the chart is what the visitor is waiting for
+    if not page_first:
         sidebar.draw(current)
     with st.container():
         text.notes(state.take_notices())
         upload.questions(current)
     with st.container(), trouble.explained(current):
         page.run()
+    if page_first:
+        sidebar.draw(current)
     upload.preview(current)
 state.write_link()

@@ -2,12 +2,19 @@
 
 from contextlib import suppress
 
+import streamlit as st
+
 from lsviz.errors import InputError
 from lsviz.ui.session import Session
 from lsviz.ui.sidebar import advanced, basis, data, inference, settings
 
 
 def draw(session: Session) -> None:
+    with st.sidebar:
+        _sections(session)
+
+
+def _sections(session: Session) -> None:
     data.draw(session)
     fit = None
     names: tuple[str, ...] = ("x",)

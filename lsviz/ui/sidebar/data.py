@@ -92,7 +92,9 @@ def _simulation(simulation: Simulation) -> None:
             on_click=lambda: _simulate("seed", state.view().simulation.seed + 1),
             width="stretch",
         )
-        with st.popover("More"):
+        more = st.popover("More", key="more", on_change="rerun")
+    if more.open:
+        with more:
             for field, (label, labels) in _SHAPES.items():
                 choose(st.selectbox, label, field, labels, getattr(simulation, field), partial(_simulate, field))
             bound(
