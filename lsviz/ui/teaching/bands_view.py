@@ -42,7 +42,7 @@ def _show(session: Session, samples: int, result: SimulationResult) -> None:
     text.headline(
         f"In {count(len(trials), 'sample')} the {percent(options.level)} band held the whole curve "
         f"{summary.band_coverage:.1%} of the time; the pointwise intervals held it {summary.pointwise_coverage:.1%} of "
-        f"the time at a typical x, but everywhere at once only {summary.joint_coverage:.1%}."
+        f"the time at a typical x, and everywhere at once in {summary.joint_coverage:.1%} of the samples."
     )
     name, (left, right) = simulation.x_names[0], pair()
     with left:

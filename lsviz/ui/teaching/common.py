@@ -17,8 +17,19 @@ from lsviz.ui.trouble import NeedsError, simulated
 def require_truth(session: Session, why: str) -> Simulation:
     if session.simulation is None:
         offer = {"Use simulated data": simulated(session.view.simulation.process)}
-        raise NeedsError(f"{why}, so it needs simulated data. Your own data stays loaded.", offer)
+        raise NeedsError(
+            f"{why}, so it needs simulated data.{' Your upload stays loaded.' * bool(session.upload)}", offer
+        )
     return session.simulation
+
+
+def require_noise(session: Session, why: str) -> Simulation:
+    """Coverage means nothing without noise."""
+    simulation = require_truth(session, why)
+    if not simulation.noise:
+        noisy = replace(session.view, simulation=replace(simulation, noise=Simulation.noise))
+        raise NeedsError("Intervals allow for noise, and this data has none.", {"Add noise": noisy})
+    return simulation
 
 
 def optimal_knots(session: Session, simulation: Simulation) -> int:

@@ -21,7 +21,7 @@ from lsviz.ui.teaching import live
 from lsviz.ui.teaching.common import chosen_knots, pair, percent, row, wider
 from lsviz.ui.teaching.studies import ERROR, conduct, setting, slice_note
 
-_HARD = "model3"  # on the default process the two procedures agree, so the view opens on this one
+_HARD = "model3"  # on the default process the two procedures nearly agree, so the view opens on this one
 
 
 def draw_corrections(session: Session) -> None:

@@ -18,14 +18,14 @@ from lsviz.study.transect import Transect
 from lsviz.ui import text
 from lsviz.ui.chart import chart
 from lsviz.ui.session import Session
-from lsviz.ui.teaching.common import chosen_knots, pair, percent, require_truth, wider
+from lsviz.ui.teaching.common import chosen_knots, pair, percent, require_noise, wider
 from lsviz.ui.teaching.lemma_view import require_known, transect
 
 _FINER = "Undersmoothed"
 
 
 def draw(session: Session) -> None:
-    simulation, fit = require_truth(session, "The exact bias takes the true curve"), session.fit
+    simulation, fit = require_noise(session, "This view compares the fit with the true curve"), session.fit
     headline, problem = st.container(), fit.model.problem
     count = chosen_knots(session, simulation)
     partition = fit.model.partition if count is None else problem.partition(count)

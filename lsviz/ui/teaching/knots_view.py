@@ -48,10 +48,10 @@ def _verdict(sweep: pd.DataFrame, best: int, level: float) -> str:
     near = [next(rows.itertuples()) for _, rows in sweep[sweep.knots == knots].groupby("correction", sort=False)]
     how = [f"{row.band_coverage:.0%} with {'no' if row.correction == 'none' else 'the'} correction" for row in near]
     start = f"At {count(knots, 'knot')} the {percent(level)} band covers {' and '.join(how)}"
-    most = sweep[sweep.correction == near[0].correction].iloc[-1]
+    most = sweep[sweep.correction == "none"].iloc[-1]
     if most.knots == knots:
         return f"{start}."
     return (
-        f"{start}; going to {count(most.knots, 'knot')} instead covers {most.band_coverage:.0%}, "
-        f"and the band is {wider(most.band_width, near[0].band_width)}."
+        f"{start}; uncorrected at {count(most.knots, 'knot')} it covers {most.band_coverage:.0%}, "
+        f"and is {wider(most.band_width, near[0].band_width)}."
     )

@@ -19,7 +19,7 @@ from lsviz.ui.teaching.common import pair, require_truth
 
 
 def draw(session: Session) -> None:
-    simulation, fit = require_truth(session, "The exact bias takes the true curve"), session.fit
+    simulation, fit = require_truth(session, "This view compares the fit with the true curve"), session.fit
     problem, partition = fit.model.problem, fit.model.partition
     headline = st.container()
     cut = transect(fit, partition.axes[0])

@@ -31,13 +31,10 @@ def draw(session: Session) -> None:
 
 def _show(study: RateStudy, records: list[Floats]) -> None:
     table = tabulate(study, records)
-    if table.l2.max() < 1e-9:
-        text.headline("There is no error to shrink: the data has no noise, and the basis holds the true curve exactly.")
-        return
     measured, theory = slope(table, "l2"), slope(table, "l2_theory")
     text.headline(
-        f"The typical error falls with slope {signed(measured)}, where theory gives {signed(theory)} for a smooth "
-        f"curve: at that rate, halving the error takes {2 ** (-1 / theory):,.0f} times the data."
+        f"The typical error falls with slope {signed(measured)}, and theory gives {signed(theory)} for a smooth "
+        f"curve, which means that halving the error takes {2 ** (-1 / theory):,.0f} times the data."
     )
     for column, norm in zip(pair(), NORMS, strict=True):
         with column:

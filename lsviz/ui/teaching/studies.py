@@ -11,7 +11,7 @@ from lsviz.study.results import SimulationResult
 from lsviz.ui import text
 from lsviz.ui.session import Session
 from lsviz.ui.teaching import live
-from lsviz.ui.teaching.common import require_truth
+from lsviz.ui.teaching.common import require_noise
 from lsviz.ui.teaching.run import run_of
 
 ERROR = "two Monte Carlo standard errors"
@@ -19,7 +19,7 @@ ERROR = "two Monte Carlo standard errors"
 
 def setting(session: Session) -> tuple[Simulation, Options]:
     """The process and the options in the sidebar. Each sample gets its own seed for the band."""
-    simulation = require_truth(session, "The lab draws many samples from a known curve")
+    simulation = require_noise(session, "The lab draws many samples from a known curve")
     session.fit  # noqa: B018  (settings that can't fit even this sample are explained at once)
     return simulation, replace(session.view.options, seed=Options.seed)
 

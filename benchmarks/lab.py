@@ -1,0 +1,36 @@
+"""How long the Coverage lab's default run takes: 500 samples of 1,000 rows.
+
+Run from the repository's root: python -m benchmarks.lab
+"""
+
+import time
+
+from playwright.sync_api import sync_playwright
+
+import lsviz
+from tests.browser.driver import App, launch, serve
+
+SAMPLES = 500
+
+
+def time_function() -> None:
+    lsviz.simulate(samples=2)  # loads SymPy and joblib
+    clock, processor = time.perf_counter(), time.process_time()
+    lsviz.simulate(samples=SAMPLES)
+    print(f"lsviz.simulate: {time.perf_counter() - clock:.1f} s ({time.process_time() - processor:.1f} s of processor)")
+
+
+def time_page() -> None:
+    with serve() as (address, _), sync_playwright() as playwright:
+        app = App(launch(playwright).new_page(viewport={"width": 1440, "height": 900}), address).open()
+        start = time.perf_counter()
+        app.go_to("Coverage lab")
+        app.chart("pile").wait_for()
+        first = time.perf_counter() - start
+        app.page.get_by_text(f"In {SAMPLES} samples").wait_for()
+        print(f"Coverage lab: {time.perf_counter() - start:.1f} s, with the first bands drawn after {first:.1f} s")
+
+
+if __name__ == "__main__":
+    time_function()
+    time_page()

@@ -1,0 +1,163 @@
+"""The Bias page, the Coverage lab and the lessons, against the library's own numbers."""
+
+from urllib.parse import parse_qsl, urlsplit
+
+import numpy as np
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+import lsviz
+from lsviz.data.simulated import Simulation
+from lsviz.engine.options import Options
+from lsviz.study.rates import RateStudy, tabulate
+from lsviz.study.runner import run
+from lsviz.ui.teaching.lessons import lessons
+from lsviz.views.stored import from_link
+
+FEW = {f"page.{name}_samples": 20 for name in ("bands", "compare", "knots", "rates", "table1")}
+SMALL = {"n": 200, "draws": 200}
+
+
+def switch(app, view, key, chart=None):
+    app.widget(f"page.{key}").get_by_text(view, exact=True).click()
+    if chart:
+        app.chart(chart).wait_for()
+    return finished(app)
+
+
+def finished(app):
+    app.settle()
+    expect(app.button("Stop")).to_have_count(0)
+    return app.settle()
+
+
+def curve(app, chart, trace):
+    x, y = app.values(chart, trace, "x"), app.values(chart, trace)
+    return x[np.isfinite(y)], y[np.isfinite(y)]
+
+
+def downloaded(app, label):
+    app.button("Download").first.click()
+    table = pd.read_csv(app.download(label))
+    app.page.keyboard.press("Escape")
+    return table
+
+
+def test_the_bias_views_plot_exact_values(app):
+    simulation = Simulation()
+    rows = simulation.draw()
+    truth = simulation.mean(rows.x.to_numpy()[None])
+
+    def bias(x, column, **options):
+        return lsviz.fit(rows.x, truth, **options).predict(x)[column].to_numpy() - simulation.mean(x[None])
+
+    app.open("bias", source="example").shows("needs simulated data").button("Use simulated data").click()
+    app.chart("lemma").wait_for()
+    x, exact = curve(app.settle(), "lemma", "Exact bias")
+    assert exact == pytest.approx(bias(x, "estimate", n_knots=lsviz.fit(rows.x, rows.y).n_knots), abs=1e-9)
+    leading, projection = (curve(app, "lemma", name)[1] for name in ("Leading term", "Its projection"))
+    assert curve(app, "lemma", "Leading term − projection")[1] == pytest.approx(leading - projection)
+    assert np.corrcoef(exact, leading - projection)[0, 1] > 0.8
+
+    switch(app, "Four estimators", "bias", "estimators-2").shows("IMSE-optimal 3 knots")
+    x, plug_in = curve(app, "estimators-2", "Plug-in: bias")
+    assert plug_in == pytest.approx(bias(x, "corrected", n_knots=3, correction="plug_in"), abs=1e-9)
+    lowest = curve(app, "estimators-1", "No correction: coverage")[1].min()
+    assert lowest < 0.8 < 0.93 < curve(app, "estimators-2", "Least squares: coverage")[1].min()
+    app.shows(f"covers {lowest:.0%} at its worst")
+    ranges = "(plot) => ['yaxis', 'yaxis2', 'yaxis3'].map((name) => plot.layout[name].range)"
+    assert app.plot("estimators-1", ranges) == app.plot("estimators-2", ranges)
+
+    switch(app, "Weights", "bias", "weights")
+    with app.redraw("weights"):
+        app.click("point", 0.25)
+    point = app.values("point", "Chosen point", "x")
+    assert point == pytest.approx(0.25, abs=0.011)
+    expected, y = lsviz.fit(rows.x, rows.y).predict(point).iloc[0], rows.sort_values("x").y
+    assert app.values("weights", "Fit") @ y == pytest.approx(expected.estimate)
+    assert app.values("weights", "Bias-corrected") @ y == pytest.approx(expected.corrected)
+
+
+def test_the_lab_plots_what_simulate_returns(app):
+    finished(app.open("coverage-lab", n_knots=3, level=0.8, **SMALL, **FEW))
+    settings = {"samples": 20, "n_knots": 3, "level": 0.8, **SMALL}
+    result = lsviz.simulate(**settings)
+    summary, misses = result.summary().iloc[0], int((~result.samples.band_covers).sum())
+    assert app.values("running", "Whole curve in the band")[-1] == pytest.approx(summary.band_coverage)
+    assert app.values("running", "Whole curve in the intervals")[-1] == pytest.approx(summary.joint_coverage)
+    assert app.values("along", "Least squares")[20:80] == pytest.approx(result.pointwise().coverage[20:80])
+    assert len(app.values("pile", "Where they miss")) == misses > 0
+    assert np.isnan(app.values("pile", "Bands that hold it")).sum() == 2 * (20 - misses)
+    pd.testing.assert_frame_equal(downloaded(app, "Every sample"), result.samples, check_dtype=False, rtol=1e-5)
+
+    switch(app, "Critical value", "lab", "suprema")
+    marks = [app.values("suprema", name, "x")[0] for name in app.traces("suprema")[2:]]
+    assert marks == pytest.approx([1.2816, result.samples.sup_t.quantile(0.8), summary.critical_value], abs=1e-4)
+    largest = np.nanmax(np.abs(app.values("t-paths", "t-statistic: 10 paths")))
+    assert largest == pytest.approx(result.samples.sup_t[:10].max(), abs=1e-3)
+
+    switch(app, "Corrections", "lab", "coverage")
+    expected = lsviz.simulate(compare="corrections", **settings).summary()
+    assert [app.values("coverage", name, "x")[0] for name in expected.method] == pytest.approx(expected.band_coverage)
+    assert app.values("width", "Width", "x") == pytest.approx(expected.band_width)
+
+    switch(app, "Paper vs ours", "lab").shows("with our defaults")
+    expected = lsviz.simulate("model3", compare="procedures", **settings).summary()
+    assert finished(app).values("width", "Width", "x") == pytest.approx(expected.band_width)
+
+    switch(app, "Knots", "lab", "knots-width")
+    assert app.values("knots-coverage", "Least squares")[2] == pytest.approx(summary.band_coverage)
+    assert app.values("knots-width", "Least squares")[2] == pytest.approx(summary.band_width)
+    assert (np.diff(app.values("knots-width", "No correction")) > 0).all()
+
+
+def test_rates_and_table1(app):
+    finished(app.open("coverage-lab", rule="rot", **FEW, **{"page.lab": "rates"}))
+    study = RateStudy(Simulation(), Options(rule="rot"))
+    expected = tabulate(study, run(study, 20))
+    for norm in ("l2", "sup"):
+        theory, measured = (app.values(f"rate-{norm}", name) for name in app.traces(f"rate-{norm}"))
+        assert measured == pytest.approx(expected[norm])
+        assert theory == pytest.approx(expected[f"{norm}_theory"])
+
+    switch(app, "Table 1", "lab").button("Reproduce Table 1").click()
+    finished(app.shows("After 20 samples"))
+    table = downloaded(app, "Table 1 (CSV)")
+    assert table.band_width.to_numpy() == pytest.approx(table.paper_band_width, rel=0.05)
+    app.shows(f"{table.band_width[0]:.3f} (0.384)").shows(f"{table.band_width[20]:.3f} (0.576)")
+
+
+def test_a_run_fills_in_stops_and_goes_on(app):
+    def drawn():
+        return app.values("running", "Whole curve in the band", "x")[-1]
+
+    app.open("coverage-lab", **{"page.bands_samples": 5000})
+    with app.redraw("running"):
+        first = drawn()
+    app.button("Stop").click()
+    stopped = app.shows("Stopped after") and drawn()
+    assert first < stopped < 5000
+    with app.redraw("running"):
+        app.button("Continue").click()
+    app.page.wait_for_timeout(200)
+    app.button("Stop").click()
+    assert app.shows("Stopped after") and drawn() > stopped
+
+
+def test_each_lesson_hides_its_answer_and_opens_its_views(app):
+    charts = {"explore": "imse", "bias": "estimators-1", "coverage-lab": "pile"}
+    app.open("learn")
+    expect(app.page.get_by_text("Eleven.")).to_be_hidden()
+    app.page.get_by_text("Show the answer").click()
+    expect(app.page.get_by_text("Eleven.")).to_be_visible()
+    for name, lesson in lessons().items():
+        app.widget("page.lesson").get_by_text(lesson.title).click()
+        for stop in lesson.stops:
+            app.button(stop.label).click()
+            app.chart(charts[stop.page]).wait_for()
+            link = urlsplit(app.settle().page.url)
+            assert (link.path.strip("/") or "explore") == stop.page
+            assert from_link(dict(parse_qsl(link.query)))[0] == stop.view.with_page("lesson", name)
+            app.go_to("Learn")
+            app.chart("lesson").wait_for()
