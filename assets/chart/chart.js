@@ -53,6 +53,7 @@ class Chart {
       if (layout[name]) Object.assign(layout[name], { range: [...range], autorange: false });
     }
     if (layout.scene) layout.scene.uirevision = this.data.view;
+    else if (matchMedia("(pointer: coarse)").matches) layout.dragmode = false; // a finger scrolls the page
     this.width = this.root.clientWidth;
     Object.assign(layout, { width: this.width || 600, height: this.data.height, clickanywhere: this.data.clickable });
     return { data, layout };

@@ -102,9 +102,9 @@ def band_traces(cut: Section, corrects: bool, name: str = "Fit") -> list[Trace]:
 
 def truth_trace(cut: Section, truth: Truth, deriv: tuple[int, ...], **more: Any) -> Trace:
     """The true curve on a fine grid of its own, broken where it jumps."""
-    points = np.tile(cut.points[:, :1], 500)
+    points = np.tile(cut.points[:, :1], max(400, len(cut.x)))
     along = int(np.argmax(np.ptp(cut.points, axis=1)))
-    points[along] = np.linspace(cut.x[0], cut.x[-1], 500)
+    points[along] = np.linspace(cut.x[0], cut.x[-1], points.shape[1])
     y = truth(points, deriv)
     steps = np.abs(np.diff(y))
     y[1:][steps > 50 * (np.roll(steps, 1) + np.roll(steps, -1)) + 1e-9] = np.nan
@@ -112,7 +112,10 @@ def truth_trace(cut: Section, truth: Truth, deriv: tuple[int, ...], **more: Any)
 
 
 def knot_trace(along: Axis, knots: Floats, limits: list[float]) -> Trace:
-    x, y = np.repeat(knots, 3), np.tile([*limits, np.nan], len(knots))
+    """Lines across the chart, or short ticks when so many lines would hide it."""
+    low, high = limits
+    top = high if len(knots) <= 30 else low + 0.03 * (high - low)
+    x, y = np.repeat(knots, 3), np.tile([low, top, np.nan], len(knots))
     return line("Knots", positions(along, x), y, tint(theme.QUIET, 0.4), 1, hoverinfo="skip", legendrank=7)
 
 

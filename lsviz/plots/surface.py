@@ -91,8 +91,8 @@ def surface_figure(result: Result, pair: Pair, held: Sequence[float]) -> Figure:
     }
     scene["zaxis"] = {"title": {"text": target_title(result)}, "range": curve_range([columns]), **walls}
     scene |= {
-        "aspectratio": {"x": 1.2, "y": 1.2, "z": 0.8},
-        "camera": {"eye": {"x": -1.25, "y": -1.55, "z": 0.75}, "center": {"z": -0.15}},
+        "aspectratio": {"x": 1.45, "y": 1.45, "z": 0.8},
+        "camera": {"eye": {"x": -1.25, "y": -1.55, "z": 0.75}, "center": {"z": -0.25}},
     }
     return theme.figure(traces, scene=scene, margin={"l": 0, "r": 0, "t": 30, "b": 0})
 

@@ -22,8 +22,8 @@ QUIET = "#8792a2"  # data, knots and guides
 TEXT = "#737f90"
 GROUPS = (FIT, BIAS, VARIANCE, CORRECTED, "#56b4e9", "#b8a800", "#9467bd", "#8c6d4f")
 HEIGHTS = "Viridis"  # the colour scale for a surface's height
-BAND_OPACITY = 0.14
-INTERVAL_OPACITY = 0.2
+BAND_OPACITY = 0.17
+INTERVAL_OPACITY = 0.22
 
 
 def tint(colour: str, opacity: float) -> str:

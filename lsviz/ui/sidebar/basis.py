@@ -63,7 +63,7 @@ def _order(options: Options, fit: Fit | None) -> None:
 def _knots(options: Options, fit: Fit | None, names: tuple[str, ...]) -> None:
     wavelet, d = options.basis == "wavelet", len(names)
     counts = fit.asked if fit else _asked(options, d)
-    top = min(_MOST_KNOTS[d], most_knots(fit.model.problem)) if fit else _MOST_KNOTS[d]
+    top = _slider_top(fit) if fit else _MOST_KNOTS[d]
     low, high = fit.model.problem.fewest_knots if fit else 0, max(top, *counts, 1)
     values = list(counts)
     if wavelet:
@@ -112,6 +112,15 @@ def _knots(options: Options, fit: Fit | None, names: tuple[str, ...]) -> None:
         icon=":material/restart_alt:",
         type="tertiary",
     )
+
+
+def _slider_top(fit: Fit) -> int:
+    """Well past the automatic count. It is remembered, so that the scale stays put while the slider moves."""
+    key, top = (fit.n, fit.axes), _MOST_KNOTS[fit.sample.d]
+    if fit.options.automatic:
+        st.session_state["slider top"] = key, max(top, 3 * max(fit.asked) // 2)
+    remembered, wider = st.session_state.get("slider top", (None, top))
+    return min(wider if remembered == key else top, most_knots(fit.model.problem))
 
 
 def _asked(options: Options, d: int) -> tuple[int, ...]:
