@@ -17,16 +17,27 @@ from lsviz.engine.tiles import Tiles
 MIN_CELL_ROWS = 5
 _NEARLY_ALL = 0.95  # with several covariates, the share of the rows that must lie in sound cells
 _ROOMY = 50  # with so many rows in a cell, a spare knot widens the band little
-_ROUNDS = 3
-_STRICT = 0.01  # a false alarm refines just where the noise misleads most, and the band then often misses
+# The level of each round's test. The first is strict, since a false alarm refines just where the noise misleads most.
+# After it a feature is known to be there, and the risk is in stopping while part of it remains.
+_LEVELS = (0.025, 0.2, 0.2)
 _QUICK_FUNCTIONS = 512  # with three covariates, more than this waits for 20 rows to each function
 
 
 def automatic_count(problem: Problem) -> int:
     """Start a little above the plug-in rule, add cells while the rows ask for them, and stop at what they support."""
+    return _count(problem, for_band=True)
+
+
+def pilot_count(problem: Problem) -> int:
+    """The same without the spare knots that only a band needs, which would make the IMSE curve's pilot noisier."""
+    return _count(problem, for_band=False)
+
+
+def _count(problem: Problem, for_band: bool) -> int:
     core = problem.without_far_rows()
     rows, most = binned(core.sample.x, core.sample.y), _most(core)
-    wanted = min(_undersmoothed(core, direct_plug_in(core, min(rule_of_thumb(core), most))), most)
+    plug_in = direct_plug_in(core, min(rule_of_thumb(core), most))
+    wanted = min(_undersmoothed(core, plug_in) if for_band else plug_in, most)
     if core.dyadic:
         n_knots = core.allowed(wanted)
     else:
@@ -57,12 +68,12 @@ def _climbed(problem: Problem, rows: Rows, start: int, stop: int) -> int:
 
 def _refined(problem: Problem, rows: Rows, n_knots: int, most: int) -> int:
     """Half as many cells again while the lack-of-fit test rejects."""
-    for _ in range(_ROUNDS):
+    for level in _LEVELS:
         finer = problem.allowed(min(_grown(problem, n_knots, 1.5), most))
         if not n_knots < finer <= most:
             break
         p_value = against_halved(problem, problem.partition(n_knots), rows)
-        if p_value is None or p_value >= _STRICT:
+        if p_value is None or p_value >= level:
             break
         n_knots = finer
     return n_knots
