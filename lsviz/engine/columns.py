@@ -55,6 +55,8 @@ class Axis:
         return floats
 
     def _as_dates(self, column: pd.Series) -> pd.Series:
+        if isinstance(column.dtype, pd.PeriodDtype):
+            column = column.dt.to_timestamp()
         try:
             dates = pd.to_datetime(column, format="ISO8601")
             return dates.dt.tz_localize(self.timezone) if dates.dt.tz is None else dates

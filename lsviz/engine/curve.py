@@ -84,8 +84,12 @@ class Curve:
         return student_multiplier(normal, estimates.inverse_freedom)
 
     def critical_value(self, level: float) -> float:
-        """The level quantile of the suprema, and never less than the pointwise multiplier."""
-        return max(float(np.quantile(self.suprema, level)), float(special.ndtri((1 + level) / 2)))
+        """The level quantile of the suprema, kept between the pointwise multiplier and Bonferroni's.
+
+        The exact quantile lies there. Draws can pass the upper bound where a standard error is lost in rounding.
+        """
+        pointwise, bonferroni = special.ndtri((1 + level) / 2), -special.ndtri((1 - level) / 2 / self.grid.shape[1])
+        return float(max(min(np.quantile(self.suprema, level), bonferroni), pointwise))
 
     @cached_property
     def suprema(self) -> Floats:
@@ -109,10 +113,12 @@ class Curve:
         """The sup-t test that the curve is zero everywhere. It rejects when the band leaves zero somewhere."""
         grid = self.on_grid
         away = np.abs(grid.corrected) > self._rounding
-        statistic = np.abs(grid.corrected[away]) / np.maximum(grid.robust_se[away], self._rounding)
+        statistic: Floats = np.abs(grid.corrected[away]) / np.maximum(grid.robust_se[away], self._rounding)
         if self.options.small_sample:
             statistic = normal_equivalent(statistic, grid.inverse_freedom[away])
-        return float(np.mean(self.suprema >= statistic.max(initial=0)))
+        largest = statistic.max(initial=0)
+        pointwise = 2 * special.ndtr(-largest)
+        return float(np.clip(np.mean(self.suprema >= largest), pointwise, pointwise * self.grid.shape[1]))
 
     @property
     def _rounding(self) -> float:

@@ -22,6 +22,7 @@ MISSING_FEATURE = (
     "so the band may be missing a feature. Try more knots."
 )
 _PLAIN_MISFIT = 0.001  # the p-value below which a rule's own choice is doubted
+_MOSTLY_FITTED = 0.5  # functions for each distinct value, beyond which the residuals say little
 _WIDE_GAP = 0.2  # of the range
 
 
@@ -132,7 +133,7 @@ def _regular(values: Floats) -> bool:
 
 
 def _lag_correlation(model: Model, axis: int) -> float:
-    """Between the mean residuals at neighbouring values of one covariate."""
+    """Between the mean residuals at neighbouring values of one covariate, less what the fit itself induces."""
     estimator, sample = model.corrected, model.problem.sample
     residuals = np.zeros(sample.n)
     for batch in Tiles(sample.x, estimator.form.terms):
@@ -141,7 +142,13 @@ def _lag_correlation(model: Model, axis: int) -> float:
     step = np.cumsum(np.diff(x, prepend=x[0]) > 0) if axis == 0 else np.unique(x, return_inverse=True)[1]
     means = np.bincount(step, residuals) / np.sqrt(np.bincount(step))
     total = means @ means
-    return float(means[1:] @ means[:-1] / total) if total > len(means) * (100 * sample.rounding) ** 2 else 0.0
+    basis = model.problem.widest_basis(model.partition)
+    share = basis.count([basis.partition.shape[axis]], basis.order, basis.smoothness) / len(means)
+    if share > _MOSTLY_FITTED or total <= len(means) * (100 * sample.rounding) ** 2:
+        return 0.0
+    # Fitting takes that share of the frequencies, the lowest, out of independent noise, which leaves it alternating.
+    induced = -np.sin(np.pi * share) / (np.pi * (1 - share))
+    return float(min(means[1:] @ means[:-1] / total - induced, 1))
 
 
 def _stretches(x: Floats, marked: Bools, axis: Axis) -> str:

@@ -22,6 +22,7 @@ CHOICES = {
     "band": ("plugin", "bootstrap"),
 }
 MAX_ORDER = 20
+MAX_DERIV = MAX_ORDER - 2  # the default order is two above it
 MAX_WAVELET_ORDER = 4
 MAX_DRAWS = 1_000_000
 Counts = int | tuple[int, ...]
@@ -60,6 +61,8 @@ class Options:
             value = getattr(self, field.name)
             if value is not None or field.default is not None:
                 object.__setattr__(self, field.name, _CLEANERS[field.name](field.name, value))
+        if max(self.deriv if isinstance(self.deriv, tuple) else [self.deriv]) > MAX_DERIV:
+            raise InputError(f"deriv is too high: the most is {MAX_DERIV} along an axis. Use a lower derivative.")
         self._check_partition()
         if self.basis == "wavelet":
             self._check_wavelet()
@@ -129,7 +132,7 @@ def _choice(name: str, value: Any) -> str:
 def _whole(low: int, high: float = np.inf) -> Callable[[str, Any], int]:
     def clean(name: str, value: Any) -> int:
         number = isinstance(value, Real) and not isinstance(value, bool)
-        if not (number and value % 1 == 0 and low <= value <= high):
+        if not (number and low <= value <= high and value != np.inf and value % 1 == 0):
             limits = f"from {low} to {high:,}" if high < np.inf else f"of at least {low}"
             raise InputError(f"{name} must be a whole number {limits}, not {value!r}.")
         return int(value)

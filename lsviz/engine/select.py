@@ -57,7 +57,8 @@ def fitting(problem: Problem, n_knots: int) -> int:
 
 def _lowest_imse(problem: Problem) -> int:
     curve = pilot_scorer(problem).curve(usual_counts(problem, automatic_count(problem))).dropna()
-    floor = (100 * problem.sample.rounding * problem.unit) ** 2  # an exact fit ties everywhere: take the first
+    # An exact fit ties everywhere, up to the rounding of a sum of squares: take the first.
+    floor = (max(100 * problem.sample.rounding, 1e-7) * problem.unit) ** 2
     return int(curve.n_knots.iloc[np.argmin(np.maximum(curve.imse, floor))]) if len(curve) else 0
 
 
