@@ -1,0 +1,99 @@
+"""How close the estimated IMSE curve is to the true one, and how often the contrast test rejects a true null.
+
+python -m benchmarks.accuracy [--part imse contrast] [--samples 100] [--seed 1]
+"""
+
+import argparse
+import time
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+import lsviz
+from lsviz.data.simulated import Simulation
+from lsviz.engine.arrays import Floats
+from lsviz.engine.imse import true_scorer
+from lsviz.engine.problem import Problem
+from lsviz.engine.sample import make_sample
+
+SEED = 2021
+COUNTS = range(26)
+MOST_ERROR, MOST_RATIO, REJECTIONS = 0.12, 1.25, (0.03, 0.07)
+
+
+class Null(NamedTuple):
+    """Two groups with the same mean. The second has ``share`` of the rows, and ``noise`` times the first's noise."""
+
+    process: str
+    n: int
+    share: float = 0.5
+    noise: float = 1.0
+
+
+NULLS = (Null("model1", 200), Null("model1", 1000), Null("model2", 1000, 0.25, 2.0), Null("model3", 1000))
+
+
+def imse_errors(simulation: Simulation, rng: np.random.Generator) -> tuple[Floats, float, float]:
+    """The curve's relative errors, and the true IMSE at its minimum and at the automatic count, over the best."""
+    table = simulation.draw(rng)
+    scorer = true_scorer(Problem(make_sample(table.x, table.y), lsviz.Options()), simulation.mean, simulation.sd)
+    true, estimated = (
+        curve.imse.to_numpy() for curve in (scorer.curve(COUNTS), lsviz.imse_curve(table.x, table.y, COUNTS))
+    )
+    automatic = scorer.curve([lsviz.select_knots(table.x, table.y).n_knots]).imse[0]
+    return np.abs(estimated / true - 1), true[estimated.argmin()] / true.min(), automatic / true.min()
+
+
+def imse_table(samples: int, seed: int) -> Iterator[str]:
+    yield "| model | samples | median error | 90th percentile | IMSE ratio at the minimum | ratio of `auto` | met |"
+    yield "|---|--:|--:|--:|--:|--:|---|"
+    for number in (1, 2, 3):
+        draws = [
+            imse_errors(Simulation(f"model{number}"), np.random.default_rng([seed, number, i])) for i in range(samples)
+        ]
+        errors, ratios, automatic = (np.array(column) for column in zip(*draws, strict=True))
+        median, high = np.quantile(errors, [0.5, 0.9])
+        met = _verdict(median <= MOST_ERROR and ratios.mean() <= MOST_RATIO)
+        ratio = f"{ratios.mean():.2f} ± {ratios.std() / np.sqrt(samples):.2f}"
+        yield f"| {number} | {samples:,} | {median:.1%} | {high:.1%} | {ratio} | {automatic.mean():.2f} | {met} |"
+
+
+def rejects(null: Null, rng: np.random.Generator) -> bool:
+    x, second = rng.random(null.n), rng.random(null.n) < null.share
+    y = Simulation(null.process).mean(x[None]) + np.where(second, null.noise, 1) * rng.standard_normal(null.n)
+    return lsviz.contrast(x, y, second, [-1, 1], seed=int(rng.integers(2**32))).p_value < 0.05
+
+
+def contrast_table(samples: int, seed: int) -> Iterator[str]:
+    yield "| mean | n | second group's share | its noise | samples | rejected, % | met |"
+    yield "|---|--:|--:|--:|--:|--:|---|"
+    for number, null in enumerate(NULLS):
+        rate = np.mean([rejects(null, np.random.default_rng([seed, 10 + number, i])) for i in range(samples)])
+        shown = f"{100 * rate:.1f} ± {100 * np.sqrt(rate * (1 - rate) / samples):.1f}"
+        met = _verdict(REJECTIONS[0] <= rate <= REJECTIONS[1])
+        yield f"| `{null.process}` | {null.n:,} | {null.share:.0%} | {null.noise:g} | {samples:,} | {shown} | {met} |"
+
+
+def _verdict(met: bool | np.bool_) -> str:
+    return "yes" if met else "**no**"
+
+
+PARTS = {"imse": (imse_table, 300), "contrast": (contrast_table, 2000)}  # each with its usual number of samples
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--part", nargs="+", choices=PARTS, default=list(PARTS))
+    parser.add_argument("--samples", type=int, help="for each row")
+    parser.add_argument("--seed", type=int, default=SEED)
+    arguments, start = parser.parse_args(), time.process_time()
+    with threadpool_limits(1):
+        for table, samples in map(PARTS.__getitem__, arguments.part):
+            print(*table(arguments.samples or samples, arguments.seed), "", sep="\n", flush=True)
+    print(f"{(time.process_time() - start) / 60:.1f} CPU-minutes.")
+
+
+if __name__ == "__main__":
+    main()
