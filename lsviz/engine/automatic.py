@@ -4,12 +4,13 @@ from math import ceil, sqrt
 
 import numpy as np
 
+from lsviz.engine.arrays import Floats
 from lsviz.engine.binning import Rows, binned
 from lsviz.engine.grid import mesh
-from lsviz.engine.lack_of_fit import against_halved, fits_better, misfit
+from lsviz.engine.lack_of_fit import LEVEL, against_halved, f_test, misfit
 from lsviz.engine.linear_form import least_squares
 from lsviz.engine.model import shortfall
-from lsviz.engine.partition import Partition
+from lsviz.engine.partition import Cuts, Partition
 from lsviz.engine.problem import Problem
 from lsviz.engine.rules import direct_plug_in, most_knots, rule_of_thumb
 from lsviz.engine.tiles import Tiles
@@ -60,7 +61,7 @@ def _climbed(problem: Problem, rows: Rows, start: int, stop: int) -> int:
     old = misfit(problem, problem.partition(start), rows)
     for n_knots in range(start, stop):
         new = misfit(problem, problem.partition(n_knots + 1), rows)
-        if not fits_better(new, old, problem.sample.n):
+        if f_test(new, old, problem.sample.n) >= LEVEL:
             return n_knots
         old = new
     return stop
@@ -115,7 +116,17 @@ def supported(problem: Problem, partition: Partition) -> bool:
     if sample.d == 1 and basis.degree is not None and sample.distinct[0] == sample.n and rows.min() > 4 * basis.order:
         return True
     form = least_squares(basis, Tiles(sample.x, [basis]), sample.y)
-    # An irrational position in each cell, where no unidentified direction vanishes by symmetry.
-    probes = mesh([cuts.edges[:-1] + cuts.widths / np.sqrt(5) for cuts in partition.axes])
+    probes = mesh([_probes(problem, axis, cuts) for axis, cuts in enumerate(partition.axes)])
     sound &= form.identified(form.terms_at(probes, (0,) * sample.d)) | far
     return enough()
+
+
+def _probes(problem: Problem, axis: int, cuts: Cuts) -> Floats:
+    """An irrational position in each cell, where no unidentified direction vanishes by symmetry.
+
+    An axis that may have spare functions is identified only at its own values, so it gives the first in each cell.
+    """
+    if problem.room[axis] == problem.sample.distinct[axis]:
+        return cuts.edges[:-1] + cuts.widths / np.sqrt(5)
+    values = problem.sample.sorted_x[axis]
+    return values.take(np.searchsorted(values, [values[0], *cuts.thresholds]), mode="clip")

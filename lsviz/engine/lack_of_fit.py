@@ -86,8 +86,17 @@ def misfit(problem: Problem, partition: Partition, rows: Rows) -> Misfit:
     return Misfit(float(squares), form.size - form.null.shape[1])
 
 
-def fits_better(new: Misfit, old: Misfit, n: int) -> bool:
-    """Whether the squares fall by more than noise explains, by an F test as if the two fits were nested."""
+def f_test(new: Misfit, old: Misfit, n: int) -> float:
+    """The p-value for the fall in the squares, as if the two fits were nested."""
     added, left = max(new.rank - old.rank, 1), n - new.rank
     noise = max(new.squares / left, 1e-12)  # smaller differences between sums of squares are rounding error
-    return bool(old.squares - new.squares > noise * added * special.fdtri(added, left, 1 - LEVEL))
+    return float(special.fdtrc(added, left, max(old.squares - new.squares, 0) / added / noise))
+
+
+def against_one_more(problem: Problem, partition: Partition, rows: Rows) -> float | None:
+    """The F test against one more knot on each axis: for several covariates, where halved cells are often too many."""
+    counts = [k + 1 for k in partition.n_knots]
+    functions = max(problem.functions(counts), problem.family.count([k + 1 for k in counts], problem.order + 1))
+    if problem.sample.d == 1 or problem.dyadic or functions > min(problem.sample.n / 2, _MOST_FUNCTIONS):
+        return None
+    return f_test(misfit(problem, problem.partition(counts), rows), misfit(problem, partition, rows), problem.sample.n)

@@ -100,7 +100,7 @@ def shortfall(problem: Problem, basis: Basis) -> str | None:
     way_out += ", or no bias correction." if basis.order > problem.order else "."
     if basis.size >= sample.n:
         return f"Too few rows: {sample.n:,} for {basis.size:,} basis functions. {way_out}"
-    for axis, cells, distinct in zip(sample.axes, basis.partition.shape, sample.distinct, strict=True):
+    for axis, cells, distinct in zip(sample.axes, basis.partition.shape, problem.room, strict=True):
         needed = basis.count([cells], basis.order, basis.smoothness)
         if needed > distinct:
             return f"{axis.name} has only {distinct:,} distinct values, and this fit needs {needed:,}. {way_out}"

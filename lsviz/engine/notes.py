@@ -9,7 +9,7 @@ from lsviz.engine.automatic import MIN_CELL_ROWS
 from lsviz.engine.binning import binned
 from lsviz.engine.columns import Axis
 from lsviz.engine.curve import Curve
-from lsviz.engine.lack_of_fit import against_halved
+from lsviz.engine.lack_of_fit import against_halved, against_one_more
 from lsviz.engine.model import Model
 from lsviz.engine.sample import FEW_VALUES
 from lsviz.engine.tiles import Tiles
@@ -82,7 +82,10 @@ def _knots(model: Model, asked: tuple[int, ...]) -> Iterator[str]:
 def _rule_falls_short(model: Model) -> Iterator[str]:
     problem = model.problem
     if problem.options.automatic:
-        p_value = against_halved(problem, model.partition, binned(problem.sample.x, problem.sample.y))
+        rows = binned(problem.sample.x, problem.sample.y)
+        p_value = against_halved(problem, model.partition, rows)
+        if p_value is None:
+            p_value = against_one_more(problem, model.partition, rows)
         if p_value is not None and p_value < _PLAIN_MISFIT:
             yield (
                 f"The data has more detail than the rule's knots can follow (lack-of-fit test, {show_p(p_value)}), "

@@ -13,7 +13,7 @@ from lsviz.engine.bases import FAMILIES, Basis, Spline
 from lsviz.engine.options import Options, one_per_axis, per_axis
 from lsviz.engine.outliers import bulk, fences, require_resolvable
 from lsviz.engine.partition import Cuts, Partition, even_knots, evenly_spread, quantile_knots, within
-from lsviz.engine.sample import Sample
+from lsviz.engine.sample import FEW_VALUES, Sample
 from lsviz.engine.words import count
 from lsviz.errors import InputError
 
@@ -43,6 +43,19 @@ class Problem:
         return Problem(self.sample, replace(self.options, **{"order": self.order, **changes}))
 
     @cached_property
+    def room(self) -> tuple[int, ...]:
+        """The most functions that each axis can carry: one for each of its distinct values.
+
+        A covariate with few values doesn't hold back a richer one. Spare functions along it do no harm at those values,
+        unless a derivative is taken along it, as the plug-in correction does along every axis.
+        """
+        distinct = self.sample.distinct
+        if max(distinct) <= FEW_VALUES or self.options.correction == "plug_in":
+            return distinct
+        pairs = zip(distinct, self.deriv, strict=True)
+        return tuple(self.sample.n if values <= FEW_VALUES and not q else values for values, q in pairs)
+
+    @cached_property
     def placement(self) -> tuple[str, ...]:
         """'even' or 'quantile' for each axis."""
         if self.dyadic or self.options.placement != "auto":
@@ -69,8 +82,9 @@ class Problem:
         return np.logical_or.reduce(np.meshgrid(*beyond, indexing="ij")).ravel()
 
     def without_far_rows(self) -> "Problem":
-        """The same problem on the bulk of the rows."""
-        if all(len(values) == self.sample.n for values in self.bulk):
+        """The same problem on the bulk of the rows, and without a support that plays no part in placing the knots."""
+        idle_support = self.options.support and "even" not in self.placement
+        if not idle_support and all(len(values) == self.sample.n for values in self.bulk):
             return self
         inside = [(x >= values[0]) & (x <= values[-1]) for x, values in zip(self.sample.x, self.bulk, strict=True)]
         try:
@@ -154,7 +168,7 @@ class Problem:
 
     def _order_that_fits(self) -> int:
         """The usual order, lowered if a covariate has too few values for it and its correction."""
-        room = min(self.sample.distinct) - self.corrects
+        room = min(self.room) - self.corrects
         return max(min(self.usual_order, room), sum(self.deriv) + 1)
 
     def _check_orders(self) -> None:

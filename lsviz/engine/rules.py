@@ -32,7 +32,7 @@ def most_knots(problem: Problem) -> int:
     """The most that a rule may choose: the basis stays quick to fit and has two rows for each function."""
     sample = problem.sample
     limit = min(_MOST_FUNCTIONS[sample.d], sample.n // 2)
-    counts = range(1, min(min(sample.distinct), limit))
+    counts = range(1, min(min(problem.room), limit))
     return bisect_right(counts, limit, key=lambda k: problem.functions([k] * sample.d))
 
 

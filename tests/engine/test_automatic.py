@@ -6,7 +6,7 @@ import pytest
 import lsviz
 from lsviz.data.simulated import Simulation
 from lsviz.engine import binning
-from tests.engine.samples import noisy_wave, noted, numbers
+from tests.engine.samples import noisy_wave, noted, numbers, wave
 
 
 def simulated(*settings, **named):
@@ -92,3 +92,34 @@ def test_a_far_row_along_one_of_two_covariates():
     moved.iloc[0, 1] = 500
     errors = [np.std(lsviz.fit(table, y, draws=100).predict(x[1:]).estimate - truth) for table in (moved, x)]
     assert errors[0] < 1.25 * errors[1]
+
+
+@pytest.mark.parametrize("basis", ["spline", "piecewise"])
+@pytest.mark.parametrize("distinct", [2, 3, 5, 10])
+def test_a_covariate_with_few_values_does_not_hold_back_the_other(distinct, basis):
+    x, y = noisy_wave(2000)
+    level = np.arange(2000) % distinct
+    result = lsviz.fit(np.c_[x, level], y + x * level, basis=basis, draws=200)
+    table = result.predict()
+    assert result.order == 2
+    assert set(table.x2) == set(level)
+    assert table.band_upper.notna().all()
+    assert np.sqrt(np.mean((table.estimate - wave(table.x1) - table.x1 * table.x2) ** 2)) < 0.1
+
+
+def test_two_values_give_the_two_separate_fits():
+    x, y = noisy_wave()
+    level, points = np.arange(400) % 2, np.linspace(0.1, 0.9, 9)
+    both = lsviz.fit(np.c_[x, level], y + level, knots=[[0.3, 0.6], []]).predict(np.c_[points, np.ones(9)])
+    alone = lsviz.fit(x[level == 1], y[level == 1] + 1, knots=[0.3, 0.6]).predict(points)
+    np.testing.assert_allclose(numbers(both)[:, :6], numbers(alone)[:, :6], rtol=1e-6)
+
+
+def test_a_wide_support_adds_no_knots():
+    x, y = noisy_wave()
+    assert lsviz.fit(x, y, support=[-3, 3]).n_knots == lsviz.fit(x, y).n_knots
+
+
+def test_a_rule_at_its_limit_in_three_covariates_says_so():
+    assert noted(lsviz.fit(*simulated("model6", 1000, 0.01)[1:], draws=100), "may be missing a feature")
+    assert not noted(lsviz.fit(*simulated("model6")[1:], draws=100), "may be missing a feature")
