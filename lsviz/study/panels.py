@@ -19,9 +19,13 @@ def panel(table: pd.DataFrame, basis: str) -> pd.DataFrame:
     text = {"Estimator": [f"{names[j]} (j = {j})" for j in rows.j], "Rule": [_RULES[rule] for rule in rows.rule]}
     for name, (title, digits) in {"size": ("Knots" if basis == "spline" else "s", 1), **_COLUMNS}.items():
         pairs = zip(rows[name], rows[f"paper_{name}"], strict=True)
-        text[title] = [f"{ours:.{digits}f} ({paper:.{digits}f})" for ours, paper in pairs]
+        text[title] = [f"{_number(ours, digits)} ({paper:.{digits}f})" for ours, paper in pairs]
     errors = {"Absolute bias": rows.abs_bias, "RMSE": rows.rmse}
-    return pd.DataFrame(text | {title: [f"{value:.3f}" for value in values] for title, values in errors.items()})
+    return pd.DataFrame(text | {title: [_number(value, 3) for value in values] for title, values in errors.items()})
+
+
+def _number(value: float, digits: int) -> str:
+    return "…" if pd.isna(value) else f"{value:.{digits}f}"
 
 
 def markdown(text: pd.DataFrame) -> str:

@@ -87,6 +87,11 @@ def tabulate(records: Sequence[Floats]) -> pd.DataFrame:
     )
 
 
+def blank_table() -> pd.DataFrame:
+    """The paper's figures, with NaN for ours."""
+    return tabulate([np.full((len(PUBLISHED), len(COMPARED) + 1), np.nan)])
+
+
 def largest_gaps(table: pd.DataFrame) -> dict[str, float]:
     """How far the table is from the paper's: coverage in points, lengths and widths in percent, and spline knots."""
     gap = {name: (table[name] - table[f"paper_{name}"]).abs() for name in COMPARED}

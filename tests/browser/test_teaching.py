@@ -129,35 +129,31 @@ def test_rates_and_table1(app):
 
 
 def test_a_run_fills_in_stops_and_goes_on(app):
-    def drawn():
-        return app.values("running", "Whole curve in the band", "x")[-1]
+    def stop_after_more_samples():
+        drawn = app.chart("running").get_attribute("data-draws")
+        expect(app.chart("running")).not_to_have_attribute("data-draws", drawn)
+        app.button("Stop").click()
+        done = int(app.shows("Stopped after").values("running", "Whole curve in the band", "x")[-1])
+        app.shows(f"Stopped after {done:,} of 5,000")
+        return done
 
-    app.open("coverage-lab", **{"page.bands_samples": 5000})
-    with app.redraw("running"):
-        first = drawn()
-    app.button("Stop").click()
-    stopped = app.shows("Stopped after") and drawn()
-    assert first < stopped < 5000
-    with app.redraw("running"):
-        app.button("Continue").click()
-    app.page.wait_for_timeout(200)
-    app.button("Stop").click()
-    assert app.shows("Stopped after") and drawn() > stopped
+    app.page.goto(f"{app.address}/coverage-lab?page.bands_samples=5000&n=10000&n_knots=3&draws=20000")
+    first = stop_after_more_samples()
+    app.button("Continue").click()
+    assert 0 < first < stop_after_more_samples()
 
 
-def test_each_lesson_hides_its_answer_and_opens_its_views(app):
-    charts = {"explore": "imse", "bias": "estimators-1", "coverage-lab": "pile"}
-    app.open("learn")
-    expect(app.page.get_by_text("Eleven.")).to_be_hidden()
+def test_a_lesson_hides_its_answer_opens_its_view_and_is_remembered(app):
+    stop = lessons()["correction"].stops[0]
+    app.open("learn", **{"page.lesson": "correction"})
+    answer = app.page.get_by_text("falls short at any sample size")
+    expect(answer).to_be_hidden()
     app.page.get_by_text("Show the answer").click()
-    expect(app.page.get_by_text("Eleven.")).to_be_visible()
-    for name, lesson in lessons().items():
-        app.widget("page.lesson").get_by_text(lesson.title).click()
-        for stop in lesson.stops:
-            app.button(stop.label).click()
-            app.chart(charts[stop.page]).wait_for()
-            link = urlsplit(app.settle().page.url)
-            assert (link.path.strip("/") or "explore") == stop.page
-            assert from_link(dict(parse_qsl(link.query)))[0] == stop.view.with_page("lesson", name)
-            app.go_to("Learn")
-            app.chart("lesson").wait_for()
+    expect(answer).to_be_visible()
+    app.button(stop.label).click()
+    app.chart("estimators-1").wait_for()
+    link = urlsplit(app.shows(stop.task).page.url)
+    assert link.path == "/bias"
+    assert from_link(dict(parse_qsl(link.query)))[0] == stop.view.with_page("lesson", "correction")
+    app.go_to("Learn")
+    expect(app.button(stop.label)).to_be_visible()

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from streamlit.testing.v1 import AppTest
 
 from lsviz.engine.imse import true_scorer
 from lsviz.engine.result import Fit
@@ -14,7 +15,9 @@ from lsviz.study.exact import four_estimators, moments
 from lsviz.study.optimal import optimal_count
 from lsviz.study.results import SimulationResult
 from lsviz.study.runner import run
+from lsviz.ui.server import SHELL
 from lsviz.ui.teaching.lessons import lessons
+from lsviz.views.view import View
 
 X = np.linspace(0.02, 0.98, 241)[None]
 
@@ -53,10 +56,20 @@ def missed(view, **options):
     return table.x[(truth < table.band_lower) | (truth > table.band_upper)]
 
 
-def test_every_button_names_a_page():
-    addresses = {path.stem[2:].lower().replace("_", "-") for path in (ROOT / "pages").glob("[0-9]_*.py")}
-    assert len(lessons()) == 6
-    assert {stop.page for lesson in lessons().values() for stop in lesson.stops} <= addresses
+@pytest.mark.parametrize(
+    ("name", "stop"), [pytest.param(name, stop, id=stop.label) for name, one in lessons().items() for stop in one.stops]
+)
+def test_each_button_opens_its_view(name, stop):
+    app = AppTest.from_file(SHELL, default_timeout=120)
+    app.session_state["view"] = View(source="example").with_page("lesson", name)
+    app.run().switch_page(str(ROOT / "pages" / "6_Learn.py")).run()
+    next(button for button in app.button if button.label == stop.label).click().run()
+    for started in app.session_state["runs"].values() if "runs" in app.session_state else ():
+        started.stopped = True
+    assert not app.exception
+    assert (app.session_state["address"] or "explore") == stop.page
+    assert app.session_state["view"] == stop.view.with_page("lesson", name)
+    assert not any('lsviz-error"' in element.proto.body for element in app.main.get("html"))
 
 
 def test_steps_are_bin_means_and_a_spline_does_far_better_with_one_more_coefficient():

@@ -46,7 +46,9 @@ def pile_figure(trials: Sequence[Trial], truth: Floats, names: tuple[str, str]) 
         line("Truth", truth[0], truth[1], theme.TRUTH, 3.5, "dash", legendrank=1),
         dots("Where they miss", spots[0], spots[1], MISS, showlegend=False, cliponaxis=False) | {"marker": cross},
     ]
-    span = limits(limits(held[1], missed[1], trim=0.004), limits(truth[1], trim=0.02))
+    low, high = limits(held[1], missed[1], trim=0.12)
+    low, high = theme.padded(low, high, 0.35)  # leaves out bands that flare
+    span = limits(np.clip(limits(held[1], missed[1], trim=0.004), low, high), limits(truth[1], trim=0.02))
     axes = {"xaxis": plain_axis(names[0], range=[0, 1]), "yaxis": theme.axis(names[1], range=span)}
     return theme.figure(traces, **axes, hovermode=False)
 
@@ -64,11 +66,10 @@ def running_figure(running: pd.DataFrame, samples: int, level: float) -> Figure:
     x = shown["samples"]
     traces = [margin_of_error(x, shown[kind], shown[f"{kind}_se"], colour) for kind, (_, colour) in KINDS.items()]
     traces += [line(name, x, shown[kind], colour, 2.5) for kind, (name, colour) in KINDS.items()]
-    lowest = min(running[list(KINDS)].iloc[-1].min() - 0.15, 0.5)
     return theme.figure(
         traces,
         xaxis=plain_axis("Samples so far", range=[0, samples]),
-        yaxis=percent_axis("Coverage", lowest),
+        yaxis=percent_axis("Coverage", 0),
         shapes=[level_line(level)],
         hovermode="x unified",
     )

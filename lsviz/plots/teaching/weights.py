@@ -15,7 +15,13 @@ from lsviz.plots.theme import Figure, Trace, dots, positions, tint
 
 PLAIN, CORRECTED = "Fit", "Bias-corrected"
 _COLOURS = {PLAIN: theme.FIT, CORRECTED: theme.CORRECTED}
-_SIGNED = [[0, theme.TRUTH], [0.5, tint(theme.QUIET, 0.25)], [1, theme.FIT]]
+_SIGNED = [
+    [0, theme.TRUTH],
+    [0.38, tint(theme.TRUTH, 0.6)],
+    [0.5, tint(theme.QUIET, 0.25)],
+    [0.62, tint(theme.FIT, 0.6)],
+    [1, theme.FIT],
+]
 
 
 def chosen_point_figure(fit: Fit, point: Floats) -> Figure:
@@ -54,9 +60,10 @@ def weights_figure(fit: Fit, weights: Mapping[str, Floats], point: Floats) -> Fi
     return figure
 
 
-def weights_map(fit: Fit, name: str, weights: Floats, point: Floats, reach: float) -> Figure:
+def weights_map(fit: Fit, name: str, weights: Floats, point: Floats) -> Figure:
     """The observations over the first two covariates, coloured and sized by weight. The heaviest are on top."""
-    rows = thinned(fit.n)
+    weights, rows = np.nan_to_num(weights), thinned(fit.n)
+    reach = float(np.abs(weights).max()) or 1.0
     rows = rows[np.argsort(np.abs(weights[rows]))]
     x, y = (positions(fit.axes[axis], fit.sample.x[axis, rows]) for axis in (0, 1))
     marker = {"color": weights[rows], "size": 4 + 12 * np.sqrt(np.abs(weights[rows]) / reach), "line": {"width": 0}}

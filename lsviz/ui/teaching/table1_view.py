@@ -1,11 +1,12 @@
 """The paper's Table 1, at the press of a button. It uses the paper's settings, and not the sidebar's."""
 
 import numpy as np
+import pandas as pd
 import streamlit as st
 
 from lsviz.engine.arrays import Floats
 from lsviz.study.panels import PANELS, panel
-from lsviz.study.table1 import Table1Study, describe_gaps, tabulate
+from lsviz.study.table1 import Table1Study, blank_table, describe_gaps, tabulate
 from lsviz.ui import text
 from lsviz.ui.session import Session
 from lsviz.ui.teaching import live
@@ -23,10 +24,9 @@ def draw(session: Session) -> None:
         run = run_of(Table1Study(), live.sample_count("table1", 500), stopped=True)
         live.buttons(run, {"Table 1": tabulate}, "Reproduce Table 1")
     if not (run.done or run.active):
-        text.headline("Rerun the paper's simulation, and see each figure of its Table 1 beside ours.")
-        text.caption(
-            f"{_ABOUT} The paper drew 5,000 samples, which takes a few minutes here. You can stop at any time."
-        )
+        text.headline("The paper's figures are in brackets. Press the button to rerun its simulation beside them.")
+        text.caption(f"{_ABOUT} The paper drew 5,000 samples, which takes a few minutes here.")
+        _panels(blank_table())
     live.watch(run, _show)
 
 
@@ -37,6 +37,10 @@ def _show(records: list[Floats]) -> None:
     text.caption(
         f"The paper's figures are in brackets. Chance alone can move a coverage by about {chance:.1f} points. {_ABOUT}"
     )
+    _panels(table)
+
+
+def _panels(table: pd.DataFrame) -> None:
     for basis, title in PANELS.items():
         text.section(title)
         rows = panel(table, basis)

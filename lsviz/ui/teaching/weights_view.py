@@ -44,13 +44,12 @@ def _along(session: Session, point: Floats, weights: dict[str, Floats]) -> None:
 
 
 def _over_plane(session: Session, point: Floats, weights: dict[str, Floats]) -> None:
-    fit, known = session.fit, {name: np.nan_to_num(values) for name, values in weights.items()}
-    reach = max(np.abs(values).max() for values in known.values()) or 1.0
-    for key, column, (name, values) in zip(("weights", "corrected-weights"), pair(), known.items(), strict=False):
+    fit = session.fit
+    for key, column, (name, values) in zip(("weights", "corrected-weights"), pair(), weights.items(), strict=False):
         with column:
             text.section(name)
-            figure = weights_map(fit, name, values, point, reach)
-            chart(key, figure, f"{name}: each observation's weight", 450, session.zoom_key, partial(_clicked, fit))
+            figure = weights_map(fit, name, values, point)
+            chart(key, figure, f"{name}: each observation's weight", 400, session.zoom_key, partial(_clicked, fit))
 
 
 def _stops(fit: Fit, axis: int) -> Floats:
