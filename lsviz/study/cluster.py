@@ -17,7 +17,7 @@ def on_cluster(address: str | None, timeout: float = 10) -> Iterator[None]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError("Dask isn't installed. Install it with: pip install 'lsviz[dask]'") from None
+        raise InputError("Dask isn't installed. Install it with: pip install 'dask[distributed]'") from None
     try:
         client = Client(address, timeout=timeout)
     except (OSError, ValueError):
