@@ -22,9 +22,10 @@ zoom_key = (session.zoom_key, column, weights, along)
 
 left, right = st.container(key="pair").columns(2, gap="medium")
 with left:
-    figures = {"Groups": chart("groups", groups_figure(contrast, along, held), "Each group's fit", 470, zoom_key)}
+    figure = groups_figure(contrast, groups_panel.all_fits(session, column, contrast), along, held)
+    figures = {"Groups": chart("groups", figure, "Each group's fit", 470, zoom_key)}
     text.caption(
-        f"Each group is fitted alone ({groups_panel.knots_by_group(contrast)}). "
+        f"Each group is fitted alone ({contrast.sizes}). "
         "Overlapping bands don't mean that the groups agree: judge that by the contrast."
     )
 with right:

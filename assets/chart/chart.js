@@ -24,6 +24,7 @@ class Chart {
     this.knots = new Knots(this);
     this.dots = new Dots(this);
     this.zoom = {};
+    this.hidden = new Set(); // the names of the traces switched off in the legend
     this.draws = 0;
   }
 
@@ -49,6 +50,7 @@ class Chart {
   // The figure at the visitor's zoom.
   figure() {
     const { data, layout } = JSON.parse(this.data.figure);
+    for (const trace of data) if (this.hidden.has(trace.name)) trace.visible = "legendonly";
     for (const [name, range] of Object.entries(this.zoom)) {
       if (layout[name]) Object.assign(layout[name], { range: [...range], autorange: false });
     }
@@ -100,7 +102,10 @@ class Chart {
       this.dots.paint();
       this.knots.place();
     });
-    this.plot.on("plotly_restyle", () => this.dots.paint());
+    this.plot.on("plotly_restyle", () => {
+      this.hidden = new Set(this.plot.data.filter((trace) => trace.visible === "legendonly").map((trace) => trace.name));
+      this.dots.paint();
+    });
     this.plot.on("plotly_doubleclick", () => this.resetZoom());
     this.plot.on("plotly_click", (click) => this.clicked(click));
     new ResizeObserver(() => this.root.clientWidth && this.root.clientWidth !== this.width && this.draw()).observe(this.root);

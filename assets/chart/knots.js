@@ -18,7 +18,11 @@ class Knots {
     if (!this.chart.plot._fullLayout) return;
     this.handles.forEach((handles, number) => {
       const knots = this.chart.data.knots?.[number]?.slice(1, -1) ?? [];
-      while (handles.length > knots.length) handles.pop().remove();
+      while (handles.length > knots.length) {
+        const gone = handles.pop();
+        if (gone === document.activeElement) handles.at(-1)?.focus();
+        gone.remove();
+      }
       while (handles.length < knots.length) handles.push(this.create(number, handles.length));
       knots.forEach((knot, index) => {
         handles[index].setAttribute("aria-valuetext", knot);
@@ -59,10 +63,11 @@ class Knots {
     button.ondblclick = (event) => event.stopPropagation();
     handle.append(button);
     handle.ondblclick = remove;
+    handle.onfocus = () => { handle.focusedAt = Date.now(); }; // a run of key presses is one step to undo
     handle.onpointerdown = (event) => this.drag(handle, event, number ? "clientY" : "clientX", slide, send);
     handle.onkeydown = (event) => {
       const step = { ArrowLeft: -1, ArrowRight: 1, ArrowUp: number ? -1 : 1, ArrowDown: number ? 1 : -1 }[event.key];
-      if (step) { slide(handle.pixel + step * (event.shiftKey ? 20 : 4)); send(Date.now()); }
+      if (step) { slide(handle.pixel + step * (event.shiftKey ? 20 : 4)); send(handle.focusedAt); }
       else if (event.key === "Delete" || event.key === "Backspace") remove();
       else return;
       event.preventDefault();

@@ -13,7 +13,8 @@ from lsviz.engine.notes import show_p
 from lsviz.engine.options import Options
 from lsviz.engine.result import Fit, Result
 from lsviz.engine.sample import Sample, make_sample
-from lsviz.engine.words import count, listing
+from lsviz.engine.sentences import describe_target
+from lsviz.engine.words import by_axis, count, listing
 from lsviz.errors import InputError
 
 MAX_GROUPS = 20
@@ -32,6 +33,7 @@ class Groups:
                 "Give them equal lengths, with one label for each row."
             )
         self._codes, labels = pd.factorize(column.astype(object), sort=True)
+        self.name = name
         self.labels: list[Any] = labels.tolist()
         if not 2 <= len(labels) <= MAX_GROUPS:
             raise InputError(
@@ -67,7 +69,7 @@ class Contrast(Result):
         used = np.flatnonzero(checked).tolist()
         self.weights = {groups.labels[i]: float(checked[i]) for i in used}
         self._fits = {groups.labels[i]: groups.fit(i, options) for i in used}
-        self._notes = groups.notes
+        self._notes, self._column = groups.notes, groups.name
         _require_overlap(self._fits)
         super().__init__(Curve([fit.model for fit in self._fits.values()], list(self.weights.values())), options)
         if np.isnan(self.curve.on_grid.corrected).all():
@@ -90,12 +92,28 @@ class Contrast(Result):
         """The sup-t p-value for the null that the combination is zero everywhere on the shared range."""
         return self.curve.p_value
 
+    def name(self, label: Any) -> str:
+        """A group in a sentence. A bare number would read as arithmetic, so it follows its column's name."""
+        return (
+            label if isinstance(label, str) else f"{self._column} {f'{label:g}' if isinstance(label, float) else label}"
+        )
+
     @property
     def formula(self) -> str:
         """'b − a', with the positive weights first."""
         terms = sorted(self.weights.items(), key=lambda item: item[1] < 0)
-        parts = [f"{'−' if w < 0 else '+'} {'' if abs(w) == 1 else f'{abs(w):g} × '}{label}" for label, w in terms]
+        parts = [
+            f"{'−' if w < 0 else '+'} {'' if abs(w) == 1 else f'{abs(w):g} × '}{self.name(label)}" for label, w in terms
+        ]
         return " ".join(parts).removeprefix("+ ")
+
+    @property
+    def sizes(self) -> str:
+        """Each group's rows and knots."""
+        return "; ".join(
+            f"{self.name(label)}: {count(fit.n, 'row')}, {by_axis(fit.model.partition.n_knots, 'knot')}"
+            for label, fit in self._fits.items()
+        )
 
     @property
     def notes(self) -> list[str]:
@@ -104,8 +122,10 @@ class Contrast(Result):
 
     @property
     def description(self) -> str:
+        target = describe_target(self.curve.models[0].problem)
         return (
-            f"{self.formula}, each group fitted alone. "
+            f"Contrast {self.formula} in {target} against {listing([axis.name for axis in self.axes])}, "
+            f"by {self._column}. Each group is fitted alone ({self.sizes}). "
             f"Test that it is zero everywhere: {show_p(self.p_value, 1 / self.options.draws)}."
         )
 

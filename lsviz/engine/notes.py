@@ -94,10 +94,12 @@ def _rule_falls_short(model: Model) -> Iterator[str]:
 
 
 def _thin_cells(model: Model) -> Iterator[str]:
-    rows = np.where(model.problem.far_cells(model.partition), 0, model.rows_per_cell)
-    thin = int(np.sum((rows < MIN_CELL_ROWS) & (rows > 0)))
+    rows = model.rows_per_cell[~model.problem.far_cells(model.partition)]
+    rows = rows[rows > 0]
+    thin = int(np.sum(rows < MIN_CELL_ROWS))
     if thin and (model.problem.sample.d == 1 or rows[rows < MIN_CELL_ROWS].sum() > 0.05 * rows.sum()):
-        yield f"Fewer than {MIN_CELL_ROWS} rows in {thin:,} of the {count(len(rows), 'cell')}: the band is rough there."
+        cells = count(len(rows), "cell") + " with data" * (len(rows) < len(model.rows_per_cell))
+        yield f"Fewer than {MIN_CELL_ROWS} rows in {thin:,} of the {cells}: the band is rough there."
     if lent := len(model.corrected.lent.rows):
         yield f"The fit nearly passes through {count(lent, 'row')}, so the noise there is judged from other rows."
 

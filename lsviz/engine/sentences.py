@@ -30,7 +30,7 @@ def describe_basis(problem: Problem) -> str:
 
 
 def describe_target(problem: Problem) -> str:
-    """'y', 'slope of y per day', 'derivative (1, 1) of y'."""
+    """'y', 'slope of y per day', 'mixed derivative (1, 1) of y'."""
     sample, total = problem.sample, sum(problem.deriv)
     if total == 0:
         return sample.y_name
@@ -38,8 +38,10 @@ def describe_target(problem: Problem) -> str:
     if total == 1:
         return f"slope of {sample.y_name} per {along[0].unit}"
     if len(along) == 1:
-        return f"derivative {total} of {sample.y_name}, per ({along[0].unit})^{total}"
-    return f"derivative {problem.deriv} of {sample.y_name}"
+        ordinal = {2: "second", 3: "third"}.get(total, f"order-{total}")
+        per = f"along {along[0].name}" if along[0].kind == "number" else f"per {along[0].unit}^{total}"
+        return f"{ordinal} derivative of {sample.y_name} {per}"
+    return f"mixed derivative {problem.deriv} of {sample.y_name}"
 
 
 def describe_fit(model: Model) -> str:

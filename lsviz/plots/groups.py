@@ -2,25 +2,27 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import cycle
+from typing import Any
 
 import numpy as np
 
 from lsviz.engine.contrast import Contrast
+from lsviz.engine.result import Fit
 from lsviz.plots import theme
 from lsviz.plots.curve import Truth, along_figure, band_traces, curve_range, runs, section, target_title, truth_trace
 from lsviz.plots.data import MOST_DOTS, dot_style, thinned
 from lsviz.plots.theme import Figure, Trace, literal, positions, tint
 
 
-def groups_figure(contrast: Contrast, along: int = 0, held: Sequence[float] = ()) -> Figure:
+def groups_figure(contrast: Contrast, fits: Mapping[Any, Fit], along: int = 0, held: Sequence[float] = ()) -> Figure:
     """Each group's rows, fit and band over its own range."""
-    fits, axis = contrast.fits, contrast.axes[along]
+    axis = contrast.axes[along]
     rows: list[Trace] = []
     bands: list[Trace] = []
     lines: list[Trace] = []
     tables, responses = [], []
     for (label, fit), colour in zip(fits.items(), cycle(theme.GROUPS)):
-        cut, name = section(fit, along, held), literal(label, 30)
+        cut, name = section(fit, along, held), literal(contrast.name(label), 30)
         quiet: Trace = {"legendgroup": name, "showlegend": False}
         tables.append(cut.columns)
         bands.append(

@@ -5,6 +5,7 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
+from lsviz.errors import InputError
 from lsviz.ui import state
 
 Value = TypeVar("Value")
@@ -15,15 +16,23 @@ Widget = Callable[..., Any]
 def bound(widget: Widget, label: str, key: str, value: Any, changed: Callable[[Any], None], **settings: Any) -> None:
     """Draw a widget at ``value``, and call ``changed`` with its new value when the visitor moves it."""
     # Writing on every run would undo a change that the browser made while this run was under way.
-    # New limits or a new page make a new widget, though, which has to be told its value.
-    identity = (
-        st.session_state.get("address"),
-        *(settings.get(name) for name in ("options", "min_value", "max_value")),
-    )
-    drawn = st.session_state.setdefault("widgets drawn", {})
-    if drawn.get(key) != identity or key not in st.session_state or st.session_state[key] != value:
-        st.session_state[key], drawn[key] = value, identity
-    widget(label, key=key, on_change=lambda: changed(st.session_state[key]), **settings)
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
+    # The browser may mount the widget afresh at any time, and then starts it from its default.
+    if widget.__name__ == "selectbox":
+        settings["index"] = None if value is None else settings["options"].index(value)
+    else:
+        settings["default" if widget.__name__ in ("multiselect", "pills", "segmented_control") else "value"] = value
+
+    def deliver() -> None:
+        new = st.session_state[key]
+        try:
+            if isinstance(new, list) or new in settings.get("options", [new]):  # not a label that has since changed
+                changed(new)
+        except InputError as error:
+            state.notify(str(error))
+
+    widget(label, key=key, on_change=deliver, **settings)
 
 
 def choose(
@@ -35,7 +44,7 @@ def choose(
     changed: Callable[[Any], None],
     **settings: Any,
 ) -> None:
-    """A selectbox, radio or segmented control over stable values with these labels."""
+    """A selectbox, select slider or segmented control over stable values with these labels."""
     if widget.__name__ in ("segmented_control", "pills"):
         settings = {"required": True, **settings}
     bound(widget, label, key, value, changed, options=list(labels), format_func=labels.__getitem__, **settings)

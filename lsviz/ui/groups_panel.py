@@ -1,12 +1,16 @@
 """The parts of the Groups page: choosing the groups and their weights, and saying what the test found."""
 
+from contextlib import suppress
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
 from lsviz.engine.contrast import MAX_GROUPS, Contrast
 from lsviz.engine.notes import show_p
-from lsviz.engine.words import by_axis
+from lsviz.engine.result import Fit
+from lsviz.engine.sentences import describe_target
+from lsviz.errors import InputError
 from lsviz.plots.curve import Truth
 from lsviz.ui import controls, state, surface_panel, text, trouble
 from lsviz.ui.session import Session
@@ -41,7 +45,7 @@ def weights(session: Session, column: str) -> tuple[float, ...]:
         state.change(group=column, weights=(*values[:position], value, *values[position + 1 :]))
 
     for position, label in enumerate(labels):
-        settings = {"min_value": -1e20, "max_value": 1e20, "step": 0.5, "format": "%g", "width": 160}
+        settings = {"step": 0.5, "format": "%g", "width": 160}
         controls.bound(
             st.number_input,
             f"Weight of {text.code(label)}",
@@ -71,13 +75,19 @@ def truths(session: Session) -> dict[str, Truth] | None:
     return {group: partial(simulation.group_mean, group) for group in "AB"} if simulation else None
 
 
-def knots_by_group(contrast: Contrast) -> str:
-    return "; ".join(f"{label}: {by_axis(fit.model.partition.n_knots, 'knot')}" for label, fit in contrast.fits.items())
+def all_fits(session: Session, column: str, contrast: Contrast) -> dict[Any, Fit]:
+    """Each group's fit by its label, with those of weight 0 if they can be fitted."""
+    fits, groups = contrast.fits, session.inference.groups(column)
+    for position, label in enumerate(groups.labels):
+        if label not in fits:
+            with suppress(InputError):
+                fits[label] = session.inference.group_fit(column, position, contrast.options)
+    return {label: fits[label] for label in groups.labels if label in fits}
 
 
 def verdict(contrast: Contrast) -> str:
-    p_value, level = contrast.p_value, contrast.options.level
-    finding = "differs from zero somewhere" if p_value < 1 - level else "could be zero everywhere"
-    return (
-        f"{contrast.formula} {finding} (test of no difference anywhere: {show_p(p_value, 1 / contrast.options.draws)})."
-    )
+    p_value, options = contrast.p_value, contrast.options
+    finding = "differs from zero somewhere" if p_value < 1 - options.level else "could be zero everywhere"
+    shown = show_p(p_value, 1 / options.draws) if abs(p_value - 1 + options.level) > 0.001 else f"p = {p_value:.4f}"
+    target = describe_target(contrast.curve.models[0].problem)
+    return f"In {target}, {contrast.formula} {finding} (test of no difference anywhere: {shown})."

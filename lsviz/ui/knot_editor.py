@@ -26,12 +26,25 @@ _DEPTH = 200
 
 @dataclass
 class History:
-    """For one table and choice of columns: the partition before the first edit, and those before each since."""
+    """The partitions seen on one table and choice of columns, however they were set.
+
+    ``start`` is the last one not placed by hand. ``gesture`` names the drag, if any, that led to ``now``.
+    """
 
     key: object
+    now: Setting
     start: Setting = field(default_factory=lambda: dict(AUTOMATIC))
     past: list[Setting] = field(default_factory=list)
     gesture: object = None
+
+    def record(self, setting: Setting, gesture: object = None) -> None:
+        """One drag is one step to undo, however many updates it sends."""
+        if setting != self.now:
+            if gesture is None or gesture != self.gesture:
+                self.past = [*self.past[-_DEPTH:], self.now]
+            self.now, self.gesture = setting, gesture
+        if setting["knots"] is None:
+            self.start = setting
 
 
 class KnotEditor:
@@ -42,8 +55,9 @@ class KnotEditor:
         self._axes, self._drawn = session.fit.axes, session.fit.model.partition.axes
         key = session.zoom_key[:2]
         if getattr(st.session_state.get("history"), "key", None) != key:
-            st.session_state["history"] = History(key)
+            st.session_state["history"] = History(key, _setting(session.view.options))
         self._history: History = st.session_state["history"]
+        self._history.record(_setting(session.view.options))
 
     @property
     def handles(self) -> list[list[Any]]:
@@ -139,25 +153,23 @@ class KnotEditor:
         self._set([knots if position == axis else own for position, own in enumerate(self._knots())], gesture)
 
     def _set(self, knots: Sequence[Sequence[float]], gesture: object = None) -> None:
-        """One drag is one step to undo, however many updates it sends. Knots that can't be fitted are refused."""
+        """Knots that can't be fitted are refused."""
         problem = self._session.fit.model.problem
         partition = problem.partition_at(knots)
         if reason := shortfall(problem, problem.widest_basis(partition)):
             raise InputError(reason)
-        history, before = self._history, _setting(state.view().options)
-        if before["knots"] is None:
-            history.start = before
-        if gesture is None or gesture != history.gesture:
-            history.past = [*history.past[-_DEPTH:], before]
-        history.gesture = gesture
+        if state.view().options.knots is None:  # a fresh start, which has seen only the rows now on show
+            state.show(state.view().with_page("peeked", None))
         state.change_options(knots=[cuts.knots for cuts in partition.axes])
+        self._history.record(_setting(state.view().options), gesture)
 
     def _undo(self) -> None:
-        if self._history.past:
-            state.change_options(**self._history.past.pop())
+        history = self._history
+        if history.past:
+            history.now, history.gesture = history.past.pop(), None
+            state.change_options(**history.now)
 
     def _reset(self) -> None:
-        self._history.past.append(_setting(state.view().options))
         state.change_options(**self._history.start)
 
 

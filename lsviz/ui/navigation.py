@@ -8,6 +8,14 @@ from lsviz.paths import ROOT
 from lsviz.ui import state
 from lsviz.views.view import View
 
+# Streamlit adds to the browser's history at each change of the link. Back should leave the page, not replay a drag.
+_ONE_ENTRY_A_PAGE = """
+history.pushState = function (state, title, url) {
+  const samePage = new URL(url, location.href).pathname === location.pathname;
+  History.prototype[samePage ? "replaceState" : "pushState"].call(history, state, title, url);
+};
+"""
+
 
 def pages() -> dict[str, Any]:
     """The pages by their address, such as 'coverage-lab'."""
@@ -20,9 +28,8 @@ def pages() -> dict[str, Any]:
 
 
 def current_page() -> Any:
-    page = st.navigation(list(pages().values()), position="top")
-    st.session_state["address"] = page.url_path
-    return page
+    st.html(f"<script>{_ONE_ENTRY_A_PAGE}</script>", unsafe_allow_javascript=True)
+    return st.navigation(list(pages().values()), position="top")
 
 
 def open_page(address: str, view: View) -> None:

@@ -1,5 +1,6 @@
 """What one run of a page works on: the view, its table and the fit. Each raises ``InputError`` when it can't be had."""
 
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 
@@ -9,17 +10,18 @@ import streamlit as st
 from lsviz.data.examples import EXAMPLES
 from lsviz.data.processes import PROCESSES
 from lsviz.data.simulated import Simulation
-from lsviz.data.tables import Table
+from lsviz.data.tables import Question, Table
 from lsviz.engine.options import Options
 from lsviz.engine.result import Fit
+from lsviz.engine.words import listing
 from lsviz.errors import InputError
 from lsviz.plots.curve import Truth
 from lsviz.ui import state, workspace
 from lsviz.ui.memo import MEGABYTE, Memo
 from lsviz.ui.uploaded import Upload, current_upload
 from lsviz.ui.workspace import Survey, Workspace
-from lsviz.views.columns import Columns, columns_of
-from lsviz.views.view import View
+from lsviz.views.columns import Columns, columns_of, missing_columns
+from lsviz.views.view import NO_COLUMNS, View
 
 MAX_SIMULATED_ROWS = 1_000_000
 _SHARED = Memo(600)  # simulated and example data, which are the same for everyone
@@ -66,6 +68,22 @@ class Session:
         return columns_of(self.view, self.table)
 
     @property
+    def has_columns(self) -> bool:
+        with suppress(InputError):
+            return bool(self.columns)
+        return False
+
+    @property
+    def readable_file(self) -> Table | None:
+        with suppress(InputError):
+            return self.file if self.view.source == "upload" else None
+        return None
+
+    @property
+    def open_questions(self) -> tuple[Question, ...]:
+        return file.questions if (file := self.readable_file) else ()
+
+    @property
     def d(self) -> int:
         return len(self.columns.x)
 
@@ -89,13 +107,12 @@ class Session:
 
     @property
     def options(self) -> Options:
-        """The view's options. The halves of a split sample share the whole sample's range."""
+        """The view's options. Under splitting, both halves span the whole range and the tuning half sets the count."""
         options = self.view.options
-        return (
-            replace(options, support=options.support or self.whole.sample.bounds.tolist())
-            if self.view.split
-            else options
-        )
+        if not self.view.split:
+            return options
+        options = replace(options, support=options.support or self.whole.sample.bounds.tolist())
+        return replace(options, n_knots=self.tuning.fit(options).asked) if options.automatic else options
 
     @property
     def fit(self) -> Fit:
@@ -144,6 +161,10 @@ class Session:
 
 
 def begin() -> Session:
+    view = state.view()
+    if view.source == "example" and (missing := missing_columns(view, Session(view, None).table)):
+        state.notify(f"This example has no column {listing(missing, 'or')}, so it opens with its usual ones.")
+        state.show(view.with_data(**NO_COLUMNS))
     st.session_state["session"] = Session(state.view(), current_upload())
     return current()
 

@@ -7,7 +7,7 @@ import streamlit as st
 
 from lsviz.errors import InputError
 from lsviz.views.stored import from_link, to_link
-from lsviz.views.view import View
+from lsviz.views.view import NO_COLUMNS, View
 
 
 def view() -> View:
@@ -15,7 +15,17 @@ def view() -> View:
 
 
 def show(new: View) -> None:
+    old = st.session_state.get("view", new)
+    if old.source != new.source:
+        st.session_state.setdefault("views left", {})[old.source] = old
     st.session_state["view"] = new
+
+
+def switch_source(source: str) -> None:
+    """Each source gets its own columns and knots back when the visitor returns to it."""
+    fresh = view().with_data(source=source, **NO_COLUMNS)
+    left = st.session_state.get("views left", {}).get(source)
+    show(fresh.with_data_of(left) if left else fresh)
 
 
 def change(**changes: Any) -> None:

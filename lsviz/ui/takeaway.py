@@ -16,12 +16,19 @@ from lsviz.views.script import script
 _SPLIT = "Sample splitting is on: half of the rows guide the knots, and the fit and its band use the rest."
 _PEEKED = (
     "Sample splitting is off, and knots placed by looking at y void the band's guarantee. "
-    "Turn it on in Tune for a band that you can quote."
+    "For a band that you can quote, turn it on in Tune, press Reset and tune again."
+)
+_SPLIT_LATE = (
+    "These knots were placed before sample splitting was on, so they have seen all the rows and the band's guarantee "
+    "is still void. Press Reset in Tune, and tune again."
 )
 
 
 def all_notes(session: Session, result: Result) -> list[str]:
-    splitting = [_SPLIT] if session.view.split else [_PEEKED] if result.options.knots is not None else []
+    by_hand = result.options.knots is not None
+    splitting = [_PEEKED] * by_hand
+    if session.view.split:
+        splitting = [_SPLIT_LATE if by_hand and "peeked" in dict(session.view.page) else _SPLIT]
     return [*session.data_notes, *result.notes, *splitting]
 
 

@@ -11,6 +11,7 @@ from lsviz.engine.options import Options
 from lsviz.errors import InputError
 from lsviz.ui import state, text
 from lsviz.ui.session import NoUploadError, Session
+from lsviz.views.columns import MissingColumnsError
 from lsviz.views.view import NO_COLUMNS, View
 
 
@@ -44,13 +45,23 @@ def explained(session: Session) -> Iterator[None]:
     except NoUploadError as error:
         text.info(f"{error} CSV, Excel, Parquet and Stata files all work, and nothing is written to disk.")
     except InputError as error:
-        text.error(str(error))
-        _offer(_ways_out(session.view))
+        _explain(error, session)
     except Exception:
         logging.getLogger("lsviz").exception("A page failed")
         text.error(
             "lsviz failed on this view, which is its own fault. Your data and settings are kept: try other settings."
         )
+        _offer(_ways_out(session.view))
+
+
+def _explain(error: InputError, session: Session) -> None:
+    if session.open_questions and not session.has_columns:
+        text.info("Answer the question above, and the fit will appear here.")
+    elif isinstance(error, MissingColumnsError):
+        text.error(f"{error} The settings are kept, in case you meant another file.")
+        _offer({"Start afresh with this table": session.view.with_data(**NO_COLUMNS)})
+    else:
+        text.error(str(error))
         _offer(_ways_out(session.view))
 
 

@@ -1,5 +1,6 @@
 """The parts of the Tune page: the chart with its handles, the score, the pinned fit and sample splitting."""
 
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -53,6 +54,8 @@ def verdict(session: Session) -> str:
     against = [] if _same(partition, even) else [f"{_compared(imse, scorer.score(even).imse)} even knots"]
     if pin := _pin(session):
         against.append(f"{_compared(imse, pin.imse)} the pinned fit")
+    if not any(partition.n_knots):
+        return "No knots yet. Click the chart to add one."
     knots = by_axis(partition.n_knots, "knot" if against else "evenly spaced knot")
     return f"{knots}: {', and '.join(against)}." if against else f"{knots}. Can you place them better?"
 
@@ -119,12 +122,14 @@ def pin_button(session: Session) -> None:
 
 
 def split_switch(session: Session) -> None:
+    def changed(on: bool) -> None:
+        peeked = on and state.view().options.knots is not None
+        state.show(replace(state.view(), split=on).with_page("peeked", "True" if peeked else None))
+
     tip = "The paper's remedy for knots chosen from the data: choose them on half of the rows, and fit the other half."
-    controls.bound(
-        st.toggle, "Sample splitting", "split", session.view.split, lambda on: state.change(split=on), help=tip
-    )
+    controls.bound(st.toggle, "Sample splitting", "split", session.view.split, changed, help=tip)
     text.caption(
-        "On: tune by the dots and bars, not by the band, and start from Reset."
+        "On: tune by the dots and the bars, not by the band."
         if session.view.split
         else "Off: knots placed by eye void the band's guarantee."
     )
@@ -136,7 +141,7 @@ def _pin(session: Session) -> Pin | None:
 
 
 def _pin_key(session: Session) -> object:
-    return session.inference.key, session.view.options.deriv
+    return session.inference.key, session.view.options.deriv, session.view.options.support
 
 
 def _same(partition: Partition, other: Partition) -> bool:

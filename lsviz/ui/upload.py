@@ -7,13 +7,14 @@ from typing import Any
 
 import streamlit as st
 
-from lsviz.data.tables import ReadOptions, Table
+from lsviz.data.tables import ReadOptions
 from lsviz.engine.words import count
 from lsviz.errors import InputError
 from lsviz.ui import controls, state, text
 from lsviz.ui.session import Session
 from lsviz.ui.uploaded import Upload, current_upload, keep_upload
-from lsviz.views.columns import columns_of
+from lsviz.views.columns import columns_of, missing_columns
+from lsviz.views.view import NO_COLUMNS
 
 _DETECT = {"": "Detect"}
 _OVERRIDES = {
@@ -30,26 +31,29 @@ _OVERRIDES = {
 
 def uploader(session: Session) -> None:
     """In the sidebar."""
-    st.file_uploader(
-        "File",
-        key="file",
-        on_change=_uploaded,
-        label_visibility="collapsed",
-        help="CSV, TSV or other text, gzip, Excel, Parquet or Stata.",
+    tip = "CSV, TSV or other text, gzip, Excel, Parquet or Stata."
+    st.container(key="file").file_uploader(
+        "File", key=_uploader_key(), on_change=_uploaded, label_visibility="collapsed", help=tip
     )
+    if session.upload and not st.session_state.get(_uploader_key()):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            text.caption(f"Using {session.upload.name}")
+            st.button("Remove", on_click=keep_upload, args=(None,), type="tertiary")
     with st.popover("Paste cells", icon=":material/content_paste:", width="stretch"), st.form("paste", border=False):
         st.text_area("Cells copied from a spreadsheet, with their header", key="pasted", height=160)
         st.form_submit_button("Use these cells", on_click=_pasted, type="primary")
-    if session.upload and not st.session_state.get("file"):
-        text.caption(f"Using {session.upload.name}")
-    if (file := _file(session)) and len(file.sheets) > 1:
-        sheets = {sheet: sheet for sheet in file.sheets}
-        controls.choose(st.selectbox, "Sheet", "sheet", sheets, file.used.sheet, partial(_override, "sheet"))
+    file = session.readable_file
+    if session.upload and len(session.upload.sheets) > 1:
+        sheets = {sheet: sheet for sheet in session.upload.sheets}
+        sheet = file.used.sheet if file else session.view.reading.sheet
+        controls.choose(
+            st.selectbox, "Sheet", "sheet", sheets, sheet if sheet in sheets else None, partial(_override, "sheet")
+        )
 
 
 def questions(session: Session) -> None:
     """Ask about whatever the file leaves open."""
-    for number, question in enumerate(file.questions if (file := _file(session)) else ()):
+    for number, question in enumerate(session.open_questions):
         text.notes([question.message])
         key = f"question-{number}-{question.option}"
         labels = dict(question.choices)
@@ -65,7 +69,6 @@ def questions(session: Session) -> None:
             labels,
             None,
             partial(_override, question.option),
-            index=None,
             **settings,
         )
 
@@ -74,7 +77,7 @@ def preview(session: Session) -> None:
     """Below the page: the first rows, how they were read, and the overrides."""
     if session.view.source != "upload" or session.upload is None:
         return
-    file, reading = _file(session), session.view.reading
+    file, reading = session.readable_file, session.view.reading
     with st.expander("Your file, and how it was read", expanded=True):
         if file:
             text.caption(f"{session.upload.name}: {count(len(file.frame), 'row')}. {file.description}")
@@ -91,49 +94,71 @@ def preview(session: Session) -> None:
                 "help": "0 if there is no header.",
                 "width": 170,
             }
-            header = partial(st.number_input, value=None)
             controls.bound(
-                header, "Header row", "header_row", reading.header_row, partial(_override, "header_row"), **settings
+                st.number_input,
+                "Header row",
+                "header_row",
+                reading.header_row,
+                partial(_override, "header_row"),
+                **settings,
             )
 
 
-def _file(session: Session) -> Table | None:
-    with suppress(InputError):
-        return session.file if session.view.source == "upload" else None
-    return None
+def _uploader_key() -> str:
+    """A new key empties the uploader."""
+    return f"uploader-{st.session_state.get('pastes', 0)}"
 
 
 def _override(option: str, value: Any) -> None:
     state.change(reading=replace(state.view().reading, **{option: None if value == "" else value}))
-    _settle_columns()
+    _settle_columns(other_rows=option == "sheet")
 
 
 def _uploaded() -> None:
-    file = st.session_state["file"]
+    file = st.session_state.get(_uploader_key())
     _take(Upload(file.name, file.getvalue()) if file else None)
 
 
 def _pasted() -> None:
-    _take(Upload("pasted-cells.tsv", st.session_state["pasted"].encode()))
+    """Cells that can't be read don't replace the file."""
+    cells = Upload("pasted-cells.tsv", st.session_state["pasted"].encode())
+    try:
+        cells.read(ReadOptions())
+    except InputError as error:
+        state.notify(str(error))
+        return
+    st.session_state["pastes"] = st.session_state.get("pastes", 0) + 1
+    _take(cells)
 
 
 def _take(upload: Upload | None) -> None:
-    """The answers given for one file say nothing of the next. Those that came with a link are for the first."""
-    if current_upload() is not None:
+    """The answers given for one file say nothing of the next."""
+    if not _awaits_its_file():
         state.change(reading=ReadOptions())
     keep_upload(upload)
-    _settle_columns()
+    _settle_columns(other_rows=True)
 
 
-def _settle_columns() -> None:
-    """If the file lacks the columns that were picked, start afresh with plausible ones."""
+def _awaits_its_file() -> bool:
+    """Whether the view came from a link or a settings file, and has yet to meet a table with its columns."""
+    view = state.view()
+    return not {*view.x, *([view.y] if view.y else [])} <= st.session_state.get("columns met", set())
+
+
+def _settle_columns(other_rows: bool) -> None:
+    """Put the columns in the view, so that the link names them, and drop what was set for another table."""
     view, upload = state.view(), current_upload()
+    if upload is None:
+        return
     with suppress(InputError):
-        if upload and not (file := upload.read(view.reading)).questions:
-            found = columns_of(view, file.frame)
-            if view.x and (found.x, found.y) != (view.x, view.y):
-                state.notify(
-                    f"This table doesn't have the columns picked before, so it shows {found.y} against {found.x[0]}."
-                )
-                view = view.with_data(log_x=False, log_y=False, weights=())
+        file = upload.read(view.reading)
+        if not _awaits_its_file():
+            if missing_columns(view, file.frame):
+                view = view.with_data(**NO_COLUMNS)
+            elif other_rows and "columns met" in st.session_state:
+                view = replace(view, weights=(), options=replace(view.options, support=None))
+            state.show(view)
+        found = columns_of(view, file.frame)
+        st.session_state["columns met"] = set(file.frame.columns)
+        if not file.questions:
             state.show(replace(view, x=found.x, y=found.y))

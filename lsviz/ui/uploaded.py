@@ -14,6 +14,7 @@ class Upload:
         self.name, self.content = name, content
         self.digest = sha256(content).hexdigest()
         self.memo = Memo(300)
+        self.sheets: tuple[str, ...] = ()  # remembered, so that an empty sheet can be left again
         self._read: tuple[ReadOptions, Table | str] | None = None
 
     def read(self, options: ReadOptions) -> Table:
@@ -25,6 +26,7 @@ class Upload:
                 self._read = options, str(error)
         if isinstance(self._read[1], str):
             raise InputError(self._read[1])
+        self.sheets = self._read[1].sheets
         return self._read[1]
 
 

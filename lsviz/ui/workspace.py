@@ -75,6 +75,11 @@ class Workspace:
     def groups(self, column: str) -> Groups:
         return self.memo.get(("groups", column), lambda: Groups(self.x, self.y, self.table[column]), self._rows_size)
 
+    def group_fit(self, column: str, position: int, options: Options) -> Fit:
+        key = replace(options, level=Options.level)
+        found = self.memo.get(("group", column, position, key), lambda: self.groups(column).fit(position, key), _size)
+        return found.at_level(options.level)
+
     def contrast(self, column: str, weights: Sequence[float], options: Options) -> Contrast:
         key = replace(options, level=Options.level)
         found = self.memo.get(

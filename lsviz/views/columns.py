@@ -8,9 +8,13 @@ import pandas as pd
 from lsviz.data.examples import EXAMPLES
 from lsviz.data.tables import suggest_columns, usable_columns
 from lsviz.engine.arrays import Bools
-from lsviz.engine.words import count
+from lsviz.engine.words import count, listing
 from lsviz.errors import InputError
 from lsviz.views.view import View
+
+
+class MissingColumnsError(InputError):
+    """The settings were made for another table."""
 
 
 @dataclass(frozen=True)
@@ -44,12 +48,20 @@ class Columns:
         return pd.concat([columns[name] for name in self.x], axis=1), columns[self.y], notes
 
 
+def missing_columns(view: View, table: pd.DataFrame) -> list[str]:
+    """The columns that the view names and the table can't supply."""
+    named = [*view.x, *([view.y] if view.y else [])] if view.source != "simulated" else []
+    usable = usable_columns(table) if named else []
+    return [name for name in named if name not in usable]
+
+
 def columns_of(view: View, table: pd.DataFrame) -> Columns:
-    """The view's columns if the table has them, and otherwise plausible ones."""
+    """The view's columns, or plausible ones where it names none."""
     if view.source == "simulated":
         return Columns(view.simulation.x_names, "y")
-    usable = usable_columns(table)
-    x, y = view.x if set(view.x) <= set(usable) else (), view.y if view.y in usable else None
+    if missing := missing_columns(view, table):
+        raise MissingColumnsError(f"This table has no column of numbers or dates named {listing(missing, 'or')}.")
+    x, y = view.x, view.y
     if not x or y is None:
         example = EXAMPLES[view.example]
         usual = (example.x, example.y) if view.source == "example" else suggest_columns(table)
@@ -64,8 +76,9 @@ def inference_half(n: int) -> Bools:
 
 
 def default_group(view: View, candidates: pd.DataFrame, most: int) -> str:
-    """The example's own grouping, or else the first column with from two to ``most`` values."""
+    """The example's own grouping, or else a column with from two to ``most`` values: labels before numbers."""
     if view.source == "example" and EXAMPLES[view.example].group in candidates:
         return str(EXAMPLES[view.example].group)
-    few = (name for name in candidates if candidates[name].iloc[:2000].nunique() <= most)
+    names = sorted(candidates, key=lambda name: pd.api.types.is_numeric_dtype(candidates[name]))
+    few = (name for name in names if candidates[name].iloc[:2000].nunique() <= most)
     return str(next((name for name in few if 2 <= candidates[name].nunique() <= most), candidates.columns[0]))

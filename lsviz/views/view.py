@@ -70,6 +70,15 @@ class View:
         page = tuple(item for item in self.page if not item[0].startswith("hold"))
         return replace(self, **{"options": fresh, "page": page, **changes})
 
+    def with_data_of(self, other: "View") -> "View":
+        """Another view's columns, with the knots and the range that were set for them."""
+        view = replace(self, **{name: getattr(other, name) for name in NO_COLUMNS})
+        names = [
+            "support",
+            *(AUTOMATIC if (self.options.basis == "wavelet") == (other.options.basis == "wavelet") else ()),
+        ]
+        return replace(view, options=replace(view.options, **{name: getattr(other.options, name) for name in names}))
+
     def with_page(self, name: str, value: str | None) -> "View":
         others = {key: text for key, text in self.page if key != name}
         return replace(self, page=tuple(sorted((others if value is None else others | {name: value}).items())))

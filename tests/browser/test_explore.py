@@ -43,9 +43,14 @@ def test_sliders_change_the_fit_and_keep_the_zoom(app):
     ranges = "(plot) => [plot.layout.xaxis.range, plot.layout.yaxis.range]"
     zoomed = app.plot("fit", ranges)
     assert_allclose(zoomed, [[0.3, 0.7], [-1, 1]], atol=0.05)
+    entries = app.page.evaluate("history.length")
+    app.chart("fit").locator(".traces", has_text="Truth").locator(".legendtoggle").click()
+    app.page.wait_for_function("document.querySelector('.js-plotly-plot').data.some((trace) => trace.visible)")
     with app.redraw("fit"):
         app.slider("knots-0").press("ArrowRight")
     assert_shows(app, lsviz.fit(DEFAULT.x, DEFAULT.y, n_knots=automatic + 1))
+    assert app.plot("fit", "(plot) => plot.data.filter((t) => t.visible).map((t) => t.name)") == ["Truth"]
+    assert app.page.evaluate("history.length") == entries
     with app.redraw("fit"):
         app.slider("order").press("ArrowRight")
     assert_shows(app, lsviz.fit(DEFAULT.x, DEFAULT.y, n_knots=automatic + 1, order=3))

@@ -112,3 +112,32 @@ def test_settings_save_and_load(app):
     with app.redraw("fit"):
         app.upload("settings.json", settings, "settings file")
     assert_allclose(app.values("fit", "90% band"), saved_fit)
+
+
+def test_replacing_a_file_keeps_the_columns_and_the_knots(app):
+    table = TABLE.assign(arm=["a", "b"] * 150, other=np.arange(300) % 17)[["other", "arm", "dose", "effect"]]
+    app.open("groups", source="upload", x='["dose"]', y="effect", knots="[[0.3,0.6]]").upload("first.csv", csv(table))
+    app.chart("contrast").wait_for()
+    link = app.settle().page.url
+    for shift in (1, 2):
+        table = table.assign(effect=table.effect + shift * (table.arm == "b"))
+        with app.redraw("contrast"):
+            app.upload(f"next{shift}.csv", csv(table))
+    with app.redraw("contrast"):
+        app.select("level", "99%")
+    expected = lsviz.contrast(table.dose, table.effect, table.arm, [-1, 1], knots=[0.3, 0.6], level=0.99).predict()
+    assert_allclose(app.values("contrast", "99% band")[: len(expected)], expected.band_upper, atol=1e-9)
+    assert app.page.url.replace("&level=0.99", "") == link
+
+
+def test_a_link_survives_the_wrong_file_and_an_empty_sheet(app):
+    app.open(source="upload", x='["dose"]', y="effect", knots="[[0.3,0.6]]")
+    app.upload("wrong.csv", csv(TABLE.set_axis(["a", "b"], axis=1)))
+    app.shows("no column of numbers or dates named dose or effect")
+    with pd.ExcelWriter(workbook := io.BytesIO()) as writer:
+        TABLE.to_excel(writer, sheet_name="Trial", index=False)
+        pd.DataFrame().to_excel(writer, sheet_name="Blank")
+    app.upload("right.xlsx", workbook.getvalue())
+    app.shows("2 hand-placed knots").select("sheet", "Blank")
+    app.shows("is empty").select("sheet", "Trial")
+    assert_allclose(app.values("fit", "Fit"), lsviz.fit(TABLE.dose, TABLE.effect, knots=[0.3, 0.6]).predict().estimate)

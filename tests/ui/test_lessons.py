@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import streamlit as st
 from streamlit.testing.v1 import AppTest
 
 from lsviz.engine.imse import true_scorer
@@ -59,7 +60,9 @@ def missed(view, **options):
 @pytest.mark.parametrize(
     ("name", "stop"), [pytest.param(name, stop, id=stop.label) for name, one in lessons().items() for stop in one.stops]
 )
-def test_each_button_opens_its_view(name, stop):
+def test_each_button_opens_its_view(name, stop, monkeypatch):
+    ran, run_page = [], st.Page.run
+    monkeypatch.setattr(st.Page, "run", lambda page: ran.append(page.url_path) or run_page(page))
     app = AppTest.from_file(SHELL, default_timeout=120)
     app.session_state["view"] = View(source="example").with_page("lesson", name)
     app.run().switch_page(str(ROOT / "pages" / "6_Learn.py")).run()
@@ -67,7 +70,7 @@ def test_each_button_opens_its_view(name, stop):
     for started in app.session_state["runs"].values() if "runs" in app.session_state else ():
         started.stopped = True
     assert not app.exception
-    assert (app.session_state["address"] or "explore") == stop.page
+    assert (ran[-1] or "explore") == stop.page
     assert app.session_state["view"] == stop.view.with_page("lesson", name)
     assert not any('lsviz-error"' in element.proto.body for element in app.main.get("html"))
 

@@ -111,3 +111,41 @@ def test_advanced_options_reach_the_view(key, value):
     app.selectbox(key=key).set_value(value)
     app.session_state["advanced"] = True
     assert app.run().session_state["view"].options == Options(**{key: value})
+
+
+def test_a_source_gets_back_its_columns_and_knots_but_not_old_settings():
+    app = run(upload("gappy", knots=[2, 8]))
+    app.segmented_control(key="source").set_value("example").run()
+    app.selectbox(key="level").set_value(0.99).run()
+    view = app.segmented_control(key="source").set_value("upload").run().session_state["view"]
+    assert (view.x, view.options) == (("gappy",), Options(knots=[2, 8], level=0.99))
+
+
+def test_a_stale_column_in_an_example_falls_back_with_a_note():
+    app = run(View(source="example", example="nile", x=("decade",), options=Options(knots=[3])))
+    assert "no column decade" in words(app)
+    assert "flow on year" in words(app)
+
+
+def test_undo_brings_back_knots_that_the_slider_replaced():
+    app = run(View(options=Options(knots=[0.2, 0.9])), "2_Tune.py")
+    app.slider(key="knots-0").set_value(5).run()
+    next(button for button in app.button if button.label == "Undo").click().run()
+    assert app.session_state["view"].options.knots == ((0.2, 0.9),)
+
+
+def test_splitting_does_not_vouch_for_knots_that_saw_every_row():
+    app = run(View(options=Options(knots=[0.2, 0.9])), "2_Tune.py")
+    assert "still void" in words(app.toggle(key="split").set_value(True).run())
+    next(button for button in app.button if button.label == "Reset").click().run()
+    assert "still void" not in words(app.text_input(key="knot-list-0").set_value("0.5").run())
+
+
+def test_under_splitting_the_tuning_half_sets_the_count():
+    session = run(View(simulation=Simulation("model3"), split=True)).session_state["session"]
+    assert session.fit.n_knots == session.survey.rules["auto"]
+
+
+def test_groups_of_weight_zero_are_drawn_too(figures):
+    run(View(source="upload", x=("gappy",), y="y", group="level"), "3_Groups.py")
+    assert {"level 0", "level 1", "level 2"} <= {trace["name"] for trace in json.loads(figures[-2])["data"]}

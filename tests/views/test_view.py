@@ -38,6 +38,8 @@ def test_logs_leave_dates_alone_and_count_what_they_lose():
         Columns(("day",), "size", log_y=True).take(table.assign(size=-1))
 
 
-def test_missing_columns_fall_back_without_picking_one_twice():
+def test_default_columns_are_never_picked_twice_or_swapped_in_silently():
     table = pd.DataFrame({"x": [0.1, 0.5, 0.2], "y": [1.5, 2.5, 0.5]})
-    assert columns_of(View(source="upload", x=("gone",), y="x"), table) == Columns(("y",), "x")
+    assert columns_of(View(source="upload", y="x"), table) == Columns(("y",), "x")
+    with pytest.raises(InputError, match="named gone"):
+        columns_of(View(source="upload", x=("gone",), y="x"), table)

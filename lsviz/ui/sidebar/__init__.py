@@ -17,7 +17,7 @@ def draw(session: Session) -> None:
 def _sections(session: Session) -> None:
     data.draw(session)
     fit = None
-    names: tuple[str, ...] = ("x",)
+    names = (session.view.x if session.view.source != "simulated" else ()) or ("x",)
     with suppress(InputError):  # the page explains; the controls stay, so that the visitor can put it right
         names = session.columns.x
         fit = session.fit

@@ -121,12 +121,10 @@ def _support(fit: Fit) -> None:
 
     for axis, along in enumerate(fit.axes):
         shown = show_positions(along, ends[axis], np.ptp(ends[axis]))
-        tip = (
-            "The low and the high end of the partition. Rows outside are dropped. Clear it for the sample's own range."
-        )
+        tip = "The low and high end of the range to fit. Rows outside are dropped. Clear it for the sample's range."
         controls.bound(
             st.text_input,
-            f"Range of {text.code(along.name)}",
+            f"Support of {text.code(along.name)}",
             f"support-{axis}",
             shown,
             partial(changed, axis),

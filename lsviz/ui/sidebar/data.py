@@ -15,7 +15,6 @@ from lsviz.errors import InputError
 from lsviz.ui import state, text, trouble, upload
 from lsviz.ui.controls import bound, choose
 from lsviz.ui.session import Session
-from lsviz.views.view import NO_COLUMNS
 
 _SOURCES = {"simulated": "Simulate", "example": "Example", "upload": "Upload"}
 _ROWS = (50, 100, 200, 500, 1000, 2000, 5000, 10_000, 100_000, 1_000_000)
@@ -34,7 +33,7 @@ def draw(session: Session) -> None:
         "source",
         _SOURCES,
         view.source,
-        _source,
+        state.switch_source,
         label_visibility="collapsed",
         width="stretch",
     )
@@ -57,15 +56,6 @@ def draw(session: Session) -> None:
         upload.uploader(session)
     with suppress(InputError):
         _columns(session)
-
-
-def _source(source: str) -> None:
-    """Each source gets its own columns and knots back when the visitor returns to it."""
-    view = state.view()
-    left = st.session_state.setdefault("views left", {})
-    left[view.source] = view
-    fresh = view.with_data(source=source, **NO_COLUMNS)
-    state.show(replace(left[source], page=fresh.page) if source in left else fresh)
 
 
 def _simulation(simulation: Simulation) -> None:
@@ -131,7 +121,7 @@ def _columns(session: Session) -> None:
         st.selectbox,
         "Response (y)",
         "y",
-        {name: name for name in names},
+        {name: name for name in names if name == columns.y or session.table[name].dtype.kind not in "Mm"},
         columns.y,
         lambda y: state.change(x=columns.x, y=y),
     )
