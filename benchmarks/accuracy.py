@@ -80,7 +80,7 @@ def _verdict(met: bool | np.bool_) -> str:
     return "yes" if met else "**no**"
 
 
-PARTS = {"imse": (imse_table, 300), "contrast": (contrast_table, 2000)}  # each with its usual number of samples
+PARTS = {"imse": (imse_table, 1000), "contrast": (contrast_table, 2000)}  # each with its usual number of samples
 
 
 def main() -> None:

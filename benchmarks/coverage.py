@@ -37,7 +37,6 @@ class Design:
     options: dict[str, Any] = field(default_factory=dict)
     target: tuple[float, float] = AIM
     peer_width: float | None = None
-    samples: int = SAMPLES
 
     def draw(self, rng: np.random.Generator) -> tuple[Floats, Floats]:
         x = self.x(rng, (self.d, self.n))
@@ -64,8 +63,7 @@ DESIGNS = {
     "beta": skewed(lambda x: np.sin(7 * x), x=lambda rng, size: rng.beta(2, 5, size), sd=lambda x: 0.3 + x),
     "lognormal": skewed(np.log, x=lambda rng, size: rng.lognormal(0, 0.6, size), sd=lambda x: 0.3 * np.sqrt(x)),
     "normal": skewed(lambda x: np.sin(2 * x), x=lambda rng, size: rng.standard_normal(size), sd=lambda x: 0.5),
-    **{f"model{number}": model(number) for number in (4, 5)},
-    **{f"model{number}": model(number, samples=SAMPLES // 4) for number in (6, 7)},
+    **{f"model{number}": model(number) for number in (4, 5, 6, 7)},
     **{f"model{number}-slope": model(number, options={"deriv": 1}) for number in (1, 2, 3)},
     **{
         f"model{number}-{basis}": model(number, options={"basis": basis})
@@ -124,14 +122,14 @@ def row(name: str, outcomes: list[Outcome]) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--design", nargs="+", choices=DESIGNS, default=list(DESIGNS), metavar="NAME")
-    parser.add_argument("--samples", type=int, help=f"for each design; by default {SAMPLES:,}, or fewer for slow ones")
+    parser.add_argument("--samples", type=int, default=SAMPLES, help="for each design")
     parser.add_argument("--seed", type=int, default=SEED)
     arguments, start = parser.parse_args(), time.process_time()
     print("| design | n | samples | coverage, % | target | width (ratio) | knots | with blanks (largest) | met |")
     print("|---|--:|--:|--:|--:|--:|--:|--:|---|")
     with threadpool_limits(1):
         for name in arguments.design:
-            numbers = range(arguments.samples or DESIGNS[name].samples)
+            numbers = range(arguments.samples)
             print(row(name, [replicate(name, arguments.seed, number) for number in numbers]), flush=True)
     print(f"\n{(time.process_time() - start) / 60:.1f} CPU-minutes.")
 
