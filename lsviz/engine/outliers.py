@@ -12,7 +12,7 @@ _NARROWEST = 1e-10  # of the range: knots in a narrower bulk can't be told apart
 
 
 def bulk(values: Floats) -> Floats:
-    """The sorted values, without those at either end that lie beyond a gap over half as wide as the rest."""
+    """The sorted values, without those at either end that lie beyond a gap wider than the rest."""
     tail = max(1, len(values) // _TAIL)
     low, high = values[tail], values[-1 - tail]
     if low == high:
@@ -43,5 +43,5 @@ def require_resolvable(values: Floats, axis: Axis) -> None:
 
 def _beyond_gap(distances: Floats, middle: float) -> int:
     """How many values lie past the first wide gap, given their rising distances from a middle part of this width."""
-    wide = np.flatnonzero(np.diff(distances) > (middle + distances[:-1]) / 2)
+    wide = np.flatnonzero(np.diff(distances) > middle + distances[:-1])
     return len(distances) - 1 - int(wide[0]) if len(wide) else 0

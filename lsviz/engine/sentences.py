@@ -72,7 +72,7 @@ def _describe_partition(model: Model) -> str:
     if problem.options.knots is not None:
         return by_axis(n_knots, "hand-placed knot")
     if any(problem.fences):
-        return f"{by_axis(n_knots, 'knot')} at quantiles and next to far rows"
+        return f"{by_axis(n_knots, 'knot')} at quantiles, with outlying rows set apart"
     placements = set(problem.placement)
     if len(placements) > 1:
         return f"{by_axis(n_knots, 'knot')} ({listing(problem.placement)})"

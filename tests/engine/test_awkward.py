@@ -148,8 +148,7 @@ def test_engels_incomes_get_well_filled_cells():
     table = EXAMPLES["engel"].load()
     result = lsviz.fit(table.income, table.food_expenditure)
     rows = np.bincount(np.digitize(table.income, result.knots))
-    assert rows[:-1].min() >= 20
-    assert rows[-1] == 1  # the richest household, which earns 75% more than the next
+    assert rows.min() >= 20
     usual = result.predict(np.linspace(450, 1500, 30))
     assert (np.diff(usual.estimate) > 0).all()
     assert (usual.band_upper - usual.band_lower < 0.35 * usual.estimate).all()
