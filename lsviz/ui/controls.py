@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from lsviz.errors import InputError
-from lsviz.ui import state
+from lsviz.ui import echoes, state
 
 Value = TypeVar("Value")
 Number = TypeVar("Number", int, float)
@@ -18,19 +18,23 @@ def bound(widget: Widget, label: str, key: str, value: Any, changed: Callable[[A
     # Writing on every run would undo a change that the browser made while this run was under way.
     if key not in st.session_state or st.session_state[key] != value:
         st.session_state[key] = value
+    echoes.drawn(key, value)
     # The browser may mount the widget afresh at any time, and then starts it from its default.
     if widget.__name__ == "selectbox":
         settings["index"] = None if value is None else settings["options"].index(value)
     else:
         settings["default" if widget.__name__ in ("multiselect", "pills", "segmented_control") else "value"] = value
 
-    def deliver() -> None:
-        new = st.session_state[key]
+    def apply(new: Any) -> None:
         try:
-            if isinstance(new, list) or new in settings.get("options", [new]):  # not a label that has since changed
-                changed(new)
+            changed(new)
         except InputError as error:
             state.notify(str(error))
+
+    def deliver() -> None:
+        new = st.session_state[key]
+        if isinstance(new, list) or new in settings.get("options", [new]):  # not a label that has since changed
+            echoes.received(key, new, lambda: apply(new))
 
     widget(label, key=key, on_change=deliver, **settings)
 

@@ -16,7 +16,7 @@ from lsviz.engine.result import Fit
 from lsviz.engine.words import listing
 from lsviz.errors import InputError
 from lsviz.plots.curve import Truth
-from lsviz.ui import state, workspace
+from lsviz.ui import echoes, state, workspace
 from lsviz.ui.memo import MEGABYTE, Memo
 from lsviz.ui.uploaded import Upload, current_upload
 from lsviz.ui.workspace import Survey, Workspace
@@ -161,6 +161,8 @@ class Session:
 
 
 def begin() -> Session:
+    if last := st.session_state.get("session"):
+        echoes.resolve(other_changes=(last.view, last.upload) != (state.view(), current_upload()))
     view = state.view()
     if view.source == "example" and (missing := missing_columns(view, Session(view, None).table)):
         state.notify(f"This example has no column {listing(missing, 'or')}, so it opens with its usual ones.")

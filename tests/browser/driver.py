@@ -134,7 +134,8 @@ class App:
         return self.widget(key).get_by_role("slider")
 
     def select(self, key, label):
-        self.widget(key).get_by_role("combobox").click()
+        self.widget(key).scroll_into_view_if_needed()
+        self.settle().widget(key).get_by_role("combobox").click()  # a scroll still under way would close the list
         self.page.get_by_role("option", name=label, exact=True).click()
 
     def button(self, label):

@@ -121,8 +121,8 @@ def test_replacing_a_file_keeps_the_columns_and_the_knots(app):
     link = app.settle().page.url
     for shift in (1, 2):
         table = table.assign(effect=table.effect + shift * (table.arm == "b"))
-        with app.redraw("contrast"):
-            app.upload(f"next{shift}.csv", csv(table))
+        app.upload(f"next{shift}.csv", csv(table))
+        app.shows(f"next{shift}.csv: 300 rows")
     with app.redraw("contrast"):
         app.select("level", "99%")
     expected = lsviz.contrast(table.dose, table.effect, table.arm, [-1, 1], knots=[0.3, 0.6], level=0.99).predict()

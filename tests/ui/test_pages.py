@@ -121,6 +121,15 @@ def test_a_source_gets_back_its_columns_and_knots_but_not_old_settings():
     assert (view.x, view.options) == (("gappy",), Options(knots=[2, 8], level=0.99))
 
 
+def test_an_old_automatic_count_counts_only_when_it_is_the_one_change():
+    app = run(View())
+    old = app.slider(key="knots-0").value
+    assert app.slider(key="order").set_value(1).run().slider(key="knots-0").value != old
+    app.slider(key="knots-0").set_value(old)  # what a browser sends if it hasn't yet received the new count
+    assert app.selectbox(key="level").set_value(0.9).run().session_state["view"].options == Options(order=1, level=0.9)
+    assert app.slider(key="knots-0").set_value(old).run().session_state["view"].options.n_knots == old
+
+
 def test_a_stale_column_in_an_example_falls_back_with_a_note():
     app = run(View(source="example", example="nile", x=("decade",), options=Options(knots=[3])))
     assert "no column decade" in words(app)
