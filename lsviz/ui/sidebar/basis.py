@@ -18,7 +18,7 @@ _PLACEMENTS = {"auto": "Automatic", "even": "Evenly spaced", "quantile": "At qua
 _MOST_KNOTS = {1: 50, 2: 15, 3: 8}
 
 
-def draw(options: Options, fit: Fit | None, names: tuple[str, ...]) -> None:
+def draw(options: Options, fit: Fit | None, names: tuple[str, ...], by_group: bool) -> None:
     text.section("Basis")
     controls.choose(
         st.segmented_control,
@@ -31,7 +31,7 @@ def draw(options: Options, fit: Fit | None, names: tuple[str, ...]) -> None:
         width="stretch",
     )
     _order(options, fit)
-    _knots(options, fit, names)
+    _knots(options, fit, names, by_group and options.automatic)
     if options.basis != "wavelet":
         tip = "Automatic spaces the knots evenly if x is spread fairly evenly, and at quantiles of x if not."
         option(options, "placement", "Knot placement", _PLACEMENTS, tip, disabled=options.knots is not None)
@@ -60,7 +60,7 @@ def _order(options: Options, fit: Fit | None) -> None:
     )
 
 
-def _knots(options: Options, fit: Fit | None, names: tuple[str, ...]) -> None:
+def _knots(options: Options, fit: Fit | None, names: tuple[str, ...], varies: bool) -> None:
     wavelet, d = options.basis == "wavelet", len(names)
     counts = fit.asked if fit else _asked(options, d)
     top = _slider_top(fit) if fit else _MOST_KNOTS[d]
@@ -94,7 +94,7 @@ def _knots(options: Options, fit: Fit | None, names: tuple[str, ...]) -> None:
         else "κ: where the pieces meet. More knots mean less bias and more variance."
     )
     for axis in range(d if separate else 1):
-        label = f"{what} along {text.code(names[axis])}" if separate else f"{what}{mode}"
+        label = f"{what} along {text.code(names[axis])}" if separate else f"{what}{mode}{' by group' * varies}"
         controls.bound(
             st.slider,
             label,
@@ -103,6 +103,7 @@ def _knots(options: Options, fit: Fit | None, names: tuple[str, ...]) -> None:
             partial(changed, axis),
             min_value=low,
             max_value=high,
+            format=" " if varies or (options.automatic and not fit) else None,  # no one count to show
             help=tip,
         )
     st.button(
