@@ -3,6 +3,7 @@
 import argparse
 
 import numpy as np
+from joblib import Parallel, delayed
 
 from lsviz.data.simulated import Simulation
 from lsviz.engine.imse import pilot_scorer, true_scorer
@@ -27,10 +28,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--samples", type=int, default=200)
     parser.add_argument("--first-seed", type=int, default=1000)
-    parser.add_argument("--counts", type=int, nargs="+", default=[3, 4, 5, 6, 8])
+    parser.add_argument("--counts", type=int, nargs="+", default=[3, 4, 5, 6])
     arguments = parser.parse_args()
     seeds = range(arguments.first_seed, arguments.first_seed + arguments.samples)
-    best, count, *suggested = np.array([one_sample(seed, arguments.counts) for seed in seeds]).T
+    results = Parallel(n_jobs=-1)(delayed(one_sample)(seed, arguments.counts) for seed in seeds)
+    best, count, *suggested = np.array(results).T
     print(f"Best even partition: {count.mean():.1f} knots and a true IMSE of {best.mean():.4f} on average.\n")
     print("| knots suggested | mean ratio | median ratio |\n|---|---|---|")
     for label, imse in zip([*arguments.counts, "as many as the best even partition"], suggested, strict=True):

@@ -52,7 +52,7 @@ def _undersmoothed(problem: Problem, n_knots: int) -> int:
     if problem.dyadic or n_knots == 0:
         return n_knots
     if any(problem.deriv):
-        return _grown(problem, n_knots, 4 / 3)
+        return grown(problem, n_knots, 4 / 3)
     return n_knots + (problem.sample.d == 1 and problem.sample.n >= _ROOMY * (n_knots + 1))
 
 
@@ -70,7 +70,7 @@ def _climbed(problem: Problem, rows: Rows, start: int, stop: int) -> int:
 def _refined(problem: Problem, rows: Rows, n_knots: int, most: int) -> int:
     """Half as many cells again while the lack-of-fit test rejects."""
     for level in _LEVELS:
-        finer = problem.allowed(min(_grown(problem, n_knots, 1.5), most))
+        finer = problem.allowed(min(grown(problem, n_knots, 1.5), most))
         if not n_knots < finer <= most:
             break
         p_value = against_halved(problem, problem.partition(n_knots), rows)
@@ -80,7 +80,7 @@ def _refined(problem: Problem, rows: Rows, n_knots: int, most: int) -> int:
     return n_knots
 
 
-def _grown(problem: Problem, n_knots: int, factor: float) -> int:
+def grown(problem: Problem, n_knots: int, factor: float) -> int:
     """The count that multiplies the cells, over all axes, by at least this factor."""
     return ceil((n_knots + 1) * factor ** (1 / problem.sample.d)) - 1
 

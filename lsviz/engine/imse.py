@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from lsviz.engine.arrays import Deriv, Floats
-from lsviz.engine.automatic import pilot_count
+from lsviz.engine.automatic import grown, lowered, pilot_count
 from lsviz.engine.bases import Basis, Functions, Local, Spline
 from lsviz.engine.bases.base import joined
 from lsviz.engine.binning import binned
@@ -125,8 +125,11 @@ class Scorer:
         return gram
 
 
-def pilot_scorer(problem: Problem, extra_knots: int = 0) -> Scorer:
-    """Against the order m + 1 spline on nearly the automatic partition, with its hc2 residuals for the noise."""
+def pilot_scorer(problem: Problem, refinement: float = 1) -> Scorer:
+    """Against the order m + 1 spline on nearly the automatic partition, with its hc2 residuals for the noise.
+
+    ``refinement`` multiplies the pilot's cells, as far as the rows allow.
+    """
     sample, options = problem.sample, problem.options
     smooth = problem.but(
         **dict.fromkeys(
@@ -141,7 +144,10 @@ def pilot_scorer(problem: Problem, extra_knots: int = 0) -> Scorer:
         },
         placement="auto" if problem.dyadic else options.placement,
     )
-    pilot = Spline(smooth.partition(pilot_count(smooth) + extra_knots), problem.order + 1)
+    n_knots = pilot_count(smooth)
+    if refinement > 1:
+        n_knots = max(n_knots, lowered(smooth, min(grown(smooth, n_knots, refinement), most_knots(smooth))))
+    pilot = Spline(smooth.partition(n_knots), problem.order + 1)
     tiles = Tiles(sample.x, [pilot])
     estimator = studentize([least_squares(pilot, tiles, sample.y)], sample, tiles, "hc2")[0]
     noise = np.zeros(sample.n)

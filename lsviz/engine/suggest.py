@@ -1,7 +1,6 @@
 """Placing a given number of knots to lower the estimated IMSE."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from lsviz.engine.progress import listening, tracked
 from lsviz.errors import InputError
 
 _TRIALS = {1: 1500, 2: 250, 3: 60}  # partitions scored, roughly, by the number of covariates
+_REFINEMENTS = (1.5, 2)  # the cells of the other pilots, over those of the first
 _STEPS = (0.6, 0.3, 0.6, 0.15, 0.3, 0.07, 0.15, 0.07)  # of the way to the neighbour, in successive sweeps
 
 
@@ -31,17 +31,17 @@ class Jury:
 def suggest_partition(pilot: Scorer, n_knots: Sequence[int]) -> Partition:
     """Knots with a low IMSE against this pilot.
 
-    A search against one pilot chases the ripples around that pilot's own knots. A second pilot with one more cell has
-    its ripples elsewhere, so the search is against both, unless the result then scores worse than even knots.
+    A search against one pilot chases the ripples around that pilot's own knots, and copies its blurring of a sharp
+    feature. Finer pilots blur less and ripple elsewhere, so the search is against them too, unless the result then
+    scores worse than even knots.
     """
     problem = pilot.problem
     if problem.dyadic:
         raise InputError("Wavelets need equal cells, so their knots can't be placed. Use a spline or piecewise basis.")
     problem.require_size(n_knots)
-    with suppress(InputError):  # the sample may be too small for the second pilot
-        found = search(Jury(pilot, pilot_scorer(problem, extra_knots=1)), n_knots)
-        if pilot.score(found).imse <= pilot.score(even_partition(n_knots, problem.ends)).imse:
-            return found
+    found = search(Jury(pilot, *(pilot_scorer(problem, factor) for factor in _REFINEMENTS)), n_knots)
+    if pilot.score(found).imse <= pilot.score(even_partition(n_knots, problem.ends)).imse:
+        return found
     return search(Jury(pilot), n_knots)
 
 
