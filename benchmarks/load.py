@@ -1,4 +1,4 @@
-"""The server's memory over 300 slider moves in Chromium, then its latency with 20 visitors at once.
+"""The server's memory over many slider moves in Chromium, then its latency with 20 visitors at once.
 
 The 20 visitors speak Streamlit's websocket protocol directly: as many browsers would measure this machine's
 Chromium and not the server.
@@ -17,23 +17,24 @@ from websockets.sync.client import ClientConnection, connect
 from benchmarks.latency import press, visit
 from tests.browser.driver import launch, serve
 
-MOVES, VISITORS, MOVES_EACH = 300, 20, 15
+SAME_SAMPLE, MOVES, SWEEP = 300, 1200, 25
+VISITORS, MOVES_EACH = 20, 15
 EXAMPLES = ("engel", "nile", "penguins")
 
 
 def slider_moves(address: str, server: psutil.Process) -> None:
-    """Each sweep of the slider is on a new sample, so that no result is ever met twice."""
+    """First on one sample. Then each sweep of the slider is on a new one, so that the cache fills and turns over."""
     with sync_playwright() as playwright:
         page = visit(launch(playwright), f"{address}/?n_knots=0")
         print("| slider moves | server memory, MB |\n|---|---|")
         for move in range(MOVES + 1):
-            if move % 50 == 0:
+            if move % 100 == 0:
                 print(f"| {move} | {server.memory_info().rss / 2**20:.0f} |")
-            if move % 25 == 0:
+            if move >= SAME_SAMPLE and move % SWEEP == 0:
                 page.get_by_role("button", name="New sample").click()
                 page.wait_for_timeout(1000)
                 page.locator(".st-key-knots-0").get_by_role("slider").focus()
-            press(page, "ArrowLeft" if move // 25 % 2 else "ArrowRight", rest=20)
+            press(page, "ArrowLeft" if move // SWEEP % 2 else "ArrowRight", rest=20)
         errors = page.locator(".lsviz-error, [data-testid=stException]").count()
         print(f"\nErrors on the page: {errors}.\n")
 
