@@ -39,13 +39,6 @@ def change_options(**changes: Any) -> None:
         notify(str(error))
 
 
-def only_knots_moved() -> bool:
-    """Whether this run differs from the one before in its knots and in nothing else."""
-    before, now = st.session_state.get("view before", view()), view()
-    st.session_state["view before"] = now
-    return before != now and before.with_automatic_knots() == now.with_automatic_knots()
-
-
 def notify(*notices: str) -> None:
     """Show these at the top of the page until the next change."""
     st.session_state.setdefault("notices", []).extend(notices)

@@ -9,20 +9,15 @@ st.set_page_config(page_title="lsviz", page_icon=str(ASSETS / "icon.svg"), layou
 st.logo(str(ASSETS / "logo.svg"), size="large")
 st.html(ASSETS / "app.css")
 page = navigation.current_page()
-by_group = page.url_path == "groups"
 state.read_link()
 
 with progress.shown():
     current = session.begin()
-    page_first = state.only_knots_moved()  # then the chart is what the visitor is waiting for
-    if not page_first:
-        sidebar.draw(current, by_group)
+    sidebar.draw(current, by_group=page.url_path == "groups")
     with st.container():
         text.notes(state.take_notices())
         upload.questions(current)
     with st.container(), trouble.explained(current):
         page.run()
-    if page_first:
-        sidebar.draw(current, by_group)
     upload.preview(current)
 state.write_link()
