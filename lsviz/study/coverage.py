@@ -17,7 +17,7 @@ from lsviz.study.replication import along_first, replicate
 LINE = np.arange(1, 100) / 100  # where pointwise coverage is followed, along the first covariate
 PATHS = 10  # the samples that keep their t-statistic path and a Gaussian one
 _SUPREMA = 10  # Gaussian suprema kept from each sample
-_DRAWN = 70  # about so many points of a band are kept for drawing
+_DRAWN = 50  # about so many points of a band are kept for drawing
 
 
 class Scores(NamedTuple):

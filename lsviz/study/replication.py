@@ -19,7 +19,7 @@ class Replication(NamedTuple):
 def replicate(simulation: Simulation, number: int) -> Replication:
     rng = np.random.default_rng(np.random.SeedSequence(simulation.seed, spawn_key=(number, simulation.n)))
     rows = simulation.draw(rng)
-    return Replication(make_sample(rows[list(simulation.x_names)], rows["y"]), int(rng.integers(2**63)))
+    return Replication(make_sample(rows.iloc[:, : simulation.d], rows["y"]), int(rng.integers(2**63)))
 
 
 def along_first(x: Floats, d: int, others: float = 0.5) -> Floats:

@@ -14,7 +14,8 @@ from lsviz.ui.teaching.run import Run
 
 Show = Callable[[list[Any]], None]  # draws the records so far
 Table = Callable[[list[Any]], pd.DataFrame]
-_REDRAW_SECONDS = 0.8
+_REDRAW_SECONDS = 1.6  # drawing takes its time from the run itself
+_PROGRESS_SECONDS = 0.8
 _COUNTS = (20, 50, 100, 200, 500, 1000, 2000, 5000)
 
 
@@ -38,7 +39,7 @@ def buttons(run: Run[Any], files: Mapping[str, Table], start: str = "Start") -> 
             st.download_button(f"{label} (CSV)", make, name, "text/csv", on_click="ignore", type="tertiary")
     if run.active:
         with st.container(width=190):
-            st.fragment(_progress, run_every=_REDRAW_SECONDS)(run)
+            st.fragment(_progress, run_every=_PROGRESS_SECONDS)(run)
     elif 0 < run.done < run.wanted:
         text.caption(f"Stopped after {run.done:,} of {run.wanted:,} samples.")
 
@@ -53,8 +54,6 @@ def watch(run: Run[Any], show: Show) -> None:
 
 
 def _redraw(run: Run[Any], show: Show) -> None:
-    if not run.active:
-        st.rerun()
     run.watch()
     with suppress(InputError):  # later samples may do better; if none does, the finished run explains
         if records := run.records:
@@ -62,6 +61,8 @@ def _redraw(run: Run[Any], show: Show) -> None:
 
 
 def _progress(run: Run[Any]) -> None:
+    if not run.active:
+        st.rerun()
     st.progress(run.done / run.wanted, f"{run.done:,} of {run.wanted:,} samples")
 
 
