@@ -1,4 +1,4 @@
-"""Time `read_table` against `pandas.read_csv` on clean files of a million rows: `python benchmarks/reading.py`."""
+"""Time `read_table` against `pandas.read_csv` on clean files of a million rows."""
 
 import io
 import time
