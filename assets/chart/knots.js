@@ -1,6 +1,7 @@
 // Handles for the knots, laid over the plot. Drag one, or focus it and use the arrow keys and Delete.
 
 const LIVE_MS = 120; // between updates sent during a drag
+const LAG_MS = 700; // for so long after a key press, the drawn knot may still be behind it
 const GAP = 3; // pixels kept between a knot and its neighbours
 
 class Knots {
@@ -65,10 +66,14 @@ class Knots {
     handle.ondblclick = remove;
     handle.onfocus = () => { handle.focusedAt = Date.now(); }; // a run of key presses is one step to undo
     handle.onpointerdown = (event) => this.drag(handle, event, number ? "clientY" : "clientX", slide, send);
+    let pressed = { at: 0 };
     handle.onkeydown = (event) => {
       const step = { ArrowLeft: -1, ArrowRight: 1, ArrowUp: number ? -1 : 1, ArrowDown: number ? 1 : -1 }[event.key];
-      if (step) { slide(handle.pixel + step * (event.shiftKey ? 20 : 4)); send(handle.focusedAt); }
-      else if (event.key === "Delete" || event.key === "Backspace") remove();
+      if (step) {
+        slide((Date.now() - pressed.at < LAG_MS ? pressed.pixel : handle.pixel) + step * (event.shiftKey ? 20 : 4));
+        pressed = { at: Date.now(), pixel: handle.pixel };
+        send(handle.focusedAt);
+      } else if (event.key === "Delete" || event.key === "Backspace") remove();
       else return;
       event.preventDefault();
     };

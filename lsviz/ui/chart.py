@@ -8,6 +8,7 @@ import streamlit as st
 
 from lsviz.paths import ASSETS
 from lsviz.plots.theme import Figure, to_json
+from lsviz.ui import echoes
 from lsviz.ui.server import PLOTLY_URL
 
 Event = dict[str, Any]
@@ -31,6 +32,7 @@ def chart(
 
     def deliver() -> None:
         if on_event and (event := st.session_state[key].get("event")):
+            echoes.account_for_request()
             on_event(event)
 
     data = {"name": name, "label": label, "figure": to_json(figure), "height": height, "view": str(hash(view))}

@@ -11,7 +11,7 @@ from typing import Any
 
 import streamlit as st
 
-_REMEMBERED = 3
+_REMEMBERED = 10  # values of each widget: a browser can fall several runs behind while a key is held down
 
 
 def drawn(key: str, value: Any) -> None:
@@ -36,10 +36,16 @@ def received(key: str, value: Any, apply: Callable[[], None]) -> None:
         st.session_state.setdefault("doubtful changes", []).append(accept)
 
 
-def resolve(other_changes: bool) -> None:
+def account_for_request() -> None:
+    """From the callback of an event that may change nothing, such as the end of a drag."""
+    st.session_state["request accounted for"] = True
+
+
+def resolve(accounted_for: bool) -> None:
     """After the callbacks: a return to an old value is the visitor's own if nothing else accounts for the request."""
+    accounted_for |= st.session_state.pop("request accounted for", False)
     for accept in st.session_state.pop("doubtful changes", []):
-        if not other_changes:
+        if not accounted_for:
             accept()
 
 

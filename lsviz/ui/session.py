@@ -162,7 +162,7 @@ class Session:
 
 def begin() -> Session:
     if last := st.session_state.get("session"):
-        echoes.resolve(other_changes=(last.view, last.upload) != (state.view(), current_upload()))
+        echoes.resolve(accounted_for=(last.view, last.upload) != (state.view(), current_upload()))
     view = state.view()
     if view.source == "example" and (missing := missing_columns(view, Session(view, None).table)):
         state.notify(f"This example has no column {listing(missing, 'or')}, so it opens with its usual ones.")

@@ -80,6 +80,7 @@ class App:
         for _ in range(2):
             self.page.wait_for_timeout(80)
             self.page.wait_for_function(idle)
+            self.page.evaluate("window.lsvizQueue")
         return self
 
     def chart(self, name):

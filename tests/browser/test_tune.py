@@ -110,3 +110,14 @@ def test_knots_drag_along_dates(app):
     with app.settle().redraw("tune"):
         app.drag(app.pixel("tune", str(days[150])), app.pixel("tune", str(days[60])))
     expect(app.widget("knot-list-0").get_by_role("textbox")).to_have_value(re.compile("2020-(02-29|03-01)"))
+
+
+def test_quick_key_presses_all_move_the_knot(app):
+    app.open("tune", process="model3", n_knots=1)
+    start, end = (app.pixel("tune", x)[0] for x in (0, 1))
+    for _ in range(30):
+        app.page.locator(".lsviz-knot").press("ArrowRight", delay=25)
+    moved = app.settle().page.locator(".lsviz-knot").bounding_box()
+    position = (moved["x"] + moved["width"] / 2 - start) / (end - start)
+    assert position == pytest.approx(0.5 + 30 * 4 / (end - start), abs=0.005)
+    assert_knots(app, [position])

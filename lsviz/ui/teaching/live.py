@@ -9,7 +9,7 @@ import pandas as pd
 import streamlit as st
 
 from lsviz.errors import InputError
-from lsviz.ui import controls, text
+from lsviz.ui import controls, echoes, text
 from lsviz.ui.teaching.run import Run
 
 Show = Callable[[list[Any]], None]  # draws the records so far
@@ -39,7 +39,7 @@ def buttons(run: Run[Any], files: Mapping[str, Table], start: str = "Start") -> 
             st.download_button(f"{label} (CSV)", make, name, "text/csv", on_click="ignore", type="tertiary")
     if run.active:
         with st.container(width=190):
-            st.fragment(_progress, run_every=_PROGRESS_SECONDS)(run)
+            _every(_PROGRESS_SECONDS, partial(_progress, run))
     elif 0 < run.done < run.wanted:
         text.caption(f"Stopped after {run.done:,} of {run.wanted:,} samples.")
 
@@ -47,10 +47,19 @@ def buttons(run: Run[Any], files: Mapping[str, Table], start: str = "Start") -> 
 def watch(run: Run[Any], show: Show) -> None:
     """Draw the run, and again and again while it lasts."""
     if run.active:
-        st.fragment(_redraw, run_every=_REDRAW_SECONDS)(run, show)
+        _every(_REDRAW_SECONDS, partial(_redraw, run, show))
     elif records := run.records:
         with st.container():  # as a fragment has, so that the charts stay in place when the run ends
             show(records)
+
+
+def _every(seconds: float, draw: Callable[[], None]) -> None:
+    @st.fragment(run_every=seconds)
+    def tick() -> None:
+        echoes.resolve(accounted_for=True)  # by the timer
+        draw()
+
+    tick()
 
 
 def _redraw(run: Run[Any], show: Show) -> None:
