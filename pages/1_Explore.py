@@ -31,7 +31,7 @@ with right:
     figures = {"Fit": figure, "Estimated IMSE": imse_panel.draw(session, height, asymptotic)}
     text.caption(
         "IMSE is the fit's mean squared error, averaged over x. Click a count to use it. "
-        "The rules aim to the right of the lowest point, which helps the band cover."
+        "The rules usually land right of the lowest point, which helps the band cover."
     )
     controls.switch("asymptotic", "Asymptotic curve", help="Theorem 4.2's large-sample approximation of the IMSE.")
 
