@@ -1,7 +1,6 @@
 // Handles for the knots, laid over the plot. Drag one, or focus it and use the arrow keys and Delete.
 
 const LIVE_MS = 120; // between updates sent during a drag
-const LAG_MS = 700; // for so long after a key press, the drawn knot may still be behind it
 const GAP = 3; // pixels kept between a knot and its neighbours
 
 class Knots {
@@ -26,8 +25,10 @@ class Knots {
       }
       while (handles.length < knots.length) handles.push(this.create(number, handles.length));
       knots.forEach((knot, index) => {
-        handles[index].setAttribute("aria-valuetext", knot);
-        if (handles[index] !== this.held) this.put(handles[index], number, this.axis(number).d2p(knot));
+        const handle = handles[index], pixel = this.axis(number).d2p(knot);
+        handle.setAttribute("aria-valuetext", knot);
+        const behindTheKeys = handle.passed.some((earlier) => Math.abs(earlier - pixel) < 0.01);
+        if (handle !== this.held && !behindTheKeys) this.put(handle, number, pixel);
       });
     });
   }
@@ -55,7 +56,7 @@ class Knots {
     handle.dataset.axis = number;
     handle.setAttribute("role", "slider");
     handle.setAttribute("aria-label", `Knot ${index + 1}. The arrow keys move it, and Delete removes it.`);
-    const remove = () => this.chart.send({ type: "remove", axis: number, index });
+    const remove = () => { handle.passed = []; this.chart.send({ type: "remove", axis: number, index }); };
     const slide = (pixel) => this.put(handle, number, this.allowed(number, index, pixel));
     const send = (gesture) => this.chart.send({ type: "move", axis: number, index, gesture, to: this.axis(number).p2d(handle.pixel) });
     const button = Object.assign(document.createElement("button"), { className: "lsviz-remove", textContent: "×", title: "Remove this knot", tabIndex: -1 });
@@ -65,13 +66,14 @@ class Knots {
     handle.append(button);
     handle.ondblclick = remove;
     handle.onfocus = () => { handle.focusedAt = Date.now(); }; // a run of key presses is one step to undo
+    handle.passed = []; // the positions that the arrow keys have moved it from, which a slow fit may still report
+    handle.onblur = () => { if (handle.passed.splice(0).length) this.place(); };
     handle.onpointerdown = (event) => this.drag(handle, event, number ? "clientY" : "clientX", slide, send);
-    let pressed = { at: 0 };
     handle.onkeydown = (event) => {
       const step = { ArrowLeft: -1, ArrowRight: 1, ArrowUp: number ? -1 : 1, ArrowDown: number ? 1 : -1 }[event.key];
       if (step) {
-        slide((Date.now() - pressed.at < LAG_MS ? pressed.pixel : handle.pixel) + step * (event.shiftKey ? 20 : 4));
-        pressed = { at: Date.now(), pixel: handle.pixel };
+        handle.passed.push(handle.pixel);
+        slide(handle.pixel + step * (event.shiftKey ? 20 : 4));
         send(handle.focusedAt);
       } else if (event.key === "Delete" || event.key === "Backspace") remove();
       else return;
@@ -84,6 +86,7 @@ class Knots {
     const start = handle.pixel, gesture = Date.now();
     let sent = gesture, draws = -1, moved = false;
     handle.setPointerCapture(down.pointerId);
+    handle.passed = [];
     this.held = handle;
     handle.onpointermove = (move) => {
       moved ||= Math.abs(move[coordinate] - down[coordinate]) > 2;

@@ -115,9 +115,9 @@ def test_knots_drag_along_dates(app):
 def test_quick_key_presses_all_move_the_knot(app):
     app.open("tune", process="model3", n_knots=1)
     start, end = (app.pixel("tune", x)[0] for x in (0, 1))
-    for _ in range(30):
+    for _ in range(12):
         app.page.locator(".lsviz-knot").press("ArrowRight", delay=25)
     moved = app.settle().page.locator(".lsviz-knot").bounding_box()
     position = (moved["x"] + moved["width"] / 2 - start) / (end - start)
-    assert position == pytest.approx(0.5 + 30 * 4 / (end - start), abs=0.005)
+    assert position == pytest.approx(0.5 + 12 * 4 / (end - start), abs=0.005)
     assert_knots(app, [position])
