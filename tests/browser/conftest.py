@@ -1,7 +1,7 @@
 import pytest
 from playwright.sync_api import sync_playwright
 
-from tests.browser.driver import App, launch, serve
+from tests.browser.driver import App, launch, launch_settings, serve
 
 
 @pytest.fixture(scope="session")
@@ -11,20 +11,31 @@ def address():
 
 
 @pytest.fixture(scope="session")
-def browser():
-    with sync_playwright() as playwright:
-        chromium = launch(playwright)
+def playwright():
+    with sync_playwright() as started:
+        yield started
+
+
+@pytest.fixture(scope="session")
+def browser(playwright):
+    with launch(playwright) as chromium:
         yield chromium
-        chromium.close()
+
+
+@pytest.fixture(scope="session")
+def profile(playwright, tmp_path_factory):
+    """A profile on disk keeps the compiled scripts, which saves seconds on every visit after the first."""
+    folder, viewport = tmp_path_factory.mktemp("profile"), {"width": 1440, "height": 900}
+    with playwright.chromium.launch_persistent_context(folder, viewport=viewport, **launch_settings()) as context:
+        yield context
 
 
 @pytest.fixture
-def app(browser, address):
+def app(profile, address):
     """A new visitor, who must meet no traceback and no script error."""
-    context = browser.new_context(viewport={"width": 1440, "height": 900})
-    visitor = App(context.new_page(), address)
+    visitor = App(profile.new_page(), address)
     yield visitor
     failures = visitor.page.get_by_test_id("stException").count() + visitor.page.get_by_text("its own fault").count()
-    context.close()
+    visitor.page.close()
     assert not failures
     assert not visitor.errors

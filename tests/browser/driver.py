@@ -24,10 +24,12 @@ def chromium_path():
     return os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
 
 
+def launch_settings():
+    return {"executable_path": chromium_path(), "args": [*QUIET_FLAGS, "--enable-unsafe-swiftshader"]}
+
+
 def launch(playwright):
-    return playwright.chromium.launch(
-        executable_path=chromium_path(), args=[*QUIET_FLAGS, "--enable-unsafe-swiftshader"]
-    )
+    return playwright.chromium.launch(**launch_settings())
 
 
 @contextmanager
