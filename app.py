@@ -2,6 +2,6 @@
 
 import streamlit as st
 
-from lsviz.ui import server
+from lsviz.ui.widgets import server
 
 app = st.App(server.SHELL, routes=server.ROUTES, lifespan=server.lifespan)

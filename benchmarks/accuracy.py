@@ -14,9 +14,9 @@ from threadpoolctl import threadpool_limits
 import lsviz
 from lsviz.data.simulated import Simulation
 from lsviz.engine.arrays import Floats
-from lsviz.engine.imse import true_scorer
-from lsviz.engine.problem import Problem
-from lsviz.engine.sample import make_sample
+from lsviz.engine.estimation.problem import Problem
+from lsviz.engine.inputs.sample import make_sample
+from lsviz.engine.selection.imse import true_scorer
 
 SEED = 2021
 COUNTS = range(26)

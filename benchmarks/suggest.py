@@ -6,11 +6,11 @@ import numpy as np
 from joblib import Parallel, delayed
 
 from lsviz.data.simulated import Simulation
-from lsviz.engine.imse import pilot_scorer, true_scorer
-from lsviz.engine.options import Options
-from lsviz.engine.problem import Problem
-from lsviz.engine.sample import make_sample
-from lsviz.engine.suggest import suggest_partition
+from lsviz.engine.estimation.problem import Problem
+from lsviz.engine.inputs.options import Options
+from lsviz.engine.inputs.sample import make_sample
+from lsviz.engine.selection.imse import pilot_scorer, true_scorer
+from lsviz.engine.selection.knot_search import suggest_partition
 
 
 def one_sample(seed: int, counts: list[int]) -> list[float]:

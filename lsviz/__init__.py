@@ -2,8 +2,8 @@
 
 from lsviz.api import ContrastResult, FitResult, contrast, fit, imse_curve, select_knots
 from lsviz.data.tables import read_table
-from lsviz.engine.options import Options
-from lsviz.engine.select import Selection
+from lsviz.engine.inputs.options import Options
+from lsviz.engine.selection.select import Selection
 from lsviz.errors import InputError
 from lsviz.study.api import reproduce_table1, simulate
 from lsviz.study.results import SimulationResult

@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from lsviz.engine.automatic import automatic_count
-from lsviz.engine.contrast import Contrast, Groups
-from lsviz.engine.imse import pilot_scorer, usual_counts
-from lsviz.engine.options import Options
-from lsviz.engine.problem import Problem
-from lsviz.engine.result import Fit
-from lsviz.engine.sample import make_sample
-from lsviz.engine.select import Selection, select
+from lsviz.engine.estimation.problem import Problem
+from lsviz.engine.inputs.options import Options
+from lsviz.engine.inputs.sample import make_sample
+from lsviz.engine.results.contrast import Contrast, Groups
+from lsviz.engine.results.result import Fit
+from lsviz.engine.selection.automatic import automatic_count
+from lsviz.engine.selection.imse import pilot_scorer, usual_counts
+from lsviz.engine.selection.select import Selection, select
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure

@@ -2,11 +2,12 @@
 
 import streamlit as st
 
-from lsviz.engine.notes import INDEPENDENCE
+from lsviz.engine.results.notes import INDEPENDENCE
 from lsviz.plots.curve import curve_figure
-from lsviz.ui import controls, imse_panel, surface_panel, takeaway, text
-from lsviz.ui.chart import chart
-from lsviz.ui.session import current
+from lsviz.ui.panels import downloads, imse_panel, surface_panel
+from lsviz.ui.session.session import current
+from lsviz.ui.widgets import controls, text
+from lsviz.ui.widgets.chart import chart
 
 session = current()
 fit = session.fit
@@ -25,7 +26,7 @@ with left:
     else:
         figure = surface_panel.main_chart(session, height)
         text.caption(f"The slices below show the intervals and the band. {INDEPENDENCE}")
-    takeaway.notes(session, fit)
+    downloads.notes(session, fit)
 with right:
     asymptotic = controls.stored("asymptotic", "True".__eq__, False)
     figures = {"Fit": figure, "Estimated IMSE": imse_panel.draw(session, height, asymptotic)}
@@ -37,4 +38,4 @@ with right:
 
 if session.d > 1:
     figures |= surface_panel.slices(session)
-takeaway.downloads(session, fit, figures)
+downloads.downloads(session, fit, figures)

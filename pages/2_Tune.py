@@ -2,9 +2,10 @@
 
 import streamlit as st
 
-from lsviz.ui import imse_panel, takeaway, text, tuning_panel
-from lsviz.ui.knot_editor import KnotEditor
-from lsviz.ui.session import current
+from lsviz.ui.panels import downloads, imse_panel, tuning_panel
+from lsviz.ui.panels.knot_editor import KnotEditor
+from lsviz.ui.session.session import current
+from lsviz.ui.widgets import text
 
 session = current()
 tuning_panel.require_movable_knots(session)
@@ -19,10 +20,10 @@ with st.container(horizontal=True, vertical_alignment="center"):
 left, right = st.container(key="pair").columns([1.7, 1], gap="medium")
 with left:
     figures = {"Fit": (tuning_panel.curve_chart if session.d == 1 else tuning_panel.map_chart)(session, editor)}
-    takeaway.notes(session, session.fit)
+    downloads.notes(session, session.fit)
 with right:
     figures["Estimated IMSE"] = imse_panel.draw(session, 430)
     editor.lists()
     editor.suggester()
 
-takeaway.downloads(session, session.fit, figures)
+downloads.downloads(session, session.fit, figures)

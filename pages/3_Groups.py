@@ -2,11 +2,12 @@
 
 import streamlit as st
 
-from lsviz.engine.notes import INDEPENDENCE
+from lsviz.engine.results.notes import INDEPENDENCE
 from lsviz.plots.groups import contrast_figure, groups_figure
-from lsviz.ui import groups_panel, surface_panel, takeaway, text
-from lsviz.ui.chart import chart
-from lsviz.ui.session import current
+from lsviz.ui.panels import downloads, groups_panel, surface_panel
+from lsviz.ui.session.session import current
+from lsviz.ui.widgets import text
+from lsviz.ui.widgets.chart import chart
 
 session = current()
 headline = st.container()
@@ -36,5 +37,5 @@ with right:
         f"zero. {INDEPENDENCE} {surface_panel.SLICE_CAPTION * (session.d > 1)}"
     )
 
-takeaway.notes(session, contrast)
-takeaway.downloads(session, contrast, figures, (column, weights))
+downloads.notes(session, contrast)
+downloads.downloads(session, contrast, figures, (column, weights))

@@ -1,13 +1,13 @@
 """Where the bias comes from, what the corrections do about it, and how an estimate weighs the observations."""
 
-from lsviz.ui import controls
-from lsviz.ui.session import current
-from lsviz.ui.teaching import estimators_view, lemma_view, weights_view
+from lsviz.ui.session.session import current
+from lsviz.ui.teaching.bias import estimators, lemma, weights
+from lsviz.ui.widgets import controls
 
 VIEWS = {
-    "lemma": ("Shape of the bias", lemma_view.draw),
-    "estimators": ("Four estimators", estimators_view.draw),
-    "weights": ("Weights", weights_view.draw),
+    "lemma": ("Shape of the bias", lemma.draw),
+    "estimators": ("Four estimators", estimators.draw),
+    "weights": ("Weights", weights.draw),
 }
 
 titles = {name: title for name, (title, _) in VIEWS.items()}

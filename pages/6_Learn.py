@@ -2,10 +2,10 @@
 
 import streamlit as st
 
-from lsviz.ui import controls
-from lsviz.ui.teaching import lesson_view
 from lsviz.ui.teaching.common import pair
-from lsviz.ui.teaching.lessons import lessons
+from lsviz.ui.teaching.learn.lesson import button, picture, question
+from lsviz.ui.teaching.learn.lessons import lessons
+from lsviz.ui.widgets import controls
 
 titles = {name: f"{number} · {lesson.title}" for number, (name, lesson) in enumerate(lessons().items(), 1)}
 name = controls.pick("lesson", "Lesson", titles, st.pills, label_visibility="collapsed")
@@ -16,7 +16,7 @@ with left:
     st.subheader(lesson.title, anchor=False)
     st.markdown(lesson.text)
     for stop in lesson.stops:
-        lesson_view.button(name, stop)
+        button(name, stop)
 with right:
-    lesson_view.picture(name, lesson)
-    lesson_view.question(name, lesson)
+    picture(name, lesson)
+    question(name, lesson)

@@ -8,7 +8,7 @@ import pytest
 
 from lsviz.paths import ROOT
 
-LAYERS = ["errors", "paths", "data", "engine", "study", "plots", "views", "api", "commands", "cli", "ui"]
+LAYERS = ["errors", "paths", "data", "engine", "study", "plots", "settings", "export", "api", "commands", "cli", "ui"]
 ENGINE_LIBRARIES = {"numpy", "scipy", "pywt", "pandas", "lsviz", *sys.stdlib_module_names}
 
 

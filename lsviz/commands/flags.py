@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from lsviz.engine.options import CHOICES
+from lsviz.engine.inputs.options import CHOICES
 
 _WHOLE = {
     "order": "degree + 1 (default: the derivative + 2)",

@@ -10,9 +10,9 @@ from lsviz.commands.workers import add_worker_flags, show_progress
 from lsviz.data.processes import PROCESSES
 from lsviz.data.simulated import NOISE_SHAPES, VARIANCES, X_SHAPES, Simulation
 from lsviz.study.api import simulate
-from lsviz.study.cluster import on_cluster
 from lsviz.study.comparisons import COMPARISONS
 from lsviz.study.results import SimulationResult
+from lsviz.study.scheduler import on_scheduler
 
 _TABLES = {
     "summary": SimulationResult.summary,
@@ -44,7 +44,7 @@ def add_parser(subparsers: Any) -> None:
 def run(arguments: argparse.Namespace) -> None:
     data = {field.name: value for field in fields(Simulation) if (value := getattr(arguments, field.name)) is not None}
     given = options_from(arguments) | data | {"samples": arguments.samples, "compare": arguments.compare}
-    with on_cluster(arguments.dask):
+    with on_scheduler(arguments.dask):
         result = simulate(**given, n_jobs=arguments.jobs, progress=show_progress)
     for note in result.notes:
         print(note, file=sys.stderr)

@@ -6,8 +6,8 @@ from typing import Any
 
 from lsviz.commands.workers import add_worker_flags, show_progress
 from lsviz.study.api import reproduce_table1
-from lsviz.study.cluster import on_cluster
 from lsviz.study.panels import PANELS, markdown, panel
+from lsviz.study.scheduler import on_scheduler
 from lsviz.study.table1 import describe_gaps
 
 
@@ -20,7 +20,7 @@ def add_parser(subparsers: Any) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    with on_cluster(arguments.dask):
+    with on_scheduler(arguments.dask):
         table = reproduce_table1(arguments.samples, seed=arguments.seed, n_jobs=arguments.jobs, progress=show_progress)
     if arguments.csv:
         table.to_csv(sys.stdout, index=False, float_format="%.6g", lineterminator="\n")

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from lsviz.engine.arrays import Bools, Floats
-from lsviz.engine.columns import Axis
-from lsviz.engine.grid import axis_grid
-from lsviz.engine.result import Fit, Result
-from lsviz.engine.sample import Sample
-from lsviz.engine.sentences import describe_target
+from lsviz.engine.inference.grid import axis_grid
+from lsviz.engine.inputs.axis import Axis
+from lsviz.engine.inputs.sample import Sample
+from lsviz.engine.results.describe import describe_target
+from lsviz.engine.results.result import Fit, Result
 from lsviz.plots import theme
 from lsviz.plots.data import data_layer
 from lsviz.plots.theme import Figure, Trace, line, literal, positions, tint

@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from lsviz.engine.arrays import Floats, Ints
-from lsviz.engine.sample import Sample
+from lsviz.engine.inputs.sample import Sample
 from lsviz.plots.theme import QUIET, Trace, dots, padded, positions, tint
 
 MOST_DOTS = 2000

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from lsviz.engine.contrast import Contrast
-from lsviz.engine.result import Fit
+from lsviz.engine.results.contrast import Contrast
+from lsviz.engine.results.result import Fit
 from lsviz.plots import theme
 from lsviz.plots.curve import Truth, along_figure, band_traces, curve_range, runs, section, target_title, truth_trace
 from lsviz.plots.data import MOST_DOTS, dot_style, thinned

@@ -1,7 +1,7 @@
 """The one figure that ``result.plot()`` gives."""
 
-from lsviz.engine.contrast import Contrast
-from lsviz.engine.result import Fit
+from lsviz.engine.results.contrast import Contrast
+from lsviz.engine.results.result import Fit
 from lsviz.plots.curve import curve_figure
 from lsviz.plots.groups import contrast_figure
 from lsviz.plots.surface import map_figure, middle

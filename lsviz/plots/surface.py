@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from lsviz.engine.arrays import Floats
-from lsviz.engine.grid import axis_grid, mesh
-from lsviz.engine.result import Fit, Result
-from lsviz.engine.sample import Sample
+from lsviz.engine.inference.grid import axis_grid, mesh
+from lsviz.engine.inputs.sample import Sample
+from lsviz.engine.results.result import Fit, Result
 from lsviz.plots import theme
 from lsviz.plots.curve import Truth, along_figure, band_traces, curve_range, section, target_title, truth_trace
 from lsviz.plots.data import thinned

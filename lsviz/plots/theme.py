@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from lsviz.engine.arrays import Floats
-from lsviz.engine.columns import Axis
+from lsviz.engine.inputs.axis import Axis
 
 Trace = dict[str, Any]
 Figure = dict[str, Any]

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from lsviz.engine.arrays import Floats
-from lsviz.engine.columns import Axis
-from lsviz.engine.model import Model
-from lsviz.engine.parts import raw_coefficients, residuals_at
-from lsviz.engine.result import Fit
+from lsviz.engine.estimation.model import Model
+from lsviz.engine.inputs.axis import Axis
+from lsviz.engine.results.parts import raw_coefficients, residuals_at
+from lsviz.engine.results.result import Fit
 from lsviz.plots import theme
 from lsviz.plots.curve import Section, area
 from lsviz.plots.data import MOST_DOTS, dot_style, thinned

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from lsviz.data.simulated import Simulation
-from lsviz.engine.options import Options
+from lsviz.engine.inputs.options import Options
 from lsviz.engine.words import listing
 from lsviz.errors import InputError
 from lsviz.study.comparisons import COMPARISONS, CORRECTIONS, Methods

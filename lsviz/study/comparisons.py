@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from lsviz.engine.options import Options
+from lsviz.engine.inputs.options import Options
 from lsviz.engine.words import count
 
 Methods = tuple[tuple[str, Options], ...]  # each with its name

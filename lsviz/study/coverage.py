@@ -7,9 +7,9 @@ import numpy as np
 
 from lsviz.data.simulated import Simulation
 from lsviz.engine.arrays import Bools, Floats
-from lsviz.engine.curve import Curve
-from lsviz.engine.grid import jumps_along
-from lsviz.engine.result import Fit
+from lsviz.engine.inference.band import Curve
+from lsviz.engine.inference.grid import jumps_along
+from lsviz.engine.results.result import Fit
 from lsviz.errors import InputError
 from lsviz.study.comparisons import Methods
 from lsviz.study.replication import along_first, replicate

@@ -8,11 +8,11 @@ from scipy import sparse, special
 
 from lsviz.data.simulated import Simulation
 from lsviz.engine.arrays import Floats
-from lsviz.engine.linear_form import LinearForm
-from lsviz.engine.model import Model, fit_model
-from lsviz.engine.partition import Partition
-from lsviz.engine.problem import Problem
-from lsviz.engine.tiles import Tiles
+from lsviz.engine.bases.partition import Partition
+from lsviz.engine.estimation.linear_form import LinearForm
+from lsviz.engine.estimation.model import Model, fit_model
+from lsviz.engine.estimation.problem import Problem
+from lsviz.engine.sums.tiles import Tiles
 from lsviz.study.comparisons import available_corrections, corrected_by
 
 

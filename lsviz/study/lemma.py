@@ -8,11 +8,11 @@ import numpy as np
 from lsviz.data.simulated import Simulation
 from lsviz.engine.arrays import Deriv, Floats
 from lsviz.engine.bases import Basis, Wavelet
-from lsviz.engine.leading_error import error_terms
-from lsviz.engine.linear_form import least_squares
-from lsviz.engine.partition import Cuts, Partition
-from lsviz.engine.problem import Problem
-from lsviz.engine.tiles import Tiles
+from lsviz.engine.bases.leading_error import error_terms
+from lsviz.engine.bases.partition import Cuts, Partition
+from lsviz.engine.estimation.linear_form import least_squares
+from lsviz.engine.estimation.problem import Problem
+from lsviz.engine.sums.tiles import Tiles
 from lsviz.study.exact import fit_to, moments
 
 _QUADRATURE = 256  # points in a cell, for the wavelets' error shape

@@ -5,8 +5,8 @@ from math import ceil
 import numpy as np
 
 from lsviz.data.simulated import Simulation
-from lsviz.engine.imse import Scorer, true_scorer, usual_counts
-from lsviz.engine.problem import Problem
+from lsviz.engine.estimation.problem import Problem
+from lsviz.engine.selection.imse import Scorer, true_scorer, usual_counts
 from lsviz.study.lemma import leading_error
 
 _TRUSTED = 1.5  # Theorem 4.2's count stands if its exact IMSE is within this factor of the least

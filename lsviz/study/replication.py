@@ -6,7 +6,7 @@ import numpy as np
 
 from lsviz.data.simulated import Simulation
 from lsviz.engine.arrays import Floats
-from lsviz.engine.sample import Sample, make_sample
+from lsviz.engine.inputs.sample import Sample, make_sample
 
 
 class Replication(NamedTuple):

@@ -9,11 +9,11 @@ from scipy import special
 
 from lsviz.data.simulated import Simulation
 from lsviz.engine.arrays import Floats
-from lsviz.engine.curve import Curve
-from lsviz.engine.model import Model, fit_model
-from lsviz.engine.options import Options
-from lsviz.engine.problem import Problem
-from lsviz.engine.rules import direct_plug_in, rule_of_thumb
+from lsviz.engine.estimation.model import Model, fit_model
+from lsviz.engine.estimation.problem import Problem
+from lsviz.engine.inference.band import Curve
+from lsviz.engine.inputs.options import Options
+from lsviz.engine.selection.rot_dpi import direct_plug_in, rule_of_thumb
 from lsviz.engine.words import count
 from lsviz.study.comparisons import CORRECTIONS
 from lsviz.study.published import BEST_KNOTS, COMPARED, PUBLISHED, RULES
@@ -49,7 +49,7 @@ class Table1Study:
         """One for each j. The plain estimator comes free with a corrected one."""
         corrections = list(CORRECTIONS)[1 : 3 if problem.dyadic else 4]
         partition = problem.partition(n_knots)
-        models = [fit_model(problem.but(correction=correction), partition) for correction in corrections]
+        models = [fit_model(problem.with_options(correction=correction), partition) for correction in corrections]
         low, high = problem.ends[0]
         points = np.append(np.linspace(low, high, _GRID + 2)[1:-1], POINT)[None]
         truth = self.simulation.mean(points)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lsviz.engine.arrays import Floats
-from lsviz.engine.partition import Cuts
+from lsviz.engine.bases.partition import Cuts
 
 _STEPS, _PER_CELL = 300, 12
 

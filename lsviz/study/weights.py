@@ -3,9 +3,9 @@
 import numpy as np
 
 from lsviz.engine.arrays import Floats
-from lsviz.engine.estimator import Estimator
-from lsviz.engine.model import Model
-from lsviz.engine.tiles import Tiles
+from lsviz.engine.estimation.estimator import Estimator
+from lsviz.engine.estimation.model import Model
+from lsviz.engine.sums.tiles import Tiles
 
 
 def observation_weights(model: Model, estimator: Estimator, point: Floats) -> Floats:

@@ -9,11 +9,11 @@ from playwright.sync_api import expect
 
 import lsviz
 from lsviz.data.simulated import Simulation
-from lsviz.engine.options import Options
+from lsviz.engine.inputs.options import Options
+from lsviz.settings.stored import from_link
 from lsviz.study.rates import RateStudy, tabulate
 from lsviz.study.runner import run
-from lsviz.ui.teaching.lessons import lessons
-from lsviz.views.stored import from_link
+from lsviz.ui.teaching.learn.lessons import lessons
 
 FEW = {f"page.{name}_samples": 20 for name in ("bands", "compare", "knots", "rates", "table1")}
 SMALL = {"n": 200, "draws": 200}

@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 
 import lsviz
 from lsviz.data.simulated import Simulation
-from lsviz.views.columns import inference_half
+from lsviz.settings.variables import inference_half
 
 BUMP = Simulation("model3").draw()
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lsviz.engine.result import COLUMNS
+from lsviz.engine.results.result import COLUMNS
 
 
 def wave(x):

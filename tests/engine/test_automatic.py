@@ -5,7 +5,7 @@ import pytest
 
 import lsviz
 from lsviz.data.simulated import Simulation
-from lsviz.engine import binning
+from lsviz.engine.sums import binning
 from tests.engine.samples import noisy_wave, noted, numbers, wave
 
 

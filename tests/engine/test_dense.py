@@ -5,8 +5,8 @@ import pytest
 from scipy import stats
 
 import lsviz
-from lsviz.engine.batch import PolynomialBatch
-from lsviz.engine.tiles import Tiles
+from lsviz.engine.sums.batch import PolynomialBatch
+from lsviz.engine.sums.tiles import Tiles
 from tests.engine import dense
 
 CORRECTIONS = ["none", "higher_order", "least_squares", "plug_in"]

@@ -5,10 +5,10 @@ import pytest
 
 import lsviz
 from lsviz.data.simulated import Simulation
-from lsviz.engine import binning
-from lsviz.engine.imse import asymptotic_curve, pilot_scorer, true_scorer
-from lsviz.engine.problem import Problem
-from lsviz.engine.sample import make_sample
+from lsviz.engine.estimation.problem import Problem
+from lsviz.engine.inputs.sample import make_sample
+from lsviz.engine.selection.imse import asymptotic_curve, pilot_scorer, true_scorer
+from lsviz.engine.sums import binning
 from tests.engine import dense
 
 CASES = pytest.mark.parametrize(

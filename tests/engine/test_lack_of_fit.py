@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import lsviz
-from lsviz.engine.binning import Rows, binned
-from lsviz.engine.lack_of_fit import against_halved, lack_of_fit, misfit
-from lsviz.engine.problem import Problem
-from lsviz.engine.sample import make_sample
+from lsviz.engine.estimation.problem import Problem
+from lsviz.engine.inference.lack_of_fit import against_halved, lack_of_fit, misfit
+from lsviz.engine.inputs.sample import make_sample
+from lsviz.engine.sums.binning import Rows, binned
 from tests.engine import dense
 from tests.engine.samples import noisy_wave, wave
 

@@ -3,10 +3,10 @@ import pytest
 
 from lsviz import InputError, Options
 from lsviz.data.simulated import Simulation
-from lsviz.engine.imse import pilot_scorer, true_scorer
-from lsviz.engine.problem import Problem
-from lsviz.engine.sample import make_sample
-from lsviz.engine.suggest import Jury, search, suggest_partition
+from lsviz.engine.estimation.problem import Problem
+from lsviz.engine.inputs.sample import make_sample
+from lsviz.engine.selection.imse import pilot_scorer, true_scorer
+from lsviz.engine.selection.knot_search import MeanScore, search, suggest_partition
 
 
 def problem(simulation, **options):
@@ -19,7 +19,7 @@ def test_one_knot_finds_a_corner():
         return 20 * np.abs(x[0] - 0.31)
 
     scorer = true_scorer(problem(Simulation()), corner, lambda x: np.full(x.shape[1], 0.1))
-    assert search(Jury(scorer), [1]).axes[0].knots == pytest.approx([0.31], abs=0.01)
+    assert search(MeanScore(scorer), [1]).axes[0].knots == pytest.approx([0.31], abs=0.01)
 
 
 @pytest.mark.parametrize(("process", "counts"), [("model3", (4,)), ("model4", (2, 3))])

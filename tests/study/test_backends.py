@@ -6,7 +6,7 @@ from joblib import parallel_config
 from threadpoolctl import threadpool_info
 
 import lsviz
-from lsviz.study.cluster import on_cluster
+from lsviz.study.scheduler import on_scheduler
 
 
 def study(n_jobs=None):
@@ -36,7 +36,7 @@ def test_a_dask_cluster_changes_nothing(serial):
     local = {"host": "127.0.0.1", "dashboard_address": None, "worker_dashboard_address": None}
     local["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
     with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **local) as cluster:
-        with on_cluster(cluster.scheduler_address, timeout=60):
+        with on_scheduler(cluster.scheduler_address, timeout=60):
             assert_same(study(), serial)
         assert cluster.scheduler.n_tasks > 0
 
@@ -46,5 +46,5 @@ def test_a_missing_scheduler_is_an_input_error():
     with socket.socket() as held:  # bound, so nothing else can be there, but not listening
         held.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{held.getsockname()[1]}"
-        with pytest.raises(lsviz.InputError, match="No Dask scheduler"), on_cluster(address, timeout=0.2):
+        with pytest.raises(lsviz.InputError, match="No Dask scheduler"), on_scheduler(address, timeout=0.2):
             study()

@@ -7,7 +7,7 @@ import pytest
 
 import lsviz
 from lsviz.data.simulated import Simulation
-from lsviz.engine.options import Options
+from lsviz.engine.inputs.options import Options
 from lsviz.study.approximation import approximation
 from lsviz.study.coverage import LINE, PATHS, CoverageStudy
 from lsviz.study.replication import replicate

@@ -8,11 +8,12 @@ from starlette.datastructures import Headers
 from starlette.formparsers import MultiPartParser
 
 from lsviz import Options
-from lsviz.ui import server, uploaded
-from lsviz.ui.memo import MEGABYTE, Memo
-from lsviz.ui.session import _SHARED, Session
-from lsviz.ui.uploaded import Upload
-from lsviz.views.view import View
+from lsviz.settings.view import View
+from lsviz.ui.session import uploaded
+from lsviz.ui.session.memo import MEGABYTE, Memo
+from lsviz.ui.session.session import _SHARED, Session
+from lsviz.ui.session.uploaded import Upload
+from lsviz.ui.widgets import server
 
 
 def session(**options):
@@ -35,8 +36,13 @@ def test_the_level_does_not_refit():
 
 
 def test_the_knots_do_not_recompute_the_imse_curve():
-    assert session(n_knots=4).survey is session(n_knots=9).survey is session(knots=[0.5]).survey is session().survey
-    assert session(order=3).survey is not session().survey
+    assert (
+        session(n_knots=4).imse_profile
+        is session(n_knots=9).imse_profile
+        is session(knots=[0.5]).imse_profile
+        is session().imse_profile
+    )
+    assert session(order=3).imse_profile is not session().imse_profile
 
 
 def test_an_upload_is_read_once_and_kept_from_the_shared_cache(monkeypatch):

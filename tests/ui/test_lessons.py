@@ -7,18 +7,18 @@ import pytest
 import streamlit as st
 from streamlit.testing.v1 import AppTest
 
-from lsviz.engine.imse import true_scorer
-from lsviz.engine.result import Fit
-from lsviz.engine.sample import make_sample
+from lsviz.engine.inputs.sample import make_sample
+from lsviz.engine.results.result import Fit
+from lsviz.engine.selection.imse import true_scorer
 from lsviz.paths import ROOT
+from lsviz.settings.view import View
 from lsviz.study.coverage import CoverageStudy
 from lsviz.study.exact import four_estimators, moments
 from lsviz.study.optimal import optimal_count
 from lsviz.study.results import SimulationResult
 from lsviz.study.runner import run
-from lsviz.ui.server import SHELL
-from lsviz.ui.teaching.lessons import lessons
-from lsviz.views.view import View
+from lsviz.ui.teaching.learn.lessons import lessons
+from lsviz.ui.widgets.server import SHELL
 
 X = np.linspace(0.02, 0.98, 241)[None]
 

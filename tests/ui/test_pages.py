@@ -10,10 +10,10 @@ from streamlit.testing.v1 import AppTest
 from lsviz import Options
 from lsviz.data.simulated import Simulation
 from lsviz.paths import ROOT
-from lsviz.ui import chart
-from lsviz.ui.server import SHELL
-from lsviz.ui.uploaded import Upload
-from lsviz.views.view import View
+from lsviz.settings.view import View
+from lsviz.ui.session.uploaded import Upload
+from lsviz.ui.widgets import chart
+from lsviz.ui.widgets.server import SHELL
 
 RNG = np.random.default_rng(0)
 N = 240
@@ -152,7 +152,7 @@ def test_splitting_does_not_vouch_for_knots_that_saw_every_row():
 
 def test_under_splitting_the_tuning_half_sets_the_count():
     session = run(View(simulation=Simulation("model3"), split=True)).session_state["session"]
-    assert session.fit.n_knots == session.survey.rules["auto"]
+    assert session.fit.n_knots == session.imse_profile.rules["auto"]
 
 
 def test_groups_of_weight_zero_are_drawn_too(figures):

@@ -5,7 +5,7 @@ import time
 import pytest
 
 from lsviz.errors import InputError
-from lsviz.ui.teaching.run import Run
+from lsviz.ui.teaching.lab.run import Run
 
 
 class Squares:

@@ -8,9 +8,9 @@ from streamlit.testing.v1 import AppTest
 from lsviz import Options
 from lsviz.data.simulated import Simulation
 from lsviz.paths import ROOT
-from lsviz.ui.server import SHELL
-from lsviz.ui.uploaded import Upload
-from lsviz.views.view import View
+from lsviz.settings.view import View
+from lsviz.ui.session.uploaded import Upload
+from lsviz.ui.widgets.server import SHELL
 
 RNG = np.random.default_rng(0)
 TABLE = pd.DataFrame(

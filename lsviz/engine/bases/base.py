@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from lsviz.engine.arrays import Deriv, Floats, Ints
-from lsviz.engine.partition import Partition
+from lsviz.engine.bases.partition import Partition
 
 
 class Local(NamedTuple):

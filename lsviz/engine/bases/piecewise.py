@@ -11,7 +11,7 @@ from scipy.special import eval_sh_legendre
 
 from lsviz.engine.arrays import Deriv, Floats
 from lsviz.engine.bases.base import Basis, Local
-from lsviz.engine.partition import Partition
+from lsviz.engine.bases.partition import Partition
 
 
 class Piecewise(Basis):

@@ -9,7 +9,7 @@ from scipy.special import bernoulli
 
 from lsviz.engine.arrays import Deriv, Floats
 from lsviz.engine.bases.base import Basis, Local, tensor
-from lsviz.engine.partition import Cuts, Partition
+from lsviz.engine.bases.partition import Cuts, Partition
 
 
 class Spline(Basis):

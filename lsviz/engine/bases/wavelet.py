@@ -9,7 +9,7 @@ import pywt
 
 from lsviz.engine.arrays import Deriv, Floats, Ints
 from lsviz.engine.bases.base import Basis, Local, tensor
-from lsviz.engine.partition import Cuts, Partition
+from lsviz.engine.bases.partition import Cuts, Partition
 
 _FILTERS = {2: "db2", 3: "db3", 4: "sym4", 5: "sym5"}
 _ERROR = {2: 0.0500, 3: 0.0893, 4: 0.3088}  # the mean squared error of t^m's projection on the translates of phi

@@ -1,6 +1,6 @@
 """A fit without its data, so that the band fills the chart."""
 
-from lsviz.engine.result import Fit
+from lsviz.engine.results.result import Fit
 from lsviz.plots.curve import Truth, along_figure, band_traces, curve_range, section, target_title, truth_trace
 from lsviz.plots.theme import Figure
 

@@ -3,7 +3,10 @@
 import streamlit as st
 
 from lsviz.paths import ASSETS
-from lsviz.ui import navigation, progress, session, sidebar, state, text, trouble, upload
+from lsviz.ui import sidebar
+from lsviz.ui.session import session, state
+from lsviz.ui.sidebar import upload
+from lsviz.ui.widgets import errors, navigation, progress, text
 
 st.set_page_config(page_title="lsviz", page_icon=str(ASSETS / "icon.svg"), layout="wide", initial_sidebar_state="auto")
 st.logo(str(ASSETS / "logo.svg"), size="large")
@@ -17,7 +20,7 @@ with progress.shown():
     with st.container():
         text.notes(state.take_notices())
         upload.questions(current)
-    with st.container(), trouble.explained(current):
+    with st.container(), errors.explained(current):
         page.run()
     upload.preview(current)
 state.write_link()

@@ -5,7 +5,7 @@ from contextlib import suppress
 import streamlit as st
 
 from lsviz.errors import InputError
-from lsviz.ui.session import Session
+from lsviz.ui.session.session import Session
 from lsviz.ui.sidebar import advanced, basis, data, inference, settings
 
 

@@ -5,12 +5,13 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
-from lsviz.engine.options import MAX_WAVELET_ORDER, Options
-from lsviz.engine.result import Fit
+from lsviz.engine.inputs.options import MAX_WAVELET_ORDER, Options
+from lsviz.engine.results.result import Fit
 from lsviz.errors import InputError
-from lsviz.ui import controls, state, text
-from lsviz.ui.positions import read_positions, show_positions
+from lsviz.ui.session import state
 from lsviz.ui.sidebar.option import option
+from lsviz.ui.widgets import controls, text
+from lsviz.ui.widgets.positions import read_positions, show_positions
 
 _RULES = {
     "auto": "For a band that covers",

@@ -5,13 +5,14 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
-from lsviz.engine.options import MAX_WAVELET_ORDER, Options
-from lsviz.engine.result import Fit
-from lsviz.engine.rules import most_knots
-from lsviz.engine.sentences import DEGREES
-from lsviz.ui import controls, state, text
+from lsviz.engine.inputs.options import MAX_WAVELET_ORDER, Options
+from lsviz.engine.results.describe import DEGREES
+from lsviz.engine.results.result import Fit
+from lsviz.engine.selection.rot_dpi import most_knots
+from lsviz.settings.view import AUTOMATIC
+from lsviz.ui.session import state
 from lsviz.ui.sidebar.option import option
-from lsviz.views.view import AUTOMATIC
+from lsviz.ui.widgets import controls, text
 
 _BASES = {"spline": "Spline", "piecewise": "Piecewise", "wavelet": "Wavelet"}
 _PLACEMENTS = {"auto": "Automatic", "even": "Evenly spaced", "quantile": "At quantiles"}

@@ -12,9 +12,11 @@ from lsviz.data.processes import PROCESSES
 from lsviz.data.simulated import Simulation
 from lsviz.data.tables import usable_columns
 from lsviz.errors import InputError
-from lsviz.ui import state, text, trouble, upload
-from lsviz.ui.controls import bound, choose
-from lsviz.ui.session import Session
+from lsviz.ui.session import state
+from lsviz.ui.session.session import Session
+from lsviz.ui.sidebar import upload
+from lsviz.ui.widgets import errors, text
+from lsviz.ui.widgets.controls import bound, choose
 
 _SOURCES = {"simulated": "Simulate", "example": "Example", "upload": "Upload"}
 _ROWS = (50, 100, 200, 500, 1000, 2000, 5000, 10_000, 100_000, 1_000_000)
@@ -48,7 +50,7 @@ def draw(session: Session) -> None:
             "example",
             titles,
             view.example,
-            lambda name: state.show(trouble.example(name)),
+            lambda name: state.show(errors.example(name)),
             label_visibility="collapsed",
         )
         text.caption(EXAMPLES[view.example].credit)

@@ -2,9 +2,9 @@
 
 from itertools import combinations
 
-from lsviz.engine.options import Counts, Options
-from lsviz.ui import text
+from lsviz.engine.inputs.options import Counts, Options
 from lsviz.ui.sidebar.option import option
+from lsviz.ui.widgets import text
 
 CORRECTIONS = {"least_squares": "Least squares", "plug_in": "Plug-in", "higher_order": "Higher order", "none": "None"}
 _LEVELS = {level: f"{100 * level:g}%" for level in (0.8, 0.9, 0.95, 0.99)}

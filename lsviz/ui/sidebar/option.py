@@ -5,8 +5,9 @@ from typing import Any
 
 import streamlit as st
 
-from lsviz.engine.options import Options
-from lsviz.ui import controls, state
+from lsviz.engine.inputs.options import Options
+from lsviz.ui.session import state
+from lsviz.ui.widgets import controls
 
 
 def option(options: Options, name: str, label: str, labels: Mapping[Any, str], tip: str, **settings: Any) -> None:

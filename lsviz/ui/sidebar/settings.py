@@ -3,9 +3,10 @@
 import streamlit as st
 
 from lsviz.errors import InputError
-from lsviz.ui import state, text
-from lsviz.views.stored import from_file, to_file
-from lsviz.views.view import View
+from lsviz.settings.stored import from_file, to_file
+from lsviz.settings.view import View
+from lsviz.ui.session import state
+from lsviz.ui.widgets import text
 
 
 def draw(view: View) -> None:

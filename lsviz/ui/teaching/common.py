@@ -9,9 +9,9 @@ from lsviz.data.simulated import Simulation
 from lsviz.engine.words import by_axis
 from lsviz.study.comparisons import with_knots
 from lsviz.study.optimal import optimal_count
-from lsviz.ui import controls
-from lsviz.ui.session import Session
-from lsviz.ui.trouble import NeedsError, simulated
+from lsviz.ui.session.session import Session
+from lsviz.ui.widgets import controls
+from lsviz.ui.widgets.errors import NeedsError, simulated
 
 
 def require_truth(session: Session, why: str) -> Simulation:
@@ -36,7 +36,9 @@ def optimal_knots(session: Session, simulation: Simulation) -> int:
     """For the sample on screen. The knots in use don't matter, so moving them doesn't recompute it."""
     problem = session.fit.model.problem
     key = ("optimal", replace(with_knots(problem.options, None), order=problem.order))
-    return session.inference.memo.get(key, lambda: optimal_count(simulation, problem, session.survey.rules["auto"]))
+    return session.inference.memo.get(
+        key, lambda: optimal_count(simulation, problem, session.imse_profile.rules["auto"])
+    )
 
 
 def chosen_knots(session: Session, simulation: Simulation) -> int | None:

@@ -1,0 +1,1 @@
+"""A sample fitted on a partition, with its variance."""

@@ -1,0 +1,113 @@
+"""The four estimators of section 3 in one form: terms(x)' W Pi' y."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from lsviz.engine.arrays import Bools, Deriv, Floats
+from lsviz.engine.bases import Basis, Functions, Local
+from lsviz.engine.bases.base import joined
+from lsviz.engine.bases.leading_error import LeadingError
+from lsviz.engine.linalg import Inverse, invert
+from lsviz.engine.sums.tiles import Batch, Tiles
+
+
+@dataclass(frozen=True, eq=False)
+class LinearForm:
+    """A linear estimator. The paper's gamma(x)' is terms(x)' W / n, and its Pi stacks ``regressors``.
+
+    ``solver`` is W, and ``moments`` is Pi'y. ``null`` and ``scale`` are as in ``Inverse``.
+    """
+
+    regressors: tuple[Functions, ...]
+    terms: tuple[Functions, ...]
+    solver: Floats
+    moments: Floats
+    null: Floats
+    scale: Floats
+
+    @property
+    def size(self) -> int:
+        return len(self.moments)
+
+    @cached_property
+    def coefficients(self) -> Floats:
+        return self.solver @ self.moments
+
+    def regressors_on(self, batch: Batch) -> Local:
+        return _stacked(self.regressors, batch.local)
+
+    def terms_on(self, batch: Batch, deriv: Deriv | None = None) -> Local:
+        return _stacked(self.terms, lambda functions: batch.local(functions, deriv))
+
+    def regressors_at(self, points: Floats) -> sparse.csr_array:
+        return _stacked(self.regressors, lambda f: f.at(points, (0,) * len(points))).rows(self.size)
+
+    def terms_at(self, points: Floats, deriv: Deriv) -> sparse.csr_array:
+        """One sparse row for each point of shape (d, n)."""
+        return _stacked(self.terms, lambda f: f.at(points, deriv)).rows(self.size)
+
+    def identified(self, terms: sparse.csr_array) -> Bools:
+        """Where the estimate is the same for every least squares solution."""
+        if not self.null.shape[1]:
+            return np.ones(terms.shape[0], dtype=bool)
+        return ((terms @ self.null) ** 2).sum(axis=1) <= 1e-10 * (terms.power(2) @ self.scale**-2)
+
+
+def least_squares(basis: Functions, tiles: Tiles, y: Floats) -> LinearForm:
+    """The regression of y on one basis."""
+    return _regressions([basis], tiles, y)[0][0]
+
+
+def corrected_forms(
+    basis: Basis, bias_basis: Basis, correction: str, projection: bool, tiles: Tiles, y: Floats
+) -> tuple[LinearForm, LinearForm]:
+    """The plain estimator (j = 0) and a corrected one (j = 1, 2 or 3), from one pass over the rows."""
+    remainder = LeadingError(basis, bias_basis) if correction == "plug_in" else bias_basis
+    projected = correction == "least_squares" or (correction == "plug_in" and projection)
+    (plain, higher), cross = _regressions([basis, bias_basis], tiles, y, remainder if projected else None)
+    if correction == "higher_order":
+        return plain, higher
+    # The fit to y - R_0 beta~ on the main basis, plus R_q beta~.
+    spill = -plain.solver @ cross
+    return plain, LinearForm(
+        regressors=(basis, bias_basis),
+        terms=(basis, remainder),
+        solver=_triangular(plain.solver, spill, higher.solver),
+        moments=np.concatenate([plain.moments, higher.moments]),
+        null=_triangular(plain.null, spill, higher.null),
+        scale=np.concatenate([plain.scale, higher.scale]),
+    )
+
+
+def _triangular(main: Floats, spill: Floats, bias: Floats) -> Floats:
+    return np.block([[main, spill @ bias], [np.zeros((len(bias), main.shape[1])), bias]])
+
+
+def _regressions(
+    bases: list[Functions], tiles: Tiles, y: Floats, remainder: Functions | None = None
+) -> tuple[list[LinearForm], Floats]:
+    """The regression on each basis, and P'R_0 between the first basis and ``remainder``."""
+    grams = [np.zeros((basis.size, basis.size)) for basis in bases]
+    moments = [np.zeros(basis.size) for basis in bases]
+    cross = np.zeros((bases[0].size, bases[-1].size))
+    for batch in tiles:
+        for basis, gram in zip(bases, grams, strict=True):
+            batch.add_cross(gram, batch.local(basis), batch.local(basis), batch.weight)
+        if remainder:
+            batch.add_cross(cross, batch.local(bases[0]), batch.local(remainder), batch.weight)
+        response = batch.take(y)
+        for basis, moment in zip(bases, moments, strict=True):
+            batch.add_dot(moment, batch.local(basis), response)
+    return [_solved(*parts) for parts in zip(bases, map(invert, grams), moments, strict=True)], cross
+
+
+def _solved(basis: Functions, inverse: Inverse, moments: Floats) -> LinearForm:
+    return LinearForm((basis,), (basis,), inverse.matrix, moments, inverse.null, inverse.scale)
+
+
+def _stacked(lists: tuple[Functions, ...], evaluate: Callable[[Functions], Local]) -> Local:
+    return joined([evaluate(functions) for functions in lists], [functions.size for functions in lists])

@@ -1,0 +1,200 @@
+"""Options resolved against a sample: the orders, ends and placement, and the bases they lead to."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+from math import prod
+from typing import Any
+
+import numpy as np
+
+from lsviz.engine.arrays import Bools, Deriv, Floats
+from lsviz.engine.bases import FAMILIES, Basis, Spline
+from lsviz.engine.bases.partition import Cuts, Partition, even_knots, evenly_spread, quantile_knots, within
+from lsviz.engine.inputs.far_rows import bulk, fences, require_resolvable
+from lsviz.engine.inputs.options import Options, one_per_axis, per_axis
+from lsviz.engine.inputs.sample import FEW_VALUES, Sample
+from lsviz.engine.words import count
+from lsviz.errors import InputError
+
+MAX_FUNCTIONS = 5000
+
+
+class Problem:
+    """What to estimate from which rows. Only the partition is still open."""
+
+    def __init__(self, sample: Sample, options: Options) -> None:
+        self.options = options
+        self.ends = np.array(one_per_axis("support", options.support, sample.d)) if options.support else sample.bounds
+        self.sample = _inside(sample, self.ends) if options.support else sample
+        for axis, values in zip(self.sample.axes, self.sample.sorted_x, strict=True):
+            require_resolvable(values, axis)
+        self.deriv: Deriv = per_axis("deriv", options.deriv, sample.d)
+        self.corrects = options.correction != "none"
+        self.usual_order = max(max(self.deriv) + 2, sum(self.deriv) + 1)
+        self.order = options.order or self._order_that_fits()
+        self.bias_order = options.bias_order or self.order + 1
+        self.dyadic = options.basis == "wavelet"
+        self.family = Spline if self.dyadic and self.order == 1 else FAMILIES[options.basis]  # Haar is a spline
+        self._check_orders()
+
+    def with_options(self, **changes: Any) -> "Problem":
+        """The same rows and order, with some options changed."""
+        return Problem(self.sample, replace(self.options, **{"order": self.order, **changes}))
+
+    @cached_property
+    def max_functions(self) -> tuple[int, ...]:
+        """The most functions that each axis can carry: one for each of its distinct values.
+
+        A covariate with few values doesn't hold back a richer one. Spare functions along it do no harm at those values,
+        unless a derivative is taken along it, as the plug-in correction does along every axis.
+        """
+        distinct = self.sample.distinct
+        if max(distinct) <= FEW_VALUES or self.options.correction == "plug_in":
+            return distinct
+        pairs = zip(distinct, self.deriv, strict=True)
+        return tuple(self.sample.n if values <= FEW_VALUES and not q else values for values, q in pairs)
+
+    @cached_property
+    def placement(self) -> tuple[str, ...]:
+        """'even' or 'quantile' for each axis."""
+        if self.dyadic or self.options.placement != "auto":
+            return ("even" if self.dyadic else self.options.placement,) * self.sample.d
+        spread = map(evenly_spread, self.sample.sorted_x, self.ends)
+        return tuple("even" if even else "quantile" for even in spread)
+
+    @cached_property
+    def bulk(self) -> tuple[Floats, ...]:
+        """Each covariate's sorted values, without those far from the rest if its knots follow the rows."""
+        pairs = zip(self.sample.sorted_x, self.placement, strict=True)
+        return tuple(bulk(values) if placement == "quantile" else values for values, placement in pairs)
+
+    @cached_property
+    def fences(self) -> tuple[list[float], ...]:
+        """For each axis, the knots with which automatic placement gives far rows a cell of their own."""
+        chosen = self.bulk if self.options.placement == "auto" else self.sample.sorted_x
+        return tuple(map(fences, chosen, self.sample.bounds))
+
+    def far_cells(self, partition: Partition) -> Bools:
+        """The cells that lie wholly beyond the bulk of the rows."""
+        pairs = zip(partition.axes, self.bulk, strict=True)
+        beyond = [(cuts.edges[1:] < values[0]) | (cuts.edges[:-1] > values[-1]) for cuts, values in pairs]
+        return np.logical_or.reduce(np.meshgrid(*beyond, indexing="ij")).ravel()
+
+    def without_far_rows(self) -> "Problem":
+        """The same problem on the bulk of the rows, and without a support that plays no part in placing the knots."""
+        idle_support = self.options.support and "even" not in self.placement
+        if not idle_support and all(len(values) == self.sample.n for values in self.bulk):
+            return self
+        inside = [(x >= values[0]) & (x <= values[-1]) for x, values in zip(self.sample.x, self.bulk, strict=True)]
+        try:
+            sample = self.sample.subset(np.logical_and.reduce(inside))
+        except InputError:  # another covariate varies only in the far rows
+            return self
+        return Problem(sample, replace(self.options, order=self.order, support=None))
+
+    @cached_property
+    def unit(self) -> float:
+        """Turns an estimate in standardised y and rescaled x into the data's units."""
+        logarithm = np.log(self.sample.scale) - np.dot(self.deriv, np.log(self.ends[:, 1] - self.ends[:, 0]))
+        if abs(logarithm) > 280:
+            raise InputError("This derivative is on too extreme a scale to compute with. Change the units of x or y.")
+        return self.sample.scale / prod(
+            float(high - low) ** q for (low, high), q in zip(self.ends, self.deriv, strict=True)
+        )
+
+    @property
+    def fewest_knots(self) -> int:
+        """Wavelets of order m need 2m cells, for the highest order in use."""
+        if not self.dyadic or self.order == 1:
+            return 0
+        return 2 ** (2 * (self.bias_order if self.corrects else self.order) - 1).bit_length() - 1
+
+    def allowed(self, n_knots: int) -> int:
+        """The least count that the basis can have, at or above this one: 2^s - 1 for wavelets."""
+        return max(2 ** int(n_knots).bit_length() - 1, self.fewest_knots) if self.dyadic else n_knots
+
+    def functions(self, n_knots: Sequence[int]) -> int:
+        """The size of the largest basis in use with so many knots on each axis."""
+        cells = [number + 1 for number in n_knots]
+        main = self.family.count(cells, self.order, self.options.smoothness)
+        bias = self.family.count(cells, self.bias_order, self.options.bias_smoothness)
+        return max(main, bias) if self.corrects else main
+
+    def require_size(self, n_knots: Sequence[int]) -> None:
+        if (functions := self.functions(n_knots)) > MAX_FUNCTIONS:
+            shown = f"{functions:,}" if functions < 10**15 else "far more"
+            raise InputError(
+                f"That takes {shown} basis functions, and the limit is {MAX_FUNCTIONS:,}. "
+                "Use fewer knots or a lower order."
+            )
+
+    def partition(self, n_knots: int | Sequence[int]) -> Partition:
+        """So many knots on each axis, placed as the options say. Equal knots merge."""
+        counts = [n_knots] * self.sample.d if isinstance(n_knots, int) else n_knots
+        self.require_size(counts)
+        return Partition(tuple(Cuts.at(self._knots(axis, k), self.ends[axis]) for axis, k in enumerate(counts)))
+
+    def partition_at(self, knots: Sequence[Sequence[float]]) -> Partition:
+        """The partition with these knots on each axis."""
+        for axis, positions, ends in zip(self.sample.axes, knots, self.ends, strict=True):
+            for position in np.array(positions)[~within(np.array([positions]), ends[None])]:
+                raise InputError(
+                    f"The knot at {axis.show(position)} is outside the range of {axis.name}, "
+                    f"{axis.show(ends[0])} to {axis.show(ends[1])}. Move or remove it."
+                )
+        partition = Partition(tuple(map(Cuts.at, knots, self.ends)))
+        self.require_size(partition.n_knots)
+        return partition
+
+    def basis(self, partition: Partition) -> Basis:
+        return self.family(partition, self.order, self.options.smoothness)
+
+    def bias_basis(self, partition: Partition) -> Basis:
+        if self.options.bias_n_knots is not None:
+            partition = self.partition(per_axis("bias_n_knots", self.options.bias_n_knots, self.sample.d))
+        return self.family(partition, self.bias_order, self.options.bias_smoothness)
+
+    def widest_basis(self, partition: Partition) -> Basis:
+        """The basis that asks the most of the rows."""
+        return self.bias_basis(partition) if self.corrects else self.basis(partition)
+
+    def _knots(self, axis: int, n_knots: int) -> Floats:
+        if self.placement[axis] == "even":
+            return even_knots(n_knots, self.ends[axis])
+        outer = self.fences[axis][:n_knots]
+        values = self.bulk[axis] if outer else self.sample.sorted_x[axis]
+        return np.append(quantile_knots(n_knots - len(outer), values), outer)
+
+    def _order_that_fits(self) -> int:
+        """The usual order, lowered if a covariate has too few values for it and its correction."""
+        room = min(self.max_functions) - self.corrects
+        return max(min(self.usual_order, room), sum(self.deriv) + 1)
+
+    def _check_orders(self) -> None:
+        if sum(self.deriv) >= self.order:
+            total = sum(self.deriv)
+            raise InputError(
+                f"Order {self.order} is too low for a derivative of order {total}. "
+                f"Use order {total + 1} or more, or a lower derivative."
+            )
+        if self.bias_order <= self.order:
+            raise InputError(
+                f"bias_order must be above the order, {self.order}. Use {self.order + 1}, or leave it out."
+            )
+        for name, order in (("smoothness", self.order), ("bias_smoothness", self.bias_order)):
+            if (value := getattr(self.options, name)) is not None and value > order - 2:
+                raise InputError(f"{name} can be at most {order - 2} at order {order}. Lower it, or raise the order.")
+        self.require_size([self.fewest_knots] * self.sample.d)
+
+
+def _inside(sample: Sample, ends: Floats) -> Sample:
+    """The rows within the support."""
+    if np.abs(ends).max() > 1e100:
+        raise InputError("support is too wide to compute with. Give ends nearer to the data.")
+    inside = within(sample.x, ends)
+    if inside.all():
+        return sample
+    if not inside.any():
+        raise InputError("No rows lie inside the support. Widen it, or leave it out.")
+    return sample.subset(inside, f"Dropped {count(int(np.sum(~inside)), 'row')} outside the support.")

@@ -1,0 +1,48 @@
+"""The points over which a band holds, and at which a fit is reported by default."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from lsviz.engine.arrays import Floats
+from lsviz.engine.bases.partition import Cuts
+from lsviz.engine.estimation.model import Model
+from lsviz.engine.inputs.sample import FEW_VALUES
+
+_DENSITY = {1: (200, 8), 2: (36, 5), 3: (14, 3)}  # d: the least steps along an axis, and in each of its cells
+
+
+def axis_grid(models: Sequence[Model], axis: int, ends: Floats, density: tuple[int, int] | None = None) -> Floats:
+    """Points along one axis: the ends, every knot (from both sides where a curve jumps) and steps in between.
+
+    A covariate with few distinct values gives those values.
+    """
+    samples = [model.problem.sample for model in models]
+    if all(sample.distinct[axis] <= FEW_VALUES for sample in samples):
+        values = np.unique(np.concatenate([sample.sorted_x[axis] for sample in samples]))
+        return values[(values >= ends[0]) & (values <= ends[1])]
+    cuts = Cuts.at(np.concatenate([knots for model in models for knots in _breaks(model, axis)]), ends)
+    along, per_cell = density or _DENSITY[samples[0].d]
+    steps = np.maximum(per_cell, np.ceil(along * cuts.widths / cuts.span - 1e-4)).astype(int)
+    cell = np.repeat(np.arange(cuts.cells), steps)
+    part = (np.arange(len(cell)) - (np.cumsum(steps) - steps)[cell]) / steps[cell]
+    jumps = any(jumps_along(model, axis) for model in models)
+    return np.unique([*(cuts.edges[cell] + part * cuts.widths[cell]), ends[1], *(cuts.left_limits if jumps else ())])
+
+
+def jumps_along(model: Model, axis: int) -> bool:
+    """Whether the fit or its corrected centre can jump at this axis's knots."""
+    problem = model.problem
+    bases = [model.basis, problem.widest_basis(model.partition)]
+    return any(basis.jumps(problem.deriv[axis]) for basis in bases) or problem.options.correction == "plug_in"
+
+
+def mesh(axes: Sequence[Floats]) -> Floats:
+    """All combinations, shape (d, n), with the last axis running fastest."""
+    return np.array([part.ravel() for part in np.meshgrid(*axes, indexing="ij")])
+
+
+def _breaks(model: Model, axis: int) -> list[Floats]:
+    return [functions.blocks.axes[axis].knots for functions in model.corrected.form.terms] + [
+        model.partition.axes[axis].knots
+    ]

@@ -1,0 +1,1 @@
+"""Users' columns and options, checked and put in the engine's terms."""

@@ -1,0 +1,242 @@
+"""What a fit returns: read-only, with everything beyond the coefficients worked out when first asked for."""
+
+from collections.abc import Sequence
+from copy import copy
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from lsviz.engine.arrays import Deriv, Floats
+from lsviz.engine.bases.partition import Partition
+from lsviz.engine.estimation.model import Model, fit_model, shortfall
+from lsviz.engine.estimation.problem import Problem
+from lsviz.engine.inference.band import Curve, Estimates
+from lsviz.engine.inference.lack_of_fit import LEVEL, lack_of_fit
+from lsviz.engine.inputs.axis import Axis, split_columns
+from lsviz.engine.inputs.options import Options
+from lsviz.engine.inputs.sample import Sample
+from lsviz.engine.results.describe import describe_basis, describe_fit, describe_inference, describe_target
+from lsviz.engine.results.notes import INDEPENDENCE, MISSING_FEATURE, curve_notes, model_notes, show_p
+from lsviz.engine.selection.rot_dpi import most_knots
+from lsviz.engine.selection.select import choose_partition
+from lsviz.errors import InputError
+
+COLUMNS = ("estimate", "se", "corrected", "robust_se", "ci_lower", "ci_upper", "band_lower", "band_upper")
+
+
+class Result:
+    """A curve at a confidence level."""
+
+    def __init__(self, curve: Curve, options: Options) -> None:
+        self.curve, self.options = curve, options
+        self._problem = curve.models[0].problem
+
+    @property
+    def axes(self) -> tuple[Axis, ...]:
+        """Each covariate's name and kind."""
+        return self._problem.sample.axes
+
+    @property
+    def y_name(self) -> str:
+        return self._problem.sample.y_name
+
+    @property
+    def samples(self) -> tuple[Sample, ...]:
+        """The rows behind the curve: one sample for a fit, and one for each group of a contrast."""
+        return tuple(model.problem.sample for model in self.curve.models)
+
+    @property
+    def ends(self) -> Floats:
+        """The range over which the curve is reported, shape (d, 2)."""
+        return self.curve.ends
+
+    @property
+    def deriv(self) -> Deriv:
+        """How often the mean is differentiated along each covariate."""
+        return self._problem.deriv
+
+    @property
+    def corrects(self) -> bool:
+        """Whether the intervals and the band are centred on a bias-corrected estimate."""
+        return self._problem.corrects
+
+    @property
+    def target(self) -> str:
+        """What is estimated, in words: 'wage', 'slope of wage per unit of age'."""
+        return describe_target(self._problem)
+
+    @property
+    def basis_name(self) -> str:
+        """'linear spline', 'piecewise quadratic fit'."""
+        return describe_basis(self._problem)
+
+    @property
+    def assumption(self) -> str:
+        """What the standard errors assume about the rows, in a sentence."""
+        return INDEPENDENCE
+
+    @property
+    def critical_value(self) -> float:
+        """c: the band is the corrected centre plus or minus c standard errors, before the small-sample adjustment."""
+        return self.curve.critical_value(self.options.level)
+
+    @property
+    def notes(self) -> list[str]:
+        """Plain sentences: rows dropped, knots merged, thin cells, and reasons to doubt the band."""
+        return list(curve_notes(self.curve))
+
+    @property
+    def description(self) -> str:
+        """What was fitted, in a sentence."""
+        raise NotImplementedError
+
+    def at_level(self, level: float) -> Self:
+        """The same fit and the same draws at another confidence level."""
+        other = copy(self)
+        other.options = replace(self.options, level=level)
+        return other
+
+    def predict(self, points: Any = None) -> pd.DataFrame:
+        """The x columns and ``COLUMNS`` at these points, or on the band's grid.
+
+        NaN outside the support, and wherever the rows don't determine the fit.
+        """
+        where = self.curve.grid if points is None else self._points(points)
+        estimates = self.curve.on_grid if points is None else self.curve.at(where)
+        names = [f"{axis.name} (x)" if axis.name in COLUMNS else axis.name for axis in self.axes]
+        x = {name: axis.restore(row) for name, axis, row in zip(names, self.axes, where, strict=True)}
+        return pd.DataFrame(x | self.columns(estimates))
+
+    def columns(self, estimates: Estimates) -> dict[str, Floats]:
+        """``COLUMNS`` as arrays."""
+        centre, se = estimates.corrected, estimates.robust_se
+        interval = se * self.curve.multiplier(float(special.ndtri((1 + self.options.level) / 2)), estimates)
+        band = se * self.curve.multiplier(self.critical_value, estimates)
+        values = (*estimates[:4], centre - interval, centre + interval, centre - band, centre + band)
+        return dict(zip(COLUMNS, values, strict=True))
+
+    def summary(self) -> str:
+        """A few lines on the fit, the inference and the notes."""
+        inference = describe_inference(self.options, self.critical_value)
+        return "\n".join([self.description, inference, self.assumption, *(f"Note: {note}" for note in self.notes)])
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {self.description}>"
+
+    def _points(self, points: Any) -> Floats:
+        names = [axis.name for axis in self.axes]
+        if isinstance(points, pd.DataFrame) and set(names) <= set(map(str, points.columns)):
+            points = points.rename(columns=str)[names]
+        columns = [values for _, values in split_columns(points, "points")]
+        if len(columns) == 1 and len(names) > 1 and len(columns[0]) == len(names):
+            columns = [[value] for value in columns[0]]  # a single point
+        if len(columns) != len(names):
+            raise InputError(f"The points have {len(columns)} column(s). Give one for each of {', '.join(names)}.")
+        return np.array([axis.read(values) for axis, values in zip(self.axes, columns, strict=True)])
+
+
+class Fit(Result):
+    """One sample's regression function, or a derivative of it."""
+
+    def __init__(self, sample: Sample, options: Options) -> None:
+        problem = Problem(sample, options)
+        partition, self.asked = choose_partition(problem)
+        self.model: Model = fit_model(problem, partition)
+        super().__init__(Curve([self.model], [1.0]), options)
+
+    @property
+    def sample(self) -> Sample:
+        return self.model.problem.sample
+
+    @property
+    def adjusted_sample(self) -> Sample:
+        """The rows to draw beside the curve."""
+        return self.sample
+
+    @property
+    def partition(self) -> Partition:
+        return self.model.partition
+
+    @property
+    def fewest_knots(self) -> int:
+        """The least count that this basis can have on an axis."""
+        return self._problem.fewest_knots
+
+    @property
+    def most_knots(self) -> int:
+        """The most that a rule may choose on these rows."""
+        return most_knots(self._problem)
+
+    @property
+    def movable_knots(self) -> bool:
+        """Whether the basis takes knots anywhere, and any number of them."""
+        return not self._problem.dyadic
+
+    def allowed_count(self, n_knots: int) -> int:
+        """The least count that this basis can have, at or above this one."""
+        return self._problem.allowed(n_knots)
+
+    def refusal(self, knots: Sequence[Sequence[float]]) -> str | None:
+        """Why these knots on each axis can't be fitted, if they can't."""
+        try:
+            return shortfall(self._problem, self._problem.widest_basis(self._problem.partition_at(knots)))
+        except InputError as error:
+            return str(error)
+
+    @property
+    def n(self) -> int:
+        """The rows used."""
+        return self.sample.n
+
+    @property
+    def order(self) -> int:
+        return self.model.problem.order
+
+    @property
+    def n_knots(self) -> int | tuple[int, ...]:
+        """The interior knots in use: an int if all axes agree, else one for each."""
+        return _collapsed(self.model.partition.n_knots)
+
+    @property
+    def resolution(self) -> int | tuple[int, ...] | None:
+        """For wavelets, s: there are 2^s cells along an axis."""
+        counts = self.model.partition.n_knots
+        return _collapsed(tuple(k.bit_length() for k in counts)) if self.model.problem.dyadic else None
+
+    @property
+    def knots(self) -> Any:
+        """The interior knots: an array for one covariate, else a list with one for each. Dates stay dates."""
+        knots = [axis.restore(c.knots.copy()) for axis, c in zip(self.axes, self.model.partition.axes, strict=True)]
+        return knots[0] if len(knots) == 1 else knots
+
+    @cached_property
+    def lack_of_fit(self) -> float | None:
+        """The p-value of the test against halved cells, or None if the sample is too small for it."""
+        return lack_of_fit(self.model.problem, self.model.partition)
+
+    @property
+    def misses_feature(self) -> bool:
+        """Whether knots set by hand fail the lack-of-fit test."""
+        return not self.options.automatic and self.lack_of_fit is not None and self.lack_of_fit < LEVEL
+
+    @cached_property
+    def sample_notes(self) -> tuple[str, ...]:
+        """The notes that also hold when this fit is part of a contrast."""
+        doubt = [MISSING_FEATURE.format(p=show_p(self.lack_of_fit or 0))] if self.misses_feature else []
+        return (*model_notes(self.model, self.asked), *doubt)
+
+    @property
+    def notes(self) -> list[str]:
+        return [*self.sample_notes, *super().notes]
+
+    @property
+    def description(self) -> str:
+        return describe_fit(self.model)
+
+
+def _collapsed(numbers: tuple[int, ...]) -> int | tuple[int, ...]:
+    return numbers[0] if len(set(numbers)) == 1 else numbers

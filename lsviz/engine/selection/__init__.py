@@ -1,0 +1,1 @@
+"""How many knots, and where."""

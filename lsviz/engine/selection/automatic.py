@@ -1,0 +1,132 @@
+"""The default knot rule, which aims at a band that covers."""
+
+from math import ceil, sqrt
+
+import numpy as np
+
+from lsviz.engine.arrays import Floats
+from lsviz.engine.bases.partition import Cuts, Partition
+from lsviz.engine.estimation.linear_form import least_squares
+from lsviz.engine.estimation.model import shortfall
+from lsviz.engine.estimation.problem import Problem
+from lsviz.engine.inference.grid import mesh
+from lsviz.engine.inference.lack_of_fit import LEVEL, against_halved, f_test, misfit
+from lsviz.engine.selection.rot_dpi import direct_plug_in, most_knots, rule_of_thumb
+from lsviz.engine.sums.binning import Rows, binned
+from lsviz.engine.sums.tiles import Tiles
+
+MIN_CELL_ROWS = 5
+_NEARLY_ALL = 0.95  # with several covariates, the share of the rows that must lie in sound cells
+_ROOMY = 50  # with so many rows in a cell, a spare knot widens the band little
+# The level of each round's test. The first is strict, since a false alarm refines just where the noise misleads most.
+# After it a feature is known to be there, and the risk is in stopping while part of it remains.
+_LEVELS = (0.025, 0.2, 0.2)
+_QUICK_FUNCTIONS = 512  # with three covariates, more than this waits for 20 rows to each function
+
+
+def automatic_count(problem: Problem) -> int:
+    """Start a little above the plug-in rule, add cells while the rows ask for them, and stop at what they support."""
+    return _count(problem, for_band=True)
+
+
+def pilot_count(problem: Problem) -> int:
+    """The same without the spare knots that only a band needs, which would make the IMSE curve's pilot noisier."""
+    return _count(problem, for_band=False)
+
+
+def _count(problem: Problem, for_band: bool) -> int:
+    core = problem.without_far_rows()
+    rows, most = binned(core.sample.x, core.sample.y), _most(core)
+    plug_in = direct_plug_in(core, min(rule_of_thumb(core), most))
+    wanted = min(_undersmoothed(core, plug_in) if for_band else plug_in, most)
+    if core.dyadic:
+        n_knots = core.allowed(wanted)
+    else:
+        start = wanted if core.sample.d == 1 else _within(core, wanted, 4 * sqrt(core.sample.n))
+        n_knots = _climbed(core, rows, start, min(max(wanted, start + 1), most))
+    return lowered(problem, _refined(core, rows, n_knots, most) + max(map(len, problem.fences)))
+
+
+def _undersmoothed(problem: Problem, n_knots: int) -> int:
+    """The plug-in rule balances the mean error, but a band fails where the bias peaks, and more so for a derivative."""
+    if problem.dyadic or n_knots == 0:
+        return n_knots
+    if any(problem.deriv):
+        return grown(problem, n_knots, 4 / 3)
+    return n_knots + (problem.sample.d == 1 and problem.sample.n >= _ROOMY * (n_knots + 1))
+
+
+def _climbed(problem: Problem, rows: Rows, start: int, stop: int) -> int:
+    """One more knot at a time while that fits clearly better, as when the knots then line up with a feature."""
+    old = misfit(problem, problem.partition(start), rows)
+    for n_knots in range(start, stop):
+        new = misfit(problem, problem.partition(n_knots + 1), rows)
+        if f_test(new, old, problem.sample.n) >= LEVEL:
+            return n_knots
+        old = new
+    return stop
+
+
+def _refined(problem: Problem, rows: Rows, n_knots: int, most: int) -> int:
+    """Half as many cells again while the lack-of-fit test rejects."""
+    for level in _LEVELS:
+        finer = problem.allowed(min(grown(problem, n_knots, 1.5), most))
+        if not n_knots < finer <= most:
+            break
+        p_value = against_halved(problem, problem.partition(n_knots), rows)
+        if p_value is None or p_value >= level:
+            break
+        n_knots = finer
+    return n_knots
+
+
+def grown(problem: Problem, n_knots: int, factor: float) -> int:
+    """The count that multiplies the cells, over all axes, by at least this factor."""
+    return ceil((n_knots + 1) * factor ** (1 / problem.sample.d)) - 1
+
+
+def _most(problem: Problem) -> int:
+    most = most_knots(problem)
+    return _within(problem, most, max(_QUICK_FUNCTIONS, problem.sample.n / 20)) if problem.sample.d == 3 else most
+
+
+def _within(problem: Problem, n_knots: int, functions: float) -> int:
+    """The largest count, up to this one, that takes no more than so many functions."""
+    return next((k for k in range(n_knots, 0, -1) if problem.functions([k] * problem.sample.d) <= functions), 0)
+
+
+def lowered(problem: Problem, n_knots: int) -> int:
+    """The largest count, up to this one, that the rows support."""
+    counts = sorted({problem.allowed(k) for k in range(n_knots + 1)}, reverse=True)
+    return next((k for k in counts[:-1] if supported(problem, problem.partition(k))), counts[-1])
+
+
+def supported(problem: Problem, partition: Partition) -> bool:
+    """Whether the cells hold enough rows, and the widest basis is identified in them."""
+    sample, basis = problem.sample, problem.widest_basis(partition)
+    rows = partition.rows_per_cell(sample.x)
+    far = problem.far_cells(partition)
+    sound = (rows >= MIN_CELL_ROWS) | far
+
+    def enough() -> bool:
+        return bool(sound.all() if sample.d == 1 else rows[sound].sum() >= _NEARLY_ALL * sample.n)
+
+    if shortfall(problem, basis) or not enough():
+        return False
+    if sample.d == 1 and basis.degree is not None and sample.distinct[0] == sample.n and rows.min() > 4 * basis.order:
+        return True
+    form = least_squares(basis, Tiles(sample.x, [basis]), sample.y)
+    probes = mesh([_probes(problem, axis, cuts) for axis, cuts in enumerate(partition.axes)])
+    sound &= form.identified(form.terms_at(probes, (0,) * sample.d)) | far
+    return enough()
+
+
+def _probes(problem: Problem, axis: int, cuts: Cuts) -> Floats:
+    """An irrational position in each cell, where no unidentified direction vanishes by symmetry.
+
+    An axis that may have spare functions is identified only at its own values, so it gives the first in each cell.
+    """
+    if problem.max_functions[axis] == problem.sample.distinct[axis]:
+        return cuts.edges[:-1] + cuts.widths / np.sqrt(5)
+    values = problem.sample.sorted_x[axis]
+    return values.take(np.searchsorted(values, [values[0], *cuts.thresholds]), mode="clip")

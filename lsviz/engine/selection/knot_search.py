@@ -1,0 +1,108 @@
+"""Placing a given number of knots to lower the estimated IMSE."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from lsviz.engine.arrays import Floats
+from lsviz.engine.bases.partition import Cuts, Partition, even_knots, quantile_knots
+from lsviz.engine.estimation.model import shortfall
+from lsviz.engine.progress import listening, tracked
+from lsviz.engine.selection.automatic import MIN_CELL_ROWS
+from lsviz.engine.selection.imse import Scorer, pilot_scorer
+from lsviz.errors import InputError
+
+_TRIALS = {1: 1500, 2: 250, 3: 60}  # partitions scored, roughly, by the number of covariates
+_REFINEMENTS = (1.5, 2)  # the cells of the other pilots, over those of the first
+_STEPS = (0.6, 0.3, 0.6, 0.15, 0.3, 0.07, 0.15, 0.07)  # of the way to the neighbour, in successive sweeps
+
+
+class MeanScore:
+    """The mean of several scorers' IMSEs."""
+
+    def __init__(self, *scorers: Scorer) -> None:
+        self.scorers, self.problem = scorers, scorers[0].problem
+
+    def imse(self, partition: Partition) -> float:
+        with listening(None):
+            return float(np.mean([scorer.score(partition).imse for scorer in self.scorers]))
+
+
+def suggest_partition(pilot: Scorer, n_knots: Sequence[int]) -> Partition:
+    """Knots with a low IMSE against this pilot.
+
+    A search against one pilot chases the ripples around that pilot's own knots, and copies its blurring of a sharp
+    feature. Finer pilots blur less and ripple elsewhere, so the search is against them too, unless the result then
+    scores worse than even knots.
+    """
+    problem = pilot.problem
+    if problem.dyadic:
+        raise InputError("Wavelets need equal cells, so their knots can't be placed. Use a spline or piecewise basis.")
+    problem.require_size(n_knots)
+    found = search(MeanScore(pilot, *(pilot_scorer(problem, factor) for factor in _REFINEMENTS)), n_knots)
+    if pilot.score(found).imse <= pilot.score(even_partition(n_knots, problem.ends)).imse:
+        return found
+    return search(MeanScore(pilot), n_knots)
+
+
+def even_partition(n_knots: Sequence[int], ends: Floats) -> Partition:
+    return Partition(tuple(Cuts.at(even_knots(k, pair), pair) for k, pair in zip(n_knots, ends, strict=True)))
+
+
+def search(score: MeanScore, n_knots: Sequence[int]) -> Partition:
+    """Take the best of a few starting partitions, then move one knot at a time while that lowers the score."""
+    problem = score.problem
+    best = min(_starts(score, n_knots), key=lambda partition: _cost(score, partition))
+    lowest = _cost(score, best)
+    if best.n_knots != tuple(n_knots) or not np.isfinite(lowest):
+        raise InputError(f"There aren't {MIN_CELL_ROWS} rows for each cell with that many knots. Ask for fewer.")
+    sweeps = max(2, _TRIALS[problem.sample.d] // max(1, 2 * sum(n_knots)))
+    moves = [(step, axis, i) for step in _STEPS[:sweeps] for axis, k in enumerate(n_knots) for i in range(k)]
+    for step, axis, index in tracked("Placing the knots", moves):
+        for moved in _moved(best, axis, index, step):
+            if (cost := _cost(score, moved)) < lowest:
+                best, lowest = moved, cost
+                break
+    return best
+
+
+def _cost(score: MeanScore, partition: Partition) -> float:
+    """The estimated IMSE, or infinity if a slab of cells is too thin."""
+    problem = score.problem
+    for cuts, values in zip(partition.axes, problem.sample.sorted_x, strict=True):
+        if Partition((cuts,)).rows_per_cell(values[None]).min() < MIN_CELL_ROWS * np.prod(partition.shape) / cuts.cells:
+            return np.inf
+    return np.inf if shortfall(problem, problem.widest_basis(partition)) else score.imse(partition)
+
+
+def _moved(partition: Partition, axis: int, index: int, step: float) -> Iterator[Partition]:
+    edges = partition.axes[axis].edges
+    for neighbour in (edges[index], edges[index + 2]):
+        moved = edges.copy()
+        moved[index + 1] += step * (neighbour - edges[index + 1])
+        yield Partition((*partition.axes[:axis], Cuts(moved), *partition.axes[axis + 1 :]))
+
+
+def _starts(score: MeanScore, n_knots: Sequence[int]) -> Iterator[Partition]:
+    """Even knots, quantile knots, and what is left of finer partitions after dropping the least useful knots."""
+    problem = score.problem
+    even = even_partition(n_knots, problem.ends)
+    quantile = Partition(tuple(map(Cuts.at, map(quantile_knots, n_knots, problem.sample.sorted_x), problem.ends)))
+    yield even
+    if quantile.shape == even.shape:
+        yield quantile
+    if problem.sample.d == 1:
+        (k,) = n_knots
+        for start in (k * 3 // 2 + 6, k * 3 // 2 + 11) if k <= 15 else (k + 4,):  # pruning takes quadratic time
+            finer = problem.partition(start)
+            if finer.n_knots[0] >= k:
+                yield _pruned(score, finer.axes[0], k)
+
+
+def _pruned(score: MeanScore, cuts: Cuts, n_knots: int) -> Partition:
+    partition = Partition((cuts,))
+    for _ in tracked("Placing the knots", range(cuts.cells - 1 - n_knots)):
+        edges = partition.axes[0].edges
+        fewer = [Partition((Cuts(np.delete(edges, i)),)) for i in range(1, len(edges) - 1)]
+        partition = min(fewer, key=score.imse)
+    return partition

@@ -1,0 +1,1 @@
+"""Sums over the rows, without an n x K matrix."""

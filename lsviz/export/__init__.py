@@ -1,0 +1,1 @@
+"""A view as a script, a report or a figure."""

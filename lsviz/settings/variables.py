@@ -1,0 +1,78 @@
+"""From a table and a view to the x and y that get fitted."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from lsviz.data.examples import EXAMPLES
+from lsviz.data.tables import suggest_columns, usable_columns
+from lsviz.engine.words import count, listing
+from lsviz.errors import InputError
+from lsviz.settings.view import View
+
+
+class MissingColumnsError(InputError):
+    """The settings were made for another table."""
+
+
+@dataclass(frozen=True)
+class Columns:
+    """The columns in use, and whether their natural logarithms are."""
+
+    x: tuple[str, ...]
+    y: str
+    log_x: bool = False
+    log_y: bool = False
+
+    def logged(self, table: pd.DataFrame) -> list[str]:
+        """Dates are never logged."""
+        names = [*(self.x if self.log_x else ()), *([self.y] if self.log_y else [])]
+        return [name for name in names if pd.api.types.is_numeric_dtype(table[name])]
+
+    def take(self, table: pd.DataFrame) -> tuple[pd.DataFrame, pd.Series, list[str]]:
+        """x, y, and notes on the values that have no logarithm."""
+        if self.y in self.x:
+            raise InputError(f"{self.y} is picked as both x and y. Pick a different column for one of them.")
+        columns, notes = {name: table[name] for name in (*self.x, self.y)}, []
+        for name in self.logged(table):
+            values = columns[name].astype(float)
+            if not (values > 0).any():
+                raise InputError(f"{name} has no positive values, so it has no logarithm. Turn off its log scale.")
+            if lost := int((values <= 0).sum()):
+                notes.append(
+                    f"{name} is zero or negative in {count(lost, 'row')}, which the log scale treats as missing."
+                )
+            columns[name] = np.log(values.where(values > 0)).rename(f"log({name})")
+        return pd.concat([columns[name] for name in self.x], axis=1), columns[self.y], notes
+
+
+def missing_columns(view: View, table: pd.DataFrame) -> list[str]:
+    """The columns that the view names and the table can't supply."""
+    named = [*view.x, *([view.y] if view.y else [])] if view.source != "simulated" else []
+    usable = usable_columns(table) if named else []
+    return [name for name in named if name not in usable]
+
+
+def columns_of(view: View, table: pd.DataFrame) -> Columns:
+    """The view's columns, or plausible ones where it names none."""
+    if view.source == "simulated":
+        return Columns(view.simulation.x_names, "y")
+    if missing := missing_columns(view, table):
+        raise MissingColumnsError(f"This table has no column of numbers or dates named {listing(missing, 'or')}.")
+    x, y = view.x, view.y
+    if not x or y is None:
+        example = EXAMPLES[view.example]
+        usual = (example.x, example.y) if view.source == "example" else suggest_columns(table)
+        x = x or (usual[1] if usual[0] == y else usual[0],)
+        y = y or (usual[0] if usual[1] in x else usual[1])
+    return Columns(x, y, view.log_x, view.log_y)
+
+
+def default_group(view: View, candidates: pd.DataFrame, most: int) -> str:
+    """The example's own grouping, or else a column with from two to ``most`` values: labels before numbers."""
+    if view.source == "example" and EXAMPLES[view.example].group in candidates:
+        return str(EXAMPLES[view.example].group)
+    names = sorted(candidates, key=lambda name: pd.api.types.is_numeric_dtype(candidates[name]))
+    few = (name for name in names if candidates[name].iloc[:2000].nunique() <= most)
+    return str(next((name for name in few if 2 <= candidates[name].nunique() <= most), candidates.columns[0]))

@@ -1,0 +1,1 @@
+"""The parts of the Explore, Tune and Groups pages."""

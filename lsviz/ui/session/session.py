@@ -1,0 +1,175 @@
+"""What one run of a page works on: the view, its table and the fit. Each raises ``InputError`` when it can't be had."""
+
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
+
+import pandas as pd
+import streamlit as st
+
+from lsviz.data.examples import EXAMPLES
+from lsviz.data.processes import PROCESSES
+from lsviz.data.simulated import Simulation
+from lsviz.data.tables import Question, Table
+from lsviz.engine.inputs.options import Options
+from lsviz.engine.results.result import Fit
+from lsviz.engine.words import listing
+from lsviz.errors import InputError
+from lsviz.plots.curve import Truth
+from lsviz.settings.variables import Columns, columns_of, missing_columns
+from lsviz.settings.view import NO_COLUMNS, View
+from lsviz.ui.session import echoes, state, workspace
+from lsviz.ui.session.memo import MEGABYTE, Memo
+from lsviz.ui.session.uploaded import Upload, current_upload
+from lsviz.ui.session.workspace import ImseProfile, Workspace
+
+MAX_SIMULATED_ROWS = 1_000_000
+_SHARED = Memo(600)  # simulated and example data, which are the same for everyone
+
+
+class NoUploadError(InputError):
+    """The view is of an upload, and there is none yet."""
+
+
+class Session:
+    def __init__(self, view: View, upload: Upload | None) -> None:
+        self.view, self.upload = view, upload
+        self._fit: Fit | InputError | None = None
+
+    @property
+    def simulation(self) -> Simulation | None:
+        return self.view.simulation if self.view.source == "simulated" else None
+
+    @property
+    def truth(self) -> Truth | None:
+        return self.simulation.mean if self.simulation else None
+
+    @property
+    def file(self) -> Table:
+        """The upload as it was read."""
+        if self.upload is None:
+            wanted = (
+                f" with the columns {', '.join([*self.view.x, self.view.y])}" if self.view.x and self.view.y else ""
+            )
+            raise NoUploadError(f"Add a file{wanted} in the sidebar, or paste cells from a spreadsheet.")
+        return self.upload.read(self.view.reading)
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        if self.view.source == "upload":
+            return self.file.frame
+        if self.simulation and self.simulation.n > MAX_SIMULATED_ROWS:
+            raise InputError(f"The app simulates up to {MAX_SIMULATED_ROWS:,} rows. Ask for fewer.")
+        load = self.simulation.draw if self.simulation else EXAMPLES[self.view.example].load
+        return _SHARED.get(self._table_key, load, lambda table: 8 * table.size + MEGABYTE)
+
+    @cached_property
+    def columns(self) -> Columns:
+        return columns_of(self.view, self.table)
+
+    @property
+    def has_columns(self) -> bool:
+        with suppress(InputError):
+            return bool(self.columns)
+        return False
+
+    @property
+    def readable_file(self) -> Table | None:
+        with suppress(InputError):
+            return self.file if self.view.source == "upload" else None
+        return None
+
+    @property
+    def open_questions(self) -> tuple[Question, ...]:
+        return file.questions if (file := self.readable_file) else ()
+
+    @property
+    def d(self) -> int:
+        return len(self.columns.x)
+
+    @cached_property
+    def whole(self) -> Workspace:
+        """All the rows."""
+        key = (self._table_key, self.columns)
+        memo = self.upload.memo if self.upload and self.view.source == "upload" else _SHARED
+        size = workspace.MEGABYTES * MEGABYTE + 48 * len(self.table) * (self.d + 1)
+        return memo.get(key, lambda: Workspace(key, self.table, self.columns, self.simulation), lambda _: size)
+
+    @property
+    def tuning(self) -> Workspace:
+        """The rows that guide the choice of knots."""
+        return self.whole.halves[0] if self.view.split else self.whole
+
+    @property
+    def inference(self) -> Workspace:
+        """The rows that are fitted."""
+        return self.whole.halves[1] if self.view.split else self.whole
+
+    @property
+    def options(self) -> Options:
+        """The view's options. Under splitting, both halves span the whole range and the tuning half sets the count."""
+        options = self.view.options
+        if not self.view.split:
+            return options
+        options = replace(options, support=options.support or self.whole.sample.bounds.tolist())
+        return replace(options, n_knots=self.tuning.fit(options).asked) if options.automatic else options
+
+    @property
+    def fit(self) -> Fit:
+        if self._fit is None:
+            try:
+                self._fit = self.inference.fit(self.options)
+            except InputError as error:
+                self._fit = error.with_traceback(None)
+        if isinstance(self._fit, InputError):
+            raise type(self._fit)(*self._fit.args)
+        return self._fit
+
+    @property
+    def imse_profile(self) -> ImseProfile:
+        return self.tuning.imse_profile(self.options, self.fit.order)
+
+    @property
+    def zoom_key(self) -> tuple[object, ...]:
+        """A chart keeps its zoom while this stays the same."""
+        data = self.simulation.process if self.simulation else self._table_key
+        return data, self.columns, self.view.options.deriv
+
+    @property
+    def data_notes(self) -> list[str]:
+        return [*(self.file.notes if self.view.source == "upload" else ()), *self.whole.notes]
+
+    @property
+    def origin(self) -> str:
+        """Where the rows came from."""
+        if self.simulation:
+            simulation = self.simulation
+            return (
+                f"Simulated data: {PROCESSES[simulation.process].title}, {simulation.n:,} rows, "
+                f"{simulation.x_shape} x, {simulation.noise_shape} noise of size {simulation.noise:g}, "
+                f"{simulation.variance} variance, seed {simulation.seed}."
+            )
+        if self.view.source == "example":
+            return f"{EXAMPLES[self.view.example].title}. {EXAMPLES[self.view.example].credit}"
+        return f"Data from {self.upload.name if self.upload else 'a file'}. {self.file.description}"
+
+    @property
+    def _table_key(self) -> object:
+        if self.view.source == "upload":
+            return self.upload.digest if self.upload else None, self.view.reading
+        return self.simulation or self.view.example
+
+
+def begin() -> Session:
+    if last := st.session_state.get("session"):
+        echoes.resolve(accounted_for=(last.view, last.upload) != (state.view(), current_upload()))
+    view = state.view()
+    if view.source == "example" and (missing := missing_columns(view, Session(view, None).table)):
+        state.notify(f"This example has no column {listing(missing, 'or')}, so it opens with its usual ones.")
+        state.show(view.with_data(**NO_COLUMNS))
+    st.session_state["session"] = Session(state.view(), current_upload())
+    return current()
+
+
+def current() -> Session:
+    return st.session_state["session"]

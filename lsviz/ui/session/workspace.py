@@ -1,0 +1,131 @@
+"""One choice of x and y from one table, with the results worked out on it so far."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from lsviz.data.simulated import Simulation
+from lsviz.engine.arrays import Floats
+from lsviz.engine.estimation.problem import Problem
+from lsviz.engine.inputs.options import Options
+from lsviz.engine.inputs.sample import Sample, make_sample
+from lsviz.engine.inputs.split import inference_half
+from lsviz.engine.results.contrast import Contrast, Groups
+from lsviz.engine.results.result import Fit, Result
+from lsviz.engine.selection.imse import Scorer, asymptotic_curve, pilot_scorer, true_scorer, usual_counts
+from lsviz.engine.selection.select import fitting, select
+from lsviz.settings.variables import Columns
+from lsviz.settings.view import AUTOMATIC
+from lsviz.ui.session.memo import Memo
+
+MEGABYTES = 32  # of results in each workspace
+_IRRELEVANT_TO_IMSE = (
+    "n_knots",
+    "resolution",
+    "knots",
+    "rule",
+    "bias_n_knots",
+    "small_sample",
+    "level",
+    "band",
+    "draws",
+    "seed",
+)
+
+
+@dataclass(frozen=True)
+class ImseProfile:
+    """The IMSE over the usual knot counts, each rule's count, and the true IMSE if the data is simulated."""
+
+    scorer: Scorer
+    curve: pd.DataFrame
+    rules: dict[str, int]
+    truth: pd.DataFrame | None
+
+    @cached_property
+    def asymptotic(self) -> Floats:
+        return asymptotic_curve(self.scorer.problem, self.curve.n_knots.tolist())
+
+
+class Workspace:
+    """``key`` identifies the rows and columns exactly."""
+
+    def __init__(self, key: Hashable, table: pd.DataFrame, columns: Columns, simulation: Simulation | None) -> None:
+        self.key, self.table, self.columns, self.simulation = key, table, columns, simulation
+        self.x, self.y, self.notes = columns.take(table)
+        self.memo = Memo(MEGABYTES)
+
+    @cached_property
+    def sample(self) -> Sample:
+        return make_sample(self.x, self.y)
+
+    @cached_property
+    def halves(self) -> tuple["Workspace", "Workspace"]:
+        """Under sample splitting: the rows that guide the knots, and the rows that are fitted."""
+        fitted = inference_half(len(self.table))
+        return self._part("tuning", self.table[~fitted]), self._part("inference", self.table[fitted])
+
+    def fit(self, options: Options) -> Fit:
+        """The level is applied afterwards, so changing it doesn't refit."""
+        key = replace(options, level=Options.level)
+        return self.memo.get(("fit", key), lambda: _ready(Fit(self.sample, key)), _size).at_level(options.level)
+
+    def groups(self, column: str) -> Groups:
+        return self.memo.get(("groups", column), lambda: Groups(self.x, self.y, self.table[column]), self._rows_size)
+
+    def group_fit(self, column: str, position: int, options: Options) -> Fit:
+        key = replace(options, level=Options.level)
+        found = self.memo.get(("group", column, position, key), lambda: self.groups(column).fit(position, key), _size)
+        return found.at_level(options.level)
+
+    def contrast(self, column: str, weights: Sequence[float], options: Options) -> Contrast:
+        key = replace(options, level=Options.level)
+        found = self.memo.get(
+            ("contrast", column, tuple(weights), key), lambda: Contrast(self.groups(column), weights, key), _size
+        )
+        return found.at_level(options.level)
+
+    def imse_profile(self, options: Options, order: int) -> ImseProfile:
+        """It doesn't depend on the knots in use, so moving them doesn't recompute it."""
+        key = replace(options, order=order, **{name: getattr(Options, name) for name in _IRRELEVANT_TO_IMSE})
+        key = key if key.correction == "none" else replace(key, correction=Options.correction)
+        return self.memo.get(
+            ("profile", key), lambda: self._imse_profile(key), lambda s: 8 * s.scorer.noise.size + 2**18
+        )
+
+    def _imse_profile(self, options: Options) -> ImseProfile:
+        problem = Problem(self.sample, replace(options, **AUTOMATIC))
+        rules = {rule: fitting(problem, select(problem, rule).n_knots) for rule in ("auto", "dpi", "rot")}
+        scorer, counts = pilot_scorer(problem), usual_counts(problem, rules["auto"])
+        curve = scorer.curve(counts)
+        if curve.imse.notna().any():
+            rules["imse"] = int(curve.n_knots[np.nanargmin(curve.imse)])
+        known = self.simulation
+        return ImseProfile(
+            scorer, curve, rules, true_scorer(problem, known.mean, known.sd).curve(counts) if known else None
+        )
+
+    def _part(self, name: str, table: pd.DataFrame) -> "Workspace":
+        return Workspace((self.key, name), table, self.columns, self.simulation)
+
+    def _rows_size(self, _: object) -> int:
+        return 16 * (self.x.size + self.y.size)
+
+
+def _ready(fit: Fit) -> Fit:
+    """Work out the lazy parts now, so that the copies made for each level share them."""
+    fit.notes  # noqa: B018
+    return fit
+
+
+def _size(result: Result) -> int:
+    """A few K x K matrices for each estimator, and the grid."""
+    curve = result.curve
+    matrices = sum(
+        4 * 8 * model.corrected.form.size**2 + 64 * len(model.corrected.digest.rows) for model in curve.models
+    )
+    active = sum(functions.active for model in curve.models for functions in model.corrected.form.terms)
+    return matrices + curve.grid.shape[1] * (100 + 16 * active) + 8 * result.options.draws + 2**16

@@ -1,0 +1,98 @@
+"""Click a point to see the weight that the estimate there gives each observation. Any data will do."""
+
+from functools import partial
+
+import numpy as np
+import streamlit as st
+
+from lsviz.engine.arrays import Floats
+from lsviz.engine.inputs.sample import FEW_VALUES
+from lsviz.engine.results.result import Fit
+from lsviz.engine.words import listing
+from lsviz.plots.surface import middle
+from lsviz.plots.teaching.weights import CORRECTED, PLAIN, chosen_point_figure, weights_figure, weights_map
+from lsviz.study.weights import equivalent_rows, observation_weights
+from lsviz.ui.session import state
+from lsviz.ui.session.session import Session
+from lsviz.ui.teaching.common import pair
+from lsviz.ui.widgets import controls, text
+from lsviz.ui.widgets.chart import Event, chart
+from lsviz.ui.widgets.positions import read_position, show_position
+
+_STEPS = 100
+
+
+def draw(session: Session) -> None:
+    fit, headline = session.fit, st.container()
+    point = np.array([_slider(fit, axis, column) for axis, column in enumerate(st.columns(session.d))])
+    estimators = {PLAIN: fit.model.plain} | ({CORRECTED: fit.model.corrected} if fit.model.problem.corrects else {})
+    weights = {name: observation_weights(fit.model, estimator, point) for name, estimator in estimators.items()}
+    with headline:
+        text.headline(_verdict(fit, point, weights[PLAIN]))
+    (_along if session.d == 1 else _over_plane)(session, point, weights)
+    reason = " The correction reaches farther and swings more, which is why it is noisier." * (CORRECTED in weights)
+    text.caption(
+        "The estimate at the point is the sum of each observation's y times its weight. "
+        f"The weights depend on x and the knots, never on y, and some can be negative.{reason}"
+    )
+
+
+def _along(session: Session, point: Floats, weights: dict[str, Floats]) -> None:
+    fit, clicked = session.fit, partial(_clicked, session.fit)
+    figure = chosen_point_figure(fit, point)
+    chart("point", figure, "The fit, and the chosen point", 250, session.zoom_key, clicked)
+    chart("weights", weights_figure(fit, weights, point), "Each observation's weight", 280, session.zoom_key, clicked)
+
+
+def _over_plane(session: Session, point: Floats, weights: dict[str, Floats]) -> None:
+    fit = session.fit
+    for key, column, (name, values) in zip(("weights", "corrected-weights"), pair(), weights.items(), strict=False):
+        with column:
+            text.section(name)
+            figure = weights_map(fit, name, values, point)
+            chart(key, figure, f"{name}: each observation's weight", 400, session.zoom_key, partial(_clicked, fit))
+
+
+def _stops(fit: Fit, axis: int) -> Floats:
+    grid = fit.curve.axis_grids[axis]
+    return grid if len(grid) <= FEW_VALUES else np.linspace(grid[0], grid[-1], _STEPS + 1)
+
+
+def _nearest(fit: Fit, axis: int, value: float) -> int:
+    return int(np.argmin(np.abs(_stops(fit, axis) - value)))
+
+
+def _move(axis: int, value: float) -> None:
+    """The name starts with 'hold', so that other data starts afresh."""
+    state.show(state.view().with_page(f"hold_point{axis + 1}", repr(float(value))))
+
+
+def _shown(fit: Fit, axis: int, value: float) -> str:
+    return show_position(fit.axes[axis], value, 10 * np.ptp(fit.curve.ends[axis]))
+
+
+def _slider(fit: Fit, axis: int, column: st.delta_generator.DeltaGenerator) -> float:
+    stops = _stops(fit, axis)
+    stop = _nearest(fit, axis, controls.stored(f"hold_point{axis + 1}", float, middle(fit)[axis]))
+    labels = {position: _shown(fit, axis, value) for position, value in enumerate(stops)}
+    with column:
+        label = f"Estimate at {text.code(fit.axes[axis].name)}{' (or click a chart)' * (axis == 0)}"
+        controls.choose(st.select_slider, label, f"point-{axis}", labels, stop, lambda new: _move(axis, stops[new]))
+    return float(stops[stop])
+
+
+def _clicked(fit: Fit, event: Event) -> None:
+    for axis, name in enumerate("xy"[: len(fit.axes)]):
+        _move(axis, read_position(fit.axes[axis], event[name]))
+
+
+def _verdict(fit: Fit, point: Floats, weights: Floats) -> str:
+    where = listing([f"{axis.name} = {_shown(fit, i, point[i])}" for i, axis in enumerate(fit.axes)])
+    if np.isnan(weights).any():
+        return f"There is too little data near {where} for an estimate. Click nearer to the observations."
+    sizes = np.sort(np.abs(weights))[::-1]
+    most = 1 + int(np.searchsorted(np.cumsum(sizes), 0.9 * sizes.sum()))
+    start = f"At {where}, {most:,} of the {fit.n:,} observations carry 90% of the fit's weight"
+    if any(fit.model.problem.deriv):
+        return f"{start}, and the weights add up to zero, because a derivative sets one side against the other."
+    return f"{start}, and it is as precise as an average of {equivalent_rows(weights):,.0f} of them."

@@ -1,0 +1,88 @@
+"""Methods on the same samples: the four corrections, and the paper's procedure beside our defaults."""
+
+from dataclasses import replace
+from functools import partial
+
+import pandas as pd
+
+from lsviz.data.processes import PROCESSES
+from lsviz.data.simulated import Simulation
+from lsviz.engine.words import count
+from lsviz.plots.teaching.compare import coverage_figure, width_figure
+from lsviz.plots.teaching.coverage import along_figure
+from lsviz.plots.teaching.parts import ESTIMATORS
+from lsviz.study.comparisons import CORRECTIONS, corrections, procedures, with_knots
+from lsviz.study.coverage import CoverageStudy
+from lsviz.study.results import SimulationResult
+from lsviz.ui.session.session import Session
+from lsviz.ui.teaching.common import chosen_knots, pair, percent, row, wider
+from lsviz.ui.teaching.lab import live
+from lsviz.ui.teaching.lab.studies import ERROR, conduct, setting, slice_note
+from lsviz.ui.widgets import controls, text
+from lsviz.ui.widgets.chart import chart
+
+_HARD = "model3"  # on the default process the two procedures nearly agree, so the view opens on this one
+
+
+def draw_corrections(session: Session) -> None:
+    simulation, options = setting(session)
+    with (bar := row()):
+        best = chosen_knots(session, simulation)
+        samples = live.sample_count("compare", 200)
+    methods = corrections(options if best is None else with_knots(options, best), simulation.d)
+    compared = CORRECTIONS["least_squares" if options.correction == "none" else options.correction]
+    about = "Each correction estimates the bias with a basis of higher order, and counts that estimate's noise."
+    conduct(CoverageStudy(simulation, methods), samples, bar, partial(_show, compared, about))
+
+
+def draw_procedures(session: Session) -> None:
+    simulation, options = setting(session)
+    with (bar := row()):
+        simulation = _process(simulation)
+        samples = live.sample_count("compare", 200)
+    methods = procedures(options, simulation.d)
+    about = (
+        "The paper's procedure is the last row of its Table 1: evenly spaced knots, counted by its plug-in rule. Our "
+        "defaults add knots when the data shows something missed, follow uneven x, and allow for small cells."
+    )
+    conduct(CoverageStudy(simulation, methods), samples, bar, partial(_show, methods[1][0], about))
+
+
+def _process(simulation: Simulation) -> Simulation:
+    if simulation.process != Simulation.process:
+        return simulation
+    labels = {name: PROCESSES[name].title for name in (_HARD, simulation.process)}
+    return replace(simulation, process=controls.pick("curve", "True curve", labels, label_visibility="collapsed"))
+
+
+def _show(compared: str, about: str, result: SimulationResult) -> None:
+    study, summary = result.study, result.summary()
+    colours = {name: ESTIMATORS[options.correction] for name, options in study.methods}
+    if len(set(colours.values())) < len(colours):
+        colours[study.methods[0][0]] = ESTIMATORS["plug_in"]
+    level = study.methods[0][1].level
+    text.headline(_verdict(summary, compared, level))
+    left, right = pair()
+    with left:
+        chart("coverage", coverage_figure(summary, colours, level), "Each method's coverage", 260, study)
+    with right:
+        chart("width", width_figure(summary, colours), "Each method's band width", 260, study)
+    figure = along_figure(result.pointwise(), colours, study.simulation.x_names[0], level)
+    chart("along", figure, "Pointwise coverage along x", 280, study)
+    text.caption(f"{about} All see the same samples. Whiskers are {ERROR}.{slice_note(study.simulation)}")
+
+
+def _verdict(summary: pd.DataFrame, compared: str, level: float) -> str:
+    """The first method beside ``compared``, or beside the last if that one couldn't be fitted."""
+    table = summary.set_index("method")
+    first, second = table.iloc[0], table.loc[compared if compared in table.index else table.index[-1]]
+    start = (
+        f"In {count(int(first.samples), 'sample')} the {percent(level)} band held the whole curve "
+        f"{first.band_coverage:.1%} of the time with {first.name.lower()}"
+    )
+    if first.name == second.name:
+        return f"{start}."
+    return (
+        f"{start}, and {second.band_coverage:.1%} with {second.name.lower()}, "
+        f"where it is {wider(second.band_width, first.band_width)}."
+    )

@@ -1,0 +1,57 @@
+"""Coverage and width against the number of knots, without a correction and with one."""
+
+from functools import partial
+
+import pandas as pd
+
+from lsviz.engine.words import count
+from lsviz.plots.teaching.compare import knots_coverage_figure, knots_width_figure
+from lsviz.study.comparisons import knot_counts
+from lsviz.study.coverage import CoverageStudy
+from lsviz.study.results import SimulationResult
+from lsviz.ui.session.session import Session
+from lsviz.ui.teaching.common import optimal_knots, pair, percent, row, wider
+from lsviz.ui.teaching.lab import live
+from lsviz.ui.teaching.lab.studies import ERROR, conduct, setting
+from lsviz.ui.widgets import text
+from lsviz.ui.widgets.chart import chart
+
+
+def draw(session: Session) -> None:
+    simulation, options = setting(session)
+    with (bar := row()):
+        samples = live.sample_count("knots", 100)
+    study = CoverageStudy(simulation, knot_counts(options, simulation.d))
+    conduct(study, samples, bar, partial(_show, optimal_knots(session, simulation)))
+
+
+def _show(best: int, result: SimulationResult) -> None:
+    methods, sweep = dict(result.study.methods), result.summary()
+    sweep["correction"] = [methods[name].correction for name in sweep.method]
+    sweep["knots"] = sweep.n_knots.round().astype(int)
+    level = result.study.methods[0][1].level
+    text.headline(_verdict(sweep, best, level))
+    left, right = pair()
+    with left:
+        chart("knots-coverage", knots_coverage_figure(sweep, best, level), "Coverage by knots", 470, result.study)
+    with right:
+        chart("knots-width", knots_width_figure(sweep, best), "Band width by knots", 470, result.study)
+    text.caption(
+        "With too few knots the band is narrow and in the wrong place. More knots buy coverage with width, and a "
+        f"correction gets there with fewer. Whiskers are {ERROR}; the dashed level is the promised {percent(level)}."
+    )
+
+
+def _verdict(sweep: pd.DataFrame, best: int, level: float) -> str:
+    """At the count nearest to the best one, and at the most knots."""
+    knots = min(sweep.knots, key=lambda k: abs(k - best))
+    near = [next(rows.itertuples()) for _, rows in sweep[sweep.knots == knots].groupby("correction", sort=False)]
+    how = [f"{row.band_coverage:.0%} with {'no' if row.correction == 'none' else 'the'} correction" for row in near]
+    start = f"At {count(knots, 'knot')} the {percent(level)} band covers {' and '.join(how)}"
+    most = sweep[sweep.correction == "none"].iloc[-1]
+    if most.knots == knots:
+        return f"{start}."
+    return (
+        f"{start}; uncorrected at {count(most.knots, 'knot')} it covers {most.band_coverage:.0%}, "
+        f"and is {wider(most.band_width, near[0].band_width)}."
+    )

@@ -1,0 +1,48 @@
+"""How fast the error falls as the sample grows."""
+
+from dataclasses import replace
+from functools import partial
+
+from lsviz.engine.arrays import Floats
+from lsviz.engine.inputs.options import Options
+from lsviz.plots.teaching.rates import TITLES, rate_figure, signed
+from lsviz.study.comparisons import with_knots
+from lsviz.study.rates import NORMS, SIZES, RateStudy, slope, tabulate
+from lsviz.ui.session.session import Session
+from lsviz.ui.teaching.common import pair, row
+from lsviz.ui.teaching.lab import live
+from lsviz.ui.teaching.lab.run import run_of
+from lsviz.ui.teaching.lab.studies import ERROR, setting
+from lsviz.ui.widgets import text
+from lsviz.ui.widgets.chart import chart
+
+
+def draw(session: Session) -> None:
+    simulation, options = setting(session)
+    sizes = (
+        SIZES[2:] if options.basis == "wavelet" and simulation.d == 3 else SIZES
+    )  # the least basis has 512 functions
+    study = RateStudy(replace(simulation, n=sizes[0]), replace(with_knots(options, None), level=Options.level), sizes)
+    with row():
+        run = run_of(study, live.sample_count("rates", 50))
+        live.buttons(run, {"Rates": partial(tabulate, study)})
+    live.watch(run, partial(_show, study))
+
+
+def _show(study: RateStudy, records: list[Floats]) -> None:
+    table = tabulate(study, records)
+    measured, theory = slope(table, "l2"), slope(table, "l2_theory")
+    text.headline(
+        f"The typical error falls with slope {signed(measured)}, and theory gives {signed(theory)} for a smooth "
+        f"curve, which means that halving the error takes {2 ** (-1 / theory):,.0f} times the data."
+    )
+    for column, norm in zip(pair(), NORMS, strict=True):
+        with column:
+            figure = rate_figure(table, norm, slope(table, norm), slope(table, f"{norm}_theory"))
+            chart(f"rate-{norm}", figure, f"{TITLES[norm]} against n", 470, study)
+    text.caption(
+        f"Both axes are logarithmic. The knots are chosen afresh for each sample: about {table.n_knots.iloc[0]:.0f} at "
+        f"n = {study.sizes[0]:,} and {table.n_knots.iloc[-1]:.0f} at n = {study.sizes[-1]:,}. Theorem 4.3 gives the "
+        "slope −(m − q) / (2m + d) for order m, derivative q and d covariates, and allows the largest error a further "
+        f"factor √log n. It is an upper bound, drawn from the first point. Whiskers are {ERROR}."
+    )

@@ -1,0 +1,52 @@
+"""The paper's Table 1, at the press of a button. It uses the paper's settings, and not the sidebar's."""
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from lsviz.engine.arrays import Floats
+from lsviz.study.panels import PANELS, panel
+from lsviz.study.table1 import Table1Study, blank_table, describe_gaps, tabulate
+from lsviz.ui.session.session import Session
+from lsviz.ui.teaching.common import row
+from lsviz.ui.teaching.lab import live
+from lsviz.ui.teaching.lab.run import run_of
+from lsviz.ui.widgets import text
+
+_ABOUT = (
+    "The design is the paper's, whatever the sidebar says: model 1 with 1,000 rows, 95% intervals at x = 0.5 and 95% "
+    "bands. IMSE is the best number of knots given the truth; ROT (rule of thumb) and DPI (direct plug-in) estimate it."
+)
+
+
+def draw(session: Session) -> None:
+    with row():
+        run = run_of(Table1Study(), live.sample_count("table1", 500), stopped=True)
+        live.buttons(run, {"Table 1": tabulate}, "Reproduce Table 1")
+    if not (run.done or run.active):
+        text.headline("The paper's figures are in brackets. Press the button to rerun its simulation beside them.")
+        text.caption(f"{_ABOUT} The paper drew 5,000 samples, which takes a few minutes here.")
+        _panels(blank_table())
+    live.watch(run, _show)
+
+
+def _show(records: list[Floats]) -> None:
+    table = tabulate(records)
+    text.headline(describe_gaps(table, len(records)))
+    chance = 200 * np.sqrt(0.9 * 0.1 * (1 / len(records) + 1 / 5000))
+    text.caption(
+        f"The paper's figures are in brackets. Chance alone can move a coverage by about {chance:.1f} points. {_ABOUT}"
+    )
+    _panels(table)
+
+
+def _panels(table: pd.DataFrame) -> None:
+    for basis, title in PANELS.items():
+        text.section(title)
+        rows = panel(table, basis)
+        names = rows.Estimator.str.replace("j = ", "j\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}")
+        st.table(rows.assign(Estimator=names.mask(names.duplicated(), "")), border="horizontal", hide_index=True)
+    text.caption(
+        "Wavelets have 2^s cells. The paper's wavelet rows all use s = 3, whatever s it prints. Its column headed RMSE "
+        "is of the size of the absolute bias, so both are given here and neither is compared."
+    )

@@ -1,0 +1,80 @@
+"""What stands where the chart would be when there can't be one."""
+
+import logging
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+
+import streamlit as st
+
+from lsviz.engine.inputs.options import Options
+from lsviz.errors import InputError
+from lsviz.settings.variables import MissingColumnsError
+from lsviz.settings.view import NO_COLUMNS, View
+from lsviz.ui.session import state
+from lsviz.ui.session.session import NoUploadError, Session
+from lsviz.ui.widgets import text
+
+
+class NeedsError(Exception):
+    """A page needs other data or settings. ``offers`` maps each button's label to the view that it opens."""
+
+    def __init__(self, message: str, offers: Mapping[str, View]) -> None:
+        super().__init__(message)
+        self.offers = offers
+
+
+def simulated(process: str) -> View:
+    """The current view with a simulated process for its data."""
+    view = state.view()
+    return view.with_data(source="simulated", simulation=replace(view.simulation, process=process))
+
+
+def example(name: str) -> View:
+    """The current view with an example for its data."""
+    return state.view().with_data(source="example", example=name, **NO_COLUMNS)
+
+
+@contextmanager
+def explained(session: Session) -> Iterator[None]:
+    """Turn an error into a message and a way out. The upload and the settings stay."""
+    try:
+        yield
+    except NeedsError as need:
+        text.info(str(need))
+        _offer(need.offers)
+    except NoUploadError as error:
+        text.info(f"{error} CSV, Excel, Parquet and Stata files all work, and nothing is written to disk.")
+    except InputError as error:
+        _explain(error, session)
+    except Exception:
+        logging.getLogger("lsviz").exception("A page failed")
+        text.error(
+            "lsviz failed on this view, which is its own fault. Your data and settings are kept: try other settings."
+        )
+        _offer(_ways_out(session.view))
+
+
+def _explain(error: InputError, session: Session) -> None:
+    if session.open_questions and not session.has_columns:
+        text.info("Answer the question above, and the fit will appear here.")
+    elif isinstance(error, MissingColumnsError):
+        text.error(f"{error} The settings are kept, in case you meant another file.")
+        _offer({"Start afresh with this table": session.view.with_data(**NO_COLUMNS)})
+    else:
+        text.error(str(error))
+        _offer(_ways_out(session.view))
+
+
+def _ways_out(view: View) -> dict[str, View]:
+    automatic = view.with_automatic_knots()
+    offers = {"Choose the knots automatically": automatic} if automatic != view else {}
+    return offers | (
+        {"Reset the fit's settings": replace(view, options=Options())} if automatic.options != Options() else {}
+    )
+
+
+def _offer(offers: Mapping[str, View]) -> None:
+    with st.container(horizontal=True):
+        for position, (label, view) in enumerate(offers.items()):
+            st.button(label, on_click=state.show, args=(view,), type="secondary" if position else "primary")

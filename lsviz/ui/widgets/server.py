@@ -1,0 +1,33 @@
+"""What the web server needs beyond Streamlit's own routes."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from importlib.metadata import version
+from importlib.resources import files
+from pathlib import Path
+
+from starlette.formparsers import MultiPartParser
+from starlette.requests import Request
+from starlette.responses import FileResponse
+from starlette.routing import Route
+from threadpoolctl import threadpool_limits
+
+# In a folder of its own, because Streamlit puts the script's folder on sys.path.
+SHELL = Path(__file__).parents[1] / "entry" / "shell.py"
+PLOTLY_URL = f"lsviz/plotly-{version('plotly')}.min.js"
+
+
+async def _plotly(_: Request) -> FileResponse:
+    path = str(files("plotly") / "package_data" / "plotly.min.js")
+    return FileResponse(path, media_type="text/javascript", headers={"Cache-Control": "max-age=31536000, immutable"})
+
+
+ROUTES = [Route(f"/{PLOTLY_URL}", _plotly)]
+
+
+@asynccontextmanager
+async def lifespan(_: object) -> AsyncIterator[None]:
+    MultiPartParser.spool_max_size = 0  # otherwise Starlette moves uploads over 1 MB to a temporary file
+    # The matrices are small, and BLAS threads that spin between calls take the cores from other visitors.
+    with threadpool_limits(1):
+        yield

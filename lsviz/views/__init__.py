@@ -1,1 +1,0 @@
-"""What is on screen, as a value that can be stored in a link or a file, or turned into a script or a report."""

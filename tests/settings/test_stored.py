@@ -1,0 +1,88 @@
+"""Links and settings files. The fixtures in stored/ were saved by version 1 of the format: never regenerate them."""
+
+import json
+from pathlib import Path
+from urllib.parse import parse_qsl, urlencode, urlparse
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from lsviz import InputError, Options
+from lsviz.data.simulated import Simulation
+from lsviz.data.tables import ReadOptions
+from lsviz.settings.stored import _PLACES, from_file, from_link, to_file, to_link
+from lsviz.settings.view import View
+
+STORED = Path(__file__).parent / "stored"
+UPLOAD = View(
+    source="upload",
+    x=("dose, mg", "1"),
+    y="true",
+    log_y=True,
+    group="[arm]",
+    weights=(-0.5, -0.5, 1.0),
+    split=True,
+    reading=ReadOptions(sheet="2024", delimiter=" ", decimal=",", header_row=3),
+    options=Options(order=3, deriv=(1, 0), knots=((0.1, 1 / 3), ()), correction="plug_in", bias_n_knots=2, level=0.9),
+    page=(("chart", "surface"),),
+)
+LECTURE = View(
+    simulation=Simulation("model3", 500, 0.5, "skewed", "heavy", "growing", seed=7),
+    options=Options(basis="piecewise", knots=((0.4, 0.5, 0.6),), vce="hc3", band="bootstrap", seed=2),
+    page=(("layers", "basis,residuals"),),
+)
+
+
+@pytest.mark.parametrize("view", [View(), UPLOAD, LECTURE, View(options=Options(basis="wavelet", resolution=4))])
+def test_round_trips(view):
+    assert from_link(dict(parse_qsl(urlencode(to_link(view))))) == (view, [])
+    assert from_file(to_file(view)) == (view, [])
+
+
+def test_a_saved_file_opens_whole():
+    assert from_file((STORED / "settings-v1.json").read_bytes()) == (UPLOAD, [])
+
+
+def test_a_saved_link_opens_whole():
+    assert from_link(dict(parse_qsl(urlparse((STORED / "link-v1.txt").read_text().strip()).query))) == (LECTURE, [])
+
+
+def test_what_a_link_leaves_out_still_means_the_same():
+    assert from_file((STORED / "defaults-v1.json").read_bytes()) == (from_link({"v": "1"})[0], [])
+
+
+def test_a_mangled_link_keeps_its_good_parts():
+    view, notes = from_link({"process": "model2", "order": "0", "knots": "[[0.2,", "level": "0.9", "colour": "red"})
+    assert view == View(simulation=Simulation("model2"), options=Options(level=0.9))
+    assert "order, knots and colour" in notes[0]
+
+
+def test_a_link_from_another_version_says_so():
+    view, notes = from_link({"v": "99", "order": "3"})
+    assert view.options.order == 3
+    assert "another version" in notes[0]
+
+
+@pytest.mark.parametrize("content", [b"", b"\xff\xfe\x00", b"[]", b'{"format": "lsviz-settings"}', b"[" * 100_000])
+def test_other_files_are_refused(content):
+    with pytest.raises(InputError, match="isn't an lsviz settings file"):
+        from_file(content)
+
+
+def test_a_newer_file_asks_for_an_upgrade():
+    with pytest.raises(InputError, match="Upgrade"):
+        from_file(json.dumps(json.loads(to_file(View())) | {"version": 2}))
+
+
+JSON = st.recursive(
+    st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=5), st.lists, max_leaves=4
+)
+
+
+@settings(derandomize=True, deadline=None, max_examples=200)
+@given(st.dictionaries(st.sampled_from(sorted(_PLACES)), JSON.map(json.dumps) | st.text(max_size=8), max_size=4))
+def test_any_link_gives_a_view_that_can_be_stored(parameters):
+    view, _ = from_link(parameters)
+    assert from_link(to_link(view))[0] == view
+    assert hash(view) == hash(from_file(to_file(view))[0])
