@@ -1,23 +1,30 @@
 """Partitioning-based least squares regression: splines, piecewise polynomials and wavelets, with uniform bands."""
 
 from lsviz.api import ContrastResult, FitResult, contrast, fit, imse_curve, select_knots
+from lsviz.data.examples import EXAMPLES
+from lsviz.data.simulated import Simulation
 from lsviz.data.tables import read_table
 from lsviz.engine.inputs.options import Options
+from lsviz.engine.inputs.split import inference_half
 from lsviz.engine.selection.select import Selection
 from lsviz.errors import InputError
 from lsviz.study.api import reproduce_table1, simulate
 from lsviz.study.results import SimulationResult
 
+__version__ = "0.2.0"
 __all__ = [
+    "EXAMPLES",
     "ContrastResult",
     "FitResult",
     "InputError",
     "Options",
     "Selection",
+    "Simulation",
     "SimulationResult",
     "contrast",
     "fit",
     "imse_curve",
+    "inference_half",
     "read_table",
     "reproduce_table1",
     "select_knots",
