@@ -42,7 +42,7 @@ def add_parser(subparsers: Any) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    data = {field.name: value for field in fields(Simulation) if (value := getattr(arguments, field.name)) is not None}
+    data = {field.name: value for field in fields(Simulation) if (value := vars(arguments).get(field.name)) is not None}
     given = options_from(arguments) | data | {"samples": arguments.samples, "compare": arguments.compare}
     with on_scheduler(arguments.dask):
         result = simulate(**given, n_jobs=arguments.jobs, progress=show_progress)

@@ -6,6 +6,8 @@ from numbers import Integral, Real
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
+from scipy import sparse
 
 from lsviz.data.processes import PROCESSES, Floats
 from lsviz.errors import InputError
@@ -26,11 +28,24 @@ VARIANCES: dict[str, Callable[[Floats], Floats]] = {  # the noise's standard dev
     "constant": np.ones_like,
     "growing": lambda x: 0.25 + 1.5 * x,
 }
+DEPENDENCES: dict[str, str | None] = {  # each adds a column, named as the argument of ``fit`` that takes it
+    "independent": None,
+    "clustered": "cluster",
+    "serial": "time",
+}
+MAX_CORRELATION = 0.99
+_X_CORRELATION = 0.9  # within a cluster, of the normal scores that rank the first covariate
+_BLOCK = 4_000_000  # numbers filtered at a time
 
 
 @dataclass(frozen=True)
 class Simulation:
-    """n rows of y = mu(x) + noise, where ``noise`` is the typical standard deviation."""
+    """n rows of y = mu(x) + noise, where ``noise`` is the typical standard deviation.
+
+    With ``dependence="clustered"`` the rows come in clusters of ``cluster_size``, which are alike in the first
+    covariate and share the part ``correlation`` of the noise's variance. With ``"serial"`` they are a series in the
+    order of the first covariate, and the noise is an autoregression whose neighbours have that ``correlation``.
+    """
 
     process: str = "model1"
     n: int = 1000
@@ -39,6 +54,9 @@ class Simulation:
     noise_shape: str = "normal"
     variance: str = "constant"
     seed: int = 0
+    dependence: str = "independent"
+    correlation: float = 0.5
+    cluster_size: int = 20
 
     def __post_init__(self) -> None:
         known: dict[str, dict] = {
@@ -46,6 +64,7 @@ class Simulation:
             "x_shape": X_SHAPES,
             "noise_shape": NOISE_SHAPES,
             "variance": VARIANCES,
+            "dependence": DEPENDENCES,
         }
         for name, choices in known.items():
             if not isinstance(value := getattr(self, name), str) or value not in choices:
@@ -56,6 +75,10 @@ class Simulation:
             raise InputError(f"noise must be a number from 0 to 1,000,000, not {self.noise!r}.")
         if not (isinstance(self.seed, Integral) and self.seed >= 0):
             raise InputError(f"seed must be a whole number of at least 0, not {self.seed!r}.")
+        if not (isinstance(self.correlation, Real) and 0 <= self.correlation <= MAX_CORRELATION):
+            raise InputError(f"correlation must be a number from 0 to {MAX_CORRELATION}, not {self.correlation!r}.")
+        if not (isinstance(self.cluster_size, Integral) and 2 <= self.cluster_size <= MAX_ROWS):
+            raise InputError(f"cluster_size must be a whole number from 2 to {MAX_ROWS:,}, not {self.cluster_size!r}.")
 
     @property
     def d(self) -> int:
@@ -64,6 +87,24 @@ class Simulation:
     @property
     def x_names(self) -> tuple[str, ...]:
         return ("x",) if self.d == 1 else tuple(f"x{axis + 1}" for axis in range(self.d))
+
+    @property
+    def dependence_column(self) -> str | None:
+        """The column that a fit needs to allow for the dependence: ``cluster``, ``time`` or None."""
+        return DEPENDENCES[self.dependence]
+
+    @property
+    def description(self) -> str:
+        """Every setting that matters, as a phrase."""
+        dependence = {
+            "independent": "",
+            "clustered": f"correlation {self.correlation:g} within clusters of {self.cluster_size:,}, ",
+            "serial": f"serial correlation {self.correlation:g}, ",
+        }
+        return (
+            f"{PROCESSES[self.process].title}, {self.n:,} rows, {self.x_shape} x, {self.noise_shape} noise of size "
+            f"{self.noise:g}, {self.variance} variance, {dependence[self.dependence]}seed {self.seed}"
+        )
 
     def mean(self, x: Floats, deriv: tuple[int, ...] | None = None) -> Floats:
         """A derivative of the true mean of y at points of shape (d, ...)."""
@@ -75,16 +116,67 @@ class Simulation:
 
     def sd(self, x: Floats) -> Floats:
         """The true standard deviation of y about ``mean`` at points of shape (d, ...)."""
-        return np.hypot(self.noise * VARIANCES[self.variance](x[0]), PROCESSES[self.process].gap(x) / 2)
+        return np.hypot(self._noise_sd(x), PROCESSES[self.process].gap(x) / 2)
+
+    def covariance(self, terms: sparse.csr_array, x: Floats, rows: NDArray[np.integer]) -> Floats:
+        """The true covariance, shape (K, K), of the sums ``terms.T @ y``, given x.
+
+        ``terms`` has shape (r, K) and x shape (d, r). ``rows`` gives their r positions in the drawn table.
+        """
+        scaled = sparse.csr_array(terms.multiply(self._noise_sd(x)[:, None]))
+        own = (terms.T @ terms.multiply(self.sd(x)[:, None] ** 2)).toarray()
+        if self.dependence == "clustered":
+            members = sparse.csr_array((np.ones(len(rows)), (rows // self.cluster_size, np.arange(len(rows)))))
+            totals = members @ scaled
+            return own + self.correlation * (totals.T @ totals - scaled.T @ scaled).toarray()
+        if self.dependence == "serial":
+            earlier = self._with_earlier_rows(scaled, rows)
+            return own + earlier + earlier.T
+        return own
 
     def draw(self, rng: np.random.Generator | None = None) -> pd.DataFrame:
-        """The x columns, y, and ``group`` if the process has groups. Uses ``seed`` unless given a generator."""
+        """The x columns and y, then ``group``, ``cluster`` or ``time`` where there is one.
+
+        Uses ``seed`` unless given a generator.
+        """
         rng, process = rng or np.random.default_rng(self.seed), PROCESSES[self.process]
-        x = X_SHAPES[self.x_shape](rng, (self.d, self.n))
-        y = self.mean(x) + self.noise * VARIANCES[self.variance](x[0]) * NOISE_SHAPES[self.noise_shape](rng, (self.n,))
-        columns = dict(zip(self.x_names, x, strict=True))
-        if process.difference is None:
-            return pd.DataFrame(columns | {"y": y})
-        second = rng.integers(2, size=self.n)
-        groups = pd.Categorical.from_codes(second, ["A", "B"])
-        return pd.DataFrame(columns | {"y": y + (second - 0.5) * process.gap(x), "group": groups})
+        x, errors = X_SHAPES[self.x_shape](rng, (self.d, self.n)), NOISE_SHAPES[self.noise_shape](rng, (self.n,))
+        design = {}
+        if self.dependence == "clustered":
+            cluster = np.arange(self.n) // self.cluster_size
+            scores = _mixed(rng.standard_normal(cluster[-1] + 1)[cluster], rng.standard_normal(self.n), _X_CORRELATION)
+            x = x[:, np.argsort(x[0])[np.argsort(np.argsort(scores))]]
+            errors = _mixed(NOISE_SHAPES[self.noise_shape](rng, (cluster[-1] + 1,))[cluster], errors, self.correlation)
+            design["cluster"] = cluster + 1
+        elif self.dependence == "serial":
+            x = x[:, np.argsort(x[0])]
+            errors[1:] *= np.sqrt(1 - self.correlation**2)
+            errors = _carried_forward(errors, self.correlation)
+            design["time"] = np.arange(1, self.n + 1)
+        columns = dict(zip(self.x_names, x, strict=True)) | {"y": self.mean(x) + self._noise_sd(x) * errors}
+        if process.difference is not None:
+            second = rng.integers(2, size=self.n)
+            columns["y"] += (second - 0.5) * process.gap(x)
+            columns["group"] = pd.Categorical.from_codes(second, ["A", "B"])
+        return pd.DataFrame(columns | design)
+
+    def _noise_sd(self, x: Floats) -> Floats:
+        return self.noise * VARIANCES[self.variance](x[0])
+
+    def _with_earlier_rows(self, scaled: sparse.csr_array, rows: NDArray[np.integer]) -> Floats:
+        """The sum over times t > s of correlation^(t - s) scaled_t scaled_s'."""
+        placed = sparse.csr_array((np.ones(len(rows)), (rows, np.arange(len(rows)))), shape=(self.n, len(rows)))
+        series, width = (placed @ scaled).tocsc(), max(1, _BLOCK // self.n)
+        blocks = (series[:, first : first + width].toarray() for first in range(0, series.shape[1], width))
+        return np.hstack([series.T @ (_carried_forward(block, self.correlation) - block) for block in blocks])
+
+
+def _mixed(shared: Floats, own: Floats, share: float) -> Floats:
+    return np.sqrt(share) * shared + np.sqrt(1 - share) * own
+
+
+def _carried_forward(values: Floats, correlation: float) -> Floats:
+    """u_t = correlation u_(t-1) + values_t, along the first axis."""
+    from scipy.signal import lfilter  # slow to load
+
+    return lfilter([1], [1, -correlation], values, axis=0)
