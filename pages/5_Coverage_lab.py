@@ -1,7 +1,7 @@
 """Draw sample after sample from a known curve, and count how often the band keeps its promise."""
 
 from lsviz.ui.session.session import current
-from lsviz.ui.teaching.lab import approximation, bands, compare, knots, rates, table1
+from lsviz.ui.teaching.lab import approximation, bands, compare, knots, rates, reproduction
 from lsviz.ui.widgets import controls
 
 VIEWS = {
@@ -11,7 +11,7 @@ VIEWS = {
     "knots": ("Knots", knots.draw),
     "approximation": ("Critical value", approximation.draw),
     "rates": ("Rates", rates.draw),
-    "table1": ("Table 1", table1.draw),
+    "table1": ("Table 1", reproduction.draw),
 }
 
 titles = {name: title for name, (title, _) in VIEWS.items()}

@@ -9,8 +9,8 @@ from lsviz.commands.flags import add_option_flags, options_from
 from lsviz.commands.workers import add_worker_flags, show_progress
 from lsviz.data.processes import PROCESSES
 from lsviz.data.simulated import NOISE_SHAPES, VARIANCES, X_SHAPES, Simulation
-from lsviz.study.api import simulate
 from lsviz.study.comparisons import COMPARISONS
+from lsviz.study.monte_carlo import simulate
 from lsviz.study.results import SimulationResult
 from lsviz.study.scheduler import on_scheduler
 

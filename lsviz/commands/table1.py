@@ -5,10 +5,10 @@ import sys
 from typing import Any
 
 from lsviz.commands.workers import add_worker_flags, show_progress
-from lsviz.study.api import reproduce_table1
-from lsviz.study.panels import PANELS, markdown, panel
+from lsviz.study.monte_carlo import reproduce_table1
+from lsviz.study.paper_panels import PANELS, markdown, panel
+from lsviz.study.paper_study import describe_gaps
 from lsviz.study.scheduler import on_scheduler
-from lsviz.study.table1 import describe_gaps
 
 
 def add_parser(subparsers: Any) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 from lsviz.data.simulated import Simulation
 from lsviz.engine.estimation.problem import Problem
 from lsviz.engine.selection.imse import Scorer, true_scorer, usual_counts
-from lsviz.study.lemma import leading_error
+from lsviz.study.bias_terms import leading_error
 
 _TRUSTED = 1.5  # Theorem 4.2's count stands if its exact IMSE is within this factor of the least
 _REFERENCE = {1: 7, 2: 4, 3: 2}  # the least knots on which to measure its constants

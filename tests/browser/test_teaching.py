@@ -11,7 +11,7 @@ import lsviz
 from lsviz.data.simulated import Simulation
 from lsviz.engine.inputs.options import Options
 from lsviz.settings.stored import from_link
-from lsviz.study.rates import RateStudy, tabulate
+from lsviz.study.convergence import RateStudy, tabulate
 from lsviz.study.runner import run
 from lsviz.ui.teaching.learn.lessons import lessons
 

@@ -3,11 +3,11 @@ import pytest
 
 import lsviz
 from lsviz.data.simulated import Simulation
+from lsviz.study.bias_terms import bias_terms
 from lsviz.study.exact import four_estimators, implied_coverage, moments
-from lsviz.study.lemma import bias_terms
 from lsviz.study.optimal import optimal_count
 from lsviz.study.replication import along_first
-from lsviz.study.weights import equivalent_rows, observation_weights
+from lsviz.study.row_weights import equivalent_rows, observation_weights
 
 X = np.linspace(0.02, 0.98, 193)
 

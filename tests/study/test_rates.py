@@ -2,7 +2,7 @@ import pytest
 
 from lsviz.data.simulated import Simulation
 from lsviz.engine.inputs.options import Options
-from lsviz.study.rates import RateStudy, slope, tabulate
+from lsviz.study.convergence import RateStudy, slope, tabulate
 from lsviz.study.runner import run
 
 

@@ -8,11 +8,11 @@ import pytest
 import lsviz
 from lsviz.data.simulated import Simulation
 from lsviz.engine.inputs.options import Options
-from lsviz.study.approximation import approximation
 from lsviz.study.coverage import LINE, PATHS, CoverageStudy
 from lsviz.study.replication import replicate
 from lsviz.study.results import SimulationResult
 from lsviz.study.runner import run
+from lsviz.study.strong_approximation import approximation
 
 
 @pytest.mark.parametrize(

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 import lsviz
+from lsviz.study.paper_study import SETTINGS, Table1Study, largest_gaps
 from lsviz.study.published import PUBLISHED
 from lsviz.study.replication import replicate
-from lsviz.study.table1 import SETTINGS, Table1Study, largest_gaps
 
 
 @pytest.mark.parametrize(

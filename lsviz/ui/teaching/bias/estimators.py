@@ -11,7 +11,7 @@ from lsviz.engine.bases.partition import Partition
 from lsviz.engine.estimation.problem import Problem
 from lsviz.engine.words import by_axis
 from lsviz.errors import InputError
-from lsviz.plots.teaching.bias import estimators_figure
+from lsviz.plots.teaching.bias_figures import estimators_figure
 from lsviz.study.comparisons import CORRECTIONS
 from lsviz.study.exact import Moments, four_estimators, moments
 from lsviz.study.transect import Transect

@@ -9,8 +9,8 @@ from lsviz.engine.results.result import Fit
 from lsviz.engine.words import by_axis
 from lsviz.errors import InputError
 from lsviz.plots.curve import target_title
-from lsviz.plots.teaching.bias import average_fit_figure, lemma_figure
-from lsviz.study.lemma import BiasTerms, bias_terms
+from lsviz.plots.teaching.bias_figures import average_fit_figure, lemma_figure
+from lsviz.study.bias_terms import BiasTerms, bias_terms
 from lsviz.study.transect import Transect
 from lsviz.ui.panels import surface_panel
 from lsviz.ui.session.session import Session

@@ -10,8 +10,8 @@ from lsviz.engine.inputs.sample import FEW_VALUES
 from lsviz.engine.results.result import Fit
 from lsviz.engine.words import listing
 from lsviz.plots.surface import middle
-from lsviz.plots.teaching.weights import CORRECTED, PLAIN, chosen_point_figure, weights_figure, weights_map
-from lsviz.study.weights import equivalent_rows, observation_weights
+from lsviz.plots.teaching.weight_figures import CORRECTED, PLAIN, chosen_point_figure, weights_figure, weights_map
+from lsviz.study.row_weights import equivalent_rows, observation_weights
 from lsviz.ui.session import state
 from lsviz.ui.session.session import Session
 from lsviz.ui.teaching.common import pair

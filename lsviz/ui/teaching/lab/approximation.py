@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from lsviz.plots.teaching.approximation import paths_figure, suprema_figure
-from lsviz.study.approximation import Approximation, approximation
+from lsviz.plots.teaching.process_figures import paths_figure, suprema_figure
 from lsviz.study.results import SimulationResult
+from lsviz.study.strong_approximation import Approximation, approximation
 from lsviz.ui.session.session import Session
 from lsviz.ui.teaching.common import pair, percent, row
-from lsviz.ui.teaching.lab import live
+from lsviz.ui.teaching.lab import monitor
 from lsviz.ui.teaching.lab.bands import sidebar_study
 from lsviz.ui.teaching.lab.studies import conduct, slice_note
 from lsviz.ui.widgets import text
@@ -17,7 +17,7 @@ from lsviz.ui.widgets.chart import chart
 def draw(session: Session) -> None:
     study = sidebar_study(session)
     with (bar := row()):
-        samples = live.sample_count("bands", 500)  # the same run as the pile of bands
+        samples = monitor.sample_count("bands", 500)  # the same run as the pile of bands
     conduct(study, samples, bar, _show)
 
 

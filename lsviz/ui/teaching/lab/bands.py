@@ -7,15 +7,15 @@ import numpy as np
 from lsviz.engine.arrays import Floats
 from lsviz.engine.words import count
 from lsviz.plots.curve import target_title
-from lsviz.plots.teaching.coverage import along_figure, pile_figure, running_figure
-from lsviz.plots.teaching.parts import POINTWISE
+from lsviz.plots.teaching.coverage_figures import along_figure, pile_figure, running_figure
+from lsviz.plots.teaching.figure_parts import POINTWISE
 from lsviz.study.comparisons import CORRECTIONS
 from lsviz.study.coverage import CoverageStudy
 from lsviz.study.replication import along_first
 from lsviz.study.results import SimulationResult
 from lsviz.ui.session.session import Session
 from lsviz.ui.teaching.common import pair, percent, row
-from lsviz.ui.teaching.lab import live
+from lsviz.ui.teaching.lab import monitor
 from lsviz.ui.teaching.lab.studies import ERROR, conduct, setting, slice_note
 from lsviz.ui.widgets import text
 from lsviz.ui.widgets.chart import chart
@@ -32,7 +32,7 @@ def sidebar_study(session: Session) -> CoverageStudy:
 def draw(session: Session) -> None:
     study = sidebar_study(session)
     with (bar := row()):
-        samples = live.sample_count("bands", 500)
+        samples = monitor.sample_count("bands", 500)
     conduct(study, samples, bar, partial(_show, session, samples))
 
 

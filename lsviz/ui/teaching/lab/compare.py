@@ -8,15 +8,15 @@ import pandas as pd
 from lsviz.data.processes import PROCESSES
 from lsviz.data.simulated import Simulation
 from lsviz.engine.words import count
-from lsviz.plots.teaching.compare import coverage_figure, width_figure
-from lsviz.plots.teaching.coverage import along_figure
-from lsviz.plots.teaching.parts import ESTIMATORS
+from lsviz.plots.teaching.coverage_figures import along_figure
+from lsviz.plots.teaching.figure_parts import ESTIMATORS
+from lsviz.plots.teaching.method_figures import coverage_figure, width_figure
 from lsviz.study.comparisons import CORRECTIONS, corrections, procedures, with_knots
 from lsviz.study.coverage import CoverageStudy
 from lsviz.study.results import SimulationResult
 from lsviz.ui.session.session import Session
 from lsviz.ui.teaching.common import chosen_knots, pair, percent, row, wider
-from lsviz.ui.teaching.lab import live
+from lsviz.ui.teaching.lab import monitor
 from lsviz.ui.teaching.lab.studies import ERROR, conduct, setting, slice_note
 from lsviz.ui.widgets import controls, text
 from lsviz.ui.widgets.chart import chart
@@ -28,7 +28,7 @@ def draw_corrections(session: Session) -> None:
     simulation, options = setting(session)
     with (bar := row()):
         best = chosen_knots(session, simulation)
-        samples = live.sample_count("compare", 200)
+        samples = monitor.sample_count("compare", 200)
     methods = corrections(options if best is None else with_knots(options, best), simulation.d)
     compared = CORRECTIONS["least_squares" if options.correction == "none" else options.correction]
     about = "Each correction estimates the bias with a basis of higher order, and counts that estimate's noise."
@@ -39,7 +39,7 @@ def draw_procedures(session: Session) -> None:
     simulation, options = setting(session)
     with (bar := row()):
         simulation = _process(simulation)
-        samples = live.sample_count("compare", 200)
+        samples = monitor.sample_count("compare", 200)
     methods = procedures(options, simulation.d)
     about = (
         "The paper's procedure is the last row of its Table 1: evenly spaced knots, counted by its plug-in rule. Our "

@@ -5,13 +5,13 @@ from functools import partial
 import pandas as pd
 
 from lsviz.engine.words import count
-from lsviz.plots.teaching.compare import knots_coverage_figure, knots_width_figure
+from lsviz.plots.teaching.method_figures import knots_coverage_figure, knots_width_figure
 from lsviz.study.comparisons import knot_counts
 from lsviz.study.coverage import CoverageStudy
 from lsviz.study.results import SimulationResult
 from lsviz.ui.session.session import Session
 from lsviz.ui.teaching.common import optimal_knots, pair, percent, row, wider
-from lsviz.ui.teaching.lab import live
+from lsviz.ui.teaching.lab import monitor
 from lsviz.ui.teaching.lab.studies import ERROR, conduct, setting
 from lsviz.ui.widgets import text
 from lsviz.ui.widgets.chart import chart
@@ -20,7 +20,7 @@ from lsviz.ui.widgets.chart import chart
 def draw(session: Session) -> None:
     simulation, options = setting(session)
     with (bar := row()):
-        samples = live.sample_count("knots", 100)
+        samples = monitor.sample_count("knots", 100)
     study = CoverageStudy(simulation, knot_counts(options, simulation.d))
     conduct(study, samples, bar, partial(_show, optimal_knots(session, simulation)))
 

@@ -5,12 +5,12 @@ from functools import partial
 
 from lsviz.engine.arrays import Floats
 from lsviz.engine.inputs.options import Options
-from lsviz.plots.teaching.rates import TITLES, rate_figure, signed
+from lsviz.plots.teaching.rate_figures import TITLES, rate_figure, signed
 from lsviz.study.comparisons import with_knots
-from lsviz.study.rates import NORMS, SIZES, RateStudy, slope, tabulate
+from lsviz.study.convergence import NORMS, SIZES, RateStudy, slope, tabulate
 from lsviz.ui.session.session import Session
 from lsviz.ui.teaching.common import pair, row
-from lsviz.ui.teaching.lab import live
+from lsviz.ui.teaching.lab import monitor
 from lsviz.ui.teaching.lab.run import run_of
 from lsviz.ui.teaching.lab.studies import ERROR, setting
 from lsviz.ui.widgets import text
@@ -24,9 +24,9 @@ def draw(session: Session) -> None:
     )  # the least basis has 512 functions
     study = RateStudy(replace(simulation, n=sizes[0]), replace(with_knots(options, None), level=Options.level), sizes)
     with row():
-        run = run_of(study, live.sample_count("rates", 50))
-        live.buttons(run, {"Rates": partial(tabulate, study)})
-    live.watch(run, partial(_show, study))
+        run = run_of(study, monitor.sample_count("rates", 50))
+        monitor.buttons(run, {"Rates": partial(tabulate, study)})
+    monitor.watch(run, partial(_show, study))
 
 
 def _show(study: RateStudy, records: list[Floats]) -> None:

@@ -10,7 +10,7 @@ from lsviz.study.coverage import CoverageStudy
 from lsviz.study.results import SimulationResult
 from lsviz.ui.session.session import Session
 from lsviz.ui.teaching.common import require_noise
-from lsviz.ui.teaching.lab import live
+from lsviz.ui.teaching.lab import monitor
 from lsviz.ui.teaching.lab.run import run_of
 from lsviz.ui.widgets import text
 
@@ -39,8 +39,8 @@ def conduct(study: CoverageStudy, samples: int, bar: Any, show: Callable[[Simula
     }
     run = run_of(study, samples)
     with bar:
-        live.buttons(run, files)
-    live.watch(run, draw)
+        monitor.buttons(run, files)
+    monitor.watch(run, draw)
 
 
 def slice_note(simulation: Simulation) -> str:

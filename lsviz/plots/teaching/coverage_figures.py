@@ -7,7 +7,7 @@ import pandas as pd
 
 from lsviz.engine.arrays import Floats
 from lsviz.plots import theme
-from lsviz.plots.teaching.parts import (
+from lsviz.plots.teaching.figure_parts import (
     JOINT,
     MISS,
     POINTWISE,

@@ -4,9 +4,9 @@ import numpy as np
 
 from lsviz.engine.arrays import Floats
 from lsviz.plots import theme
-from lsviz.plots.teaching.parts import GAUSSIAN, level_line, plain_axis, strung
+from lsviz.plots.teaching.figure_parts import GAUSSIAN, level_line, plain_axis, strung
 from lsviz.plots.theme import Figure, Trace, line, tint
-from lsviz.study.approximation import Approximation
+from lsviz.study.strong_approximation import Approximation
 
 _PROCESSES = {1: ("t-statistic", theme.FIT), 2: ("Gaussian process", GAUSSIAN)}  # by their row of a path
 _BINS = 32

@@ -10,7 +10,7 @@ from lsviz.plots import theme
 from lsviz.plots.curve import along_figure, curve_range, knot_trace, section, target_title
 from lsviz.plots.data import data_layer, thinned
 from lsviz.plots.surface import plane_figure
-from lsviz.plots.teaching.parts import limits
+from lsviz.plots.teaching.figure_parts import limits
 from lsviz.plots.theme import Figure, Trace, dots, positions, tint
 
 PLAIN, CORRECTED = "Fit", "Bias-corrected"

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from lsviz.plots import theme
-from lsviz.plots.teaching.parts import error_bars, plain_axis
+from lsviz.plots.teaching.figure_parts import error_bars, plain_axis
 from lsviz.plots.theme import Figure, dots, line
 
 TITLES = {"l2": "Typical error (L2)", "sup": "Largest error (sup norm)"}

@@ -5,11 +5,11 @@ import pandas as pd
 import streamlit as st
 
 from lsviz.engine.arrays import Floats
-from lsviz.study.panels import PANELS, panel
-from lsviz.study.table1 import Table1Study, blank_table, describe_gaps, tabulate
+from lsviz.study.paper_panels import PANELS, panel
+from lsviz.study.paper_study import Table1Study, blank_table, describe_gaps, tabulate
 from lsviz.ui.session.session import Session
 from lsviz.ui.teaching.common import row
-from lsviz.ui.teaching.lab import live
+from lsviz.ui.teaching.lab import monitor
 from lsviz.ui.teaching.lab.run import run_of
 from lsviz.ui.widgets import text
 
@@ -21,13 +21,13 @@ _ABOUT = (
 
 def draw(session: Session) -> None:
     with row():
-        run = run_of(Table1Study(), live.sample_count("table1", 500), stopped=True)
-        live.buttons(run, {"Table 1": tabulate}, "Reproduce Table 1")
+        run = run_of(Table1Study(), monitor.sample_count("table1", 500), stopped=True)
+        monitor.buttons(run, {"Table 1": tabulate}, "Reproduce Table 1")
     if not (run.done or run.active):
         text.headline("The paper's figures are in brackets. Press the button to rerun its simulation beside them.")
         text.caption(f"{_ABOUT} The paper drew 5,000 samples, which takes a few minutes here.")
         _panels(blank_table())
-    live.watch(run, _show)
+    monitor.watch(run, _show)
 
 
 def _show(records: list[Floats]) -> None:

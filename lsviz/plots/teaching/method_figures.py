@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from lsviz.plots import theme
-from lsviz.plots.teaching.parts import ESTIMATORS, Settings, error_bars, level_line, percent_axis, plain_axis
+from lsviz.plots.teaching.figure_parts import ESTIMATORS, Settings, error_bars, level_line, percent_axis, plain_axis
 from lsviz.plots.theme import Figure, Trace, dots, line
 from lsviz.study.comparisons import CORRECTIONS
 

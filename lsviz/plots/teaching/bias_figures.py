@@ -6,7 +6,7 @@ import numpy as np
 
 from lsviz.engine.arrays import Floats
 from lsviz.plots import theme
-from lsviz.plots.teaching.parts import (
+from lsviz.plots.teaching.figure_parts import (
     LEADING,
     PROJECTION,
     Settings,
@@ -17,9 +17,9 @@ from lsviz.plots.teaching.parts import (
     shaded_cells,
 )
 from lsviz.plots.theme import Figure, Trace, line
+from lsviz.study.bias_terms import BiasTerms
 from lsviz.study.comparisons import CORRECTIONS
 from lsviz.study.exact import Moments
-from lsviz.study.lemma import BiasTerms
 from lsviz.study.transect import Transect
 
 _ROWS = {  # a field of Moments: its title, colour and place
