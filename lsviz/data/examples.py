@@ -17,6 +17,7 @@ class Example:
     x: str
     y: str
     group: str | None = None
+    cluster: str | None = None
 
     def load(self) -> pd.DataFrame:
         """A fresh copy of the data."""

@@ -1,7 +1,7 @@
 """Views in links and settings files. docs/sharing.md describes the format.
 
 Both hold the same flat names with stable values. What a release stored must open in every later one: to rename a
-setting or change a default, raise ``VERSION`` and translate the older values before ``_build``.
+setting or change a default, raise ``VERSION`` and translate the older values in ``_migrated``.
 """
 
 import json
@@ -14,36 +14,39 @@ from lsviz.data.tables import ReadOptions
 from lsviz.engine.inputs.options import Options
 from lsviz.engine.words import listing
 from lsviz.errors import InputError
-from lsviz.settings.view import View
+from lsviz.settings.design import ROLES, Design, RowFilter
+from lsviz.settings.view import SOURCES, View
 
-VERSION = 1
+VERSION = 2
 FORMAT = "lsviz-settings"
 MAX_FILE_BYTES = 1_000_000
-_PARTS: dict[str, Any] = {"simulation": Simulation, "reading": ReadOptions, "options": Options}
+_PARTS: dict[str, Any] = {"simulation": Simulation, "reading": ReadOptions, "design": Design, "options": Options}
 _PAGE = "page."
 # Stored name -> the part of the view, if any, and the field.
 _PLACES: dict[str, tuple[str | None, str]] = {
     **{f.name: (None, f.name) for f in fields(View) if f.name not in (*_PARTS, "page")},
     **{("sample_seed" if f.name == "seed" else f.name): ("simulation", f.name) for f in fields(Simulation)},
-    **{f.name: (part, f.name) for part in ("reading", "options") for f in fields(_PARTS[part])},
+    **{f.name: (part, f.name) for part in ("reading", "design", "options") for f in fields(_PARTS[part])},
 }
-_FREE_TEXT = ("y", "group", "sheet", "encoding", "delimiter", "decimal")  # never read as JSON
+_FREE_TEXT = ("y", "group", "sheet", "encoding", "delimiter", "decimal", *ROLES)  # never read as JSON
+_PINNED_IN_VERSION_1 = {"placement": "auto", "prefer_quadratic": False}  # the defaults that version 2 changed
 
 
 def to_link(view: View) -> dict[str, str]:
-    """The query parameters for whatever differs from the defaults."""
-    defaults = _flat(View())
+    """The query parameters for whatever differs from the settings that the view's source opens with."""
+    defaults = _flat(View.opening(view.source)) | {"source": View.source}
     changed = {name: value for name, value in _flat(view).items() if value != defaults.get(name)}
     texts = {name: v if isinstance(v, str) else json.dumps(v, separators=(",", ":")) for name, v in changed.items()}
-    return {"v": str(VERSION), **texts} if texts else {}
+    return {"v": str(VERSION), **texts}
 
 
 def from_link(parameters: Mapping[str, str]) -> tuple[View, list[str]]:
-    """The view, and notes on any part that fell back to its default."""
+    """The view, and notes on any part that fell back to its default. Settings without ``v`` are version 1."""
     values = {name: _parsed(name, text) for name, text in parameters.items() if name != "v"}
-    view, skipped = _build(values)
+    version = parameters.get("v", "1")
+    view, skipped = _build(values, version == "1")
     notes = [_skipped_note("link", skipped)] if skipped else []
-    if parameters.get("v", str(VERSION)) != str(VERSION):
+    if version not in ("1", str(VERSION)):
         notes.append("This link was made by another version of lsviz, so the view may differ from the one shared.")
     return view, notes
 
@@ -61,14 +64,25 @@ def from_file(content: bytes | str) -> tuple[View, list[str]]:
         stored = None
     if not isinstance(stored, dict) or stored.get("format") != FORMAT or not isinstance(stored.get("settings"), dict):
         raise InputError("That isn't an lsviz settings file, or it is damaged. Load a file made by Save settings.")
-    if stored.get("version") != VERSION:
+    if stored.get("version") not in (1, VERSION):
         raise InputError("Those settings were saved by a newer version of lsviz. Upgrade to open them.")
-    view, skipped = _build(stored["settings"])
+    view, skipped = _build(stored["settings"], stored["version"] == 1)
     return view, [_skipped_note("settings file", skipped)] if skipped else []
+
+
+def _migrated(view: View, values: Mapping[str, Any]) -> tuple[View, dict[str, Any]]:
+    """The view with version 1's defaults pinned, and its settings under today's names."""
+    for name, value in _PINNED_IN_VERSION_1.items():
+        view = _with(view, name, value)
+    migrated = dict(values)
+    if migrated.pop("page.peeked", None) is not None:
+        migrated["knots_saw_all_rows"] = True
+    return view, migrated
 
 
 def _flat(view: View) -> dict[str, Any]:
     values = {name: getattr(getattr(view, part) if part else view, field) for name, (part, field) in _PLACES.items()}
+    values["filters"] = [each.stored() for each in view.design.filters]
     return values | {_PAGE + name: text for name, text in view.page}
 
 
@@ -81,9 +95,12 @@ def _parsed(name: str, text: str) -> Any:
         return text
 
 
-def _build(values: Mapping[str, Any]) -> tuple[View, list[str]]:
+def _build(values: Mapping[str, Any], version_1: bool) -> tuple[View, list[str]]:
     """Apply the settings one by one, so that a bad one costs only itself. Some need another to come first."""
-    view, waiting = View(), list(values)
+    view = View.opening(values["source"] if values.get("source") in SOURCES else View.source)
+    if version_1:
+        view, values = _migrated(view, values)
+    waiting = list(values)
     for _ in range(2):
         failed = []
         for name in waiting:
@@ -99,6 +116,8 @@ def _with(view: View, name: str, value: Any) -> View:
     if name.startswith(_PAGE):
         return view.with_page(name.removeprefix(_PAGE), str(value))
     part, field = _PLACES[name]
+    if name == "filters":
+        value = [RowFilter.from_stored(each) for each in value]
     change: dict[str, Any] = {field: tuple(value) if isinstance(value, list) else value}
     if part:
         change = {part: replace(getattr(view, part), **change)}

@@ -1,6 +1,6 @@
 """From a table and a view to the x and y that get fitted."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -9,6 +9,7 @@ from lsviz.data.examples import EXAMPLES
 from lsviz.data.tables import suggest_columns, usable_columns
 from lsviz.engine.words import count, listing
 from lsviz.errors import InputError
+from lsviz.settings.design import Design
 from lsviz.settings.view import View
 
 
@@ -24,6 +25,11 @@ class Columns:
     y: str
     log_x: bool = False
     log_y: bool = False
+    design: Design = field(default_factory=Design)
+
+    @property
+    def names(self) -> list[str]:
+        return list(dict.fromkeys([*self.x, self.y, *self.design.names]))
 
     def logged(self, table: pd.DataFrame) -> list[str]:
         """Dates are never logged."""
@@ -34,6 +40,8 @@ class Columns:
         """x, y, and notes on the values that have no logarithm."""
         if self.y in self.x:
             raise InputError(f"{self.y} is picked as both x and y. Pick a different column for one of them.")
+        if self.y in self.design.controls:
+            raise InputError(f"{self.y} is the response, so it can't be adjusted for. Remove it from Adjust for.")
         columns, notes = {name: table[name] for name in (*self.x, self.y)}, []
         for name in self.logged(table):
             values = columns[name].astype(float)
@@ -49,24 +57,28 @@ class Columns:
 
 def missing_columns(view: View, table: pd.DataFrame) -> list[str]:
     """The columns that the view names and the table can't supply."""
-    named = [*view.x, *([view.y] if view.y else [])] if view.source != "simulated" else []
+    if view.source == "simulated":
+        return []
+    named = [*view.x, *([view.y] if view.y else [])]
     usable = usable_columns(table) if named else []
-    return [name for name in named if name not in usable]
+    missing = [name for name in named if name not in usable] + [name for name in view.design.names if name not in table]
+    return list(dict.fromkeys(missing))
 
 
 def columns_of(view: View, table: pd.DataFrame) -> Columns:
     """The view's columns, or plausible ones where it names none."""
     if view.source == "simulated":
-        return Columns(view.simulation.x_names, "y")
+        return Columns(view.simulation.x_names, "y", design=view.design.within(table.columns))
     if missing := missing_columns(view, table):
-        raise MissingColumnsError(f"This table has no column of numbers or dates named {listing(missing, 'or')}.")
+        kind = " of numbers or dates" if set(missing) <= {*view.x, view.y} else ""
+        raise MissingColumnsError(f"This table has no column{kind} named {listing(missing, 'or')}.")
     x, y = view.x, view.y
     if not x or y is None:
         example = EXAMPLES[view.example]
         usual = (example.x, example.y) if view.source == "example" else suggest_columns(table)
         x = x or (usual[1] if usual[0] == y else usual[0],)
         y = y or (usual[0] if usual[1] in x else usual[1])
-    return Columns(x, y, view.log_x, view.log_y)
+    return Columns(x, y, view.log_x, view.log_y, view.design)
 
 
 def default_group(view: View, candidates: pd.DataFrame, most: int) -> str:

@@ -8,17 +8,30 @@ from lsviz.data.simulated import Simulation
 from lsviz.data.tables import ReadOptions
 from lsviz.engine.inputs.options import Options
 from lsviz.errors import InputError
+from lsviz.settings.design import Design, is_names
 
 SOURCES = ("simulated", "example", "upload")
 AUTOMATIC: dict[str, Any] = dict.fromkeys(("n_knots", "resolution", "knots"))
-NO_COLUMNS: dict[str, Any] = {"x": (), "y": None, "group": None, "weights": (), "log_x": False, "log_y": False}
+NO_COLUMNS: dict[str, Any] = {
+    "x": (),
+    "y": None,
+    "group": None,
+    "weights": (),
+    "log_x": False,
+    "log_y": False,
+    "design": Design(),
+}
+_FLAGS = ("log_x", "log_y", "split", "knots_saw_all_rows", "prefer_quadratic")
+_FOR_ALL_DATA = ("level", "vce", "band", "draws", "seed")  # the options that stay when other data is opened
 
 
 @dataclass(frozen=True)
 class View:
     """Columns left as None or empty take the data's defaults. ``page`` holds the pages' own controls, as text.
 
-    With ``split``, half of the rows guide the choice of knots and the other half are fitted.
+    With ``split``, half of the rows guide the choice of knots and the other half are fitted. ``knots_saw_all_rows``
+    marks knots that were placed by hand before the rows were split as they are now. With ``prefer_quadratic``, an order
+    left to the data is 3 for one covariate where the rows allow.
     """
 
     source: str = "simulated"
@@ -30,6 +43,9 @@ class View:
     group: str | None = None
     weights: tuple[float, ...] = ()
     split: bool = False
+    knots_saw_all_rows: bool = False
+    prefer_quadratic: bool = False
+    design: Design = field(default_factory=Design)
     simulation: Simulation = field(default_factory=Simulation)
     reading: ReadOptions = field(default_factory=ReadOptions)
     options: Options = field(default_factory=Options)
@@ -39,14 +55,26 @@ class View:
         valid = {
             "source": self.source in SOURCES,
             "example": self.example in tuple(EXAMPLES),
-            "x": _all(self.x, str) and len(set(self.x)) == len(self.x) <= 3,
+            "x": is_names(self.x) and len(self.x) <= 3,
             "y": isinstance(self.y, str | None),
             "group": isinstance(self.group, str | None),
             "weights": _all(self.weights, int | float) and all(abs(weight) < 1e20 for weight in self.weights),
-            **{name: isinstance(getattr(self, name), bool) for name in ("log_x", "log_y", "split")},
+            **{name: isinstance(getattr(self, name), bool) for name in _FLAGS},
         }
-        for name in (name for name, fine in valid.items() if not fine):
-            raise InputError(f"{name} can't be {getattr(self, name)!r}.")
+        if wrong := next((name for name, fine in valid.items() if not fine), None):
+            raise InputError(f"{wrong} can't be {getattr(self, wrong)!r}.")
+
+    @classmethod
+    def opening(cls, source: str) -> "View":
+        """The settings that a source opens with. Real data gets knots and an order that suit an uneven x."""
+        if source == "simulated":
+            return cls()
+        return cls(source=source, prefer_quadratic=True)
+
+    @property
+    def knots_saw_y(self) -> bool:
+        """Whether the knots were placed by hand in sight of the rows that are fitted, which voids the guarantee."""
+        return self.options.knots is not None and (self.knots_saw_all_rows or not self.split)
 
     def with_options(self, **changes: Any) -> "View":
         """Change some options, and drop the others that no longer go with them."""
@@ -55,7 +83,18 @@ class View:
             values |= AUTOMATIC
         values |= changes
         values |= {name: default for name, default in _clashes(values).items() if name not in changes}
-        return replace(self, options=Options(**values))
+        started_afresh = self.options.knots is None and changes.get("knots") is not None
+        return replace(
+            self, options=Options(**values), knots_saw_all_rows=self.knots_saw_all_rows and not started_afresh
+        )
+
+    def with_split(self, split: bool) -> "View":
+        return replace(self, split=split, knots_saw_all_rows=split and self.options.knots is not None)
+
+    def with_design(self, **changes: Any) -> "View":
+        """Other clusters, times or rows make other halves, which knots already placed have seen."""
+        view = replace(self, design=replace(self.design, **changes))
+        return view.with_split(self.split) if changes.keys() & {"cluster", "time", "filters"} else view
 
     def with_automatic_knots(self) -> "View":
         return replace(self, options=replace(self.options, **AUTOMATIC))
@@ -70,14 +109,25 @@ class View:
         page = tuple(item for item in self.page if not item[0].startswith("hold"))
         return replace(self, **{"options": fresh, "page": page, **changes})
 
-    def with_data_of(self, other: "View") -> "View":
-        """Another view's columns, with the knots and the range that were set for them."""
-        view = replace(self, **{name: getattr(other, name) for name in NO_COLUMNS})
-        names = [
-            "support",
-            *(AUTOMATIC if (self.options.basis == "wavelet") == (other.options.basis == "wavelet") else ()),
-        ]
-        return replace(view, options=replace(view.options, **{name: getattr(other.options, name) for name in names}))
+    def with_source(self, source: str) -> "View":
+        """Other data on its opening settings. The level and the kind of inference stay."""
+        fresh = View.opening(source)
+        kept = replace(self.with_data(), source=source, prefer_quadratic=fresh.prefer_quadratic, **NO_COLUMNS)
+        return replace(kept, options=fresh.options).with_inference_of(self)
+
+    def with_example(self, name: str) -> "View":
+        """An example, with the design that it was collected under."""
+        example = EXAMPLES[name]
+        return replace(self.with_source("example"), example=name, design=Design(cluster=example.cluster))
+
+    def with_inference_of(self, other: "View") -> "View":
+        """This view with another's level and kind of inference."""
+        shared = {name: getattr(other.options, name) for name in _FOR_ALL_DATA}
+        return replace(self, options=replace(self.options, **shared))
+
+    def with_opening_options(self) -> "View":
+        fresh = View.opening(self.source)
+        return replace(self, options=fresh.options, prefer_quadratic=fresh.prefer_quadratic)
 
     def with_page(self, name: str, value: str | None) -> "View":
         others = {key: text for key, text in self.page if key != name}
@@ -107,3 +157,6 @@ def _clashes(values: dict[str, Any]) -> dict[str, Any]:
         "correction": basis == "wavelet" and values.get("correction") == "plug_in",
     }
     return {name: getattr(Options, name) for name, clash in clashes.items() if clash}
+
+
+FIRST_VISIT = View(simulation=Simulation("model1", 500, 0.25))  # a plainly good fit, and a clean valley in the IMSE

@@ -72,7 +72,7 @@ def test_other_files_are_refused(content):
 
 def test_a_newer_file_asks_for_an_upgrade():
     with pytest.raises(InputError, match="Upgrade"):
-        from_file(json.dumps(json.loads(to_file(View())) | {"version": 2}))
+        from_file(json.dumps(json.loads(to_file(View())) | {"version": 3}))
 
 
 JSON = st.recursive(

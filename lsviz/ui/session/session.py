@@ -1,9 +1,11 @@
 """What one run of a page works on: the view, its table and the fit. Each raises ``InputError`` when it can't be had."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
 import streamlit as st
 
@@ -12,6 +14,8 @@ from lsviz.data.processes import PROCESSES
 from lsviz.data.simulated import Simulation
 from lsviz.data.tables import Question, Table
 from lsviz.engine.inputs.options import Options
+from lsviz.engine.inputs.sample import Sample
+from lsviz.engine.results.contrast import Contrast
 from lsviz.engine.results.result import Fit
 from lsviz.engine.words import listing
 from lsviz.errors import InputError
@@ -42,7 +46,11 @@ class Session:
 
     @property
     def truth(self) -> Truth | None:
-        return self.simulation.mean if self.simulation else None
+        """The simulated mean, unless rows are picked by something other than x, which changes it."""
+        if self.simulation is None:
+            return None
+        picked_by = {each.column for each in self.columns.design.active_filters}
+        return self.simulation.mean if picked_by <= set(self.columns.x) else None
 
     @property
     def file(self) -> Table:
@@ -89,11 +97,14 @@ class Session:
 
     @cached_property
     def whole(self) -> Workspace:
-        """All the rows."""
+        """All the rows that pass the filter."""
         key = (self._table_key, self.columns)
         memo = self.upload.memo if self.upload and self.view.source == "upload" else _SHARED
         size = workspace.MEGABYTES * MEGABYTE + 48 * len(self.table) * (self.d + 1)
-        return memo.get(key, lambda: Workspace(key, self.table, self.columns, self.simulation), lambda _: size)
+        known = self.simulation if self.truth else None
+        return memo.get(
+            key, lambda: Workspace(key, self.columns.design.rows(self.table), self.columns, known), lambda _: size
+        )
 
     @property
     def tuning(self) -> Workspace:
@@ -108,7 +119,7 @@ class Session:
     @property
     def options(self) -> Options:
         """The view's options. Under splitting, both halves span the whole range and the tuning half sets the count."""
-        options = self.view.options
+        options = self._with_order(self.view.options, [self.inference.sample, self.tuning.sample])
         if not self.view.split:
             return options
         options = replace(options, support=options.support or self.whole.sample.bounds.tolist())
@@ -125,6 +136,25 @@ class Session:
             raise type(self._fit)(*self._fit.args)
         return self._fit
 
+    def contrast(self, column: str, weights: Sequence[float]) -> Contrast:
+        """The groups' weighted sum, with one weight for each label of ``inference.groups(column)``.
+
+        Under splitting, the count is the highest that a group's tuning half asks for and every group can carry.
+        """
+        groups = self.inference.groups(column)
+        used = [position for position, weight in zip(range(len(groups.labels)), weights, strict=False) if weight]
+        try:
+            options = self._with_order(self.view.options, [groups.sample(position) for position in used])
+        except InputError:  # the contrast says which group is at fault
+            options = self.view.options
+        if not (self.view.split and options.automatic):
+            return self.inference.contrast(column, weights, options)
+        counts = self.tuning.group_counts(column, [groups.labels[position] for position in used], options)
+        for n_knots in counts[:-1]:
+            with suppress(InputError):
+                return self.inference.contrast(column, weights, replace(options, n_knots=n_knots))
+        return self.inference.contrast(column, weights, replace(options, n_knots=counts[-1]))
+
     @property
     def imse_profile(self) -> ImseProfile:
         return self.tuning.imse_profile(self.options, self.fit.order)
@@ -137,7 +167,10 @@ class Session:
 
     @property
     def data_notes(self) -> list[str]:
-        return [*(self.file.notes if self.view.source == "upload" else ()), *self.whole.notes]
+        notes = list(self.file.notes) if self.view.source == "upload" else []
+        if condition := self.columns.design.condition:
+            notes.append(f"Kept {len(self.whole.table):,} of {len(self.table):,} rows, where {condition}.")
+        return [*notes, *self.whole.notes]
 
     @property
     def origin(self) -> str:
@@ -152,6 +185,14 @@ class Session:
         if self.view.source == "example":
             return f"{EXAMPLES[self.view.example].title}. {EXAMPLES[self.view.example].credit}"
         return f"Data from {self.upload.name if self.upload else 'a file'}. {self.file.description}"
+
+    def _with_order(self, options: Options, samples: Sequence[Sample]) -> Options:
+        """Order 3, if the view prefers it, the order is left open and all these samples allow it."""
+        left_open = options.order is None and options.bias_order is None and not np.any(options.deriv)
+        if not (self.view.prefer_quadratic and left_open and options.basis != "wavelet"):
+            return options
+        allowed = all(sample.d == 1 and sample.n >= 50 and sample.distinct[0] > 10 for sample in samples)
+        return replace(options, order=3) if allowed else options
 
     @property
     def _table_key(self) -> object:

@@ -7,7 +7,7 @@ import streamlit as st
 
 from lsviz.errors import InputError
 from lsviz.settings.stored import from_link, to_link
-from lsviz.settings.view import NO_COLUMNS, View
+from lsviz.settings.view import FIRST_VISIT, View
 
 
 def view() -> View:
@@ -22,10 +22,22 @@ def show(new: View) -> None:
 
 
 def switch_source(source: str) -> None:
-    """Each source gets its own columns and knots back when the visitor returns to it."""
-    fresh = view().with_data(source=source, **NO_COLUMNS)
-    left = st.session_state.get("views left", {}).get(source)
-    show(fresh.with_data_of(left) if left else fresh)
+    """Each source gets its own columns and fit back when the visitor returns to it."""
+    now = view()
+    if left := st.session_state.get("views left", {}).get(source):
+        show(replace(left, page=now.with_data().page).with_inference_of(now))
+    else:
+        show(now.with_example(now.example) if source == "example" else now.with_source(source))
+
+
+def snapshot() -> tuple[View, dict[str, View]]:
+    """The view, and what each other source would return to."""
+    return view(), dict(st.session_state.get("views left", {}))
+
+
+def restore(saved: tuple[View, dict[str, View]]) -> None:
+    """Go back to a ``snapshot``, and forget the views shown since."""
+    st.session_state["view"], st.session_state["views left"] = saved[0], dict(saved[1])
 
 
 def change(**changes: Any) -> None:
@@ -51,7 +63,7 @@ def take_notices() -> list[str]:
 def read_link() -> None:
     """On a first visit, start from the URL."""
     if "view" not in st.session_state:
-        linked, notices = from_link(st.query_params.to_dict())
+        linked, notices = from_link(st.query_params.to_dict()) if st.query_params else (FIRST_VISIT, [])
         show(linked)
         notify(*notices)
 

@@ -17,6 +17,7 @@ from lsviz.engine.results.contrast import Contrast, Groups
 from lsviz.engine.results.result import Fit, Result
 from lsviz.engine.selection.imse import Scorer, asymptotic_curve, pilot_scorer, true_scorer, usual_counts
 from lsviz.engine.selection.select import fitting, select
+from lsviz.errors import InputError
 from lsviz.settings.variables import Columns
 from lsviz.settings.view import AUTOMATIC
 from lsviz.ui.session.memo import Memo
@@ -56,16 +57,17 @@ class Workspace:
     def __init__(self, key: Hashable, table: pd.DataFrame, columns: Columns, simulation: Simulation | None) -> None:
         self.key, self.table, self.columns, self.simulation = key, table, columns, simulation
         self.x, self.y, self.notes = columns.take(table)
+        self.design = columns.design.arguments(table)
         self.memo = Memo(MEGABYTES)
 
     @cached_property
     def sample(self) -> Sample:
-        return make_sample(self.x, self.y)
+        return make_sample(self.x, self.y, **self.design)
 
     @cached_property
     def halves(self) -> tuple["Workspace", "Workspace"]:
         """Under sample splitting: the rows that guide the knots, and the rows that are fitted."""
-        fitted = inference_half(len(self.table))
+        fitted = inference_half(len(self.table), self.design.get("cluster"), self.design.get("time"))
         return self._part("tuning", self.table[~fitted]), self._part("inference", self.table[fitted])
 
     def fit(self, options: Options) -> Fit:
@@ -74,7 +76,9 @@ class Workspace:
         return self.memo.get(("fit", key), lambda: _ready(Fit(self.sample, key)), _size).at_level(options.level)
 
     def groups(self, column: str) -> Groups:
-        return self.memo.get(("groups", column), lambda: Groups(self.x, self.y, self.table[column]), self._rows_size)
+        return self.memo.get(
+            ("groups", column), lambda: Groups(self.x, self.y, self.table[column], **self.design), self._rows_size
+        )
 
     def group_fit(self, column: str, position: int, options: Options) -> Fit:
         key = replace(options, level=Options.level)
@@ -87,6 +91,14 @@ class Workspace:
             ("contrast", column, tuple(weights), key), lambda: Contrast(self.groups(column), weights, key), _size
         )
         return found.at_level(options.level)
+
+    def group_counts(self, column: str, labels: Sequence[object], options: Options) -> list[tuple[int, ...]]:
+        """The knot counts that the rule picks for these groups, highest first."""
+        groups = self.groups(column)
+        if missing := [label for label in labels if label not in groups.labels]:
+            raise InputError(f"Group {missing[0]} has no rows in the half that guides the knots. Turn splitting off.")
+        counts = {self.group_fit(column, groups.labels.index(label), options).asked for label in labels}
+        return sorted(counts, reverse=True) or [(0,)]
 
     def imse_profile(self, options: Options, order: int) -> ImseProfile:
         """It doesn't depend on the knots in use, so moving them doesn't recompute it."""

@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import streamlit as st
 
-from lsviz.engine.inputs.options import Options
 from lsviz.errors import InputError
+from lsviz.settings.design import Design, NoRowsError
 from lsviz.settings.variables import MissingColumnsError
 from lsviz.settings.view import NO_COLUMNS, View
 from lsviz.ui.session import state
@@ -27,12 +27,13 @@ class NeedsError(Exception):
 def simulated(process: str) -> View:
     """The current view with a simulated process for its data."""
     view = state.view()
-    return view.with_data(source="simulated", simulation=replace(view.simulation, process=process))
+    view = view.with_data() if view.source == "simulated" else view.with_source("simulated")
+    return replace(view, simulation=replace(view.simulation, process=process))
 
 
 def example(name: str) -> View:
     """The current view with an example for its data."""
-    return state.view().with_data(source="example", example=name, **NO_COLUMNS)
+    return state.view().with_example(name)
 
 
 @contextmanager
@@ -61,17 +62,23 @@ def _explain(error: InputError, session: Session) -> None:
     elif isinstance(error, MissingColumnsError):
         text.error(f"{error} The settings are kept, in case you meant another file.")
         _offer({"Start afresh with this table": session.view.with_data(**NO_COLUMNS)})
+    elif isinstance(error, NoRowsError):
+        text.error(str(error))
+        _offer({"Remove the row filter": session.view.with_design(filters=())})
     else:
         text.error(str(error))
         _offer(_ways_out(session.view))
 
 
 def _ways_out(view: View) -> dict[str, View]:
-    automatic = view.with_automatic_knots()
+    """Each offer changes something that the ones before it don't."""
+    automatic, fresh = view.with_automatic_knots(), view.with_opening_options()
     offers = {"Choose the knots automatically": automatic} if automatic != view else {}
-    return offers | (
-        {"Reset the fit's settings": replace(view, options=Options())} if automatic.options != Options() else {}
-    )
+    if automatic.options not in (fresh.options, View().options):
+        offers["Reset the fit's settings"] = fresh
+    if view.design != Design():
+        offers["Clear the study design"] = replace(view, design=Design())
+    return offers
 
 
 def _offer(offers: Mapping[str, View]) -> None:

@@ -1,0 +1,69 @@
+"""The controls of simulated data."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from lsviz.data.processes import PROCESSES
+from lsviz.data.simulated import Simulation
+from lsviz.ui.session import state
+from lsviz.ui.widgets.controls import bound, choose
+
+_ROWS = (50, 100, 200, 500, 1000, 2000, 5000, 10_000, 100_000, 1_000_000)
+_SHAPES = {
+    "x_shape": ("Spread of x", {"uniform": "Uniform", "skewed": "Skewed", "bell": "Bell-shaped"}),
+    "noise_shape": ("Shape of the noise", {"normal": "Normal", "heavy": "Heavy-tailed", "skewed": "Skewed"}),
+    "variance": ("Variance along x", {"constant": "Constant", "growing": "Growing"}),
+}
+
+
+def draw(simulation: Simulation) -> None:
+    titles = {name: process.title for name, process in PROCESSES.items()}
+    choose(st.selectbox, "Process", "process", titles, simulation.process, _process, label_visibility="collapsed")
+    st.latex(PROCESSES[simulation.process].formula)
+    with st.container(horizontal=True, wrap=False):
+        rows = {n: f"{n:,}" for n in sorted({*_ROWS, simulation.n})}
+        choose(st.selectbox, "Rows", "n", rows, simulation.n, partial(_simulate, "n"))
+        limits = {"min_value": 0.0, "max_value": 1e6, "step": 0.25, "format": "%g"}
+        bound(
+            st.number_input,
+            "Noise",
+            "noise",
+            float(simulation.noise),
+            partial(_simulate, "noise"),
+            help="σ: the typical standard deviation of y about the true curve.",
+            **limits,
+        )
+    with st.container(horizontal=True, wrap=False):
+        st.button(
+            "New sample",
+            icon=":material/casino:",
+            on_click=lambda: _simulate("seed", state.view().simulation.seed + 1),
+            width="stretch",
+        )
+        more = st.popover("More", key="more", on_change="rerun")
+    if more.open:
+        with more:
+            for field, (label, labels) in _SHAPES.items():
+                choose(st.selectbox, label, field, labels, getattr(simulation, field), partial(_simulate, field))
+            bound(
+                st.number_input,
+                "Seed of the sample",
+                "sample_seed",
+                simulation.seed,
+                partial(_simulate, "seed"),
+                min_value=0,
+                step=1,
+            )
+
+
+def _process(process: str) -> None:
+    view = state.view()
+    same_axes = PROCESSES[process].d == view.simulation.d
+    state.show(view.with_data(same_axes, simulation=replace(view.simulation, process=process)))
+
+
+def _simulate(field: str, value: Any) -> None:
+    state.change(simulation=replace(state.view().simulation, **{field: value}))
