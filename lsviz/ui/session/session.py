@@ -10,7 +10,6 @@ import pandas as pd
 import streamlit as st
 
 from lsviz.data.examples import EXAMPLES
-from lsviz.data.processes import PROCESSES
 from lsviz.data.simulated import Simulation
 from lsviz.data.tables import Question, Table
 from lsviz.engine.inputs.options import Options
@@ -176,12 +175,7 @@ class Session:
     def origin(self) -> str:
         """Where the rows came from."""
         if self.simulation:
-            simulation = self.simulation
-            return (
-                f"Simulated data: {PROCESSES[simulation.process].title}, {simulation.n:,} rows, "
-                f"{simulation.x_shape} x, {simulation.noise_shape} noise of size {simulation.noise:g}, "
-                f"{simulation.variance} variance, seed {simulation.seed}."
-            )
+            return f"Simulated data: {self.simulation.description}."
         if self.view.source == "example":
             return f"{EXAMPLES[self.view.example].title}. {EXAMPLES[self.view.example].credit}"
         return f"Data from {self.upload.name if self.upload else 'a file'}. {self.file.description}"
