@@ -3,7 +3,8 @@
 import streamlit as st
 
 from lsviz.engine.results.notes import INDEPENDENCE
-from lsviz.plots.groups import contrast_figure, groups_figure
+from lsviz.plots.curve import curve_figure
+from lsviz.plots.groups import groups_figure
 from lsviz.ui.panels import downloads, groups_panel, surface_panel
 from lsviz.ui.session.session import current
 from lsviz.ui.widgets import text
@@ -30,7 +31,7 @@ with left:
         "Overlapping bands don't mean that the groups agree: judge that by the contrast."
     )
 with right:
-    figure = contrast_figure(contrast, along, held, groups_panel.truths(session))
+    figure = curve_figure(contrast, along=along, held=held)
     figures["Contrast"] = chart("contrast", figure, "The weighted combination of the groups", 470, zoom_key)
     text.caption(
         "The weighted sum of the curves, on the range that the groups share. Green marks where its band excludes "

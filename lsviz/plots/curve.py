@@ -1,154 +1,137 @@
-"""A result along one covariate: the fit, its corrected centre, the pointwise intervals and the uniform band."""
+"""A result along one covariate, drawn with Plotly."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
-from lsviz.engine.arrays import Bools, Floats
-from lsviz.engine.inference.grid import axis_grid
+from lsviz.engine.arrays import Floats
 from lsviz.engine.inputs.axis import Axis
 from lsviz.engine.inputs.sample import Sample
-from lsviz.engine.results.describe import describe_target
-from lsviz.engine.results.result import Fit, Result
+from lsviz.engine.results.result import Result
 from lsviz.plots import theme
-from lsviz.plots.data import data_layer
+from lsviz.plots.layers import DEFAULT_LAYERS, curve_drawing, curve_marks, knots_mark, truth_mark
+from lsviz.plots.marks import Drawing, Mark, joined
+from lsviz.plots.section import Section, Truth, curve_range, points_along, runs, section  # noqa: F401
 from lsviz.plots.theme import Figure, Trace, line, literal, positions, tint
 
-Truth = Callable[[Floats, tuple[int, ...]], Floats]  # a derivative of the true mean at points of shape (d, n)
+_HOVER_POINTS = 120
+_ZERO_LINE = {"zeroline": True, "zerolinecolor": theme.TEXT, "zerolinewidth": 2}
 
 
-@dataclass(frozen=True)
-class Section:
-    """A result's columns along one axis, at ``points`` of shape (d, n), with a NaN at each jump."""
-
-    axis: Axis
-    x: Floats
-    points: Floats
-    columns: dict[str, Floats]
-    level: float
-
-    def line(self, name: str, y: Floats, colour: str, width: float = 2, dash: str = "solid", **more: Any) -> Trace:
-        return line(name, positions(self.axis, self.x), y, colour, width, dash, **{"hoverinfo": "skip", **more})
-
-    def area(self, name: str, low: Floats, high: Floats, colour: str, **more: Any) -> Trace:
-        return area(name, self.axis, self.x, low, high, colour, **more)
+def curve_figure(
+    result: Result,
+    truth: Truth | None = None,
+    data: Sample | None = None,
+    layers: Iterable[str] = DEFAULT_LAYERS,
+    along: int = 0,
+    held: Sequence[float] = (),
+) -> Figure:
+    """A fit, a contrast or a slice of either. ``data`` replaces a fit's own rows as the dots."""
+    cut = section(result, along, held)
+    drawing = curve_drawing(result, layers, truth=truth, data=data, along=along, cut=cut)
+    return drawing_figure(drawing, [hover_trace(result, cut, drawing)])
 
 
-def section(result: Result, along: int = 0, held: Sequence[float] = ()) -> Section:
-    """With several covariates, the others are held at their entries of ``held``."""
-    curve = result.curve
-    if len(result.axes) == 1:
-        points, estimates = curve.grid, curve.on_grid
-    else:
-        x = axis_grid(curve.models, along, curve.ends[along], (100, 6))
-        points = np.tile(np.array(held, dtype=float)[:, None], len(x))
-        points[along] = x
-        estimates = curve.at(points)
-    x = points[along]
-    steps = np.diff(x)
-    jumps = 1 + np.flatnonzero(steps < 1e-4 * np.maximum(np.roll(steps, 1), np.roll(steps, -1)))
-    columns = {name: np.insert(values, jumps, np.nan) for name, values in result.columns(estimates).items()}
-    points = np.insert(points, jumps, points[:, jumps], axis=1)
-    return Section(result.axes[along], points[along], points, columns, result.options.level)
+def drawing_figure(drawing: Drawing, hovers: Sequence[Trace] = ()) -> Figure:
+    """The figure carries the drawing's captions, which ``captions`` reads."""
+    traces = [*(mark_trace(mark, drawing.axis) for mark in drawing.marks), *hovers]
+    more = {"showlegend": True, "meta": {"captions": list(drawing.captions)}}
+    figure = along_figure(traces, drawing.axis, drawing.ends, literal(drawing.title), drawing.limits, **more)
+    if drawing.zero:
+        figure["layout"]["yaxis"] |= _ZERO_LINE
+    if drawing.shares:
+        figure["layout"]["yaxis"] |= {"tickformat": "~%"}
+    return figure
 
 
-def runs(marked: Bools) -> list[slice]:
-    """The stretches of consecutive marked entries."""
-    changes = np.flatnonzero(np.diff(marked, prepend=False, append=False))
-    return [slice(start, stop) for start, stop in changes.reshape(-1, 2)]
+def captions(figure: Figure) -> str:
+    """What must be said under this figure about its dots."""
+    return " ".join(figure["layout"].get("meta", {}).get("captions", ()))
+
+
+def mark_trace(mark: Mark, along: Axis) -> Trace:
+    """Its ``meta`` is the mark's layer."""
+    name, colour = literal(mark.name, 30), tint(mark.colour, mark.opacity)
+    more = {"meta": mark.layer, "hoverinfo": "skip", "legendrank": mark.rank, "showlegend": mark.legend}
+    if mark.group:
+        more["legendgroup"] = literal(mark.group)
+    if mark.upper is not None:
+        edge = {"color": tint(mark.colour, theme.EDGE_OPACITY), "width": mark.size}
+        return area(name, along, mark.x, mark.y, mark.upper, colour, **more) | {"line": edge}
+    if mark.kind == "dots":
+        return theme.dots(name, positions(along, mark.x), mark.y, colour, mark.size, **more)
+    return line(name, positions(along, mark.x), mark.y, colour, mark.size, mark.dash, **more)
 
 
 def area(name: str, along: Axis, x: Floats, low: Floats, high: Floats, colour: str, **more: Any) -> Trace:
     """The region between two curves, as one closed outline for each stretch where both are known."""
     parts = runs(np.isfinite(low) & np.isfinite(high))
-    outline_x = np.concatenate([[], *(np.r_[x[part], x[part][::-1], np.nan] for part in parts)])
-    outline_y = np.concatenate([[], *(np.r_[high[part], low[part][::-1], np.nan] for part in parts)])
+    outline_x = joined(*(np.r_[x[part], x[part][::-1]] for part in parts))
+    outline_y = joined(*(np.r_[high[part], low[part][::-1]] for part in parts))
     fill = {"fill": "toself", "fillcolor": colour, "hoverinfo": "skip"}
-    return line(name, positions(along, outline_x), outline_y, colour, 0, **fill, **more)
+    return line(name, positions(along, outline_x), outline_y, colour, 0, **{**fill, **more})
+
+
+def hover_points(result: Result, along: int, held: Sequence[float]) -> Floats:
+    """The round values that the hover snaps to, shape (d, n)."""
+    return points_along(np.linspace(*result.ends[along], _HOVER_POINTS), along, held)
+
+
+def hover_trace(result: Result, cut: Section, drawing: Drawing) -> Trace:
+    """Unseen points at round values of x, which carry the numbers."""
+    points = hover_points(result, cut.along, cut.points[:, 0].tolist())
+    values = result.columns(result.curve.at(points))
+    form = number_format(values["estimate"], values["robust_se"], drawing.shares)
+    rows = {"Pointwise": ("ci_lower", "ci_upper"), "Band": ("band_lower", "band_upper")}
+    if any(mark.layer == "corrected" for mark in drawing.marks):
+        rows = {"Bias-corrected": ("corrected",), **rows}  # type: ignore[dict-item]
+    shown = [column for columns in rows.values() for column in columns]
+    lines = [f"{literal(cut.axis.name)}: %{{x}}", f"<b>Estimate: %{{y:{form}}}</b>"]
+    for label, columns in rows.items():
+        lines.append(f"{label}: " + " to ".join(f"%{{customdata[{shown.index(c)}]:{form}}}" for c in columns))
+    numbers = np.column_stack([values[column] for column in shown])
+    x = positions(cut.axis, points[cut.along])
+    return unseen("Values", x, values["estimate"], "<br>".join(lines), customdata=numbers)
+
+
+def unseen(name: str, x: Any, y: Floats, hover: str, **more: Any) -> Trace:
+    """A trace that draws nothing, and answers the pointer."""
+    return line(name, x, y, theme.FIT, 0, hovertemplate=f"{hover}<extra></extra>", showlegend=False, **more)
+
+
+def number_format(values: Floats, se: Floats, shares: bool = False) -> str:
+    """A d3 format with enough digits to show the uncertainty."""
+    known = np.isfinite(values) & (se > 0)
+    if not known.any():
+        return ".4~p" if shares else ".6~g"
+    decimals = 1 - int(np.floor(np.log10(np.median(se[known]))))
+    if shares:
+        return f".{np.clip(decimals - 2, 1, 8)}%"
+    largest = np.abs(values[known]).max()
+    if decimals <= 6 and largest < 1e9:
+        return f",.{max(decimals, 0)}f"
+    return f".{int(np.clip(np.log10(max(largest, 1e-300)) + 1 + decimals, 4, 14))}~g"
 
 
 def band_traces(cut: Section, corrects: bool, name: str = "Fit") -> list[Trace]:
-    """The band, the intervals, their centre and the fit, which carries the hover."""
-    values, percent = cut.columns, f"{100 * cut.level:g}%"
-    band, interval = tint(theme.FIT, theme.BAND_OPACITY), tint(theme.FIT, theme.INTERVAL_OPACITY)
-    centre = cut.line("Bias-corrected", values["corrected"], theme.CORRECTED, 2, "dot", legendrank=3)
-    shown = ("corrected", "ci_lower", "ci_upper", "band_lower", "band_upper")
-    digits = _digits(values["estimate"], values["robust_se"])
-    number = [f"%{{customdata[{i}]:.{digits}~g}}" for i in range(len(shown))]
-    hover = (
-        f"{literal(cut.axis.name)}: %{{x}}<br><b>{name}: %{{y:.{digits}~g}}</b><br>"
-        + (f"Bias-corrected: {number[0]}<br>" if corrects else "")
-        + f"Interval: {number[1]} to {number[2]}<br>Band: {number[3]} to {number[4]}<extra></extra>"
-    )
-    numbers = np.column_stack([values[column] for column in shown])
-    return [
-        cut.area(f"{percent} band", values["band_lower"], values["band_upper"], band, legendrank=5),
-        cut.area("Pointwise", values["ci_lower"], values["ci_upper"], interval, legendrank=4),
-        *([centre] if corrects else []),
-        cut.line(
-            name,
-            values["estimate"],
-            theme.FIT,
-            3,
-            hoverinfo=None,
-            hovertemplate=hover,
-            customdata=numbers,
-            legendrank=2,
-        ),
-    ]
+    """The band, the intervals, their centre and the fit."""
+    shown = ["band", "pointwise", "fit", *(["corrected"] if corrects else [])]
+    *behind, fit = (mark_trace(mark, cut.axis) for mark in curve_marks(cut, shown, name))
+    form = number_format(cut.columns["estimate"], cut.columns["robust_se"])
+    return [*behind, fit | {"hoverinfo": None, "hovertemplate": f"{name} at %{{x}}: %{{y:{form}}}<extra></extra>"}]
 
 
 def truth_trace(cut: Section, truth: Truth, deriv: tuple[int, ...], **more: Any) -> Trace:
-    """The true curve on a fine grid of its own, broken where it jumps."""
-    points = np.tile(cut.points[:, :1], max(400, len(cut.x)))
-    along = int(np.argmax(np.ptp(cut.points, axis=1)))
-    points[along] = np.linspace(cut.x[0], cut.x[-1], points.shape[1])
-    y = truth(points, deriv)
-    steps = np.abs(np.diff(y))
-    y[1:][steps > 50 * (np.roll(steps, 1) + np.roll(steps, -1)) + 1e-9] = np.nan
-    return line("Truth", points[along], y, theme.TRUTH, 2, "dash", **{"hoverinfo": "skip", "legendrank": 6, **more})
+    return mark_trace(truth_mark(cut, truth, deriv), cut.axis) | more
 
 
 def knot_trace(along: Axis, knots: Floats, limits: list[float]) -> Trace:
-    """Lines across the chart, or short ticks when so many lines would hide it."""
-    low, high = limits
-    top = high if len(knots) <= 30 else low + 0.03 * (high - low)
-    x, y = np.repeat(knots, 3), np.tile([low, top, np.nan], len(knots))
-    return line("Knots", positions(along, x), y, tint(theme.QUIET, 0.4), 1, hoverinfo="skip", legendrank=7)
-
-
-def curve_range(tables: Sequence[dict[str, Floats]], *others: Floats) -> list[float]:
-    """A y range that holds the fit and the usual width of its band, but not a band that flares."""
-    estimate, lower, upper = (
-        np.concatenate([t[c].ravel() for t in tables]) for c in ("estimate", "band_lower", "band_upper")
-    )
-    widths = (upper - lower)[np.isfinite(upper)]
-    reach = float(np.quantile(widths, 0.8)) if len(widths) else 0.0
-    values = np.concatenate([np.fmax(lower, estimate - reach), np.fmin(upper, estimate + reach), estimate, *others])
-    values = values[np.isfinite(values)]
-    return theme.padded(values.min(), values.max()) if len(values) else [0, 1]
+    return mark_trace(knots_mark(knots, limits), along)
 
 
 def target_title(result: Result) -> str:
-    return literal(describe_target(result.curve.models[0].problem))
-
-
-def curve_figure(fit: Fit, truth: Truth | None = None, data: Sample | None = None, knots: bool = True) -> Figure:
-    """The main chart for one covariate. ``data`` replaces the fit's own rows as the dots."""
-    cut, problem = section(fit), fit.model.problem
-    traces = band_traces(cut, problem.corrects)
-    if truth:
-        traces.insert(-1, truth_trace(cut, truth, problem.deriv))
-    if any(problem.deriv):
-        limits = curve_range([cut.columns], *([np.nanquantile(traces[-2]["y"], [0.02, 0.98])] if truth else []))
-    else:
-        layer, limits = data_layer(data or fit.sample)
-        traces.insert(0, layer)
-    if knots and (inner := fit.model.partition.axes[0].knots).size:
-        traces.insert(0, knot_trace(cut.axis, inner, limits))
-    return along_figure(traces, cut.axis, problem.ends[0], target_title(fit), limits)
+    return literal(result.target)
 
 
 def along_figure(
@@ -158,16 +141,10 @@ def along_figure(
     spike: dict[str, Any] = {
         "showspikes": True,
         "spikemode": "across",
+        "spikesnap": "hovered data",
         "spikethickness": 1,
         "spikecolor": theme.QUIET,
         "spikedash": "dot",
     }
     axes = {"xaxis": theme.data_axis(along, ends, **spike), "yaxis": theme.axis(title, range=limits)}
-    return theme.figure(traces, **{**axes, "hovermode": "x", **more})
-
-
-def _digits(values: Floats, se: Floats) -> int:
-    """Enough significant digits to show the uncertainty."""
-    known = np.isfinite(values) & (se > 0)
-    ratio = np.abs(values[known]).max() / np.median(se[known]) if known.any() else 1
-    return int(np.clip(np.log10(max(ratio, 1)) + 3, 4, 14))
+    return theme.figure(traces, **{**axes, "hovermode": "x", "hoverdistance": 200, **more})

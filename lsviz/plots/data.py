@@ -1,17 +1,30 @@
-"""The rows behind a fit, drawn quietly. Large samples become a density or are thinned; they are always fitted whole."""
+"""The rows behind a fit, as points or as binned means. However they are drawn, they are all fitted."""
 
 from functools import lru_cache
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from lsviz.engine.arrays import Floats, Ints
+from lsviz.engine.inputs.outcome import is_binary
 from lsviz.engine.inputs.sample import Sample
+from lsviz.plots.marks import Mark
 from lsviz.plots.theme import QUIET, Trace, dots, padded, positions, tint
 
 MOST_DOTS = 2000
-_BINS = (110, 64)
-_drawn: WeakKeyDictionary[Sample, tuple[Trace, list[float]]] = WeakKeyDictionary()
+_NOISY_ROWS = 400  # with fewer rows, points hide little and means are unsteady
+_NOISY_SHARE = 0.15  # of y's variance, explained by the bins
+_bins: WeakKeyDictionary[Sample, "Bins"] = WeakKeyDictionary()
+
+
+class Bins(NamedTuple):
+    """The mean x and y and the rows of each bin, and the share of y's variance that lies between the bins."""
+
+    x: Floats
+    y: Floats
+    rows: Ints
+    explained: float
 
 
 @lru_cache(maxsize=8)
@@ -20,37 +33,78 @@ def thinned(n: int, most: int = MOST_DOTS) -> Ints:
     return np.arange(n) if n <= most else np.sort(np.random.default_rng(0).choice(n, most, replace=False))
 
 
-def dot_style(n: int, colour: str = QUIET) -> tuple[str, float]:
-    """Colour and size: the more dots, the fainter and smaller."""
-    return (tint(colour, 0.6), 6) if n <= 400 else (tint(colour, 0.42), 4.5)
+def thinning_caption(shown: int, n: int) -> list[str]:
+    """What a chart that draws only some of the rows must say."""
+    return [f"The points are a random {shown:,} of the {n:,} rows."] if shown < n else []
+
+
+def dot_style(n: int) -> tuple[float, float]:
+    """Opacity and size: the more dots, the fainter and smaller."""
+    return (0.6, 6) if n <= 400 else (0.42, 4.5)
+
+
+def suits_means(sample: Sample) -> bool:
+    """Whether points would hide the curve: there are many, or noise swamps it, or y is only ever 0 or 1."""
+    if sample.n > MOST_DOTS or (sample.n >= 60 and is_binary(sample)):
+        return True
+    return sample.n >= _NOISY_ROWS and binned_means(sample).explained < _NOISY_SHARE
+
+
+def points_mark(sample: Sample, most: int = MOST_DOTS) -> Mark:
+    rows = thinned(sample.n, most)
+    opacity, size = dot_style(len(rows) * MOST_DOTS // most)
+    y = sample.centre + sample.scale * sample.y[rows]
+    return Mark("points", "Data", "dots", sample.x[0, rows], y, QUIET, opacity=opacity, size=size, rank=1)
+
+
+def means_mark(sample: Sample) -> Mark:
+    bins = binned_means(sample)
+    return Mark("binned", "Binned means", "dots", bins.x, bins.y, QUIET, opacity=0.95, size=7, rank=1)
+
+
+def binned_means(sample: Sample) -> Bins:
+    """Means within bins of the first covariate, weighted if the rows are. The bins don't depend on the knots."""
+    if sample not in _bins:
+        x, y, starts = sample.x[0], sample.y, _bin_starts(sample)
+        weights = getattr(sample, "weights", None)
+        weights = np.ones(sample.n) if weights is None else weights
+        total = np.add.reduceat(weights, starts)
+        x_mean, y_mean = (np.add.reduceat(weights * values, starts) / total for values in (x, y))
+        overall = np.average(y_mean, weights=total)
+        spread = weights @ (y - overall) ** 2
+        explained = float(total @ (y_mean - overall) ** 2 / spread) if spread > 0 else 1.0
+        _bins[sample] = Bins(x_mean, sample.centre + sample.scale * y_mean, np.diff(starts, append=sample.n), explained)
+    return _bins[sample]
+
+
+def _bin_starts(sample: Sample) -> Ints:
+    """The first row of each bin. Tied rows share a bin, and a few distinct values get one each.
+
+    Bins of equal counts would leave the long tail of a skewed x to one dot. So these are equal steps in a blend of rank
+    and position, joined where they hold under a fifth of the usual count.
+    """
+    x, n = sample.x[0], sample.n
+    count = int(np.clip(2 * n ** (1 / 3), 4, 50))
+    if sample.distinct[0] <= count:
+        return np.flatnonzero(np.diff(x, prepend=-np.inf))
+    blend = 0.6 * np.arange(n) / n + 0.4 * (x - x[0]) / (x[-1] - x[0])
+    cuts = x[np.searchsorted(blend, np.arange(1, count) / count).clip(max=n - 1)]
+    least, starts = np.clip(n // (5 * count), 3, 200), [0]
+    for start in np.searchsorted(x, cuts):
+        if start - starts[-1] >= least and n - start >= least:
+            starts.append(start)
+    return np.array(starts)
+
+
+def usual_values(y: Floats) -> Floats:
+    """The values less a few so far out that showing them would flatten all the others."""
+    low, high = np.quantile(y, [0.01, 0.99])
+    return y[(y >= 2 * low - high) & (y <= 2 * high - low)] if low < high else y
 
 
 def data_layer(sample: Sample) -> tuple[Trace, list[float]]:
-    """y against a single covariate, and the y range that shows it."""
-    if sample not in _drawn:
-        x, y = sample.x[0], sample.response
-        if sample.n <= MOST_DOTS:
-            trace = dots("Data", positions(sample.axes[0], x), y, *dot_style(sample.n), hoverinfo="skip", legendrank=1)
-            _drawn[sample] = trace, padded(y.min(), y.max())
-        else:
-            limits = padded(*np.quantile(y, [0.0005, 0.9995]))
-            _drawn[sample] = _density(sample, x, y, limits), limits
-    return _drawn[sample]
-
-
-def _density(sample: Sample, x: Floats, y: Floats, limits: list[float]) -> Trace:
-    counts, x_edges, y_edges = np.histogram2d(x, y, _BINS, [sample.bounds[0], limits])
-    return {
-        "type": "heatmap",
-        "name": "Data (density)",
-        "x": positions(sample.axes[0], x_edges),
-        "y": y_edges,
-        "z": np.ceil(40 * np.sqrt(counts.T / max(counts.max(), 1))).astype(int),
-        "zmin": 0,
-        "colorscale": [[0, tint(QUIET, 0)], [1, tint(QUIET, 0.5)]],
-        "zsmooth": "fast",
-        "showscale": False,
-        "showlegend": True,
-        "legendrank": 1,
-        "hoverinfo": "skip",
-    }
+    """The points as a trace, and the y range that shows them."""
+    mark = points_mark(sample)
+    name = "Data" if len(mark.x) == sample.n else f"Data ({len(mark.x):,} of {sample.n:,})"
+    x, colour = positions(sample.axes[0], mark.x), tint(mark.colour, mark.opacity)
+    return dots(name, x, mark.y, colour, mark.size, hoverinfo="skip", legendrank=1), padded(mark.y.min(), mark.y.max())

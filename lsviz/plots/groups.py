@@ -1,7 +1,7 @@
-"""Groups' curves side by side, and their contrast."""
+"""Groups' curves on one chart."""
 
-from collections.abc import Mapping, Sequence
-from itertools import cycle
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,73 +9,104 @@ import numpy as np
 from lsviz.engine.results.contrast import Contrast
 from lsviz.engine.results.result import Fit
 from lsviz.plots import theme
-from lsviz.plots.curve import Truth, along_figure, band_traces, curve_range, runs, section, target_title, truth_trace
-from lsviz.plots.data import MOST_DOTS, dot_style, thinned
-from lsviz.plots.theme import Figure, Trace, literal, positions, tint
+from lsviz.plots.curve import drawing_figure, hover_points, number_format, unseen
+from lsviz.plots.data import MOST_DOTS, means_mark, points_mark
+from lsviz.plots.layers import (
+    DEFAULT_LAYERS,
+    beyond_caption,
+    chosen_layers,
+    curve_marks,
+    data_captions,
+    has_dots,
+    in_paint_order,
+    y_range,
+    y_title,
+)
+from lsviz.plots.marks import Dash, Drawing, Mark
+from lsviz.plots.section import section
+from lsviz.plots.theme import Figure, Trace, literal, positions
+
+_DASHES: tuple[Dash, ...] = ("solid", "dash", "dot")
+_MOST_IN_FULL = 4  # groups whose dots and bands can share a chart
 
 
-def groups_figure(contrast: Contrast, fits: Mapping[Any, Fit], along: int = 0, held: Sequence[float] = ()) -> Figure:
-    """Each group's rows, fit and band over its own range."""
-    axis = contrast.axes[along]
-    rows: list[Trace] = []
-    bands: list[Trace] = []
-    lines: list[Trace] = []
-    tables, responses = [], []
-    for (label, fit), colour in zip(fits.items(), cycle(theme.GROUPS)):
-        cut, name = section(fit, along, held), literal(contrast.name(label), 30)
-        quiet: Trace = {"legendgroup": name, "showlegend": False}
-        tables.append(cut.columns)
-        bands.append(
-            cut.area(f"{name} band", cut.columns["band_lower"], cut.columns["band_upper"], tint(colour, 0.18), **quiet)
-        )
-        hover = f"{name}: %{{y:.5~g}}<extra></extra>"
-        lines.append(
-            cut.line(name, cut.columns["estimate"], colour, 3, legendgroup=name, hoverinfo=None, hovertemplate=hover)
-        )
-        if fit.sample.d == 1 and not any(fit.model.problem.deriv):
-            shown = thinned(fit.n, MOST_DOTS // len(fits))
-            responses.append(fit.sample.response[shown])
-            style = dot_style(len(shown) * len(fits), colour)
-            rows.append(
-                theme.dots(
-                    f"{name} data",
-                    positions(axis, fit.sample.x[0, shown]),
-                    responses[-1],
-                    *style,
-                    hoverinfo="skip",
-                    **quiet,
-                )
-            )
-    ends = np.array([fit.curve.ends[along] for fit in fits.values()])
-    limits = curve_range(tables, *responses)
-    return along_figure(
-        rows + bands + lines, axis, np.array([ends.min(), ends.max()]), target_title(contrast), limits, showlegend=True
+def group_style(position: int) -> tuple[str, Dash]:
+    """A colour and a dash, in a pair that no other of the twenty groups has."""
+    turn, colour = divmod(position, len(theme.GROUPS))
+    return theme.GROUPS[colour], _DASHES[turn % len(_DASHES)]
+
+
+def groups_drawing(
+    contrast: Contrast,
+    fits: Mapping[Any, Fit] | None = None,
+    layers: Iterable[str] = DEFAULT_LAYERS,
+    *,
+    along: int = 0,
+    held: Sequence[float] = (),
+) -> Drawing:
+    """Each group's curve over its own range. Those in the contrast are strong, and if few have their dots and bands.
+
+    ``fits`` may add groups that the contrast leaves out.
+    """
+    fits = fits or contrast.fits
+    shown = chosen_layers(contrast, layers)
+    in_full = list(contrast.weights) if len(contrast.weights) <= _MOST_IN_FULL else []
+    with_dots = {label: fits[label].adjusted_sample for label in in_full if has_dots(contrast)}
+    rows = sum(sample.n for sample in with_dots.values())
+    marks: list[Mark] = []
+    cuts = []
+    for position, (label, fit) in enumerate(fits.items()):
+        cuts.append(section(fit, along, held))
+        own = curve_marks(cuts[-1], [n for n in shown if n == "fit" or (label in in_full and n != "corrected")])
+        if (sample := with_dots.get(label)) and "points" in shown:
+            own.append(points_mark(sample, max(1, MOST_DOTS * sample.n // rows)))
+        if sample and "binned" in shown:
+            own.append(means_mark(sample))
+        marks += [_styled(mark, contrast.name(label), position, label in contrast.weights) for mark in own]
+    marks.sort(key=lambda mark: mark.size)  # the strong lines go on top
+    limits = y_range(cuts, marks if len(contrast.axes) == 1 else [])
+    if len(contrast.axes) > 1:  # a slice's band flares wherever a group has few rows
+        limits = theme.padded(*limits, share=0.2)
+    dots = [mark for mark in marks if mark.kind == "dots"]
+    captions = [*data_captions(contrast, list(with_dots.values()), dots), *beyond_caption(dots, limits)]
+    ends = np.array([fit.ends[along] for fit in fits.values()])
+    title, shares = y_title(next(iter(contrast.fits.values())))
+    span = np.array([ends.min(), ends.max()])
+    return Drawing(
+        contrast.axes[along], span, title, limits, in_paint_order(marks), tuple(captions), any(contrast.deriv), shares
     )
 
 
-def contrast_figure(
-    contrast: Contrast, along: int = 0, held: Sequence[float] = (), truths: Mapping[str, Truth] | None = None
+def _styled(mark: Mark, name: str, position: int, compared: bool) -> Mark:
+    colour, dash = group_style(position)
+    mark = replace(mark, colour=colour, group=name, rank=position + 1)
+    if mark.layer == "fit":
+        return replace(mark, name=name, dash=dash, size=3 if compared else 1.5)
+    if mark.layer == "band":
+        mark = replace(mark, opacity=0.18, size=0.6)
+    return replace(mark, name=f"{name} {'data' if mark.kind == 'dots' else mark.layer}", legend=False)
+
+
+def groups_figure(
+    contrast: Contrast,
+    fits: Mapping[Any, Fit],
+    along: int = 0,
+    held: Sequence[float] = (),
+    layers: Iterable[str] = DEFAULT_LAYERS,
 ) -> Figure:
-    """The weighted combination with its own band, shaded where the band excludes zero."""
-    cut, problem = section(contrast, along, held), contrast.curve.models[0].problem
-    traces = band_traces(cut, problem.corrects, "Contrast")
-    if truths:
-        weights = contrast.weights.items()
-        traces.insert(
-            -1, truth_trace(cut, lambda x, q: np.sum([w * truths[g](x, q) for g, w in weights], axis=0), problem.deriv)
-        )
-    limits = curve_range([cut.columns], np.zeros(1))
-    away = (cut.columns["band_lower"] > 0) | (cut.columns["band_upper"] < 0)
-    if runs(away):
-        low, high = (np.where(away, limit, np.nan) for limit in limits)
-        traces.insert(0, cut.area("Band excludes zero", low, high, tint(theme.VARIANCE, 0.13)))
-    zero = {
-        "type": "line",
-        "xref": "paper",
-        "x0": 0,
-        "x1": 1,
-        "y0": 0,
-        "y1": 0,
-        "line": {"color": theme.QUIET, "width": 1.5},
-    }
-    return along_figure(traces, cut.axis, contrast.curve.ends[along], literal(contrast.formula), limits, shapes=[zero])
+    """With many groups, the hover names the nearest curve."""
+    drawing = groups_drawing(contrast, fits, layers, along=along, held=held)
+    hovers = [_hover(contrast.name(label), fit, drawing, along, held) for label, fit in fits.items()]
+    figure = drawing_figure(drawing, hovers)
+    figure["layout"]["legend"] |= {"tracegroupgap": 0}
+    if len(fits) > _MOST_IN_FULL:
+        figure["layout"]["hovermode"] = "closest"
+    return figure
+
+
+def _hover(name: str, fit: Fit, drawing: Drawing, along: int, held: Sequence[float]) -> Trace:
+    points = hover_points(fit, along, held)
+    estimates = fit.curve.at(points)
+    form = number_format(estimates.estimate, estimates.se, drawing.shares)
+    x, hover = positions(drawing.axis, points[along]), f"{literal(name, 30)}: %{{y:{form}}}"
+    return unseen(f"{literal(name, 30)} values", x, estimates.estimate, hover, legendgroup=literal(name))

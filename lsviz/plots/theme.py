@@ -20,10 +20,13 @@ VARIANCE = "#009e73"
 BIAS = "#e69f00"
 QUIET = "#8792a2"  # data, knots and guides
 TEXT = "#737f90"
-GROUPS = (FIT, BIAS, VARIANCE, CORRECTED, "#56b4e9", "#b8a800", "#9467bd", "#8c6d4f")
+LINE = "#8c6d4f"  # the straight line laid over a fit
+PARABOLA = "#9467bd"
+AWAY = VARIANCE  # where a band excludes zero
+GROUPS = (FIT, BIAS, VARIANCE, CORRECTED, "#56b4e9", "#8c6d4f", "#d55e00")
 HEIGHTS = "Viridis"  # the colour scale for a surface's height
-BAND_OPACITY = 0.17
-INTERVAL_OPACITY = 0.22
+BAND_OPACITY = 0.22
+EDGE_OPACITY = 0.6  # of a band's outline, which keeps it plain on a dark background
 
 
 def tint(colour: str, opacity: float) -> str:
@@ -34,7 +37,7 @@ def tint(colour: str, opacity: float) -> str:
 def literal(text: object, longest: int = 60) -> str:
     """Users' text, safe in Plotly's titles, legends and hovers, which read tags, %{} and $."""
     shown = str(text) if len(str(text)) <= longest else f"{str(text)[: longest - 1]}…"
-    return html.escape(shown, quote=False).replace("%", "&#37;").replace("$", "&#36;")
+    return html.escape(shown, quote=False).replace("%{", "&#37;{").replace("$", "&#36;")
 
 
 def axis(title: str = "", **settings: Any) -> dict[str, Any]:

@@ -11,8 +11,9 @@ from lsviz.engine.inputs.axis import Axis
 from lsviz.engine.results.parts import raw_coefficients, residuals_at
 from lsviz.engine.results.result import Fit
 from lsviz.plots import theme
-from lsviz.plots.curve import Section, area
+from lsviz.plots.curve import area
 from lsviz.plots.data import MOST_DOTS, dot_style, thinned
+from lsviz.plots.section import Section
 from lsviz.plots.surface import plane_figure
 from lsviz.plots.theme import Figure, Trace, line, positions, tint
 
@@ -71,7 +72,13 @@ def residual_panel(model: Model) -> Panel:
     rows = thinned(sample.n, MOST_DOTS // 2)
     x = positions(sample.axes[0], sample.x[0, rows])
     trace = theme.dots(
-        "Residuals", x, residuals_at(model, rows), dot_style(len(rows))[0], 3.5, hoverinfo="skip", showlegend=False
+        "Residuals",
+        x,
+        residuals_at(model, rows),
+        tint(theme.QUIET, dot_style(len(rows))[0]),
+        3.5,
+        hoverinfo="skip",
+        showlegend=False,
     )
     return "Residuals", [trace], {"zeroline": True, "zerolinecolor": theme.QUIET}
 

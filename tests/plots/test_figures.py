@@ -7,7 +7,8 @@ from numpy.testing import assert_allclose
 
 import lsviz
 from lsviz.data.simulated import Simulation
-from lsviz.plots.curve import curve_figure, section
+from lsviz.plots.curve import captions, curve_figure
+from lsviz.plots.section import section
 from lsviz.plots.theme import to_json
 from lsviz.plots.tuning import basis_panel, residual_panel
 
@@ -22,7 +23,7 @@ def test_plot_gives_a_valid_plotly_figure_for_every_result():
     fit, surface = lsviz.fit(TABLE.x, TABLE.y), Simulation("model4", 300).draw()
     assert_allclose(next(fit.plot().select_traces({"name": "Fit"})).y, fit.predict().estimate)
     assert lsviz.fit(surface[["x1", "x2"]], surface.y).plot().data[0].type == "contour"
-    assert lsviz.contrast(TABLE.x, TABLE.y, TABLE.group, [-1, 1]).plot().layout.yaxis.title.text == "B − A"
+    assert lsviz.contrast(TABLE.x, TABLE.y, TABLE.group, [-1, 1]).plot().layout.yaxis.title.text == "y: B − A"
 
 
 def test_lines_and_fills_break_at_jumps():
@@ -37,11 +38,14 @@ def test_the_y_range_follows_the_data_and_not_a_flaring_band():
     assert curve_figure(fit)["layout"]["yaxis"]["range"][1] < 1.2 * TABLE.y.max()
 
 
-def test_a_large_sample_is_drawn_as_a_density():
+def test_a_large_sample_opens_on_binned_means_and_its_points_say_they_are_thinned():
     table = Simulation(n=100_000).draw()
-    figure = curve_figure(lsviz.fit(table.x, table.y, n_knots=5))
-    assert trace(figure, "Data (density)")["type"] == "heatmap"
-    assert len(to_json(figure)) < 200_000
+    fit = lsviz.fit(table.x, table.y, n_knots=5)
+    assert [t["name"] for t in curve_figure(fit)["data"]] == ["95% band", "Binned means", "Fit", "Values"]
+    points = curve_figure(fit, layers=["points", "fit"])
+    assert len(trace(points, "Data")["x"]) == 2000
+    assert "a random 2,000 of the 100,000 rows" in captions(points)
+    assert len(to_json(points)) < 200_000
 
 
 def test_dates_are_drawn_in_their_own_time_zone():

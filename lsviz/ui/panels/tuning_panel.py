@@ -69,7 +69,7 @@ def curve_chart(session: Session, editor: KnotEditor) -> Figure:
     )
     layers = controls.pick_many("layers", "Layers", _LAYERS, label_visibility="collapsed")
     cut, partition = section(fit), fit.model.partition
-    figure = curve_figure(fit, session.truth, session.tuning.sample, knots=False)
+    figure = curve_figure(fit, session.truth, session.tuning.sample, layers=("data", "fit", "band", "truth"))
     if (pin := _pin(session)) and pin.cut:
         figure["data"][-1:-1] = pinned_traces(pin.cut)
     panels = [cell_panel(cut.axis, partition.axes[0].edges, session.imse_profile.scorer.by_cell(partition))]

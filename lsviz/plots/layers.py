@@ -1,0 +1,202 @@
+"""The layers of a chart along one covariate: which there are, what each draws, and the y range that shows them."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from lsviz.engine.arrays import Floats
+from lsviz.engine.inputs.outcome import is_binary
+from lsviz.engine.inputs.sample import Sample
+from lsviz.engine.results.contrast import Contrast
+from lsviz.engine.results.result import Fit, Result
+from lsviz.engine.words import count, listing
+from lsviz.errors import InputError
+from lsviz.plots import theme
+from lsviz.plots.data import MOST_DOTS, means_mark, points_mark, suits_means, thinning_caption, usual_values
+from lsviz.plots.marks import Drawing, Mark, joined
+from lsviz.plots.section import Section, Truth, curve_range, runs, section, true_curve
+
+LAYERS = {
+    "points": "Points",
+    "binned": "Binned means",
+    "fit": "Fit",
+    "band": "Band",
+    "pointwise": "Pointwise intervals",
+    "corrected": "Bias-corrected curve",
+    "truth": "Truth",
+    "knots": "Knots",
+    "line": "Straight line",
+    "parabola": "Parabola",
+}
+DATA_LAYERS = ("points", "binned")
+DEFAULT_LAYERS = ("data", "fit", "band")  # "data" is points or binned means, whichever suits the rows
+_DEGREES = {"line": 1, "parabola": 2}
+
+
+def has_dots(result: Result) -> bool:
+    """Whether rows can be drawn on the curve's own axes."""
+    return len(result.axes) == 1 and not any(result.deriv)
+
+
+def available_layers(result: Result, has_truth: bool = False) -> list[str]:
+    """The layers that would draw something."""
+    is_fit = isinstance(result, Fit)
+    offered = {
+        **dict.fromkeys(DATA_LAYERS, is_fit and has_dots(result)),
+        "corrected": result.corrects,
+        "truth": has_truth,
+        "knots": is_fit,
+        **{name: len(result.axes) == 1 and degree >= sum(result.deriv) for name, degree in _DEGREES.items()},
+    }
+    return [name for name in LAYERS if offered.get(name, True)]
+
+
+def chosen_layers(result: Result, layers: Iterable[str] = DEFAULT_LAYERS) -> list[str]:
+    """These layers in the usual order, with "data" replaced by what it stands for."""
+    wanted = set(layers)
+    if unknown := sorted(wanted - {"data", *LAYERS}):
+        raise InputError(f"There is no layer {unknown[0]!r}. Choose from {listing(['data', *LAYERS])}.")
+    if "data" in wanted and has_dots(result):
+        samples = [result.adjusted_sample] if isinstance(result, Fit) else result.samples
+        many = sum(sample.n for sample in samples) > MOST_DOTS
+        wanted.add("binned" if many or all(map(suits_means, samples)) else "points")
+    return [name for name in LAYERS if name in wanted]
+
+
+def curve_drawing(
+    result: Result,
+    layers: Iterable[str] = DEFAULT_LAYERS,
+    *,
+    truth: Truth | None = None,
+    data: Sample | None = None,
+    along: int = 0,
+    held: Sequence[float] = (),
+    cut: Section | None = None,
+) -> Drawing:
+    """A fit, a contrast, or a slice of either. ``data`` replaces a fit's own rows as the dots.
+
+    ``cut`` is the result's section, for a caller that has it already.
+    """
+    cut = cut or section(result, along, held)
+    available = available_layers(result, truth is not None)
+    shown = [name for name in chosen_layers(result, layers) if name in available]
+    is_fit = isinstance(result, Fit)
+    zero = any(result.deriv) or not is_fit
+
+    marks, captions = curve_marks(cut, shown, "Fit" if is_fit else "Contrast"), []
+    marks += [_polynomial_mark(result, cut, name) for name in _DEGREES if name in shown]
+    if truth and "truth" in shown:
+        marks.append(truth_mark(cut, truth, result.deriv))
+    if isinstance(result, Fit) and set(shown) & set(DATA_LAYERS):
+        sample = data or result.adjusted_sample
+        dots = [make(sample) for name, make in (("points", points_mark), ("binned", means_mark)) if name in shown]
+        marks += dots
+        captions = data_captions(result, [sample], dots)
+
+    limits = y_range([cut], marks, zero)
+    if isinstance(result, Fit) and "knots" in shown and (knots := result.partition.axes[along].knots).size:
+        marks.append(knots_mark(knots, limits))
+    if zero and "band" in shown:
+        marks += _away_from_zero(cut, limits)
+    captions += beyond_caption(marks, limits)
+    title, shares = y_title(result)
+    return Drawing(cut.axis, result.ends[along], title, limits, in_paint_order(marks), tuple(captions), zero, shares)
+
+
+def curve_marks(cut: Section, shown: Sequence[str], name: str = "Fit") -> list[Mark]:
+    """Those of the band, the intervals, their centre and the fit that are shown."""
+    x, values = cut.x, cut.columns
+    band = f"{100 * cut.level:g}% band"
+    intervals = joined(x, x), joined(values["ci_lower"], values["ci_upper"])
+    shade = {"upper": values["band_upper"], "opacity": theme.BAND_OPACITY, "size": 1}
+    marks = [
+        Mark("band", band, "area", x, values["band_lower"], theme.FIT, rank=3, **shade),  # type: ignore[arg-type]
+        Mark("pointwise", "Pointwise", "line", *intervals, theme.FIT, size=1.3, dash="dash", rank=4),
+        Mark("corrected", "Bias-corrected", "line", x, values["corrected"], theme.CORRECTED, dash="dot", rank=5),
+        Mark("fit", name, "line", x, values["estimate"], theme.FIT, size=3, rank=2),
+    ]
+    return [mark for mark in marks if mark.layer in shown]
+
+
+def truth_mark(cut: Section, truth: Truth, deriv: tuple[int, ...]) -> Mark:
+    return Mark("truth", "Truth", "line", *true_curve(cut, truth, deriv), theme.TRUTH, dash="dash", rank=6)
+
+
+def knots_mark(knots: Floats, limits: list[float]) -> Mark:
+    """Lines across the chart, or short ticks when so many lines would hide it."""
+    low, high = limits
+    top = high if len(knots) <= 30 else low + 0.03 * (high - low)
+    x, y = np.repeat(knots, 3), np.tile([low, top, np.nan], len(knots))
+    return Mark("knots", "Knots", "line", x, y, theme.QUIET, opacity=0.45, size=1, rank=8)
+
+
+def y_range(cuts: Sequence[Section], marks: Sequence[Mark], zero: bool = False) -> list[float]:
+    """The range that follows what is shown."""
+    others = [np.zeros(1)] if zero else []
+    for mark in marks:
+        known = mark.y[np.isfinite(mark.y)]
+        if mark.layer in ("binned", *_DEGREES):
+            others.append(known)
+        elif mark.layer in ("points", "truth") and len(known):
+            others.append(usual_values(known))
+    band = any(mark.layer in ("band", "pointwise", "corrected") for mark in marks)
+    return curve_range([cut.columns for cut in cuts], *others, band=band)
+
+
+def y_title(result: Result) -> tuple[str, bool]:
+    """The y axis's title, and whether its numbers are shares."""
+    shares = not any(result.deriv) and all(map(is_binary, result.samples))
+    if isinstance(result, Contrast):
+        return f"{'Share' if shares else result.target}: {result.formula}", shares
+    return (share_title(result) if shares else result.target), shares
+
+
+def share_title(result: Result) -> str:
+    return f"Share with {result.y_name} = 1"
+
+
+def data_captions(result: Result, samples: Sequence[Sample], dots: Sequence[Mark]) -> list[str]:
+    """How these dots were made from the rows."""
+    n = sum(sample.n for sample in samples)
+    points, bins = (sum(len(mark.x) for mark in dots if mark.layer == layer) for layer in DATA_LAYERS)
+    captions = thinning_caption(points, n) if points else []
+    own = result.samples[0]
+    if bins:
+        weighted = "weighted " if getattr(own, "weights", None) is not None else ""
+        mean = f"share with {result.y_name} = 1" if is_binary(own) else f"mean of {result.y_name}"
+        captions.append(
+            f"Each dot is the {weighted}{mean} in a bin of {result.axes[0].name} ({count(bins, 'bin')}, {n:,} rows)."
+        )
+    if dots and getattr(own, "controls", None) is not None:
+        captions.append(f"The dots show {result.y_name} adjusted for the controls.")
+    return captions
+
+
+def beyond_caption(marks: Sequence[Mark], limits: list[float]) -> list[str]:
+    beyond = sum(int(np.sum((m.y < limits[0]) | (m.y > limits[1]))) for m in marks if m.layer == "points")
+    return [f"{count(beyond, 'point')} {'lies' if beyond == 1 else 'lie'} beyond the y axis."] if beyond else []
+
+
+def in_paint_order(marks: Iterable[Mark]) -> tuple[Mark, ...]:
+    """Guides at the back, and the fit on top."""
+    order = ["away", "knots", "points", "band", "pointwise", "corrected", *_DEGREES, "truth", "binned", "fit"]
+    return tuple(sorted(marks, key=lambda mark: order.index(mark.layer)))
+
+
+def _polynomial_mark(result: Result, cut: Section, layer: str) -> Mark:
+    x, known = np.linspace(cut.x[0], cut.x[-1], 100), np.isfinite(cut.columns["estimate"])
+    y = np.polynomial.Polynomial.fit(cut.x[known], cut.columns["estimate"][known], _DEGREES[layer])(x)
+    colour, dash = (theme.LINE, "solid") if layer == "line" else (theme.PARABOLA, "dashdot")
+    return Mark(layer, LAYERS[layer], "line", x, y, colour, dash=dash, rank=7)  # type: ignore[arg-type]
+
+
+def _away_from_zero(cut: Section, limits: list[float]) -> list[Mark]:
+    """Shading over the stretches where the band is wholly on one side of zero. A jump doesn't interrupt one."""
+    at_jump = np.diff(cut.x, append=np.inf) == 0
+    x, lower, upper = (values[~at_jump] for values in (cut.x, cut.columns["band_lower"], cut.columns["band_upper"]))
+    stretches = [x[part][[0, -1]] for away in (lower > 0, upper < 0) for part in runs(away)]
+    if not stretches:
+        return []
+    across = joined(*stretches)
+    low, high = (np.where(np.isnan(across), np.nan, limit) for limit in limits)
+    return [Mark("away", "Band excludes zero", "area", across, low, theme.AWAY, high, opacity=0.13, size=0, rank=9)]
