@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from scipy import signal, special
 
-from lsviz.engine.results.dependence import Suspects, serial_correlation
+from lsviz.engine.results.dependence import Suspects, could_be_time, serial_correlation
 
 
 def unrelated(rng, n):
@@ -76,7 +76,8 @@ def test_a_stiff_fit_and_a_left_out_measurement_are_not_dependence():
     y = 2 * np.sin(age / 10) + 0.2 * schooling + rng.normal(size=5000)
     table = pd.DataFrame({"age band": (age // 5).astype(str), "year born": 2020 - age, "schooling": schooling})
     assert found(table, age, y, degree=1) is None
-    assert serial_correlation("age", 1.0 * age, False, residuals(age, y, 1), 2) is None
+    assert not could_be_time("age", 1.0 * age, is_date=False)
+    assert serial_correlation("year", 1.0 * age, residuals(age, y, 1), 2) is None
 
 
 @pytest.mark.parametrize("mean", [lambda u: np.sin(5 * u), lambda u: 2.0 * (u > 0.43)])
@@ -86,7 +87,7 @@ def test_along_a_series_only_correlated_noise_counts(mean):
     def alarms(persistence):
         noises = 0.4 * signal.lfilter([1], [1, -persistence], rng.normal(size=(40, 400)))
         fits = (residuals(step, mean(step / 400) + noise, 1) for noise in noises)
-        return sum(serial_correlation("step", step, False, left, 2) is not None for left in fits)
+        return sum(serial_correlation("step", step, left, 2) is not None for left in fits)
 
     assert alarms(0) <= 1
     assert alarms(0.5) == 40

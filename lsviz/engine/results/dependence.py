@@ -16,6 +16,7 @@ from lsviz.engine.arrays import Floats, Ints
 FALSE_ALARMS = 0.01  # the tests' level, shared among the columns of a table
 _FEWEST_LEVELS = 8  # fewer are groups to compare or adjust for, and too few to serve as clusters
 _FEWEST_TIMES = 30
+MOST_ROWS = 200_000  # of a table, which are plenty to show dependence
 _LEAST_WITHIN = 0.02  # weaker correlations hardly move the band, however sure they are
 _LEAST_SERIAL = 0.2
 _TIME_WORDS = {"t", "time", "year", "yr", "date", "day", "week", "month", "quarter", "period", "jahr", "année", "año"}
@@ -83,10 +84,13 @@ class Suspects:
         return [resemblance for *_, resemblance in sorted(ranked)]
 
 
-def serial_correlation(name: str, x: Floats, is_date: bool, residuals: Floats, functions: int) -> Resemblance | None:
-    """The same test along one covariate, for a fit that sees no table. ``functions`` are those along it."""
-    if not (is_date or _is_named_like_time(name) or _counts_steps(x)):
-        return None
+def could_be_time(name: str, x: Floats, is_date: bool) -> bool:
+    """Whether a covariate looks like the clock of a series."""
+    return is_date or _is_named_like_time(name) or _counts_steps(x)
+
+
+def serial_correlation(name: str, x: Floats, residuals: Floats, functions: int) -> Resemblance | None:
+    """The test along one covariate, for a fit that sees no table. ``functions`` are those along it."""
     correlation, p_value = _along_time(x, residuals, functions)
     return Resemblance("time", name, correlation) if correlation > _LEAST_SERIAL and p_value < FALSE_ALARMS else None
 
@@ -115,7 +119,8 @@ def _is_named_like_time(name: str) -> bool:
 
 def _counts_steps(values: Floats) -> bool:
     """Whether there is one row at each of a run of mostly equal steps, as in a series."""
-    steps = np.diff(np.sort(values[np.isfinite(values)])[:50_000])
+    first = values[:MOST_ROWS]
+    steps = np.diff(np.sort(first[np.isfinite(first)]))
     usual = np.median(steps) if len(steps) else 0
     return bool(usual > 0 and np.mean(np.abs(steps / usual - 1) < 0.1) > 0.8)
 
