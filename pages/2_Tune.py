@@ -2,28 +2,31 @@
 
 import streamlit as st
 
-from lsviz.ui.panels import downloads, imse_panel, tuning_panel
+from lsviz.ui.panels import downloads, imse_panel, notes_panel, tuning_panel
 from lsviz.ui.panels.knot_editor import KnotEditor
+from lsviz.ui.panels.tuning_score import Comparison
 from lsviz.ui.session.session import current
 from lsviz.ui.widgets import text
 
 session = current()
 tuning_panel.require_movable_knots(session)
-editor = KnotEditor(session)
+editor, comparison = KnotEditor(session), Comparison(session, tuning_panel.pinned(session))
 
-text.headline(tuning_panel.verdict(session))
-with st.container(horizontal=True, vertical_alignment="center"):
-    editor.undo_and_reset()
-    tuning_panel.pin_button(session)
-    tuning_panel.split_switch(session)
+text.headline(comparison.verdict)
+with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="tools"):
+    editor.suggester()
+    st.space("xsmall")
+    editor.history_buttons()
+    tuning_panel.pin_button(session, comparison)
 
 left, right = st.container(key="pair").columns([1.7, 1], gap="medium")
 with left:
-    figures = {"Fit": (tuning_panel.curve_chart if session.d == 1 else tuning_panel.map_chart)(session, editor)}
-    downloads.notes(session, session.fit)
+    draw = tuning_panel.curve_chart if session.d == 1 else tuning_panel.map_chart
+    figures = {"Fit": draw(session, editor, comparison)}
+    notes_panel.draw(session, session.fit)
 with right:
-    figures["Estimated IMSE"] = imse_panel.draw(session, 430)
+    figures["Estimated IMSE"] = imse_panel.draw(session, 400)
     editor.lists()
-    editor.suggester()
+    tuning_panel.split_switch(session)
 
 downloads.downloads(session, session.fit, figures)

@@ -1,6 +1,7 @@
 // Handles for the knots, laid over the plot. Drag one, or focus it and use the arrow keys and Delete.
 
 const LIVE_MS = 120; // between updates sent during a drag
+const SLOP = { mouse: 2, touch: 8 }; // pixels that a pointer moves before it is dragging
 const GAP = 3; // pixels kept between a knot and its neighbours
 
 class Knots {
@@ -26,11 +27,19 @@ class Knots {
       while (handles.length < knots.length) handles.push(this.create(number, handles.length));
       knots.forEach((knot, index) => {
         const handle = handles[index], pixel = this.axis(number).d2p(knot);
-        handle.setAttribute("aria-valuetext", knot);
+        this.describe(handle, number, knot);
         const behindTheKeys = handle.passed.some((earlier) => Math.abs(earlier - pixel) < 0.01);
         if (handle !== this.held && !behindTheKeys) this.put(handle, number, pixel);
       });
     });
+  }
+
+  // Its place in the data's units, where dates count as milliseconds and are read out as text.
+  describe(handle, number, knot) {
+    const axis = this.axis(number), edges = this.chart.data.knots[number];
+    const values = { now: knot, min: edges[0], max: edges.at(-1) };
+    for (const [name, value] of Object.entries(values)) handle.setAttribute(`aria-value${name}`, axis.d2c(value));
+    handle.setAttribute("aria-valuetext", typeof knot === "number" ? Number(knot.toPrecision(6)) : knot.slice(0, 19));
   }
 
   put(handle, number, pixel) {
@@ -59,7 +68,10 @@ class Knots {
     const remove = () => { handle.passed = []; this.chart.send({ type: "remove", axis: number, index }); };
     const slide = (pixel) => this.put(handle, number, this.allowed(number, index, pixel));
     const send = (gesture) => this.chart.send({ type: "move", axis: number, index, gesture, to: this.axis(number).p2d(handle.pixel) });
-    const button = Object.assign(document.createElement("button"), { className: "lsviz-remove", textContent: "×", title: "Remove this knot", tabIndex: -1 });
+    // A slider may hold no other control, so the cross is for the pointer alone. The keyboard has Delete.
+    const button = Object.assign(document.createElement("span"), { className: "lsviz-remove", textContent: "×", title: "Remove this knot", ariaHidden: "true" });
+    button.style.textAlign = "center";
+    if (!number) handle.style.touchAction = "pan-y"; // a finger that moves up or down scrolls the page
     button.onpointerdown = (event) => event.stopPropagation();
     button.onclick = remove;
     button.ondblclick = (event) => event.stopPropagation();
@@ -71,6 +83,7 @@ class Knots {
     handle.onpointerdown = (event) => this.drag(handle, event, number ? "clientY" : "clientX", slide, send);
     handle.onkeydown = (event) => {
       const step = { ArrowLeft: -1, ArrowRight: 1, ArrowUp: number ? -1 : 1, ArrowDown: number ? 1 : -1 }[event.key];
+      if (event.ctrlKey || event.metaKey) return void (handle.passed = []); // undo may return it to one of those
       if (step) {
         handle.passed.push(handle.pixel);
         slide(handle.pixel + step * (event.shiftKey ? 20 : 4));
@@ -89,7 +102,7 @@ class Knots {
     handle.passed = [];
     this.held = handle;
     handle.onpointermove = (move) => {
-      moved ||= Math.abs(move[coordinate] - down[coordinate]) > 2;
+      moved ||= Math.abs(move[coordinate] - down[coordinate]) > (SLOP[down.pointerType] ?? SLOP.mouse);
       if (!moved) return;
       slide(start + move[coordinate] - down[coordinate]);
       // Send the next position only once the last one is drawn, so that a slow fit never falls behind.
@@ -97,6 +110,7 @@ class Knots {
       [sent, draws] = [Date.now(), this.chart.draws];
       send(gesture);
     };
+    handle.onpointercancel = () => slide(start); // the browser took the gesture for a scroll
     handle.onlostpointercapture = () => {
       handle.onpointermove = this.held = null;
       if (moved) send(gesture);

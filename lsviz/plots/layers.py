@@ -140,7 +140,11 @@ def y_range(cuts: Sequence[Section], marks: Sequence[Mark], zero: bool = False) 
         elif mark.layer in ("points", "truth") and len(known):
             others.append(usual_values(known))
     band = any(mark.layer in ("band", "pointwise", "corrected") for mark in marks)
-    return curve_range([cut.columns for cut in cuts], *others, band=band)
+    low, high = curve_range([cut.columns for cut in cuts], *others, band=band)
+    if points := [usual_values(mark.y) for mark in marks if mark.layer == "points"]:  # they outrank a wild fit
+        least, most = theme.padded(min(map(np.min, points)), max(map(np.max, points)), 0.12)
+        low, high = max(low, least), min(high, most)
+    return [low, high]
 
 
 def y_title(result: Result) -> tuple[str, bool]:

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from lsviz.engine.arrays import Floats
-from lsviz.engine.estimation.model import Model
 from lsviz.engine.inputs.axis import Axis
 from lsviz.engine.results.parts import raw_coefficients, residuals_at
 from lsviz.engine.results.result import Fit
@@ -67,26 +66,18 @@ def cell_panel(along: Axis, edges: Floats, cells: pd.DataFrame) -> Panel:
     return "Error", [*bars, rows], {"range": [0, 1.3 * tops.max() or 1], "showticklabels": False, "showgrid": False}
 
 
-def residual_panel(model: Model) -> Panel:
-    sample = model.problem.sample
-    rows = thinned(sample.n, MOST_DOTS // 2)
-    x = positions(sample.axes[0], sample.x[0, rows])
-    trace = theme.dots(
-        "Residuals",
-        x,
-        residuals_at(model, rows),
-        tint(theme.QUIET, dot_style(len(rows))[0]),
-        3.5,
-        hoverinfo="skip",
-        showlegend=False,
-    )
-    return "Residuals", [trace], {"zeroline": True, "zerolinecolor": theme.QUIET}
+def residual_panel(fit: Fit) -> Panel:
+    sample, rows = fit.sample, thinned(fit.n, MOST_DOTS // 2)
+    x, colour = positions(sample.axes[0], sample.x[0, rows]), tint(theme.QUIET, dot_style(len(rows))[0])
+    trace = theme.dots("Residuals", x, residuals_at(fit.model, rows), colour, 3.5, hoverinfo="skip", showlegend=False)
+    title = "Residuals" if len(rows) == fit.n else f"Residuals<br><sup>{len(rows):,} of {fit.n:,}</sup>"
+    return title, [trace], {"zeroline": True, "zerolinecolor": theme.QUIET}
 
 
 def basis_panel(fit: Fit, cut: Section, weighted: bool) -> Panel:
     """The basis functions, or each times its coefficient: those pieces add up to the fit."""
     model = fit.model
-    values = model.plain.form.terms_at(cut.points, model.problem.deriv if weighted else (0,))
+    values = model.plain.form.terms_at(cut.points, fit.deriv if weighted else (0,))
     weights = raw_coefficients(model) if weighted else np.ones(model.basis.size)
     columns, traces = values.tocsc(), []
     for number, colour in zip(range(min(model.basis.size, 120)), cycle(theme.GROUPS[:5])):
@@ -110,7 +101,7 @@ def pinned_traces(cut: Section) -> list[Trace]:
 
 def cell_map(fit: Fit, cells: pd.DataFrame, quantity: str) -> Figure:
     """For two covariates: each cell's squared bias or variance as a shade, with its rows written in it."""
-    partition = fit.model.partition
+    partition = fit.partition
     colour = theme.BIAS if quantity == "bias2" else theme.VARIANCE
     grids = {name: cells[name].to_numpy().reshape(partition.shape).T for name in ("rows", "bias2", "variance")}
     heatmap = {

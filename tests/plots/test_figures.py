@@ -64,4 +64,4 @@ def test_the_weighted_pieces_add_up_to_the_fit(options):
 
 def test_residuals_are_y_less_the_fit():
     fit, rows = lsviz.fit(TABLE.x, TABLE.y), TABLE.sort_values("x")
-    assert_allclose(residual_panel(fit.model)[1][0]["y"], rows.y - np.array(fit.predict(rows.x).estimate), atol=1e-10)
+    assert_allclose(residual_panel(fit)[1][0]["y"], rows.y - np.array(fit.predict(rows.x).estimate), atol=1e-10)

@@ -1,44 +1,17 @@
-"""What stands under the charts: the notes, and the results to take away."""
+"""The results to take away."""
 
 from collections.abc import Mapping, Sequence
 
 import streamlit as st
 
 from lsviz.data.tables import safe_csv
-from lsviz.engine.results.result import Fit, Result
+from lsviz.engine.results.result import Result
 from lsviz.export.report import report
 from lsviz.export.script import script
 from lsviz.plots.theme import Figure
+from lsviz.ui.panels import notes_panel
 from lsviz.ui.session.session import Session
-from lsviz.ui.sidebar.basis import set_count
 from lsviz.ui.widgets import text
-
-_SPLIT = "Sample splitting is on: half of the rows guide the knots, and the fit and its band use the rest."
-_PEEKED = (
-    "Sample splitting is off, and knots placed by looking at y void the band's guarantee. "
-    "For a band that you can quote, turn it on in Tune, press Reset and tune again."
-)
-_SPLIT_LATE = (
-    "These knots were placed before sample splitting was on, so they have seen all the rows and the band's guarantee "
-    "is still void. Press Reset in Tune, and tune again."
-)
-
-
-def all_notes(session: Session, result: Result) -> list[str]:
-    by_hand = result.options.knots is not None
-    splitting = [_PEEKED] * by_hand
-    if session.view.split:
-        splitting = [_SPLIT_LATE if by_hand and "peeked" in dict(session.view.page) else _SPLIT]
-    return [*session.data_notes, *result.notes, *splitting]
-
-
-def notes(session: Session, result: Result) -> None:
-    with st.container():
-        text.notes(all_notes(session, result))
-        if isinstance(result, Fit) and result.misses_feature:
-            problem = result.model.problem
-            more = tuple(problem.allowed(k + 1 + k // 2) for k in result.model.partition.n_knots)
-            st.button("Use more knots", on_click=set_count, args=(more,), icon=":material/add:")
 
 
 def downloads(
@@ -53,7 +26,7 @@ def downloads(
         "Estimates (CSV)": ("lsviz-estimates.csv", lambda: safe_csv(result.predict())),
         "Report (HTML)": (
             "lsviz-report.html",
-            lambda: report(result, figures, session.origin, all_notes(session, result)),
+            lambda: report(result, figures, session.origin, notes_panel.all_notes(session, result)),
         ),
         "Python script": (
             "lsviz_script.py",

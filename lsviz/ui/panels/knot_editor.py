@@ -1,7 +1,6 @@
-"""Editing the partition by hand, with undo."""
+"""Editing the partition by hand, with undo and redo."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
@@ -9,43 +8,15 @@ import numpy as np
 import streamlit as st
 
 from lsviz.engine.bases.partition import Cuts
-from lsviz.engine.estimation.model import shortfall
-from lsviz.engine.inputs.options import Options
 from lsviz.engine.selection.knot_search import suggest_partition
 from lsviz.errors import InputError
 from lsviz.plots.theme import positions
-from lsviz.settings.view import AUTOMATIC
+from lsviz.ui.panels.knot_history import History, Step
 from lsviz.ui.session import state
 from lsviz.ui.session.session import Session
 from lsviz.ui.widgets import controls, text
 from lsviz.ui.widgets.chart import Event
 from lsviz.ui.widgets.positions import read_position, read_positions, show_positions
-
-Setting = dict[str, Any]  # the options that set the partition
-_DEPTH = 200
-
-
-@dataclass
-class History:
-    """The partitions seen on one table and choice of columns, however they were set.
-
-    ``start`` is the last one not placed by hand. ``gesture`` names the drag, if any, that led to ``now``.
-    """
-
-    key: object
-    now: Setting
-    start: Setting = field(default_factory=lambda: dict(AUTOMATIC))
-    past: list[Setting] = field(default_factory=list)
-    gesture: object = None
-
-    def record(self, setting: Setting, gesture: object = None) -> None:
-        """One drag is one step to undo, however many updates it sends."""
-        if setting != self.now:
-            if gesture is None or gesture != self.gesture:
-                self.past = [*self.past[-_DEPTH:], self.now]
-            self.now, self.gesture = setting, gesture
-        if setting["knots"] is None:
-            self.start = setting
 
 
 class KnotEditor:
@@ -53,12 +24,12 @@ class KnotEditor:
 
     def __init__(self, session: Session) -> None:
         self._session = session
-        self._axes, self._drawn = session.fit.axes, session.fit.model.partition.axes
-        key = session.zoom_key[:2]
+        self._axes, self._drawn = session.fit.axes, session.fit.partition.axes
+        key = session.zoom_key[0], session.columns
         if getattr(st.session_state.get("history"), "key", None) != key:
-            st.session_state["history"] = History(key, _setting(session.view.options))
+            st.session_state["history"] = History(key, Step.of(session.view))
         self._history: History = st.session_state["history"]
-        self._history.record(_setting(session.view.options))
+        self._history.record(Step.of(session.view))
 
     @property
     def handles(self) -> list[list[Any]]:
@@ -88,48 +59,39 @@ class KnotEditor:
         except InputError as error:
             state.notify(str(error))
 
-    def undo_and_reset(self) -> None:
-        st.button("Undo", icon=":material/undo:", on_click=self._undo, disabled=not self._history.past)
+    def history_buttons(self) -> None:
+        history = self._history
+        moves = (("Undo", history.undo, history.past, "Ctrl+Z"), ("Redo", history.redo, history.future, "Ctrl+Shift+Z"))
+        for label, move, steps, keys in moves:
+            st.button(label, label.lower(), keys, self._go, (move,), disabled=not steps, shortcut=keys)
         by_hand = self._session.view.options.knots is not None
-        st.button(
-            "Reset",
-            icon=":material/restart_alt:",
-            on_click=self._reset,
-            disabled=not by_hand,
-            help="Back to the knots you started from.",
-        )
+        st.button("Reset", help="Back to the knots you started from.", on_click=self._reset, disabled=not by_hand)
 
     def suggester(self) -> None:
         """The search runs in the page and not in a callback, so that it can show its progress."""
-        with st.container(horizontal=True, vertical_alignment="bottom"):
-            counts = []
-            for axis, cuts in enumerate(self._drawn):
-                label = "How many" if len(self._axes) == 1 else f"Along {text.code(self._axes[axis].name)}"
-                most = 40 if len(self._axes) == 1 else 12
-                usual = (
-                    max(1, self._session.imse_profile.rules.get("imse", 4) // 2 + 1)
-                    if len(self._axes) == 1
-                    else cuts.cells - 1
-                )
-                counts.append(controls.number(f"suggest{axis + 1}", label, 1, most, usual, st.number_input, width=120))
-            pressed = st.button(
-                "Suggest knots",
-                icon=":material/auto_fix_high:",
-                help="Place that many knots to lower the estimated IMSE.",
-            )
+        tip = "Place as many knots as the box beside says, so as to lower the estimated IMSE."
+        pressed = st.button("Suggest knots", help=tip, type="primary")
+        counts = [self._count_to_suggest(axis) for axis in range(len(self._axes))]
         if pressed:
             try:
-                self._set(
-                    [cuts.knots.tolist() for cuts in suggest_partition(self._session.imse_profile.scorer, counts).axes]
-                )
+                found = suggest_partition(self._session.imse_profile.scorer, counts)
+                self._set([cuts.knots.tolist() for cuts in found.axes])
             except InputError as error:
                 state.notify(str(error))
             st.rerun()
 
+    def _count_to_suggest(self, axis: int) -> int:
+        if len(self._axes) == 1:
+            label, most, usual = "How many", 40, self._session.imse_profile.rules.get("imse", 4) // 2 + 1
+        else:
+            label, most, usual = f"How many along {text.code(self._axes[axis].name)}", 12, self._drawn[axis].cells - 1
+        settings = {"width": 60, "label_visibility": "collapsed"}
+        return controls.number(f"suggest{axis + 1}", label, 1, most, usual, st.number_input, **settings)
+
     def lists(self) -> None:
         """The keyboard route."""
         for axis, cuts in enumerate(self._drawn):
-            label = "Knots" if len(self._axes) == 1 else f"Knots along {text.code(self._axes[axis].name)}"
+            label = "Knot positions" if len(self._axes) == 1 else f"Knots along {text.code(self._axes[axis].name)}"
             shown = show_positions(self._axes[axis], cuts.knots, cuts.span)
             controls.bound(
                 st.text_input,
@@ -157,24 +119,16 @@ class KnotEditor:
 
     def _set(self, knots: Sequence[Sequence[float]], gesture: object = None) -> None:
         """Knots that can't be fitted are refused."""
-        problem = self._session.fit.model.problem
-        partition = problem.partition_at(knots)
-        if reason := shortfall(problem, problem.widest_basis(partition)):
+        if reason := self._session.fit.refusal(knots):
             raise InputError(reason)
-        if state.view().options.knots is None:  # a fresh start, which has seen only the rows now on show
-            state.show(state.view().with_page("peeked", None))
-        state.change_options(knots=[cuts.knots for cuts in partition.axes])
-        self._history.record(_setting(state.view().options), gesture)
+        state.change_options(knots=[Cuts.at(k, cuts.ends).knots for k, cuts in zip(knots, self._drawn, strict=True)])
+        self._history.record(Step.of(state.view()), gesture)
 
-    def _undo(self) -> None:
-        history = self._history
-        if history.past:
-            history.now, history.gesture = history.past.pop(), None
-            state.change_options(**history.now)
+    def _go(self, move: Callable[[], Step]) -> None:
+        try:
+            state.show(move().applied_to(state.view()))
+        except InputError as error:
+            state.notify(str(error))
 
     def _reset(self) -> None:
-        state.change_options(**self._history.start)
-
-
-def _setting(options: Options) -> Setting:
-    return {name: getattr(options, name) for name in AUTOMATIC}
+        self._go(lambda: self._history.start)

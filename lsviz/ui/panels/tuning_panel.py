@@ -1,16 +1,12 @@
-"""The parts of the Tune page: the chart with its handles, the score, the pinned fit and sample splitting."""
+"""The parts of the Tune page: the chart with its handles, the pinned fit and sample splitting."""
 
-from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
 
-import numpy as np
 import streamlit as st
 
-from lsviz.engine.bases.partition import Partition
-from lsviz.engine.selection.knot_search import even_partition
-from lsviz.engine.words import by_axis
-from lsviz.plots.curve import Section, curve_figure, section
+from lsviz.engine.inputs.sample import Sample
+from lsviz.plots.curve import captions, curve_figure
+from lsviz.plots.section import section
 from lsviz.plots.surface import map_figure, middle
 from lsviz.plots.theme import Figure
 from lsviz.plots.tuning import (
@@ -22,20 +18,16 @@ from lsviz.plots.tuning import (
     residual_panel,
     with_panels,
 )
+from lsviz.ui.panels import layers_panel
 from lsviz.ui.panels.knot_editor import KnotEditor
+from lsviz.ui.panels.tuning_score import Comparison, Pin
 from lsviz.ui.session import state
 from lsviz.ui.session.session import Session
 from lsviz.ui.widgets import controls, errors, text
 from lsviz.ui.widgets.chart import chart
 
-_LAYERS = {"basis": "Basis functions", "pieces": "Weighted pieces", "residuals": "Residuals"}
+_PANELS = {"basis": "Basis functions", "pieces": "Weighted pieces", "residuals": "Residuals"}
 _SHADES = {"fit": "Fit", "bias2": "Bias² by cell", "variance": "Variance by cell"}
-
-
-class Pin(NamedTuple):
-    key: object
-    imse: float
-    cut: Section | None
 
 
 def require_movable_knots(session: Session) -> None:
@@ -47,50 +39,32 @@ def require_movable_knots(session: Session) -> None:
         raise errors.NeedsError("Knots can be dragged with one or two covariates, and this data has three.", offers)
 
 
-def verdict(session: Session) -> str:
-    """The partition's estimated IMSE against as many even knots, and against the pinned fit."""
-    scorer, partition = session.imse_profile.scorer, session.fit.model.partition
-    even = even_partition(partition.n_knots, partition.ends)
-    imse = scorer.score(partition).imse
-    against = [] if _same(partition, even) else [f"{_compared(imse, scorer.score(even).imse)} even knots"]
-    if pin := _pin(session):
-        against.append(f"{_compared(imse, pin.imse)} the pinned fit")
-    if not any(partition.n_knots):
-        return "No knots yet. Click the chart to add one."
-    knots = by_axis(partition.n_knots, "knot" if against else "evenly spaced knot")
-    return f"{knots}: {', and '.join(against)}." if against else f"{knots}. Can you place them better?"
-
-
-def curve_chart(session: Session, editor: KnotEditor) -> Figure:
+def curve_chart(session: Session, editor: KnotEditor, comparison: Comparison) -> Figure:
     fit, place = session.fit, st.container()
-    text.caption(
-        "Drag a knot, click the chart to add one, and double-click a knot to remove it. The bars show each cell's "
-        "squared bias (orange) and variance (green), with its rows: a tall orange bar asks for a knot."
-    )
-    layers = controls.pick_many("layers", "Layers", _LAYERS, label_visibility="collapsed")
-    cut, partition = section(fit), fit.model.partition
-    figure = curve_figure(fit, session.truth, session.tuning.sample, layers=("data", "fit", "band", "truth"))
-    if (pin := _pin(session)) and pin.cut:
-        figure["data"][-1:-1] = pinned_traces(pin.cut)
-    panels = [cell_panel(cut.axis, partition.axes[0].edges, session.imse_profile.scorer.by_cell(partition))]
-    panels += [basis_panel(fit, cut, name == "pieces") for name in ("basis", "pieces") if name in layers]
-    if "residuals" in layers:  # of the rows that may be looked at
-        panels.append(residual_panel(session.tuning.fit(session.options).model))
-    height = 390 + PANEL_HEIGHT * len(panels)
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        layers = layers_panel.pick(fit, bool(session.truth), without=["knots"])
+        shown = controls.pick_many("layers", "Panels", _PANELS, label_visibility="collapsed")
+    figure = curve_figure(fit, session.truth, _rows_on_show(session), layers)
+    if (pin := pinned(session)) and pin.cut:
+        figure["data"][-2:-2] = pinned_traces(pin.cut)
+    panels = [cell_panel(fit.axes[0], fit.partition.axes[0].edges, comparison.cells)]
+    panels += [basis_panel(fit, section(fit), name == "pieces") for name in ("basis", "pieces") if name in shown]
+    if "residuals" in shown:
+        panels.append(residual_panel(session.tuning.fit(session.options)))
+    height = 360 + PANEL_HEIGHT * len(panels)
+    figure = with_panels(figure, panels, height)
     with place:
         label = "The fit, with knots that can be dragged"
-        return chart(
-            "tune",
-            with_panels(figure, panels, height),
-            label,
-            height,
-            session.zoom_key,
-            editor.on_event,
-            editor.handles,
+        chart("tune", figure, label, height, session.zoom_key, editor.on_event, editor.handles)
+        text.caption(
+            "Drag a knot, click the chart to add one, and double-click a knot to remove it. The bars show each cell's "
+            "squared bias (orange) and variance (green), with its rows: a tall orange bar asks for a knot. "
+            + captions(figure)
         )
+    return figure
 
 
-def map_chart(session: Session, editor: KnotEditor) -> Figure:
+def map_chart(session: Session, editor: KnotEditor, comparison: Comparison) -> Figure:
     fit, place = session.fit, st.container()
     text.caption("Drag a line of the grid, click the map to add one, and double-click a line to remove it.")
     with st.container(horizontal=True, gap="medium"):
@@ -99,33 +73,25 @@ def map_chart(session: Session, editor: KnotEditor) -> Figure:
     if shade == "fit":
         figure = map_figure(fit, (0, 1), middle(fit), session.tuning.sample, knots=False)
     else:
-        figure = cell_map(fit, session.imse_profile.scorer.by_cell(fit.model.partition), shade)
+        figure = cell_map(fit, comparison.cells, shade)
     with place:
         label, on_event = "The map, with grid lines that can be dragged", partial(editor.on_event, adds_to=adds_to)
-        return chart("tune", figure, label, 520, session.zoom_key, on_event, editor.handles)
+        return chart("tune", figure, label, 475, session.zoom_key, on_event, editor.handles)
 
 
-def pin_button(session: Session) -> None:
+def pin_button(session: Session, comparison: Comparison) -> None:
     def toggle() -> None:
-        fit = session.fit
-        imse = session.imse_profile.scorer.score(fit.model.partition).imse
-        pin = Pin(_pin_key(session), imse, section(fit) if session.d == 1 else None)
-        st.session_state["pin"] = None if _pin(session) else pin
+        partition, cut = comparison.partition, section(session.fit) if session.d == 1 else None
+        pin = Pin(_pin_key(session), partition, comparison.pilot, comparison.true_imse(partition), cut)
+        st.session_state["pin"] = None if pinned(session) else pin
 
-    label = "Unpin" if _pin(session) else "Pin this fit"
-    st.button(
-        label,
-        icon=":material/keep:",
-        on_click=toggle,
-        key="pin button",
-        help="Keep this fit, to compare the next one with it.",
-    )
+    label = "Unpin" if pinned(session) else "Pin this fit"
+    st.button(label, on_click=toggle, key="pin button", help="Keep this fit, to compare the next one with it.")
 
 
 def split_switch(session: Session) -> None:
     def changed(on: bool) -> None:
-        peeked = on and state.view().options.knots is not None
-        state.show(replace(state.view(), split=on).with_page("peeked", "True" if peeked else None))
+        state.show(state.view().with_split(on))
 
     tip = "The paper's remedy for knots chosen from the data: choose them on half of the rows, and fit the other half."
     controls.bound(st.toggle, "Sample splitting", "split", session.view.split, changed, help=tip)
@@ -136,7 +102,7 @@ def split_switch(session: Session) -> None:
     )
 
 
-def _pin(session: Session) -> Pin | None:
+def pinned(session: Session) -> Pin | None:
     pin = st.session_state.get("pin")
     return pin if pin and pin.key == _pin_key(session) else None
 
@@ -145,10 +111,8 @@ def _pin_key(session: Session) -> object:
     return session.inference.key, session.view.options.deriv, session.view.options.support
 
 
-def _same(partition: Partition, other: Partition) -> bool:
-    return all(np.abs(a.edges - b.edges).max() < 1e-9 * a.span for a, b in zip(partition.axes, other.axes, strict=True))
-
-
-def _compared(imse: float, other: float) -> str:
-    percent = round(100 * (imse / other - 1)) if other > 0 else 0
-    return f"{abs(percent):,}% {'lower' if percent < 0 else 'higher'} IMSE than" if percent else "the same IMSE as"
+def _rows_on_show(session: Session) -> Sample:
+    """Under sample splitting, only the half that guides the knots may be looked at."""
+    if session.view.split and not session.view.design.controls:
+        return session.tuning.sample
+    return (session.tuning.fit(session.options) if session.view.split else session.fit).adjusted_sample
