@@ -13,6 +13,8 @@ from lsviz.ui.panels import notes_panel
 from lsviz.ui.session.session import Session
 from lsviz.ui.widgets import text
 
+notes = notes_panel.draw
+
 
 def downloads(
     session: Session,

@@ -4,14 +4,14 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
+import numpy as np
 import streamlit as st
 
 from lsviz.engine.results.contrast import MAX_GROUPS, Contrast
-from lsviz.engine.results.describe import describe_target
 from lsviz.engine.results.notes import show_p
 from lsviz.engine.results.result import Fit
 from lsviz.errors import InputError
-from lsviz.plots.curve import Truth
+from lsviz.plots.section import Truth
 from lsviz.settings.variables import default_group
 from lsviz.ui.panels import surface_panel
 from lsviz.ui.session import state
@@ -32,31 +32,55 @@ def group_column(session: Session) -> str:
         column = session.whole.memo.get("group", lambda: default_group(session.view, session.table[others], MAX_GROUPS))
     names = {name: name for name in others}
     controls.choose(
-        st.selectbox, "Group by", "group", names, column, lambda new: state.change(group=new, weights=()), width=220
+        st.selectbox, "Group by", "group", names, column, lambda new: state.change(group=new, weights=()), width=180
     )
     return str(column)
 
 
 def weights(session: Session, column: str) -> tuple[float, ...]:
-    """One number for each group. At first, the second group less the first."""
+    """One number for each group, set by naming two groups or one by one. At first, the second group less the first."""
     labels = session.inference.groups(column).labels
     given = session.view.weights
-    values = tuple(map(float, given)) if len(given) == len(labels) else (-1.0, 1.0, *[0.0] * (len(labels) - 2))
+    values = tuple(map(float, given)) if len(given) == len(labels) else _difference(1, 0, len(labels))
+    _pair_pickers(column, labels, values)
 
     def changed(position: int, value: float) -> None:
         state.change(group=column, weights=(*values[:position], value, *values[position + 1 :]))
 
-    for position, label in enumerate(labels):
-        settings = {"step": 0.5, "format": "%g", "width": 160}
-        controls.bound(
-            st.number_input,
-            f"Weight of {text.code(label)}",
-            f"weight-{position}",
-            values[position],
-            partial(changed, position),
-            **settings,
-        )
+    with st.popover("Other weights", key="weights-menu"):
+        text.caption("The contrast is the sum of each curve times its weight. A weight of 0 leaves a group out.")
+        with st.container(horizontal=True, width=480):
+            for position, label in enumerate(labels):
+                name, settings = f"Weight of {text.code(label)}", {"step": 0.5, "format": "%g", "width": 145}
+                set_weight = partial(changed, position)
+                controls.bound(st.number_input, name, f"weight-{position}", values[position], set_weight, **settings)
     return values
+
+
+def _pair_pickers(column: str, labels: list[Any], values: tuple[float, ...]) -> None:
+    """Picking the group that is on the other side swaps the two. Under other weights, both boxes are blank."""
+    is_pair = sorted(value for value in values if value) == [-1, 1]
+    pair = [values.index(1), values.index(-1)] if is_pair else None
+    names = {
+        position: f"{label:g}" if isinstance(label, float) else str(label) for position, label in enumerate(labels)
+    }
+
+    def picked(side: int, position: int) -> None:
+        new = list(pair or (1, 0))
+        if new[1 - side] == position:
+            new.reverse()
+        new[side] = position
+        state.change(group=column, weights=_difference(new[0], new[1], len(labels)))
+
+    for side, (label, key) in enumerate((("Compare", "compare-first"), ("with", "compare-second"))):
+        settings = {"width": 160, "placeholder": "Other weights"}
+        controls.choose(
+            st.selectbox, label, key, names, pair[side] if pair else None, partial(picked, side), **settings
+        )
+
+
+def _difference(first: int, second: int, groups: int) -> tuple[float, ...]:
+    return tuple(float((position == first) - (position == second)) for position in range(groups))
 
 
 def slice_of(contrast: Contrast) -> tuple[int, list[float]]:
@@ -72,9 +96,12 @@ def slice_of(contrast: Contrast) -> tuple[int, list[float]]:
     return along, surface_panel.held(contrast)
 
 
-def truths(session: Session) -> dict[str, Truth] | None:
-    simulation = session.simulation
-    return {group: partial(simulation.group_mean, group) for group in "AB"} if simulation else None
+def truth(session: Session, contrast: Contrast) -> Truth | None:
+    """The true contrast, if these are a simulation's own groups."""
+    simulation, terms = session.simulation, contrast.weights.items()
+    if simulation is None or not set(contrast.weights) <= {"A", "B"}:
+        return None
+    return lambda x, deriv: np.sum([w * simulation.group_mean(group, x, deriv) for group, w in terms], axis=0)
 
 
 def all_fits(session: Session, column: str, contrast: Contrast) -> dict[Any, Fit]:
@@ -91,5 +118,5 @@ def verdict(contrast: Contrast) -> str:
     p_value, options = contrast.p_value, contrast.options
     finding = "differs from zero somewhere" if p_value < 1 - options.level else "could be zero everywhere"
     shown = show_p(p_value, 1 / options.draws) if abs(p_value - 1 + options.level) > 0.001 else f"p = {p_value:.4f}"
-    target = describe_target(contrast.curve.models[0].problem)
+    target = contrast.target
     return f"In {target}, {contrast.formula} {finding} (test of no difference anywhere: {shown})."
