@@ -1,14 +1,23 @@
 """A short Python script that reproduces the numbers on screen. Users' text enters it only through ``repr``."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import asdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import fields
 from typing import Any
 
 import pandas as pd
 
 from lsviz.engine.inputs.options import Options
+from lsviz.settings.design import Design, RowFilter
 from lsviz.settings.variables import Columns
 from lsviz.settings.view import View
+
+_WIDTH = 100
+_PRINTING = [
+    'if hasattr(sys.stdout, "reconfigure"):  # a Windows code page lacks many letters',
+    '    sys.stdout.reconfigure(encoding="utf-8")',
+    "print(result.summary(), file=sys.stderr)",
+    'print(estimates.to_csv(index=False, lineterminator="\\n"), end="")',
+]
 
 
 def script(
@@ -18,45 +27,57 @@ def script(
     options: Options,
     file_name: str = "",
     groups: tuple[str, Sequence[float]] | None = None,
+    figure: Mapping[str, Any] | None = None,
 ) -> str:
-    """``groups`` is a grouping column and its weights, for a contrast."""
-    arguments = [f"x, y, table[{groups[0]!r}], {list(groups[1])!r}" if groups else "x, y"]
-    arguments += [f"{name}={_listed(value)!r}" for name, value in options.changed().items()]
+    """``groups`` is a grouping column and its weights, for a contrast. ``figure`` is for ``result.figure``."""
     logged = columns.logged(table)
+    arguments = ["x", "y", *([f"table[{groups[0]!r}]", repr(list(groups[1]))] if groups else [])]
+    arguments += [*_design_arguments(columns.design), *_keywords(options.changed())]
     lines = [
         '"""Reproduces a view of the lsviz app. Prints the estimates as CSV."""',
         "",
         "import sys",
         "",
-        *(["import numpy as np", ""] if logged or view.split else []),
+        *(["import numpy as np", ""] if logged else []),
         "import lsviz",
-        *_loading(view, file_name),
-        *(
-            ["table = table[np.random.default_rng(0).permutation(len(table)) % 2 == 0]  # the half not tuned on"]
-            * view.split
-        ),
+        "",
+        _loading(view, file_name),
+        *(f"table = table[{_condition(each)}]" for each in columns.design.active_filters),
+        *([_splitting(columns.design)] if view.split else []),
         f"x, y = table[{list(columns.x)!r}], table[{columns.y!r}]",
         *_logarithms(columns, logged),
         "",
-        f"result = lsviz.{'contrast' if groups else 'fit'}({', '.join(arguments)})",
-        "print(result.summary(), file=sys.stderr)",
-        "result.predict().to_csv(sys.stdout, index=False)",
-        "# result.plot().show()",
+        _call(f"result = lsviz.{'contrast' if groups else 'fit'}", arguments),
+        "estimates = result.predict()",
+        *(_each_group(len(columns.x)) if groups else []),
+        "",
+        *_PRINTING,
+        "",
+        *(["# result.plot().show()"] if figure is None else _drawing(figure)),
     ]
     return "\n".join(lines) + "\n"
 
 
-def _loading(view: View, file_name: str) -> list[str]:
+def _loading(view: View, file_name: str) -> str:
     if view.source == "simulated":
-        return ["from lsviz.data.simulated import Simulation", "", f"table = {view.simulation!r}.draw()"]
+        return _call("table = lsviz.Simulation", _keywords(_changed(view.simulation))) + ".draw()"
     if view.source == "example":
-        return ["from lsviz.data.examples import EXAMPLES", "", f"table = EXAMPLES[{view.example!r}].load()"]
-    overrides = ", ".join(f"{name}={value!r}" for name, value in asdict(view.reading).items() if value is not None)
-    return [
-        "from lsviz.data.tables import ReadOptions, load_table",
-        "",
-        f"table = load_table({file_name!r}, ReadOptions({overrides})).frame",
-    ]
+        return f"table = lsviz.EXAMPLES[{view.example!r}].load()"
+    return _call("table = lsviz.read_table", [repr(file_name), *_keywords(_changed(view.reading))])
+
+
+def _condition(kept: RowFilter) -> str:
+    column = f"table[{kept.column!r}]"
+    if kept.levels:
+        return f"{column}.astype(str).isin({list(kept.levels)!r})"
+    if kept.low is None or kept.high is None:
+        return f"{column} <= {kept.high!r}" if kept.low is None else f"{column} >= {kept.low!r}"
+    return f"{column}.between({kept.low!r}, {kept.high!r})"
+
+
+def _splitting(design: Design) -> str:
+    units = [f"{role}=table[{name!r}]" for role, name in design.roles.items() if role != "sample_weight"]
+    return f"table = table[lsviz.inference_half({', '.join(['len(table)', *units])})]  # the half not tuned on"
 
 
 def _logarithms(columns: Columns, logged: list[str]) -> Iterator[str]:
@@ -67,6 +88,41 @@ def _logarithms(columns: Columns, logged: list[str]) -> Iterator[str]:
         else:
             yield f"x[{name!r}] = {values}"
             yield f"x = x.rename(columns={{{name!r}: {renamed!r}}})"
+
+
+def _design_arguments(design: Design) -> Iterator[str]:
+    for role, name in design.roles.items():
+        yield f"{role}=table[{name!r}]"
+    if design.controls:
+        categories = f".astype({dict.fromkeys(design.categories, 'category')!r})" if design.categories else ""
+        yield f"controls=table[{list(design.controls)!r}]{categories}"
+
+
+def _each_group(d: int) -> list[str]:
+    return [
+        "for label, fit in result.fits.items():  # each group's own curve, at the same points",
+        f"    own = fit.predict(estimates.iloc[:, :{d}]).iloc[:, {d}:]",
+        '    estimates = estimates.join(own.add_suffix(f" ({label})"))',
+    ]
+
+
+def _drawing(figure: Mapping[str, Any]) -> list[str]:
+    return [_call("figure = result.figure", _keywords(figure)), 'figure.savefig("lsviz-figure.pdf")']
+
+
+def _call(start: str, arguments: Sequence[str]) -> str:
+    """On one line if that fits, and else with a line for each argument."""
+    line = f"{start}({', '.join(arguments)})"
+    return line if len(line) <= _WIDTH else "\n".join([f"{start}(", *(f"    {each}," for each in arguments), ")"])
+
+
+def _changed(settings: Any) -> dict[str, Any]:
+    """The fields of a dataclass that differ from their defaults."""
+    return {f.name: getattr(settings, f.name) for f in fields(settings) if getattr(settings, f.name) != f.default}
+
+
+def _keywords(values: Mapping[str, Any]) -> list[str]:
+    return [f"{name}={_listed(value)!r}" for name, value in values.items()]
 
 
 def _listed(value: Any) -> Any:

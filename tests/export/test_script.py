@@ -33,9 +33,10 @@ VIEWS = {
 def test_script_prints_what_the_app_shows(name, tmp_path, monkeypatch, capsys):
     session = Session(VIEWS[name], Upload(FILE, CONTENT.encode()))
     groups = ("sex", (-1.0, 1.0)) if name == "groups" else None
-    shown = session.inference.contrast(*groups, session.view.options) if groups else session.fit
+    shown = session.contrast(*groups) if groups else session.fit
     monkeypatch.chdir(tmp_path)
     (tmp_path / FILE).write_text(CONTENT)
     (tmp_path / "view.py").write_text(script(session.view, session.table, session.columns, shown.options, FILE, groups))
     runpy.run_path("view.py")
-    pd.testing.assert_frame_equal(pd.read_csv(io.StringIO(capsys.readouterr().out)), shown.predict(), rtol=1e-10)
+    printed, expected = pd.read_csv(io.StringIO(capsys.readouterr().out)), shown.predict()
+    pd.testing.assert_frame_equal(printed[expected.columns], expected, rtol=1e-10)
