@@ -9,7 +9,7 @@ from lsviz.paths import ASSETS
 
 @dataclass(frozen=True)
 class Example:
-    """A data set, with the columns to show first."""
+    """A data set, with the columns to show first. ``logs`` puts x and y on log scales."""
 
     file: str
     title: str
@@ -18,6 +18,7 @@ class Example:
     y: str
     group: str | None = None
     cluster: str | None = None
+    logs: bool = False
 
     def load(self) -> pd.DataFrame:
         """A fresh copy of the data."""
@@ -46,5 +47,21 @@ EXAMPLES: dict[str, Example] = {
         x="flipper_length_mm",
         y="body_mass_g",
         group="sex",
+    ),
+    "grunfeld": Example(
+        file="grunfeld.csv",
+        title="Firms' investment (a panel)",
+        credit="Eleven US firms, 1935–1954, from Grunfeld's thesis via Kleiber and Zeileis; public domain.",
+        x="market_value",
+        y="investment",
+        cluster="firm",
+        logs=True,
+    ),
+    "election": Example(
+        file="election.csv",
+        title="The 1996 US vote (yes or no)",
+        credit="Expected vote, Dole (1) or Clinton (0), from the American National Election Studies; public domain.",
+        x="income_bracket",
+        y="votes_for_dole",
     ),
 }

@@ -6,7 +6,13 @@ from lsviz.paths import ASSETS
 
 @pytest.mark.parametrize(
     ("key", "rows", "first"),
-    [("engel", 235, (420.157650843928, 255.839424594576)), ("nile", 100, (1871, 1120)), ("penguins", 344, (181, 3750))],
+    [
+        ("engel", 235, (420.157650843928, 255.839424594576)),
+        ("nile", 100, (1871, 1120)),
+        ("penguins", 344, (181, 3750)),
+        ("grunfeld", 220, (3078.5, 317.6)),
+        ("election", 944, (1, 1)),
+    ],
 )
 def test_example_loads_with_its_default_columns(key, rows, first):
     example = EXAMPLES[key]
