@@ -85,7 +85,7 @@ class Design:
     def __post_init__(self) -> None:
         filters = isinstance(self.filters, tuple) and all(isinstance(each, RowFilter) for each in self.filters)
         valid = {
-            **{role: isinstance(getattr(self, role), str | None) for role in ROLES},
+            **{role: isinstance(name, str) and bool(name) for role, name in self.roles.items()},
             "controls": is_names(self.controls),
             "factors": is_names(self.factors),
             "filters": filters and is_names(tuple(each.column for each in self.filters)),

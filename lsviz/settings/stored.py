@@ -20,6 +20,7 @@ from lsviz.settings.view import SOURCES, View
 VERSION = 2
 FORMAT = "lsviz-settings"
 MAX_FILE_BYTES = 1_000_000
+MAX_WHOLE = 2**53 - 1  # the most that a browser holds exactly, and so the most that a control can show
 _PARTS: dict[str, Any] = {"simulation": Simulation, "reading": ReadOptions, "design": Design, "options": Options}
 _PAGE = "page."
 # Stored name -> the part of the view, if any, and the field.
@@ -116,6 +117,8 @@ def _with(view: View, name: str, value: Any) -> View:
     if name.startswith(_PAGE):
         return view.with_page(name.removeprefix(_PAGE), str(value))
     part, field = _PLACES[name]
+    if isinstance(value, int) and abs(value) > MAX_WHOLE:
+        raise OverflowError(name)
     if name == "filters":
         value = [RowFilter.from_stored(each) for each in value]
     change: dict[str, Any] = {field: tuple(value) if isinstance(value, list) else value}

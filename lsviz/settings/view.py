@@ -109,6 +109,11 @@ class View:
         page = tuple(item for item in self.page if not item[0].startswith("hold"))
         return replace(self, **{"options": fresh, "page": page, **changes})
 
+    def with_columns(self, x: tuple[str, ...], y: str, same_x: bool) -> "View":
+        """A column that becomes x or y stops being a control."""
+        view = replace(self, x=x, y=y) if same_x else self.with_data(x=x, y=y)
+        return view.with_design(controls=tuple(name for name in self.design.controls if name not in (*x, y)))
+
     def with_source(self, source: str) -> "View":
         """Other data on its opening settings. The level and the kind of inference stay."""
         fresh = View.opening(source)
@@ -118,7 +123,8 @@ class View:
     def with_example(self, name: str) -> "View":
         """An example, with the design that it was collected under."""
         example = EXAMPLES[name]
-        return replace(self.with_source("example"), example=name, design=Design(cluster=example.cluster))
+        view = replace(self.with_source("example"), example=name, log_x=example.logs, log_y=example.logs)
+        return view.with_design(cluster=example.cluster)
 
     def with_inference_of(self, other: "View") -> "View":
         """This view with another's level and kind of inference."""

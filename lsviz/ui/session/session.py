@@ -1,6 +1,6 @@
 """What one run of a page works on: the view, its table and the fit. Each raises ``InputError`` when it can't be had."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
@@ -15,14 +15,14 @@ from lsviz.data.tables import Question, Table
 from lsviz.engine.inputs.options import Options
 from lsviz.engine.inputs.sample import Sample
 from lsviz.engine.results.contrast import Contrast
-from lsviz.engine.results.result import Fit
+from lsviz.engine.results.result import Fit, Result
 from lsviz.engine.words import listing
 from lsviz.errors import InputError
 from lsviz.plots.curve import Truth
 from lsviz.settings.variables import Columns, columns_of, missing_columns
 from lsviz.settings.view import NO_COLUMNS, View
 from lsviz.ui.session import echoes, state, workspace
-from lsviz.ui.session.memo import MEGABYTE, Memo
+from lsviz.ui.session.memo import MEGABYTE, Memo, Value
 from lsviz.ui.session.uploaded import Upload, current_upload
 from lsviz.ui.session.workspace import ImseProfile, Workspace
 
@@ -98,10 +98,9 @@ class Session:
     def whole(self) -> Workspace:
         """All the rows that pass the filter."""
         key = (self._table_key, self.columns)
-        memo = self.upload.memo if self.upload and self.view.source == "upload" else _SHARED
         size = workspace.MEGABYTES * MEGABYTE + 48 * len(self.table) * (self.d + 1)
         known = self.simulation if self.truth else None
-        return memo.get(
+        return self._memo.get(
             key, lambda: Workspace(key, self.columns.design.rows(self.table), self.columns, known), lambda _: size
         )
 
@@ -180,6 +179,15 @@ class Session:
             return f"{EXAMPLES[self.view.example].title}. {EXAMPLES[self.view.example].credit}"
         return f"Data from {self.upload.name if self.upload else 'a file'}. {self.file.description}"
 
+    def remembered(self, key: Hashable, make: Callable[[], Value]) -> Value:
+        """Something small that depends on the table alone."""
+        return self._memo.get((self._table_key, key), make)
+
+    def headline(self, result: Result) -> str:
+        """What was fitted, and to which rows."""
+        condition = self.columns.design.condition
+        return f"{result.description} Only rows where {condition}." if condition else result.description
+
     def _with_order(self, options: Options, samples: Sequence[Sample]) -> Options:
         """Order 3, if the view prefers it, the order is left open and all these samples allow it."""
         left_open = options.order is None and options.bias_order is None and not np.any(options.deriv)
@@ -187,6 +195,10 @@ class Session:
             return options
         allowed = all(sample.d == 1 and sample.n >= 50 and sample.distinct[0] > 10 for sample in samples)
         return replace(options, order=3) if allowed else options
+
+    @property
+    def _memo(self) -> Memo:
+        return self.upload.memo if self.upload and self.view.source == "upload" else _SHARED
 
     @property
     def _table_key(self) -> object:

@@ -61,9 +61,15 @@ def take_notices() -> list[str]:
 
 
 def read_link() -> None:
-    """On a first visit, start from the URL."""
-    if "view" not in st.session_state:
-        linked, notices = from_link(st.query_params.to_dict()) if st.query_params else (FIRST_VISIT, [])
+    """Take the view from the URL on a first visit, and after Back or Forward.
+
+    At other times the URL may lag behind the view, so assets/link/history.js marks each step with a new "back".
+    """
+    parameters = st.query_params.to_dict()
+    step, last = parameters.pop("back", None), st.session_state.get("step back")
+    if "view" not in st.session_state or step not in (None, last):
+        st.session_state["step back"] = step
+        linked, notices = from_link(parameters) if parameters else (FIRST_VISIT, [])
         show(linked)
         notify(*notices)
 

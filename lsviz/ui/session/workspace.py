@@ -14,6 +14,7 @@ from lsviz.engine.inputs.options import Options
 from lsviz.engine.inputs.sample import Sample, make_sample
 from lsviz.engine.inputs.split import inference_half
 from lsviz.engine.results.contrast import Contrast, Groups
+from lsviz.engine.results.dependence import MOST_ROWS, Resemblance, Suspects
 from lsviz.engine.results.result import Fit, Result
 from lsviz.engine.selection.imse import Scorer, asymptotic_curve, pilot_scorer, true_scorer, usual_counts
 from lsviz.engine.selection.select import fitting, select
@@ -69,6 +70,30 @@ class Workspace:
         """Under sample splitting: the rows that guide the knots, and the rows that are fitted."""
         fitted = inference_half(len(self.table), self.design.get("cluster"), self.design.get("time"))
         return self._part("tuning", self.table[~fitted]), self._part("inference", self.table[fitted])
+
+    @cached_property
+    def resemblances(self) -> list[Resemblance]:
+        """Dependence that the design doesn't allow for. It is judged once, on the default fit, whatever the knots."""
+        design = self.columns.design
+        series = design.time is not None and self.table[design.time].is_unique
+        if design.cluster is not None or series:
+            return []
+        if len(self.table) > MOST_ROWS:
+            return self._part("first", self.table.iloc[:MOST_ROWS]).resemblances
+        taken = {self.columns.y, *design.roles.values(), *design.controls}
+        suspects = Suspects(self.table[[name for name in self.table if name not in taken]], self.columns.x)
+        try:
+            fit = self.fit(Options()) if suspects else None
+        except InputError:
+            return []
+        if fit is None:
+            return []
+        residuals = np.asarray(self.y - fit.predict(self.x).estimate.to_numpy(), dtype=float)
+        if np.nanmax(np.abs(residuals)) < 100 * fit.sample.rounding * fit.sample.scale:
+            return []
+        x = np.array([axis.read(self.x.iloc[:, position]) for position, axis in enumerate(fit.axes)])
+        found = suspects.resemblances(x, residuals, max(fit.partition.n_knots) + fit.order)
+        return [each for each in found if each.role == "cluster" or design.time is None]
 
     def fit(self, options: Options) -> Fit:
         """The level is applied afterwards, so changing it doesn't refit."""

@@ -1,5 +1,6 @@
 """Where the rows come from, and which columns to fit."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 
 import streamlit as st
@@ -9,7 +10,7 @@ from lsviz.data.tables import usable_columns
 from lsviz.errors import InputError
 from lsviz.ui.session import state
 from lsviz.ui.session.session import Session
-from lsviz.ui.sidebar import simulator, upload
+from lsviz.ui.sidebar import design, simulator, upload
 from lsviz.ui.widgets import errors, text
 from lsviz.ui.widgets.controls import bound, choose
 
@@ -30,8 +31,7 @@ def draw(session: Session) -> None:
     )
     if view.source == "simulated":
         simulator.draw(view.simulation)
-        return
-    if view.source == "example":
+    elif view.source == "example":
         titles = {name: example.title for name, example in EXAMPLES.items()}
         choose(
             st.selectbox,
@@ -46,26 +46,42 @@ def draw(session: Session) -> None:
     else:
         upload.uploader(session)
     with suppress(InputError):
-        _columns(session)
+        if view.source != "simulated":
+            _columns(session)
+        design.draw(session)
 
 
 def _columns(session: Session) -> None:
     columns, names = session.columns, usable_columns(session.table)
+    responses = [name for name in names if session.table[name].dtype.kind not in "Mm"]
 
     def pick_x(x: list[str]) -> None:
         st.session_state["x is empty"] = not x  # let the box stay empty while the visitor swaps one column for another
-        if x:
-            state.show(state.view().with_data(x=tuple(x), y=columns.y))
+        if columns.y not in x:
+            use(x or columns.x, columns.y)
+        elif old := next((name for name in reversed(columns.x) if name in responses), None):
+            swap(old, [name for name in x if name != old])
+        else:
+            raise InputError(f"{columns.y} is the response. Pick another response first.")
+
+    def pick_y(y: str) -> None:
+        if y in columns.x:
+            swap(y, [columns.y if name == y else name for name in columns.x])
+        else:
+            use(columns.x, y)
+
+    def swap(y: str, x: list[str]) -> None:
+        """With one covariate, each column keeps its scale."""
+        use(x, y)
+        if len(x) == len(columns.x) == 1:
+            state.change(log_x=columns.log_y, log_y=columns.log_x)
+
+    def use(x: Sequence[str], y: str) -> None:
+        state.show(state.view().with_columns(tuple(x), y, same_x=tuple(x) == columns.x))
 
     shown = [] if st.session_state.pop("x is empty", False) else list(columns.x)
-    choose(
-        st.selectbox,
-        "Response (y)",
-        "y",
-        {name: name for name in names if name == columns.y or session.table[name].dtype.kind not in "Mm"},
-        columns.y,
-        lambda y: state.change(x=columns.x, y=y),
-    )
+    choose(st.selectbox, "Response (y)", "y", {name: name for name in [*responses, columns.y]}, columns.y, pick_y)
+    tip = "Pick a second or third column for a surface."
     bound(
         st.multiselect,
         "Covariates (x)",
@@ -75,17 +91,14 @@ def _columns(session: Session) -> None:
         options=names,
         max_selections=3,
         select_all=False,
-        help="Pick a second or third column for a surface.",
+        help=tip,
     )
-    with st.container(horizontal=True):
-        bound(
-            st.checkbox, "Log x", "log_x", columns.log_x, lambda on: state.show(state.view().with_data(True, log_x=on))
-        )
-        bound(
-            st.checkbox,
-            "Log y",
-            "log_y",
-            columns.log_y,
-            lambda on: state.change(log_y=on),
-            help="Fit the natural logarithm.",
-        )
+    with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute", gap="xsmall"):
+        bound(st.checkbox, "Log x", "log_x", columns.log_x, _log_x)
+        bound(st.checkbox, "Log y", "log_y", columns.log_y, lambda on: state.change(log_y=on))
+        if len(columns.x) == 1 and columns.x[0] in responses:
+            st.button("Swap x and y", key="swap", on_click=pick_y, args=columns.x, type="tertiary")
+
+
+def _log_x(on: bool) -> None:
+    state.show(state.view().with_data(same_axes=True, log_x=on))
