@@ -131,20 +131,14 @@ def knots_mark(knots: Floats, limits: list[float]) -> Mark:
 
 
 def y_range(cuts: Sequence[Section], marks: Sequence[Mark], zero: bool = False) -> list[float]:
-    """The range that follows what is shown."""
-    others = [np.zeros(1)] if zero else []
-    for mark in marks:
-        known = mark.y[np.isfinite(mark.y)]
-        if mark.layer in ("binned", *_DEGREES):
-            others.append(known)
-        elif mark.layer in ("points", "truth") and len(known):
-            others.append(usual_values(known))
+    """The range that follows what is shown. Points set it alone, so that it holds still while the fit moves."""
+    if points := [mark.y for mark in marks if mark.layer == "points"]:
+        usual = usual_values(np.concatenate(points))
+        return theme.padded(usual.min(), usual.max())
+    others = [mark.y for mark in marks if mark.layer in ("binned", *_DEGREES)]
+    others += [usual_values(mark.y[np.isfinite(mark.y)]) for mark in marks if mark.layer == "truth"]
     band = any(mark.layer in ("band", "pointwise", "corrected") for mark in marks)
-    low, high = curve_range([cut.columns for cut in cuts], *others, band=band)
-    if points := [usual_values(mark.y) for mark in marks if mark.layer == "points"]:  # they outrank a wild fit
-        least, most = theme.padded(min(map(np.min, points)), max(map(np.max, points)), 0.12)
-        low, high = max(low, least), min(high, most)
-    return [low, high]
+    return curve_range([cut.columns for cut in cuts], *others, np.zeros(int(zero)), band=band)
 
 
 def y_title(result: Result) -> tuple[str, bool]:
@@ -190,8 +184,7 @@ def in_paint_order(marks: Iterable[Mark]) -> tuple[Mark, ...]:
 def _polynomial_mark(result: Result, cut: Section, layer: str) -> Mark:
     x, known = np.linspace(cut.x[0], cut.x[-1], 100), np.isfinite(cut.columns["estimate"])
     y = np.polynomial.Polynomial.fit(cut.x[known], cut.columns["estimate"][known], _DEGREES[layer])(x)
-    colour, dash = (theme.LINE, "solid") if layer == "line" else (theme.PARABOLA, "dashdot")
-    return Mark(layer, LAYERS[layer], "line", x, y, colour, dash=dash, rank=7)  # type: ignore[arg-type]
+    return Mark(layer, LAYERS[layer], "line", x, y, theme.OVERLAY, dash="solid" if layer == "line" else "dashdot", rank=7)
 
 
 def _away_from_zero(cut: Section, limits: list[float]) -> list[Mark]:
@@ -203,4 +196,4 @@ def _away_from_zero(cut: Section, limits: list[float]) -> list[Mark]:
         return []
     across = joined(*stretches)
     low, high = (np.where(np.isnan(across), np.nan, limit) for limit in limits)
-    return [Mark("away", "Band excludes zero", "area", across, low, theme.AWAY, high, opacity=0.13, size=0, rank=9)]
+    return [Mark("away", "Band excludes zero", "area", across, low, theme.AWAY, high, opacity=0.15, size=0, rank=9)]

@@ -20,13 +20,12 @@ VARIANCE = "#009e73"
 BIAS = "#e69f00"
 QUIET = "#8792a2"  # data, knots and guides
 TEXT = "#737f90"
-LINE = "#8c6d4f"  # the straight line laid over a fit
-PARABOLA = "#9467bd"
+OVERLAY = "#a87c4f"  # a straight line or a parabola laid over a fit
 AWAY = VARIANCE  # where a band excludes zero
 GROUPS = (FIT, BIAS, VARIANCE, CORRECTED, "#56b4e9", "#8c6d4f", "#d55e00")
 HEIGHTS = "Viridis"  # the colour scale for a surface's height
-BAND_OPACITY = 0.22
-EDGE_OPACITY = 0.6  # of a band's outline, which keeps it plain on a dark background
+BAND_OPACITY = 0.24
+EDGE_OPACITY = 0.7  # of a band's outline, which keeps it plain on a dark background
 
 
 def tint(colour: str, opacity: float) -> str:
@@ -49,6 +48,7 @@ def axis(title: str = "", **settings: Any) -> dict[str, Any]:
         "zeroline": False,
         "automargin": True,
         "exponentformat": "power",
+        "minexponent": 6,
         **settings,
     }
 
