@@ -1,13 +1,14 @@
 """Reading tables as people save them. `docs/files.md` is the manual.
 
-A file goes `source` -> `delimited`, `workbook` or `typed` -> `grid` -> `columns`, and `load` joins the steps.
+A file goes `formats` -> `layout` -> `reshape` -> `values`, and `load` joins the steps.
 """
 
-from lsviz.data.tables.export import safe_csv
+from lsviz.data.tables.csv_output import safe_csv
 from lsviz.data.tables.limits import MAX_CELLS, MAX_COLUMNS, MAX_FILE_BYTES, MAX_UNPACKED_BYTES
 from lsviz.data.tables.load import load_table, read_table
-from lsviz.data.tables.model import Question, ReadOptions, Table
-from lsviz.data.tables.suggest import suggest_columns, usable_columns
+from lsviz.data.tables.loaded import Question, ReadingNote, Repair, Table
+from lsviz.data.tables.opening import suggest_columns, usable_columns
+from lsviz.data.tables.read_options import ReadOptions, find_column
 
 __all__ = [
     "MAX_CELLS",
@@ -16,7 +17,10 @@ __all__ = [
     "MAX_UNPACKED_BYTES",
     "Question",
     "ReadOptions",
+    "ReadingNote",
+    "Repair",
     "Table",
+    "find_column",
     "load_table",
     "read_table",
     "safe_csv",

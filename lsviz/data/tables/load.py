@@ -3,19 +3,21 @@
 import io
 import os
 import warnings
+from collections.abc import Mapping, Sequence
 from dataclasses import fields, replace
-from typing import Any
+from typing import Any, Literal, Never
 
 import pandas as pd
 
-from lsviz.data.tables.columns import convert
-from lsviz.data.tables.delimited import read_delimited
-from lsviz.data.tables.grid import Found
-from lsviz.data.tables.model import DATE_ORDERS, Question, ReadOptions, Table
+from lsviz.data.tables.formats.delimited import read_delimited
+from lsviz.data.tables.formats.source import GZIP, Source, detect_kind, gunzip, read_bytes
+from lsviz.data.tables.formats.typed import read_parquet, read_stata
+from lsviz.data.tables.formats.workbook import read_workbook
+from lsviz.data.tables.layout.cut import Found
+from lsviz.data.tables.loaded import ReadingNote, Repair, Table
 from lsviz.data.tables.phrases import counted, listed, quoted
-from lsviz.data.tables.source import GZIP, Source, detect_kind, gunzip, read_bytes
-from lsviz.data.tables.typed import read_parquet, read_stata
-from lsviz.data.tables.workbook import read_workbook
+from lsviz.data.tables.read_options import DATE_ORDERS, Code, ReadOptions, find_column
+from lsviz.data.tables.values.conversion import convert
 from lsviz.errors import InputError
 
 _DETECT = ReadOptions()
@@ -41,23 +43,103 @@ def load_table(source: Source, options: ReadOptions = _DETECT, name: str | None 
         raise InputError(f"{quoted(name, limit=200)}: {error}") from error.__cause__
 
 
-def read_table(path_or_file: Source, **read_options: Any) -> pd.DataFrame:
-    """Read delimited text, gzip, Excel, Parquet or Stata into a DataFrame.
+def read_table(
+    path_or_file: Source,
+    *,
+    columns: Sequence[str] | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    delimiter: str | None = None,
+    decimal: Literal[".", ","] | None = None,
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None,
+    header_row: int | None = None,
+    header_rows: int | None = None,
+    first_row: int | None = None,
+    last_row: int | None = None,
+    comment: str | None = None,
+    missing: Code | Sequence[Any] | Mapping[str, Code | Sequence[Code]] | None = None,
+    dash: Literal["missing", "zero"] | None = None,
+    century: int | None = None,
+    types: Mapping[str, str] | None = None,
+    frequency: Literal["year", "quarter", "month"] | None = None,
+    years_to_rows: bool | None = None,
+    join_date: Sequence[str] | None = None,
+    **unknown: Never,
+) -> pd.DataFrame:
+    """Read a table from text, Excel, OpenDocument, Parquet, Stata, SPSS, SAS, R or JSON, compressed or not.
 
-    The options are `sheet`, `encoding`, `delimiter`, `decimal`, `date_order` and `header_row`, and each is detected
-    unless given. If the file leaves one open, as with 1,234 or 03/04/2021, the `InputError` names the argument to
-    pass. Notes, such as words found among numbers, are given as warnings and kept in `frame.attrs["notes"]`.
+    Whatever is not given is detected. Rows are numbered from 1, as a spreadsheet shows them.
+
+    Parameters
+    ----------
+    path_or_file
+        A path, bytes or an open file.
+    columns
+        Return only these columns, and report only what concerns them.
+    sheet
+        A workbook's sheet, a zip's file or an R file's data frame.
+    encoding, delimiter
+        A Python codec, and one character. A space means runs of white space.
+    decimal, date_order
+        How to read 1,234 and 03/04/2021.
+    header_row, header_rows
+        The header's first row, or 0 for none, and how many rows are joined into the names.
+    first_row, last_row
+        Where the data starts and ends.
+    comment
+        Lines that start with this mark are left out.
+    missing
+        Codes for a missing value: ``[-999]`` for the file, or ``{"age": [998, 999]}`` by column. An empty list says
+        that the numbers are all real.
+    dash
+        What a dash among numbers means.
+    century
+        Two-digit years lie in the hundred years from this one.
+    types
+        By column: "number", "text", "date", "month_day", "hours" (h:mm) or "minutes" (m:ss).
+    frequency
+        The rows to keep, where a column mixes years, quarters and months.
+    years_to_rows
+        Turn a column for each year into rows.
+    join_date
+        The year, month and perhaps day columns, to be joined into a column named "date".
+
+    Returns
+    -------
+    DataFrame
+        ``attrs["notes"]`` says what was left out or is in doubt, such as numbers that look like missing codes. Each
+        note is also a warning. ``attrs["titles"]`` has the variable labels, if the file has any.
+
+    Raises
+    ------
+    InputError
+        If the file can't be read, or can be read in two ways. The message names the argument to pass.
+
+    Examples
+    --------
+    >>> import lsviz
+    >>> lsviz.read_table(b"day;level\\n1;50,5\\n2;-999\\n", missing=[-999])
+       day  level
+    0    1   50.5
+    1    2    NaN
     """
+    given = locals()
     known = [option.name for option in fields(ReadOptions)]
-    if unknown := [option for option in read_options if option not in known]:
-        raise InputError(f"read_table has no option {unknown[0]!r}. The options are {', '.join(known)}.")
-    table = load_table(path_or_file, ReadOptions(**read_options))
-    if table.questions:
-        raise InputError(" ".join(map(_with_arguments, table.questions)))
-    for note in table.notes:
+    if unknown:
+        raise InputError(f"read_table has no option {next(iter(unknown))!r}. The options are {', '.join(known)}.")
+    table = load_table(path_or_file, ReadOptions(**{name: given[name] for name in known}))
+    frame = table.frame
+    if columns is not None:
+        wanted = [columns] if isinstance(columns, str) else columns
+        frame = frame[list(dict.fromkeys(find_column(str(name), frame.columns) for name in wanted))]
+    if questions := [question for question in table.questions if frame.columns.isin(question.columns).any()]:
+        raise InputError(" ".join(_advised(question.message, question.repairs) for question in questions))
+    frame.attrs["notes"] = tuple(_advised(note, note.repairs) for note in table.notes_on(frame.columns))
+    if titles := {name: title for name, title in table.titles.items() if name in frame}:
+        frame.attrs["titles"] = titles
+    for note in frame.attrs["notes"]:
         warnings.warn(note, stacklevel=2)
-    table.frame.attrs["notes"] = table.notes
-    return table.frame
+    return frame
 
 
 def _load(data: bytes, options: ReadOptions) -> Table:
@@ -71,7 +153,7 @@ def _load(data: bytes, options: ReadOptions) -> Table:
     rows, columns = converted.frame.shape
     kind = found.kind + (", gzipped" if packed else "")
     description = f"Read {counted(rows, 'row')} and {counted(columns, 'column')} from {kind}{details}."
-    notes = (*found.notes, *found.grid.notes, *converted.notes)
+    notes = tuple(map(ReadingNote, (*found.notes, *found.grid.notes, *converted.notes)))
     return Table(converted.frame, used, description, found.sheets, notes, tuple(converted.questions))
 
 
@@ -97,6 +179,11 @@ def _details(used: ReadOptions) -> str:
     return f", with {listed(details)}" if details else ""
 
 
-def _with_arguments(question: Question) -> str:
-    arguments = " or ".join(f"{question.option}={value!r} ({label})" for value, label in question.choices)
-    return f"{question.message} Pass {arguments}."
+def _advised(words: str, repairs: Sequence[Repair]) -> str:
+    """The sentence, with the arguments that act on it."""
+    ways = [
+        ", ".join(f"{option}={value!r}" for option, value in repair.changes.items() if value is not None)
+        + f" ({repair.label})"
+        for repair in repairs
+    ]
+    return f"{words} Pass {' or '.join(ways)}." if ways else str(words)

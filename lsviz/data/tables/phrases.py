@@ -18,9 +18,9 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def listed(items: Sequence[str], total: int | None = None) -> str:
+def listed(items: Sequence[str], total: int | None = None, most: int = SHOWN) -> str:
     """The first few of `total` items, as in "a, b and c" or "a, b, c, d, e and 7 more"."""
-    parts = list(items[:SHOWN])
+    parts = list(items[:most])
     rest = (len(items) if total is None else total) - len(parts)
     if rest:
         parts.append(f"{rest:,} more")

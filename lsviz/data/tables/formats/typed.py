@@ -12,9 +12,9 @@ import pyarrow.parquet as pq
 
 from lsviz.data.tables import limits
 from lsviz.data.tables.cells import Cells, trim
-from lsviz.data.tables.grid import Found, Grid, unique_names
-from lsviz.data.tables.model import ReadOptions
+from lsviz.data.tables.layout.cut import Found, Grid, unique_names
 from lsviz.data.tables.phrases import damaged, no_data, quoted
+from lsviz.data.tables.read_options import ReadOptions
 from lsviz.errors import InputError
 
 

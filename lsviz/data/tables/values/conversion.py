@@ -12,12 +12,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from lsviz.data.tables.cells import MISSING_LABELS, Cells, characters, flags, is_ascii, is_few, is_missing, matches
-from lsviz.data.tables.dates import read_dates, read_iso_dates, read_times
-from lsviz.data.tables.grid import Grid
-from lsviz.data.tables.model import DATE_ORDERS, DECIMALS, Question, ReadOptions
-from lsviz.data.tables.numbers import read_numbers, read_plain_numbers
+from lsviz.data.tables.layout.cut import Grid
+from lsviz.data.tables.loaded import Question
 from lsviz.data.tables.phrases import SHOWN, counted, listed, named_rows, quoted
-from lsviz.data.tables.reading import Readings
+from lsviz.data.tables.read_options import DATE_ORDERS, DECIMALS, ReadOptions
+from lsviz.data.tables.values.dates import read_dates, read_iso_dates, read_times
+from lsviz.data.tables.values.numbers import read_numbers, read_plain_numbers
+from lsviz.data.tables.values.readings import Readings
 
 _THREADS = 4
 _DATE_NAME = re.compile(r"(?i)(?<![a-z])(date|day|datum|yyyymmdd)(?![a-z])")

@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from lsviz.data.tables.cells import Cells, cast, matches
-from lsviz.data.tables.reading import Readings
+from lsviz.data.tables.values.readings import Readings
 
 _MONTH_NAMES = "january february march april may june july august september october november december"
 _MONTHS = {name[:size]: number for number, name in enumerate(_MONTH_NAMES.split(), 1) for size in (3, 4, 9)}

@@ -13,11 +13,11 @@ from python_calamine import CalamineError, CalamineWorkbook, PasswordError, Shee
 
 from lsviz.data.tables import limits
 from lsviz.data.tables.cells import PADDING, Cells, is_value
-from lsviz.data.tables.grid import Found, make_grid
-from lsviz.data.tables.layout import find_layout, later_rows, take_head
-from lsviz.data.tables.model import ReadOptions
+from lsviz.data.tables.formats.source import wrong_kind
+from lsviz.data.tables.layout.cut import Found, make_grid
+from lsviz.data.tables.layout.header import find_layout, later_rows, take_head
 from lsviz.data.tables.phrases import damaged, listed, quoted
-from lsviz.data.tables.source import wrong_kind
+from lsviz.data.tables.read_options import ReadOptions
 from lsviz.errors import InputError
 
 Sheet = list[list]

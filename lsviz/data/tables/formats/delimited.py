@@ -13,12 +13,12 @@ import pyarrow.csv
 
 from lsviz.data.tables import limits
 from lsviz.data.tables.cells import Cells, characters, flags, is_value, trim
-from lsviz.data.tables.encoding import decode
-from lsviz.data.tables.grid import FOOTER, Found, Grid, make_grid
-from lsviz.data.tables.layout import Layout, Row, find_layout, is_comment, later_rows, take_head
-from lsviz.data.tables.model import ReadOptions
+from lsviz.data.tables.formats.encoding import decode
+from lsviz.data.tables.formats.records import DELIMITERS, detect_delimiter, split_rows, unclosed_quote
+from lsviz.data.tables.layout.cut import FOOTER, Found, Grid, make_grid
+from lsviz.data.tables.layout.header import Layout, Row, find_layout, is_comment, later_rows, take_head
 from lsviz.data.tables.phrases import counted, named_rows, quoted
-from lsviz.data.tables.records import DELIMITERS, detect_delimiter, split_rows, unclosed_quote
+from lsviz.data.tables.read_options import ReadOptions
 from lsviz.errors import InputError
 
 _CELLS_AT_A_TIME = 200_000

@@ -8,9 +8,9 @@ import numpy as np
 import pyarrow.compute as pc
 
 from lsviz.data.tables.cells import PADDING, Cells, characters, flags, is_filled, is_value, is_word
-from lsviz.data.tables.layout import Layout, Row, is_comment
-from lsviz.data.tables.model import ReadOptions
+from lsviz.data.tables.layout.header import Layout, Row, is_comment
 from lsviz.data.tables.phrases import listed, named_rows, no_data, quoted
+from lsviz.data.tables.read_options import ReadOptions
 
 _TOTAL = r"(?:(?:grand |sub)?totals?|sum|mean|average|summe|gesamt|totaal|totale|合计|合計|итого)(?: ?\(.*\))?:?$"
 FOOTER = re.compile(rf"{_TOTAL}|(?:sources?|notes?|quelle)(?::|$)|[*©]|\(\d+ rows?", re.IGNORECASE)

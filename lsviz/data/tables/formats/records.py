@@ -8,7 +8,7 @@ from statistics import median_high
 
 from lsviz.data.tables import limits
 from lsviz.data.tables.cells import PADDING, is_value, is_word
-from lsviz.data.tables.layout import Row, is_comment, later_rows, take_head
+from lsviz.data.tables.layout.header import Row, is_comment, later_rows, take_head
 from lsviz.errors import InputError
 
 DELIMITERS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", " ": "space"}  # rarest inside a cell first

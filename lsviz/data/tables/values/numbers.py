@@ -6,7 +6,7 @@ import pyarrow.compute as pc
 
 from lsviz.data.tables.cells import CURRENCY, LOOKALIKES, UNIT, Cells, cast, characters, flags, is_ascii, matches
 from lsviz.data.tables.phrases import quoted
-from lsviz.data.tables.reading import Readings
+from lsviz.data.tables.values.readings import Readings
 
 _BARE = r"-?[0-9]+(?:[.,][0-9]+)*"
 _PARTS = (

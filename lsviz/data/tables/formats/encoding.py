@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from charset_normalizer import from_bytes
 
-from lsviz.data.tables.source import wrong_kind
+from lsviz.data.tables.formats.source import wrong_kind
 from lsviz.errors import InputError
 
 _HEAD = 4096
