@@ -6,6 +6,7 @@ import numpy as np
 
 _GLANCE = 2_000  # values looked at before the whole column is sorted
 _MOST_CODES = 6  # at each end
+_WAY_OUT = "set those rows to NaN and fit again."
 _NINES = re.compile(r"-?9{2,}[05-9]?")
 _OTHER_CODES = re.compile(
     r"-?(?:9[5-8]|66+|77+|88+|3276[78]|65535|214748364[78])|-(?:[1-9]0*|11+|[1-9]9+)|-?[0-9]+e\+[2-9][0-9]"
@@ -33,7 +34,12 @@ def code_note(values: np.ndarray, name: str) -> str | None:
     if not codes:
         return None
     what = "it is a code for a missing value" if len(codes) == 1 else "these are codes for missing values"
-    return f"{name} is {show_codes(codes)}, far from its other values. If {what}, set those rows to NaN and fit again."
+    return f"{name} is {show_codes(codes)}, far from its other values. If {what}, {_WAY_OUT}"
+
+
+def is_code_note(sentence: str) -> bool:
+    """Whether `code_note` wrote this, for callers that have asked about the codes already."""
+    return sentence.endswith(_WAY_OUT)
 
 
 def show_codes(codes: dict[float, int]) -> str:
