@@ -4,23 +4,31 @@ import streamlit as st
 
 from lsviz.paths import ASSETS
 from lsviz.ui import sidebar
-from lsviz.ui.session import session, state
+from lsviz.ui.session import session, state, uploaded, visitors
 from lsviz.ui.sidebar import upload
+from lsviz.ui.teaching.learn import trip
 from lsviz.ui.widgets import errors, navigation, progress, text
 
 st.set_page_config(page_title="lsviz", page_icon=str(ASSETS / "icon.svg"), layout="wide", initial_sidebar_state="auto")
 st.logo(str(ASSETS / "logo.svg"), size="large")
 st.html(ASSETS / "app.css")
 page = navigation.current_page()
+learning = page.url_path == "learn"  # the lessons have no sidebar, and never touch the visitor's data
 state.read_link()
+trip.end_if_left(learning)
 
-with progress.shown():
+with visitors.attended(), progress.shown():
     current = session.begin()
-    sidebar.draw(current, by_group=page.url_path == "groups")
+    if not learning:
+        sidebar.draw(current, by_group=page.url_path == "groups")
+        uploaded.explain_expiry()
     with st.container():
         text.notes(state.take_notices())
-        upload.questions(current)
-    with st.container(), errors.explained(current):
+        trip.banner()
+        if not learning:
+            upload.questions(current)
+    with st.container(), errors.explained(current), progress.asking("page"):
         page.run()
-    upload.preview(current)
+    if not learning:
+        upload.preview(current)
 state.write_link()

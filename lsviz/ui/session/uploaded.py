@@ -3,9 +3,11 @@
 from hashlib import sha256
 
 import streamlit as st
+from streamlit.runtime.uploaded_file_manager import DeletedFile
 
 from lsviz.data.tables import ReadOptions, Table, load_table
 from lsviz.errors import InputError
+from lsviz.ui.session import state
 from lsviz.ui.session.memo import Memo
 
 
@@ -13,7 +15,7 @@ class Upload:
     def __init__(self, name: str, content: bytes) -> None:
         self.name, self.content = name, content
         self.digest = sha256(content).hexdigest()
-        self.memo = Memo(300)
+        self.memo = Memo()
         self.sheets: tuple[str, ...] = ()  # remembered, so that an empty sheet can be left again
         self._read: tuple[ReadOptions, Table | str] | None = None
 
@@ -36,3 +38,23 @@ def current_upload() -> Upload | None:
 
 def keep_upload(upload: Upload | None) -> None:
     st.session_state["upload"] = upload
+
+
+def uploader_key() -> str:
+    return f"uploader-{st.session_state.get('uploaders', 0)}"
+
+
+def empty_uploader() -> None:
+    """A new key is the only way."""
+    st.session_state["uploaders"] = st.session_state.get("uploaders", 0) + 1
+
+
+def explain_expiry() -> None:
+    """After the uploader is drawn. A browser that returns to a closed session still lists the file that it sent."""
+    if isinstance(st.session_state.get(uploader_key()), DeletedFile) and current_upload() is None:
+        empty_uploader()
+        state.notify(
+            "Your file has expired: the server forgets it an hour after losing touch with your browser, or sooner "
+            "if it restarts or runs short of memory. Add it again. Your settings are kept."
+        )
+        st.rerun()

@@ -1,5 +1,6 @@
 """What the web server needs beyond Streamlit's own routes."""
 
+import asyncio
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from importlib.metadata import version
@@ -12,6 +13,8 @@ from starlette.responses import FileResponse
 from starlette.routing import Route
 from threadpoolctl import threadpool_limits
 
+from lsviz.ui.session import visitors
+
 # In a folder of its own, because Streamlit puts the script's folder on sys.path.
 SHELL = Path(__file__).parents[1] / "entry" / "shell.py"
 PLOTLY_URL = f"lsviz/plotly-{version('plotly')}.min.js"
@@ -22,7 +25,7 @@ async def _plotly(_: Request) -> FileResponse:
     return FileResponse(path, media_type="text/javascript", headers={"Cache-Control": "max-age=31536000, immutable"})
 
 
-ROUTES = [Route(f"/{PLOTLY_URL}", _plotly)]
+ROUTES = [Route("/{base:path}" + PLOTLY_URL, _plotly)]  # under any server.baseUrlPath
 
 
 @asynccontextmanager
@@ -30,4 +33,6 @@ async def lifespan(_: object) -> AsyncIterator[None]:
     MultiPartParser.spool_max_size = 0  # otherwise Starlette moves uploads over 1 MB to a temporary file
     # The matrices are small, and BLAS threads that spin between calls take the cores from other visitors.
     with threadpool_limits(1):
+        closing = asyncio.create_task(visitors.close_departed())
         yield
+        closing.cancel()

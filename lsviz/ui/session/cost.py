@@ -1,0 +1,86 @@
+"""What a fit will cost, from its sizes alone. The constants are for one core of a small server.
+
+It is meant to be right within a factor of three: enough to tell a moment from a minute.
+``python -m benchmarks.load cost`` sets it beside the clock.
+"""
+
+from math import prod
+from typing import NamedTuple
+
+from lsviz.engine.bases import FAMILIES
+from lsviz.engine.estimation.problem import MAX_FUNCTIONS
+from lsviz.engine.inputs.options import Counts, Options
+
+_GRID = {1: (200, 8), 2: (36, 5), 3: (14, 3)}  # d: about how many points the band has along an axis, and in a cell
+_RULE_FUNCTIONS = 1000  # about the most that a rule chooses
+
+
+class Cost(NamedTuple):
+    seconds: float
+    megabytes: float = 0
+
+    def times(self, count: float) -> "Cost":
+        """Of so many such fits, one after another."""
+        return self._replace(seconds=self.seconds * count)
+
+    @property
+    def duration(self) -> str:
+        """'about 20 seconds', 'about 3 minutes'."""
+        for unit, size in (("hours", 3600), ("minutes", 60)):
+            if self.seconds >= 1.5 * size:
+                return f"about {float(f'{self.seconds / size:.1g}'):,.0f} {unit}"
+        return f"about {max(2.0, float(f'{self.seconds:.1g}')):.0f} seconds"
+
+
+def of_fit(n: int, d: int, options: Options) -> Cost:
+    """Choosing the knots, the fit, its notes and its band. Nothing, for a fit that is refused at once."""
+    order, cells, functions = _sizes(n, d, options)
+    if functions > min(MAX_FUNCTIONS, n):
+        return Cost(0)
+    active = FAMILIES["piecewise" if options.basis == "piecewise" else "spline"].count([1] * d, order)
+    along, per_cell = _GRID[d]
+    points = prod(max(along, per_cell * number) for number in cells)
+    rows = _pass(n, d, order, active) * (2 if options.automatic else 1)
+    matrices = 1.7e-9 * functions**3
+    small_cells = 5e-9 * points * min(n, 100 * functions) if options.small_sample else 0
+    draw = 1e-9 * points * (2 + active) + 4e-10 * functions**2
+    if options.band == "bootstrap":
+        draw += n * (3e-10 + 1e-10 * active)
+    megabytes = (300 * functions**2 + 40 * n * (d + 1) + 40 * points * active) / 2**20
+    return Cost(0.01 + rows + matrices + small_cells + options.draws * draw, megabytes)
+
+
+def of_imse(n: int, d: int, options: Options) -> Cost:
+    """The rules' counts, the pilot, and the IMSE at the usual counts."""
+    automatic = Options(**options.changed() | dict.fromkeys(("n_knots", "resolution", "knots")))
+    order, _, functions = _sizes(n, d, automatic)
+    one_pass = _pass(n, d, order, order**d)
+    scores = 25 * _pass(min(n, 16_000), d, order, order) if d == 1 else 6 * one_pass
+    return Cost(0.05 + 3 * one_pass + scores + 1e-9 * functions**3, 40 * n * (d + 1) / 2**20)
+
+
+def _pass(n: int, d: int, order: int, active: int) -> float:
+    """The sums over the rows. Low orders in one covariate reduce to power sums."""
+    return n * (3e-8 * active if d == 1 and order <= 7 else 1.2e-7 * active + 8e-10 * active**2)
+
+
+def _sizes(n: int, d: int, options: Options) -> tuple[int, list[int], int]:
+    """The order, the cells on each axis and the number of functions of the largest basis in use."""
+    deriv = _each(options.deriv, d)
+    main = options.order or max(max(deriv) + 2, sum(deriv) + 1)
+    order = main if options.correction == "none" else options.bias_order or main + 1
+    smoothness = options.smoothness if options.correction == "none" else options.bias_smoothness
+    if options.knots is not None:
+        cells = [len(axis) + 1 for axis in options.knots][:d]
+    elif options.resolution is not None:
+        cells = [2 ** min(s, 20) for s in _each(options.resolution, d)]
+    elif options.n_knots is not None:
+        cells = [k + 1 for k in _each(options.n_knots, d)]
+    else:
+        most = min(_RULE_FUNCTIONS, n / 2) ** (1 / d) - order + 1
+        cells = [max(1, round(min(1 + 1.1 * n ** (1 / (2 * main + d)), most)))] * d
+    return order, cells, FAMILIES[options.basis].count(cells, order, smoothness)
+
+
+def _each(counts: Counts, d: int) -> tuple[int, ...]:
+    return counts[:d] if isinstance(counts, tuple) else (counts,) * d
