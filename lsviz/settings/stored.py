@@ -29,7 +29,7 @@ _PLACES: dict[str, tuple[str | None, str]] = {
     **{("sample_seed" if f.name == "seed" else f.name): ("simulation", f.name) for f in fields(Simulation)},
     **{f.name: (part, f.name) for part in ("reading", "design", "options") for f in fields(_PARTS[part])},
 }
-_FREE_TEXT = ("y", "group", "sheet", "encoding", "delimiter", "decimal", *ROLES)  # never read as JSON
+_FREE_TEXT = ("y", "group", "sheet", "encoding", "delimiter", "decimal", "comment", *ROLES)  # never read as JSON
 _PINNED_IN_VERSION_1 = {"placement": "auto", "prefer_quadratic": False}  # the defaults that version 2 changed
 
 

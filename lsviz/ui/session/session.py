@@ -22,9 +22,10 @@ from lsviz.plots.curve import Truth
 from lsviz.settings.variables import Columns, columns_of, missing_columns
 from lsviz.settings.view import NO_COLUMNS, View
 from lsviz.ui.session import echoes, state, workspace
+from lsviz.ui.session.imse_profile import ImseProfile
 from lsviz.ui.session.memo import MEGABYTE, Memo, Value
 from lsviz.ui.session.uploaded import Upload, current_upload
-from lsviz.ui.session.workspace import ImseProfile, Workspace
+from lsviz.ui.session.workspace import Workspace
 
 MAX_SIMULATED_ROWS = 1_000_000
 _SHARED = Memo(600)  # simulated and example data, which are the same for everyone

@@ -1,14 +1,13 @@
 """One choice of x and y from one table, with the results worked out on it so far."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from lsviz.data.simulated import Simulation
-from lsviz.engine.arrays import Floats
 from lsviz.engine.estimation.problem import Problem
 from lsviz.engine.inputs.options import Options
 from lsviz.engine.inputs.sample import Sample, make_sample
@@ -16,11 +15,12 @@ from lsviz.engine.inputs.split import inference_half
 from lsviz.engine.results.contrast import Contrast, Groups
 from lsviz.engine.results.dependence import MOST_ROWS, Resemblance, Suspects
 from lsviz.engine.results.result import Fit, Result
-from lsviz.engine.selection.imse import Scorer, asymptotic_curve, pilot_scorer, true_scorer, usual_counts
+from lsviz.engine.selection.imse import pilot_scorer, true_scorer, usual_counts
 from lsviz.engine.selection.select import fitting, select
 from lsviz.errors import InputError
 from lsviz.settings.variables import Columns
 from lsviz.settings.view import AUTOMATIC
+from lsviz.ui.session.imse_profile import ImseProfile
 from lsviz.ui.session.memo import Memo
 
 MEGABYTES = 32  # of results in each workspace
@@ -36,20 +36,6 @@ _IRRELEVANT_TO_IMSE = (
     "draws",
     "seed",
 )
-
-
-@dataclass(frozen=True)
-class ImseProfile:
-    """The IMSE over the usual knot counts, each rule's count, and the true IMSE if the data is simulated."""
-
-    scorer: Scorer
-    curve: pd.DataFrame
-    rules: dict[str, int]
-    truth: pd.DataFrame | None
-
-    @cached_property
-    def asymptotic(self) -> Floats:
-        return asymptotic_curve(self.scorer.problem, self.curve.n_knots.tolist())
 
 
 class Workspace:
@@ -141,9 +127,7 @@ class Workspace:
         if curve.imse.notna().any():
             rules["imse"] = int(curve.n_knots[np.nanargmin(curve.imse)])
         known = self.simulation
-        return ImseProfile(
-            scorer, curve, rules, true_scorer(problem, known.mean, known.sd).curve(counts) if known else None
-        )
+        return ImseProfile(scorer, curve, rules, true_scorer(problem, known.mean, known.sd) if known else None)
 
     def _part(self, name: str, table: pd.DataFrame) -> "Workspace":
         return Workspace((self.key, name), table, self.columns, self.simulation)
