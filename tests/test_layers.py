@@ -9,7 +9,7 @@ import pytest
 from lsviz.paths import ROOT
 
 LAYERS = ["errors", "paths", "data", "engine", "study", "plots", "settings", "export", "api", "commands", "cli", "ui"]
-ENGINE_LIBRARIES = {"numpy", "scipy", "pywt", "pandas", "lsviz", *sys.stdlib_module_names}
+ENGINE_LIBRARIES = {"narwhals", "numpy", "scipy", "pywt", "pandas", "lsviz", *sys.stdlib_module_names}
 
 
 def imports(layer):

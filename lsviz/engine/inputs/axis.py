@@ -7,7 +7,9 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from lsviz.data.labels import as_numbers
 from lsviz.engine.arrays import Floats
+from lsviz.engine.inputs.frames import as_pandas, as_series
 from lsviz.errors import InputError
 
 Kind = Literal["number", "date", "duration"]
@@ -46,7 +48,7 @@ class Axis:
 
     def read(self, values: Any) -> Floats:
         """Positions along this axis. Dates may be given as ISO text; naive ones are in the axis's time zone."""
-        column = pd.Series(values)
+        column = as_series(values)
         if self.kind == "date" and not pd.api.types.is_numeric_dtype(column):
             column = self._as_dates(column)
         floats, axis = as_floats(column, self.name)
@@ -68,7 +70,7 @@ def as_floats(values: Any, name: str) -> tuple[Floats, Axis]:
     """One column as floats, with NaN where it is missing."""
     if isinstance(values, np.ndarray) and values.dtype.kind in "fiub":
         return np.ma.filled(values.astype(float, copy=False), np.nan), Axis(name)
-    column = _typed(pd.Series(values), name)
+    column = _typed(as_numbers(as_series(values)), name)
     if column.dtype.kind == "M":
         timezone = column.dt.tz
         moments = (column.dt.tz_convert(None) if timezone else column).dt.as_unit("us").to_numpy()
@@ -98,7 +100,8 @@ def _typed(column: pd.Series, name: str) -> pd.Series:
 
 
 def split_columns(table: Any, name: str) -> list[tuple[str, Any]]:
-    """The named columns of a vector, matrix, Series or DataFrame."""
+    """The named columns of a vector, a matrix, or any library's column or table."""
+    table = as_pandas(table)
     if isinstance(table, pd.DataFrame):
         return [(str(label), table.iloc[:, i]) for i, label in enumerate(table.columns)]
     if isinstance(table, pd.Series | pd.Index):
