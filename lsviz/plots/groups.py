@@ -23,7 +23,7 @@ from lsviz.plots.layers import (
     y_title,
 )
 from lsviz.plots.marks import Dash, Drawing, Mark
-from lsviz.plots.section import section
+from lsviz.plots.section import possible, section
 from lsviz.plots.theme import Figure, Trace, literal, positions
 
 _DASHES: tuple[Dash, ...] = ("solid", "dash", "dot")
@@ -64,9 +64,10 @@ def groups_drawing(
             own.append(means_mark(sample))
         marks += [_styled(mark, contrast.name(label), position, label in contrast.weights) for mark in own]
     marks.sort(key=lambda mark: mark.size)  # the strong lines go on top
-    limits = y_range(cuts, marks if len(contrast.axes) == 1 else [])
-    if len(contrast.axes) > 1:  # a slice's band flares wherever a group has few rows
-        limits = theme.padded(*limits, share=0.2)
+    bounds = np.array([possible(fit) for fit in fits.values()])
+    limits = y_range(cuts, marks if len(contrast.axes) == 1 else [], any(contrast.deriv), (bounds.min(), bounds.max()))
+    if len(contrast.axes) > 1:  # the curves alone set it, since a slice's band flares wherever a group has few rows
+        limits = theme.padded(limits[0], limits[1], 0.1)
     dots = [mark for mark in marks if mark.kind == "dots"]
     captions = [*data_captions(contrast, list(with_dots.values()), dots), *beyond_caption(dots, limits)]
     ends = np.array([fit.ends[along] for fit in fits.values()])

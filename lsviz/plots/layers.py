@@ -14,7 +14,7 @@ from lsviz.errors import InputError
 from lsviz.plots import theme
 from lsviz.plots.data import MOST_DOTS, means_mark, points_mark, suits_means, thinning_caption, usual_values
 from lsviz.plots.marks import Drawing, Mark, joined
-from lsviz.plots.section import Section, Truth, curve_range, runs, section, true_curve
+from lsviz.plots.section import Section, Truth, curve_range, possible, runs, section, true_curve
 
 LAYERS = {
     "points": "Points",
@@ -93,13 +93,15 @@ def curve_drawing(
         marks += dots
         captions = data_captions(result, [sample], dots)
 
-    limits = y_range([cut], marks, zero)
+    limits = y_range([cut], marks, zero, possible(result))
     if isinstance(result, Fit) and "knots" in shown and (knots := result.partition.axes[along].knots).size:
         marks.append(knots_mark(knots, limits))
     if zero and "band" in shown:
         marks += _away_from_zero(cut, limits)
     captions += beyond_caption(marks, limits)
     title, shares = y_title(result)
+    if shares and is_fit and np.any(np.abs(cut.columns["estimate"] - 0.5) > 0.55):
+        captions.append("A least squares fit can pass 0 or 100%, as here. The share itself can't.")
     return Drawing(cut.axis, result.ends[along], title, limits, in_paint_order(marks), tuple(captions), zero, shares)
 
 
@@ -130,7 +132,7 @@ def knots_mark(knots: Floats, limits: list[float]) -> Mark:
     return Mark("knots", "Knots", "line", x, y, theme.QUIET, opacity=0.45, size=1, rank=8)
 
 
-def y_range(cuts: Sequence[Section], marks: Sequence[Mark], zero: bool = False) -> list[float]:
+def y_range(cuts: Sequence[Section], marks: Sequence[Mark], zero: bool, within: tuple[float, float]) -> list[float]:
     """The range that follows what is shown. Points set it alone, so that it holds still while the fit moves."""
     if points := [mark.y for mark in marks if mark.layer == "points"]:
         usual = usual_values(np.concatenate(points))
@@ -138,14 +140,14 @@ def y_range(cuts: Sequence[Section], marks: Sequence[Mark], zero: bool = False) 
     others = [mark.y for mark in marks if mark.layer in ("binned", *_DEGREES)]
     others += [usual_values(mark.y[np.isfinite(mark.y)]) for mark in marks if mark.layer == "truth"]
     band = any(mark.layer in ("band", "pointwise", "corrected") for mark in marks)
-    return curve_range([cut.columns for cut in cuts], *others, np.zeros(int(zero)), band=band)
+    return curve_range([cut.columns for cut in cuts], *others, np.zeros(int(zero)), band=band, within=within)
 
 
 def y_title(result: Result) -> tuple[str, bool]:
     """The y axis's title, and whether its numbers are shares."""
     shares = not any(result.deriv) and all(map(is_binary, result.samples))
     if isinstance(result, Contrast):
-        return f"{'Share' if shares else result.target}: {result.formula}", shares
+        return f"{result.formula}, in {'share' if shares else result.target}", shares
     return (share_title(result) if shares else result.target), shares
 
 
@@ -184,7 +186,9 @@ def in_paint_order(marks: Iterable[Mark]) -> tuple[Mark, ...]:
 def _polynomial_mark(result: Result, cut: Section, layer: str) -> Mark:
     x, known = np.linspace(cut.x[0], cut.x[-1], 100), np.isfinite(cut.columns["estimate"])
     y = np.polynomial.Polynomial.fit(cut.x[known], cut.columns["estimate"][known], _DEGREES[layer])(x)
-    return Mark(layer, LAYERS[layer], "line", x, y, theme.OVERLAY, dash="solid" if layer == "line" else "dashdot", rank=7)
+    return Mark(
+        layer, LAYERS[layer], "line", x, y, theme.OVERLAY, dash="solid" if layer == "line" else "dashdot", rank=7
+    )
 
 
 def _away_from_zero(cut: Section, limits: list[float]) -> list[Mark]:

@@ -82,21 +82,36 @@ def runs(marked: Bools) -> list[slice]:
     return [slice(start, stop) for start, stop in changes.reshape(-1, 2)]
 
 
-def curve_range(tables: Sequence[dict[str, Floats]], *others: Floats, band: bool = True) -> list[float]:
-    """A y range that holds the fits, these other values and the usual width of the band, but not a band that flares.
+def possible(result: Result) -> tuple[float, float]:
+    """The values that the curve could take if each mean lies within its rows' range of y. A derivative has no such."""
+    if any(result.deriv):
+        return -np.inf, np.inf
+    terms = zip(result.curve.weights, result.samples, strict=True)
+    ends = [
+        weight * (sample.centre + sample.scale * np.array([sample.y.min(), sample.y.max()])) for weight, sample in terms
+    ]
+    low, high = np.sort(ends).sum(axis=0)
+    return float(low), float(high)
 
-    However wide the band, the rest keeps a fair share of the height, unless it is flat.
+
+def curve_range(
+    tables: Sequence[dict[str, Floats]],
+    *others: Floats,
+    band: bool = True,
+    within: tuple[float, float] = (-np.inf, np.inf),
+) -> list[float]:
+    """A y range that holds these other values, and the fits and the usual width of their band as far as ``within``.
+
+    A band that flares runs off the chart, and so does a fit that goes wild far from any row.
     """
     estimate, lower, upper = (
         np.concatenate([t[c].ravel() for t in tables]) for c in ("estimate", "band_lower", "band_upper")
     )
-    values = np.concatenate([estimate, *others])
+    known, widths = np.isfinite(estimate), (upper - lower)[np.isfinite(upper - lower)]
+    curves = [estimate[known].clip(*within)]
+    if band and known.any() and len(widths):
+        reach = min(np.quantile(widths, 0.8), max(np.ptp(curves[0]), 2 * np.quantile(widths, 0.25)))
+        curves += [np.fmax(lower, estimate - reach).clip(*within), np.fmin(upper, estimate + reach).clip(*within)]
+    values = np.concatenate([*curves, *others])
     values = values[np.isfinite(values)]
-    if not len(values):
-        return [0, 1]
-    low, high, widths = values.min(), values.max(), (upper - lower)[np.isfinite(upper - lower)]
-    if band and len(widths):
-        reach = min(np.quantile(widths, 0.8), max(high - low, 2 * np.quantile(widths, 0.25)))
-        low = min(low, np.nanmin(np.fmax(lower, estimate - reach)))
-        high = max(high, np.nanmax(np.fmin(upper, estimate + reach)))
-    return theme.padded(low, high)
+    return theme.padded(values.min(), values.max()) if len(values) else [0, 1]

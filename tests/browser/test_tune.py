@@ -10,7 +10,8 @@ from playwright.sync_api import expect
 
 import lsviz
 from lsviz.data.simulated import Simulation
-from lsviz.settings.variables import inference_half
+from tests.browser.driver import App
+from lsviz.engine.inputs.split import inference_half
 
 BUMP = Simulation("model3").draw()
 
@@ -29,12 +30,17 @@ def assert_knots(app, near):
     assert_allclose(app.values("tune", "95% band")[: len(expected)], expected.band_upper, atol=1e-9)
 
 
+def true_error(**options):
+    estimate = lsviz.fit(BUMP.x, BUMP.y, **options).predict(BUMP.x).estimate
+    return np.mean((estimate - Simulation("model3").mean(BUMP.x.to_numpy()[None], (0,))) ** 2)
+
+
 def test_drag_add_remove_undo_reset(app):
-    app.open("tune", process="model3", n_knots=3)
+    app.open("tune", process="model3", n_knots=3, **{"page.overlays": "band,knots"})
     with app.redraw("tune"):
         app.drag(app.pixel("tune", 0.25), app.pixel("tune", 0.4))
     assert_knots(app, [0.4, 0.5, 0.75])
-    app.shows("lower IMSE than even knots").shows("Sample splitting is off")
+    app.shows("lower IMSE than even knots").shows("void the band's guarantee")
     with app.redraw("tune"):
         app.click("tune", 0.6, 3)
     assert_knots(app, [0.4, 0.5, 0.6, 0.75])
@@ -43,6 +49,12 @@ def test_drag_add_remove_undo_reset(app):
     assert_knots(app, [0.4, 0.5, 0.6])
     with app.redraw("tune"):
         app.drag(app.pixel("tune", 0.4), app.pixel("tune", 0.9))  # it can't cross its neighbour
+    assert_knots(app, [0.495, 0.5, 0.6])
+    with app.redraw("tune"):
+        app.page.keyboard.press("Control+z")
+    assert_knots(app, [0.4, 0.5, 0.6])
+    with app.redraw("tune"):
+        app.page.keyboard.press("Control+Shift+z")
     assert_knots(app, [0.495, 0.5, 0.6])
     with app.redraw("tune"):
         app.button("Undo").click()
@@ -77,7 +89,10 @@ def test_keyboard_suggestion_pin_and_splitting(app):
     app.shows("The knot at 7 is outside the range of x")
     with app.redraw("tune"):
         app.button("Suggest knots").click()
-    assert_knots(app, linked_knots(app)[0])
+    suggested = linked_knots(app)[0]
+    assert len(suggested) == int(app.widget("page.suggest1").get_by_role("spinbutton").input_value())
+    assert true_error(knots=suggested) < true_error(n_knots=len(suggested), placement="even") / 2
+    assert_allclose(app.values("tune", "Fit"), lsviz.fit(BUMP.x, BUMP.y, knots=suggested).predict().estimate, atol=1e-9)
     app.shows("lower IMSE than even knots")
     with app.redraw("tune"):
         app.widget("split").get_by_text("Sample splitting").click()
@@ -121,3 +136,36 @@ def test_quick_key_presses_all_move_the_knot(app):
     position = (moved["x"] + moved["width"] / 2 - start) / (end - start)
     assert position == pytest.approx(0.5 + 12 * 4 / (end - start), abs=0.005)
     assert_knots(app, [position])
+    with app.redraw("tune"):
+        app.page.keyboard.press("Control+z")  # the whole run of presses is one step, and the handle follows
+    back = app.page.locator(".lsviz-knot").bounding_box()
+    assert back["x"] + back["width"] / 2 == pytest.approx(app.pixel("tune", 0.5)[0], abs=2)
+
+
+def test_suggest_knots_and_the_fit_are_in_view_together_on_a_projector(app):
+    app.open("tune", process="model3", knots="[[0.4,0.5,0.6]]")
+    for width in (1366, 1024):
+        app.page.set_viewport_size({"width": width, "height": 768})
+        expect(app.settle().button("Suggest knots")).to_be_in_viewport(ratio=1)
+        expect(app.chart("tune")).to_be_in_viewport(ratio=0.99)
+
+
+def test_a_finger_scrolls_over_the_chart_and_a_tap_adds_a_knot(browser, address):
+    with browser.new_context(viewport={"width": 390, "height": 800}, has_touch=True, is_mobile=True) as phone:
+        app = App(phone.new_page(), address).open("tune", process="model3", knots="[[0.5]]")
+        touch = phone.new_cdp_session(app.page)
+        for x in (0.25, 0.5):  # over empty chart, and over the knot
+            left, top = app.pixel("tune", x)
+            before = app.chart("tune").bounding_box()["y"]
+            touch.send("Input.dispatchTouchEvent", {"type": "touchStart", "touchPoints": [{"x": left, "y": top}]})
+            for step in range(1, 9):
+                point = {"x": left + step, "y": top - 10 * step}
+                touch.send("Input.dispatchTouchEvent", {"type": "touchMove", "touchPoints": [point]})
+                app.page.wait_for_timeout(30)
+            app.page.wait_for_timeout(150)  # no fling
+            touch.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+            assert app.settle().chart("tune").bounding_box()["y"] < before - 30
+            assert_knots(app, [0.5])
+        with app.redraw("tune"):
+            app.page.touchscreen.tap(*app.pixel("tune", 0.75))
+        assert_knots(app, [0.5, 0.75])

@@ -23,7 +23,7 @@ def test_plot_gives_a_valid_plotly_figure_for_every_result():
     fit, surface = lsviz.fit(TABLE.x, TABLE.y), Simulation("model4", 300).draw()
     assert_allclose(next(fit.plot().select_traces({"name": "Fit"})).y, fit.predict().estimate)
     assert lsviz.fit(surface[["x1", "x2"]], surface.y).plot().data[0].type == "contour"
-    assert lsviz.contrast(TABLE.x, TABLE.y, TABLE.group, [-1, 1]).plot().layout.yaxis.title.text == "y: B − A"
+    assert lsviz.contrast(TABLE.x, TABLE.y, TABLE.group, [-1, 1]).plot().layout.yaxis.title.text == "B − A, in y"
 
 
 def test_lines_and_fills_break_at_jumps():
