@@ -41,11 +41,12 @@ def script(
         *(["import numpy as np", ""] if logged else []),
         "import lsviz",
         "",
-        _loading(view, file_name),
+        _loading(view, file_name, list(dict.fromkeys([*columns.names, *(groups[:1] if groups else ())]))),
         *(f"table = table[{_condition(each)}]" for each in columns.design.active_filters),
         *([_splitting(columns.design)] if view.split else []),
         f"x, y = table[{list(columns.x)!r}], table[{columns.y!r}]",
         *_logarithms(columns, logged),
+        *_renaming(columns, columns.shown_as(table)),
         "",
         _call(f"result = lsviz.{'contrast' if groups else 'fit'}", arguments),
         "estimates = result.predict()",
@@ -58,12 +59,12 @@ def script(
     return "\n".join(lines) + "\n"
 
 
-def _loading(view: View, file_name: str) -> str:
+def _loading(view: View, file_name: str, names: list[str]) -> str:
     if view.source == "simulated":
         return _call("table = lsviz.Simulation", _keywords(_changed(view.simulation))) + ".draw()"
     if view.source == "example":
         return f"table = lsviz.EXAMPLES[{view.example!r}].load()"
-    return _call("table = lsviz.read_table", [repr(file_name), *_keywords(_changed(view.reading))])
+    return _call("table = lsviz.read_table", [repr(file_name), *_keywords({"columns": names} | view.reading.changed())])
 
 
 def _condition(kept: RowFilter) -> str:
@@ -82,12 +83,15 @@ def _splitting(design: Design) -> str:
 
 def _logarithms(columns: Columns, logged: list[str]) -> Iterator[str]:
     for name in logged:
-        values, renamed = f"np.log(table[{name!r}].where(table[{name!r}] > 0))", f"log({name})"
-        if name == columns.y:
-            yield f"y = {values}.rename({renamed!r})"
-        else:
-            yield f"x[{name!r}] = {values}"
-            yield f"x = x.rename(columns={{{name!r}: {renamed!r}}})"
+        target = "y" if name == columns.y else f"x[{name!r}]"
+        yield f"{target} = np.log({target}.where({target} > 0))"
+
+
+def _renaming(columns: Columns, shown: dict[str, str]) -> Iterator[str]:
+    if renamed := {name: shown[name] for name in columns.x if shown[name] != name}:
+        yield f"x = x.rename(columns={renamed!r})"
+    if shown[columns.y] != columns.y:
+        yield f"y = y.rename({shown[columns.y]!r})"
 
 
 def _design_arguments(design: Design) -> Iterator[str]:

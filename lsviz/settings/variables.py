@@ -1,16 +1,21 @@
 """From a table and a view to the x and y that get fitted."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from textwrap import shorten
 
 import numpy as np
 import pandas as pd
 
 from lsviz.data.examples import EXAMPLES
+from lsviz.data.labels import as_numbers
 from lsviz.data.tables import suggest_columns, usable_columns
 from lsviz.engine.words import count, listing
 from lsviz.errors import InputError
 from lsviz.settings.design import Design
 from lsviz.settings.view import View
+
+_LONGEST_TITLE = 50
 
 
 class MissingColumnsError(InputError):
@@ -19,22 +24,28 @@ class MissingColumnsError(InputError):
 
 @dataclass(frozen=True)
 class Columns:
-    """The columns in use, and whether their natural logarithms are."""
+    """The columns in use, and whether their natural logarithms are. ``titles`` pairs some with longer names."""
 
     x: tuple[str, ...]
     y: str
     log_x: bool = False
     log_y: bool = False
     design: Design = field(default_factory=Design)
+    titles: tuple[tuple[str, str], ...] = ()
 
     @property
     def names(self) -> list[str]:
         return list(dict.fromkeys([*self.x, self.y, *self.design.names]))
 
     def logged(self, table: pd.DataFrame) -> list[str]:
-        """Dates are never logged."""
+        """Dates and labelled scales are never logged."""
         names = [*(self.x if self.log_x else ()), *([self.y] if self.log_y else [])]
         return [name for name in names if pd.api.types.is_numeric_dtype(table[name])]
+
+    def shown_as(self, table: pd.DataFrame) -> dict[str, str]:
+        """What each of x and y is called on the axes and in sentences."""
+        titles, logged = {name: name for name in (*self.x, self.y)} | dict(self.titles), self.logged(table)
+        return {name: f"log({title})" if name in logged else title for name, title in titles.items()}
 
     def take(self, table: pd.DataFrame) -> tuple[pd.DataFrame, pd.Series, list[str]]:
         """x, y, and notes on the values that have no logarithm."""
@@ -42,7 +53,7 @@ class Columns:
             raise InputError(f"{self.y} is picked as both x and y. Pick a different column for one of them.")
         if self.y in self.design.controls:
             raise InputError(f"{self.y} is the response, so it can't be adjusted for. Remove it from Adjust for.")
-        columns, notes = {name: table[name] for name in (*self.x, self.y)}, []
+        columns, notes = {name: as_numbers(table[name]) for name in (*self.x, self.y)}, []
         for name in self.logged(table):
             values = columns[name].astype(float)
             if not (values > 0).any():
@@ -51,7 +62,8 @@ class Columns:
                 notes.append(
                     f"{name} is zero or negative in {count(lost, 'row')}, which the log scale treats as missing."
                 )
-            columns[name] = np.log(values.where(values > 0)).rename(f"log({name})")
+            columns[name] = np.log(values.where(values > 0))
+        columns = {name: columns[name].rename(shown) for name, shown in self.shown_as(table).items()}
         return pd.concat([columns[name] for name in self.x], axis=1), columns[self.y], notes
 
 
@@ -65,8 +77,8 @@ def missing_columns(view: View, table: pd.DataFrame) -> list[str]:
     return list(dict.fromkeys(missing))
 
 
-def columns_of(view: View, table: pd.DataFrame) -> Columns:
-    """The view's columns, or plausible ones where it names none."""
+def columns_of(view: View, table: pd.DataFrame, titles: Mapping[str, str] | None = None) -> Columns:
+    """The view's columns, or plausible ones where it names none. ``titles`` are a file's variable labels."""
     if view.source == "simulated":
         return Columns(view.simulation.x_names, "y", design=view.design.within(table.columns))
     if missing := missing_columns(view, table):
@@ -78,7 +90,14 @@ def columns_of(view: View, table: pd.DataFrame) -> Columns:
         usual = (example.x, example.y) if view.source == "example" else suggest_columns(table)
         x = x or (usual[1] if usual[0] == y else usual[0],)
         y = y or (usual[0] if usual[1] in x else usual[1])
-    return Columns(x, y, view.log_x, view.log_y, view.design)
+    return Columns(x, y, view.log_x, view.log_y, view.design, _distinct_titles([*x, y], titles or {}))
+
+
+def _distinct_titles(names: list[str], titles: Mapping[str, str]) -> tuple[tuple[str, str], ...]:
+    """Short enough for an axis. If that makes two alike, the names stand."""
+    short = {name: shorten(titles.get(name, ""), _LONGEST_TITLE, placeholder="…").lstrip("…") or name for name in names}
+    distinct = len(set(short.values())) == len(short)
+    return tuple((name, title) for name, title in short.items() if distinct and title != name)
 
 
 def default_group(view: View, candidates: pd.DataFrame, most: int) -> str:

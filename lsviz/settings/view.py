@@ -22,6 +22,7 @@ NO_COLUMNS: dict[str, Any] = {
     "design": Design(),
 }
 _FLAGS = ("log_x", "log_y", "split", "knots_saw_all_rows", "prefer_quadratic")
+_PAGE_IN_UNITS_OF_X = ("hold", "at.")
 _FOR_ALL_DATA = ("level", "vce", "band", "draws", "seed")  # the options that stay when other data is opened
 
 
@@ -106,7 +107,7 @@ class View:
         if not same_axes:
             stale += ["n_knots", "resolution", "bias_n_knots", "deriv"]
         fresh = replace(options, **{name: getattr(Options, name) for name in stale})
-        page = tuple(item for item in self.page if not item[0].startswith("hold"))
+        page = tuple(item for item in self.page if not item[0].startswith(_PAGE_IN_UNITS_OF_X))
         return replace(self, **{"options": fresh, "page": page, **changes})
 
     def with_columns(self, x: tuple[str, ...], y: str, same_x: bool) -> "View":

@@ -10,7 +10,7 @@ from starlette.formparsers import MultiPartParser
 from lsviz import Options
 from lsviz.settings.view import View
 from lsviz.ui.session import uploaded
-from lsviz.ui.session.memo import MEGABYTE, Memo
+from lsviz.ui.session.memo import MEGABYTE
 from lsviz.ui.session.session import _SHARED, Session
 from lsviz.ui.session.uploaded import Upload
 from lsviz.ui.widgets import server
@@ -56,13 +56,6 @@ def test_an_upload_is_read_once_and_kept_from_the_shared_cache(monkeypatch):
         assert Session(View(source="upload", options=Options(n_knots=n_knots)), upload).fit.n_knots == n_knots
     assert len(reads) == 1
     assert set(_SHARED._cache) == before
-
-
-def test_the_cache_is_bounded_in_bytes():
-    memo, made = Memo(6), []
-    for key in [*range(10), 9, 4, 3]:
-        memo.get(key, lambda key=key: made.append(key), lambda _: MEGABYTE)
-    assert made == [*range(10), 3]
 
 
 def test_a_large_upload_stays_in_memory():

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import streamlit as st
 
+from lsviz.data.missing_codes import is_code_note
 from lsviz.engine.results.contrast import Contrast
 from lsviz.engine.results.result import Fit, Result
 from lsviz.settings.view import View
@@ -44,7 +45,9 @@ def draw(session: Session, result: Result) -> None:
 
 
 def all_notes(session: Session, result: Result) -> list[str]:
-    return [*(doubt.text for doubt in doubts(session, result)), *facts(session, result)]
+    """For the report, with the reader's notes that stand above the page."""
+    above = [note for note in session.reading_notes(_grouping(result)) if note.repairs]
+    return [*(doubt.text for doubt in doubts(session, result)), *above, *facts(session, result)]
 
 
 def band_in_doubt(session: Session, result: Result) -> bool:
@@ -55,18 +58,16 @@ def band_in_doubt(session: Session, result: Result) -> bool:
 def facts(session: Session, result: Result) -> list[str]:
     """What was done to the data, which is no reason to doubt the result."""
     split = [_SPLIT] if session.view.split and not session.view.knots_saw_y else []
-    return [*session.data_notes, *(note for note in result.notes if not _kind(note)), *split]
+    return [*session.data_notes, *(note for note in _notes(session, result) if not _kind(note)), *split]
 
 
 def doubts(session: Session, result: Result) -> Iterator[Doubt]:
     """Dependence comes first, since it can explain the others."""
     view = session.view
-    resemblance = next(
-        (found for found in session.whole.resemblances if found.column != _grouping(session, result)), None
-    )
+    resemblance = next((found for found in session.whole.resemblances if found.column != _grouping(result)), None)
     if resemblance:
         yield Doubt(resemblance.sentence, _allow_for(view, resemblance.role, resemblance.column))
-    for note in result.notes:
+    for note in _notes(session, result):
         if (kind := _kind(note)) and not (kind == "serial" and resemblance):
             yield Doubt(note, _remedy(kind, note, session, result))
     if view.knots_saw_y:
@@ -74,12 +75,20 @@ def doubts(session: Session, result: Result) -> Iterator[Doubt]:
         yield Doubt(_SPLIT_LATE if view.split else _PEEKED, (label, view.with_automatic_knots().with_split(True)))
 
 
-def _grouping(session: Session, result: Result) -> str | None:
+def _notes(session: Session, result: Result) -> list[str]:
+    """The reader's and the engine's. The reader itself asks about whatever it can repair, such as missing codes."""
+    read = [note for note in session.reading_notes(_grouping(result)) if not note.repairs]
+    return [*read, *(note for note in result.notes if not (session.view.source == "upload" and is_code_note(note)))]
+
+
+def _grouping(result: Result) -> str | None:
     """Groups that are fitted apart may differ."""
-    return session.view.group if isinstance(result, Contrast) else None
+    return result._column if isinstance(result, Contrast) else None
 
 
 def _kind(note: str) -> str | None:
+    if getattr(note, "doubt", None):
+        return str(note.doubt)
     if "missing a feature" in note:
         return "more_knots"
     return "no_correction" if "ignores bias" in note else "serial" if "are correlated" in note else None

@@ -2,18 +2,16 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from functools import cached_property
 
-import numpy as np
 import pandas as pd
 import streamlit as st
 
 from lsviz.data.examples import EXAMPLES
 from lsviz.data.simulated import Simulation
 from lsviz.data.tables import Question, Table
+from lsviz.data.tables.loaded import ReadingNote
 from lsviz.engine.inputs.options import Options
-from lsviz.engine.inputs.sample import Sample
 from lsviz.engine.results.contrast import Contrast
 from lsviz.engine.results.result import Fit, Result
 from lsviz.engine.words import listing
@@ -21,14 +19,14 @@ from lsviz.errors import InputError
 from lsviz.plots.curve import Truth
 from lsviz.settings.variables import Columns, columns_of, missing_columns
 from lsviz.settings.view import NO_COLUMNS, View
-from lsviz.ui.session import echoes, state, workspace
+from lsviz.ui.session import choices, echoes, state
 from lsviz.ui.session.imse_profile import ImseProfile
-from lsviz.ui.session.memo import MEGABYTE, Memo, Value
+from lsviz.ui.session.memo import Memo, Value
 from lsviz.ui.session.uploaded import Upload, current_upload
 from lsviz.ui.session.workspace import Workspace
 
 MAX_SIMULATED_ROWS = 1_000_000
-_SHARED = Memo(600)  # simulated and example data, which are the same for everyone
+_SHARED = Memo()  # simulated and example data, which are the same for everyone
 
 
 class NoUploadError(InputError):
@@ -69,11 +67,11 @@ class Session:
         if self.simulation and self.simulation.n > MAX_SIMULATED_ROWS:
             raise InputError(f"The app simulates up to {MAX_SIMULATED_ROWS:,} rows. Ask for fewer.")
         load = self.simulation.draw if self.simulation else EXAMPLES[self.view.example].load
-        return _SHARED.get(self._table_key, load, lambda table: 8 * table.size + MEGABYTE)
+        return _SHARED.get(self._table_key, load)
 
     @cached_property
     def columns(self) -> Columns:
-        return columns_of(self.view, self.table)
+        return columns_of(self.view, self.table, self.file.titles if self.view.source == "upload" else {})
 
     @property
     def has_columns(self) -> bool:
@@ -99,11 +97,8 @@ class Session:
     def whole(self) -> Workspace:
         """All the rows that pass the filter."""
         key = (self._table_key, self.columns)
-        size = workspace.MEGABYTES * MEGABYTE + 48 * len(self.table) * (self.d + 1)
         known = self.simulation if self.truth else None
-        return self._memo.get(
-            key, lambda: Workspace(key, self.columns.design.rows(self.table), self.columns, known), lambda _: size
-        )
+        return self._memo.get(key, lambda: Workspace(key, self.columns.design.rows(self.table), self.columns, known))
 
     @property
     def tuning(self) -> Workspace:
@@ -117,12 +112,8 @@ class Session:
 
     @property
     def options(self) -> Options:
-        """The view's options. Under splitting, both halves span the whole range and the tuning half sets the count."""
-        options = self._with_order(self.view.options, [self.inference.sample, self.tuning.sample])
-        if not self.view.split:
-            return options
-        options = replace(options, support=options.support or self.whole.sample.bounds.tolist())
-        return replace(options, n_knots=self.tuning.fit(options).asked) if options.automatic else options
+        """The view's options, with what it leaves to the data filled in where the engine would choose otherwise."""
+        return choices.fit_options(self.view, self.whole)
 
     @property
     def fit(self) -> Fit:
@@ -136,23 +127,8 @@ class Session:
         return self._fit
 
     def contrast(self, column: str, weights: Sequence[float]) -> Contrast:
-        """The groups' weighted sum, with one weight for each label of ``inference.groups(column)``.
-
-        Under splitting, the count is the highest that a group's tuning half asks for and every group can carry.
-        """
-        groups = self.inference.groups(column)
-        used = [position for position, weight in zip(range(len(groups.labels)), weights, strict=False) if weight]
-        try:
-            options = self._with_order(self.view.options, [groups.sample(position) for position in used])
-        except InputError:  # the contrast says which group is at fault
-            options = self.view.options
-        if not (self.view.split and options.automatic):
-            return self.inference.contrast(column, weights, options)
-        counts = self.tuning.group_counts(column, [groups.labels[position] for position in used], options)
-        for n_knots in counts[:-1]:
-            with suppress(InputError):
-                return self.inference.contrast(column, weights, replace(options, n_knots=n_knots))
-        return self.inference.contrast(column, weights, replace(options, n_knots=counts[-1]))
+        """The groups' weighted sum, with one weight for each label of ``inference.groups(column)``."""
+        return choices.contrast(self.view, self.whole, column, weights)
 
     @property
     def imse_profile(self) -> ImseProfile:
@@ -164,9 +140,14 @@ class Session:
         data = self.simulation.process if self.simulation else self._table_key
         return data, self.columns, self.view.options.deriv
 
+    def reading_notes(self, group: str | None = None) -> list[ReadingNote]:
+        """What the reader says of the columns in use."""
+        return self.file.notes_on([*self.columns.names, group]) if self.view.source == "upload" else []
+
     @property
     def data_notes(self) -> list[str]:
-        notes = list(self.file.notes) if self.view.source == "upload" else []
+        """What the row filter and the log scales left out."""
+        notes = []
         if condition := self.columns.design.condition:
             notes.append(f"Kept {len(self.whole.table):,} of {len(self.table):,} rows, where {condition}.")
         return [*notes, *self.whole.notes]
@@ -188,14 +169,6 @@ class Session:
         """What was fitted, and to which rows."""
         condition = self.columns.design.condition
         return f"{result.description} Only rows where {condition}." if condition else result.description
-
-    def _with_order(self, options: Options, samples: Sequence[Sample]) -> Options:
-        """Order 3, if the view prefers it, the order is left open and all these samples allow it."""
-        left_open = options.order is None and options.bias_order is None and not np.any(options.deriv)
-        if not (self.view.prefer_quadratic and left_open and options.basis != "wavelet"):
-            return options
-        allowed = all(sample.d == 1 and sample.n >= 50 and sample.distinct[0] > 10 for sample in samples)
-        return replace(options, order=3) if allowed else options
 
     @property
     def _memo(self) -> Memo:

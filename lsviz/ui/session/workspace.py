@@ -1,8 +1,9 @@
 """One choice of x and y from one table, with the results worked out on it so far."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -20,10 +21,12 @@ from lsviz.engine.selection.select import fitting, select
 from lsviz.errors import InputError
 from lsviz.settings.variables import Columns
 from lsviz.settings.view import AUTOMATIC
+from lsviz.ui.session import cost
 from lsviz.ui.session.imse_profile import ImseProfile
+from lsviz.ui.session.jobs import SlowWorkError
 from lsviz.ui.session.memo import Memo
 
-MEGABYTES = 32  # of results in each workspace
+Kind = TypeVar("Kind", bound=Result)
 _IRRELEVANT_TO_IMSE = (
     "n_knots",
     "resolution",
@@ -45,7 +48,7 @@ class Workspace:
         self.key, self.table, self.columns, self.simulation = key, table, columns, simulation
         self.x, self.y, self.notes = columns.take(table)
         self.design = columns.design.arguments(table)
-        self.memo = Memo(MEGABYTES)
+        self.memo = Memo()
 
     @cached_property
     def sample(self) -> Sample:
@@ -70,6 +73,8 @@ class Workspace:
         suspects = Suspects(self.table[[name for name in self.table if name not in taken]], self.columns.x)
         try:
             fit = self.fit(Options()) if suspects else None
+        except SlowWorkError:
+            raise
         except InputError:
             return []
         if fit is None:
@@ -82,42 +87,39 @@ class Workspace:
         return [each for each in found if each.role == "cluster" or design.time is None]
 
     def fit(self, options: Options) -> Fit:
-        """The level is applied afterwards, so changing it doesn't refit."""
-        key = replace(options, level=Options.level)
-        return self.memo.get(("fit", key), lambda: _ready(Fit(self.sample, key)), _size).at_level(options.level)
+        return self._result(("fit",), options, lambda key: Fit(self.sample, key))
 
     def groups(self, column: str) -> Groups:
-        return self.memo.get(
-            ("groups", column), lambda: Groups(self.x, self.y, self.table[column], **self.design), self._rows_size
-        )
+        return self.memo.get(("groups", column), lambda: Groups(self.x, self.y, self.table[column], **self.design))
 
     def group_fit(self, column: str, position: int, options: Options) -> Fit:
-        key = replace(options, level=Options.level)
-        found = self.memo.get(("group", column, position, key), lambda: self.groups(column).fit(position, key), _size)
-        return found.at_level(options.level)
+        groups = self.groups(column)
+        return self._result(("group", column, position), options, partial(groups.fit, position), len(groups.labels))
 
     def contrast(self, column: str, weights: Sequence[float], options: Options) -> Contrast:
-        key = replace(options, level=Options.level)
-        found = self.memo.get(
-            ("contrast", column, tuple(weights), key), lambda: Contrast(self.groups(column), weights, key), _size
-        )
-        return found.at_level(options.level)
-
-    def group_counts(self, column: str, labels: Sequence[object], options: Options) -> list[tuple[int, ...]]:
-        """The knot counts that the rule picks for these groups, highest first."""
-        groups = self.groups(column)
-        if missing := [label for label in labels if label not in groups.labels]:
-            raise InputError(f"Group {missing[0]} has no rows in the half that guides the knots. Turn splitting off.")
-        counts = {self.group_fit(column, groups.labels.index(label), options).asked for label in labels}
-        return sorted(counts, reverse=True) or [(0,)]
+        groups, fits = self.groups(column), int(np.count_nonzero(weights))
+        make = partial(Contrast, groups, weights)
+        return self._result(("contrast", column, tuple(weights)), options, make, len(groups.labels), fits)
 
     def imse_profile(self, options: Options, order: int) -> ImseProfile:
         """It doesn't depend on the knots in use, so moving them doesn't recompute it."""
         key = replace(options, order=order, **{name: getattr(Options, name) for name in _IRRELEVANT_TO_IMSE})
         key = key if key.correction == "none" else replace(key, correction=Options.correction)
-        return self.memo.get(
-            ("profile", key), lambda: self._imse_profile(key), lambda s: 8 * s.scorer.noise.size + 2**18
-        )
+        price = cost.of_imse(len(self.table), len(self.columns.x), key)
+        return self.memo.get(("profile", key), lambda: self._imse_profile(key), cost=price)
+
+    def _result(
+        self,
+        name: tuple[Hashable, ...],
+        options: Options,
+        make: Callable[[Options], Kind],
+        parts: int = 1,
+        fits: int = 1,
+    ) -> Kind:
+        """So many ``fits``, each to one of ``parts`` of the rows. The level comes afterwards, so it doesn't refit."""
+        key = replace(options, level=Options.level)
+        price = cost.of_fit(len(self.table) // parts, len(self.columns.x), key).times(fits)
+        return self.memo.get((*name, key), lambda: _ready(make(key)), cost=price).at_level(options.level)
 
     def _imse_profile(self, options: Options) -> ImseProfile:
         problem = Problem(self.sample, replace(options, **AUTOMATIC))
@@ -132,21 +134,8 @@ class Workspace:
     def _part(self, name: str, table: pd.DataFrame) -> "Workspace":
         return Workspace((self.key, name), table, self.columns, self.simulation)
 
-    def _rows_size(self, _: object) -> int:
-        return 16 * (self.x.size + self.y.size)
 
-
-def _ready(fit: Fit) -> Fit:
-    """Work out the lazy parts now, so that the copies made for each level share them."""
-    fit.notes  # noqa: B018
-    return fit
-
-
-def _size(result: Result) -> int:
-    """A few K x K matrices for each estimator, and the grid."""
-    curve = result.curve
-    matrices = sum(
-        4 * 8 * model.corrected.form.size**2 + 64 * len(model.corrected.digest.rows) for model in curve.models
-    )
-    active = sum(functions.active for model in curve.models for functions in model.corrected.form.terms)
-    return matrices + curve.grid.shape[1] * (100 + 16 * active) + 8 * result.options.draws + 2**16
+def _ready(result: Kind) -> Kind:
+    """Work out the lazy parts now, so that their time is accounted for and the copies for each level share them."""
+    _ = result.notes, result.critical_value
+    return result

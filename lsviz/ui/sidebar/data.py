@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 import streamlit as st
 
@@ -94,8 +95,11 @@ def _columns(session: Session) -> None:
         help=tip,
     )
     with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute", gap="xsmall"):
-        bound(st.checkbox, "Log x", "log_x", columns.log_x, _log_x)
-        bound(st.checkbox, "Log y", "log_y", columns.log_y, lambda on: state.change(log_y=on))
+        numbers = replace(columns, log_x=True, log_y=True).logged(session.table)
+        if any(name in numbers for name in columns.x):
+            bound(st.checkbox, "Log x", "log_x", columns.log_x, _log_x)
+        if columns.y in numbers:
+            bound(st.checkbox, "Log y", "log_y", columns.log_y, lambda on: state.change(log_y=on))
         if len(columns.x) == 1 and columns.x[0] in responses:
             st.button("Swap x and y", key="swap", on_click=pick_y, args=columns.x, type="tertiary")
 

@@ -1,0 +1,63 @@
+"""What a view leaves to the data: the order, and under sample splitting the knots, which the tuning half chooses."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from lsviz.engine.inputs.options import Options
+from lsviz.engine.inputs.sample import Sample
+from lsviz.engine.results.contrast import Contrast
+from lsviz.errors import InputError
+from lsviz.settings.view import View
+from lsviz.ui.session.jobs import SlowWorkError
+from lsviz.ui.session.workspace import Workspace
+
+
+def fit_options(view: View, whole: Workspace) -> Options:
+    """Under splitting, both halves span the whole range and the tuning half sets the count."""
+    if not view.split:
+        return _with_order(view, [whole.sample])
+    options = _with_order(view, [half.sample for half in whole.halves])
+    options = replace(options, support=options.support or whole.sample.bounds.tolist())
+    return replace(options, n_knots=whole.halves[0].fit(options).asked) if options.automatic else options
+
+
+def contrast(view: View, whole: Workspace, column: str, weights: Sequence[float]) -> Contrast:
+    """Under splitting, the count is the highest that a group's tuning half asks for and every group can carry."""
+    fitted = whole.halves[1] if view.split else whole
+    groups = fitted.groups(column)
+    used = [position for position, weight in enumerate(weights[: len(groups.labels)]) if weight]
+    try:
+        options = _with_order(view, [groups.sample(position) for position in used])
+    except InputError:  # the contrast says which group is at fault
+        options = view.options
+    if not (view.split and options.automatic and used):
+        return fitted.contrast(column, weights, options)
+    *higher, lowest = _group_counts(whole.halves[0], column, [groups.labels[position] for position in used], options)
+    for n_knots in higher:
+        try:
+            return fitted.contrast(column, weights, replace(options, n_knots=n_knots))
+        except SlowWorkError:
+            raise
+        except InputError:
+            continue
+    return fitted.contrast(column, weights, replace(options, n_knots=lowest))
+
+
+def _group_counts(tuning: Workspace, column: str, labels: Sequence[object], options: Options) -> list[tuple[int, ...]]:
+    """The counts that the rule picks for these groups, highest first."""
+    present = tuning.groups(column).labels
+    if missing := [label for label in labels if label not in present]:
+        raise InputError(f"Group {missing[0]} has no rows in the half that guides the knots. Turn splitting off.")
+    return sorted({tuning.group_fit(column, present.index(label), options).asked for label in labels}, reverse=True)
+
+
+def _with_order(view: View, samples: Sequence[Sample]) -> Options:
+    """Order 3, if the view prefers it, the order is left open and all these samples allow it."""
+    options = view.options
+    left_open = options.order is None and options.bias_order is None and not np.any(options.deriv)
+    if not (view.prefer_quadratic and left_open and options.basis != "wavelet"):
+        return options
+    allowed = all(sample.d == 1 and sample.n >= 50 and sample.distinct[0] > 10 for sample in samples)
+    return replace(options, order=3) if allowed else options
