@@ -5,14 +5,13 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from lsviz.engine.arrays import Floats
-from lsviz.engine.inputs.outcome import is_binary
 from lsviz.engine.inputs.sample import Sample
-from lsviz.engine.results.contrast import Contrast
 from lsviz.engine.results.result import Fit, Result
-from lsviz.engine.words import count, listing
+from lsviz.engine.words import listing
 from lsviz.errors import InputError
 from lsviz.plots import theme
-from lsviz.plots.data import MOST_DOTS, means_mark, points_mark, suits_means, thinning_caption, usual_values
+from lsviz.plots.data import MOST_DOTS, means_mark, points_mark, suits_means, usual_values
+from lsviz.plots.labels import beyond_caption, data_captions, y_title
 from lsviz.plots.marks import Drawing, Mark, joined
 from lsviz.plots.section import Section, Truth, curve_range, possible, runs, section, true_curve
 
@@ -141,40 +140,6 @@ def y_range(cuts: Sequence[Section], marks: Sequence[Mark], zero: bool, within: 
     others += [usual_values(mark.y[np.isfinite(mark.y)]) for mark in marks if mark.layer == "truth"]
     band = any(mark.layer in ("band", "pointwise", "corrected") for mark in marks)
     return curve_range([cut.columns for cut in cuts], *others, np.zeros(int(zero)), band=band, within=within)
-
-
-def y_title(result: Result) -> tuple[str, bool]:
-    """The y axis's title, and whether its numbers are shares."""
-    shares = not any(result.deriv) and all(map(is_binary, result.samples))
-    if isinstance(result, Contrast):
-        return f"{result.formula}, in {'share' if shares else result.target}", shares
-    return (share_title(result) if shares else result.target), shares
-
-
-def share_title(result: Result) -> str:
-    return f"Share with {result.y_name} = 1"
-
-
-def data_captions(result: Result, samples: Sequence[Sample], dots: Sequence[Mark]) -> list[str]:
-    """How these dots were made from the rows."""
-    n = sum(sample.n for sample in samples)
-    points, bins = (sum(len(mark.x) for mark in dots if mark.layer == layer) for layer in DATA_LAYERS)
-    captions = thinning_caption(points, n) if points else []
-    own = result.samples[0]
-    if bins:
-        weighted = "weighted " if getattr(own, "weights", None) is not None else ""
-        mean = f"share with {result.y_name} = 1" if is_binary(own) else f"mean of {result.y_name}"
-        captions.append(
-            f"Each dot is the {weighted}{mean} in a bin of {result.axes[0].name} ({count(bins, 'bin')}, {n:,} rows)."
-        )
-    if dots and getattr(own, "controls", None) is not None:
-        captions.append(f"The dots show {result.y_name} adjusted for the controls.")
-    return captions
-
-
-def beyond_caption(marks: Sequence[Mark], limits: list[float]) -> list[str]:
-    beyond = sum(int(np.sum((m.y < limits[0]) | (m.y > limits[1]))) for m in marks if m.layer == "points")
-    return [f"{count(beyond, 'point')} {'lies' if beyond == 1 else 'lie'} beyond the y axis."] if beyond else []
 
 
 def in_paint_order(marks: Iterable[Mark]) -> tuple[Mark, ...]:

@@ -1,0 +1,43 @@
+"""The words on and under a curve chart: its y title, and what was done to the rows to draw them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from lsviz.engine.inputs.outcome import is_binary
+from lsviz.engine.inputs.sample import Sample
+from lsviz.engine.results.contrast import Contrast
+from lsviz.engine.results.result import Result
+from lsviz.engine.words import count
+from lsviz.plots.data import thinning_caption
+from lsviz.plots.marks import Mark
+
+
+def y_title(result: Result) -> tuple[str, bool]:
+    """The y axis's title, and whether its numbers are shares."""
+    shares = not any(result.deriv) and all(map(is_binary, result.samples))
+    if isinstance(result, Contrast):
+        return f"{result.formula}, in {'share' if shares else result.target}", shares
+    return (f"Share with {result.y_name} = 1" if shares else result.target), shares
+
+
+def data_captions(result: Result, samples: Sequence[Sample], dots: Sequence[Mark]) -> list[str]:
+    """How these dots were made from the rows."""
+    n = sum(sample.n for sample in samples)
+    points, bins = (sum(len(mark.x) for mark in dots if mark.layer == layer) for layer in ("points", "binned"))
+    captions = thinning_caption(points, n) if points else []
+    own = result.samples[0]
+    if bins:
+        weighted = "weighted " if getattr(own, "weights", None) is not None else ""
+        mean = f"share with {result.y_name} = 1" if is_binary(own) else f"mean of {result.y_name}"
+        captions.append(
+            f"Each dot is the {weighted}{mean} in a bin of {result.axes[0].name} ({count(bins, 'bin')}, {n:,} rows)."
+        )
+    if dots and getattr(own, "controls", None) is not None:
+        captions.append(f"The dots show {result.y_name} adjusted for the controls.")
+    return captions
+
+
+def beyond_caption(marks: Sequence[Mark], limits: list[float]) -> list[str]:
+    beyond = sum(int(np.sum((m.y < limits[0]) | (m.y > limits[1]))) for m in marks if m.layer == "points")
+    return [f"{count(beyond, 'point')} {'lies' if beyond == 1 else 'lie'} beyond the y axis."] if beyond else []
