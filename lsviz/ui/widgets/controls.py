@@ -1,6 +1,8 @@
 """Widgets that show a part of the view and write changes back to it, so that links and files carry them."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
+from inspect import signature
 from typing import Any, TypeVar
 
 import streamlit as st
@@ -20,10 +22,11 @@ def bound(widget: Widget, label: str, key: str, value: Any, changed: Callable[[A
         st.session_state[key] = value
     echoes.drawn(key, value)
     # The browser may mount the widget afresh at any time, and then starts it from its default.
-    if widget.__name__ == "selectbox":
+    parameters = _parameters(widget)
+    if "index" in parameters:
         settings["index"] = None if value is None else settings["options"].index(value)
     else:
-        settings["default" if widget.__name__ in ("multiselect", "pills", "segmented_control") else "value"] = value
+        settings["default" if "default" in parameters else "value"] = value
 
     def apply(new: Any) -> None:
         try:
@@ -49,7 +52,7 @@ def choose(
     **settings: Any,
 ) -> None:
     """A selectbox, select slider or segmented control over stable values with these labels."""
-    if widget.__name__ in ("segmented_control", "pills"):
+    if "selection_mode" in _parameters(widget):  # a click on the chosen button would otherwise leave no choice
         settings = {"required": True, **settings}
     bound(widget, label, key, value, changed, options=list(labels), format_func=labels.__getitem__, **settings)
 
@@ -115,3 +118,8 @@ def stored(name: str, read: Callable[[str], Value], default: Value) -> Value:
 
 def _store(name: str, default: object) -> Callable[[Any], None]:
     return lambda value: state.show(state.view().with_page(name, None if value == default else str(value)))
+
+
+@lru_cache(maxsize=32)
+def _parameters(widget: Widget) -> frozenset[str]:
+    return frozenset(signature(widget).parameters)
