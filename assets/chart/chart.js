@@ -1,14 +1,15 @@
 // The one chart component. It redraws in place with Plotly.react, which st.plotly_chart can't: that remounts, loses
-// the zoom, and reports no clicks on empty space. dots.js and knots.js are joined to this file.
+// the zoom, and reports no clicks on empty space. shared.js, dots.js, knots.js and crosshair.js are joined to this file.
 
 const DOUBLE_CLICK_MS = 280;
+const TAP_PIXELS = 8; // a finger that moves further is scrolling
 
 function loadPlotly(url) {
   // Streamlit sets window.Plotly too, so keep our own reference.
   window.lsvizPlotly ??= new Promise((resolve, reject) => {
-    const script = Object.assign(document.createElement("script"), { src: new URL(url, document.baseURI) });
-    script.onload = () => resolve(window.Plotly);
-    script.onerror = () => { window.lsvizPlotly = null; reject(new Error("Could not load Plotly")); };
+    const script = element("script", { src: url }), before = window.Plotly;
+    script.onerror = () => { window.lsvizPlotly = null; script.remove(); reject(); };
+    script.onload = () => (window.Plotly === before ? script.onerror() : resolve(window.Plotly));
     document.head.append(script);
   });
   return window.lsvizPlotly;
@@ -17,11 +18,20 @@ function loadPlotly(url) {
 const nextFrame = () => new Promise((done) => (document.hidden ? done() : requestAnimationFrame(() => setTimeout(done))));
 const axisNames = (layout) => Object.keys(layout).filter((name) => /^[xy]axis\d*$/.test(name));
 
+// Presentation mode enlarges every font that a figure names.
+function scaleFonts(part, scale) {
+  for (const [name, value] of Object.entries(part)) {
+    if (/font$/.test(name) && value?.size) value.size *= scale;
+    else if (value && typeof value === "object") scaleFonts(value, scale);
+  }
+}
+
 class Chart {
   constructor(parent) {
-    this.root = parent.appendChild(Object.assign(document.createElement("div"), { className: "lsviz-chart" }));
-    this.plot = this.root.appendChild(document.createElement("div"));
+    this.root = parent.appendChild(element("div", { className: "lsviz-chart", role: "figure" }));
+    this.plot = this.root.appendChild(element("div", { className: "lsviz-plot" }));
     this.knots = new Knots(this);
+    this.crosshairs = [];
     this.dots = new Dots(this);
     this.zoom = {};
     this.hidden = new Set(); // the names of the traces switched off in the legend
@@ -30,35 +40,75 @@ class Chart {
 
   async update(data, send) {
     this.send = (event) => send("event", event);
-    if (data.figure === this.data?.figure && JSON.stringify(data.knots) === JSON.stringify(this.data.knots)) {
-      return this.knots.place();
-    }
     if (data.view !== this.data?.view) this.zoom = {};
+    if (data.figure !== this.data?.figure || JSON.stringify(data.knots) !== JSON.stringify(this.data.knots)) {
+      this.own = JSON.parse(data.figure);
+    }
     this.data = data;
     this.root.dataset.chart = data.name;
-    this.root.style.height = `${data.height}px`;
+    this.root.style.setProperty("--height", `${data.height}px`);
+    this.root.classList.toggle("lsviz-shrinks", data.shrink);
     this.root.classList.toggle("lsviz-clickable", data.clickable);
-    this.root.setAttribute("role", "figure");
-    this.root.setAttribute("aria-label", data.label);
-    this.Plotly = await loadPlotly(data.plotly);
-    // One chart at a time, with a frame between them, so that the first doesn't wait for the others to be seen.
-    const drawn = Promise.resolve(window.lsvizQueue).then(() => data === this.data && this.root.isConnected && this.draw());
-    window.lsvizQueue = drawn.then(nextFrame, nextFrame);
-    await drawn;
+    this.root.ariaLabel = data.label;
+    try {
+      this.Plotly ??= await loadPlotly(appUrl(data.plotly));
+    } catch {
+      return this.explainFailure();
+    }
+    this.failure?.remove();
+    preview.watchers.add(this);
+    this.follow();
+    if (this.draws) this.placeHandles();
   }
 
-  // The figure at the visitor's zoom.
+  explainFailure() {
+    this.failure ??= element("p", { className: "lsviz-text lsviz-error", role: "alert" });
+    this.failure.textContent = `The chart can't be drawn, because Plotly could not be loaded from ${appUrl(this.data.plotly)}. `
+      + "Reload the page. If the app is behind a proxy, the proxy must pass that address on too.";
+    this.root.prepend(this.failure);
+  }
+
+  // Show the server's figure or, while the sliders are ahead of it, their frame.
+  follow() {
+    const behind = preview.isAheadOf(this.data.commit);
+    const wanted = behind ? preview.frame?.charts?.[this.data.name] : this.own;
+    this.root.classList.toggle("lsviz-behind", behind);
+    this.root.classList.toggle("lsviz-pending", !wanted);
+    this.root.ariaBusy = !wanted;
+    this.root.dataset.pending = preview.frame?.refusal ?? (preview.moving && !preview.expected ? "Let go to fit" : "Fitting…");
+    const next = wanted ?? this.shown ?? this.own;
+    if (next === this.shown) return;
+    this.shown = next;
+    if (this.queued) return;
+    // One chart at a time, with a frame between them, so that the first doesn't wait for the others to be seen.
+    this.queued = true;
+    const drawn = Promise.resolve(window.lsvizQueue).then(() => {
+      this.queued = false;
+      return this.root.isConnected && this.draw();
+    });
+    window.lsvizQueue = drawn.then(nextFrame, (error) => reportError(error));
+  }
+
+  // A copy of the figure for Plotly to write in, at the visitor's zoom.
   figure() {
-    const { data, layout } = JSON.parse(this.data.figure);
+    const copy = (part) => (part?.constructor === Object ? Object.fromEntries(Object.entries(part).map(([k, v]) => [k, copy(v)])) : part);
+    const data = this.shown.data.map(copy), layout = structuredClone(this.shown.layout);
     for (const trace of data) if (this.hidden.has(trace.name)) trace.visible = "legendonly";
     for (const [name, range] of Object.entries(this.zoom)) {
       if (layout[name]) Object.assign(layout[name], { range: [...range], autorange: false });
     }
     if (layout.scene) layout.scene.uirevision = this.data.view;
     else if (matchMedia("(pointer: coarse)").matches) layout.dragmode = false; // a finger scrolls the page
-    this.width = this.root.clientWidth;
-    Object.assign(layout, { width: this.width || 600, height: this.data.height, clickanywhere: this.data.clickable });
+    this.size ??= this.measure();
+    const [width, height, scale] = this.size;
+    if (scale !== 1) scaleFonts(layout, scale);
+    Object.assign(layout, { width: width || 600, height: height || this.data.height, clickanywhere: this.data.clickable });
     return { data, layout };
+  }
+
+  measure() {
+    const scale = Number(getComputedStyle(this.root).getPropertyValue("--lsviz-scale")) || 1;
+    return [this.root.clientWidth, this.root.clientHeight, scale];
   }
 
   async draw() {
@@ -67,8 +117,14 @@ class Chart {
     await this.Plotly.react(this.plot, data, layout, this.config());
     if (!this.draws) this.listen();
     this.dots.paint();
-    this.knots.place();
+    this.placeHandles();
     this.root.dataset.draws = ++this.draws;
+  }
+
+  placeHandles() {
+    this.knots.place();
+    for (const gone of this.crosshairs.splice(this.data.crosshairs.length)) gone.root.remove();
+    this.data.crosshairs.forEach((_, panel) => (this.crosshairs[panel] ??= new Crosshair(this, panel)).place());
   }
 
   config() {
@@ -100,7 +156,7 @@ class Chart {
         }
       }
       this.dots.paint();
-      this.knots.place();
+      this.placeHandles();
     });
     this.plot.on("plotly_restyle", () => {
       this.hidden = new Set(this.plot.data.filter((trace) => trace.visible === "legendonly").map((trace) => trace.name));
@@ -108,7 +164,24 @@ class Chart {
     });
     this.plot.on("plotly_doubleclick", () => this.resetZoom());
     this.plot.on("plotly_click", (click) => this.clicked(click));
-    new ResizeObserver(() => this.root.clientWidth && this.root.clientWidth !== this.width && this.draw()).observe(this.root);
+    this.listenForTaps();
+    new ResizeObserver(() => {
+      const size = this.measure();
+      if (!size[0] || String(size) === String(this.size)) return;
+      this.size = size;
+      this.draw();
+    }).observe(this.root);
+  }
+
+  // Plotly takes the end of any touch for a click, even of one that scrolled the page.
+  listenForTaps() {
+    let start;
+    const options = { capture: true, passive: true };
+    this.root.addEventListener("pointerdown", (event) => { start = event; this.scrolled = false; }, options);
+    this.root.addEventListener("pointercancel", () => { this.scrolled = true; }, options);
+    this.root.addEventListener("touchmove", ({ touches: [finger] }) => {
+      this.scrolled ||= Math.hypot(finger.screenX - start.screenX, finger.screenY - start.screenY) > TAP_PIXELS;
+    }, options);
   }
 
   // The position under the pointer, as the axis writes it: a number, or a date as text.
@@ -119,7 +192,8 @@ class Chart {
   }
 
   clicked({ event }) {
-    if (!this.data.clickable || !event) return;
+    if (!this.data.clickable || !event || this.scrolled) return;
+    if (this.crosshairs.length) return this.crosshairs.forEach((crosshair) => crosshair.clicked(event));
     const { xaxis, yaxis } = this.plot._fullLayout;
     const click = { type: "click", x: this.valueAt(xaxis, event), y: this.valueAt(yaxis, event) };
     clearTimeout(this.pendingClick);
@@ -133,5 +207,9 @@ export default function ({ data, parentElement, setTriggerValue }) {
   if (!parentElement.lsvizChart?.root.isConnected) parentElement.lsvizChart = new Chart(parentElement);
   const chart = parentElement.lsvizChart;
   chart.update(data, setTriggerValue);
-  return () => setTimeout(() => chart.root.isConnected || chart.Plotly?.purge(chart.plot));
+  return () => setTimeout(() => {
+    if (chart.root.isConnected) return;
+    preview.watchers.delete(chart);
+    chart.Plotly?.purge(chart.plot);
+  });
 }

@@ -1,4 +1,4 @@
-"""A result over two or three covariates: a contour map, a surface with its band, and slices."""
+"""A result over two or three covariates: a contour map, and a surface with its band."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -10,40 +10,55 @@ from lsviz.engine.inference.grid import axis_grid, mesh
 from lsviz.engine.inputs.sample import Sample
 from lsviz.engine.results.result import Fit, Result
 from lsviz.plots import theme
-from lsviz.plots.curve import Truth, along_figure, band_traces, curve_range, section, target_title, truth_trace
-from lsviz.plots.data import thinned
+from lsviz.plots.curve import target_title
+from lsviz.plots.data import thinned, thinning_caption
+from lsviz.plots.section import Truth, curve_range
 from lsviz.plots.theme import Figure, Trace, literal, positions, tint
 
 Pair = tuple[int, int]
+_MOST_ROWS = {2: 1500, 3: 7500}
 
 
 def middle(result: Result) -> list[float]:
-    """Where to hold the covariates at first: the row nearest to their medians, so that there is data."""
-    sample = result.curve.models[0].problem.sample
+    """The row nearest to the covariates' medians: a central point that has data."""
+    sample = result.samples[0]
     rows = sample.x[:, thinned(sample.n)]
     spans = np.diff(sample.bounds)
     nearest = np.argmin((((rows - np.median(rows, axis=1, keepdims=True)) / spans) ** 2).sum(axis=0))
-    return np.clip(rows[:, nearest], *result.curve.ends.T).tolist()
+    return np.clip(rows[:, nearest], *result.ends.T).tolist()
+
+
+def opening_point(result: Result, truth: Truth | None = None) -> list[float]:
+    """Where to hold the covariates at first: the middle, or where the truth is known, a point with no flat slice."""
+    centre = middle(result)
+    if truth is None or len(centre) == 1:
+        return centre
+    low, span = result.ends[:, :1], np.diff(result.ends)
+    inner = mesh([np.array([0.5, 0.8, 0.2, 0.65, 0.35])] * len(centre))
+    candidates = np.column_stack([centre, low + span * inner])
+    relief = []
+    for axis, ends in enumerate(result.ends):
+        points = np.repeat(candidates[:, :, None], 21, axis=2)
+        points[axis] = np.linspace(*ends, 21)
+        relief.append(np.ptp(truth(points, result.deriv), axis=1))
+    flattest = np.nan_to_num(np.min(relief, axis=0))
+    return candidates[:, np.argmax(flattest >= 0.9 * flattest.max())].tolist()
 
 
 def map_figure(
-    result: Result, pair: Pair, held: Sequence[float], data: Sample | None = None, knots: bool = True
+    result: Result, pair: Pair, held: Sequence[float], data: Sample | None = None, knots: bool = True, rows: bool = True
 ) -> Figure:
     """The estimate over two covariates, with the partition and the rows. A third is held at its entry of ``held``."""
-    grids, points = _plane(result, pair, held, (60, 4))
+    grids, points = plane(result, pair, held, (60, 4))
     first, second = (result.axes[i] for i in pair)
-    curve = result.curve
-    heights = sum(
-        w * model.evaluate(model.plain, points).value for model, w in zip(curve.models, curve.weights, strict=True)
-    )
-    heights = np.reshape(heights, (len(grids[0]), -1)).T
+    z = heights(result, points).reshape(len(grids[0]), -1).T
     contour = {
         "type": "contour",
         "name": "Fit",
         "x": positions(first, grids[0]),
         "y": positions(second, grids[1]),
-        "z": heights,
-        **_height_scale(heights, "z"),
+        "z": z,
+        **_height_scale(z, "z"),
         "ncontours": 18,
         "line": {"width": 0.5, "color": "rgba(255,255,255,0.3)"},
         "colorbar": _colour_bar(result),
@@ -51,38 +66,44 @@ def map_figure(
         "hovertemplate": f"{literal(first.name)}: %{{x}}<br>{literal(second.name)}: %{{y}}<br>"
         "<b>Fit: %{z:.5~g}</b><extra></extra>",
     }
-    traces = [contour]
-    if isinstance(result, Fit):
-        traces += [_rows(data or result.sample, pair, held), *([_partition(result, pair)] if knots else [])]
-    return plane_figure(traces, result, pair)
+    figure = plane_figure([contour], result, pair)
+    if isinstance(result, Fit) and rows:
+        sample = data or result.sample
+        x = rows_near(sample, pair, held)
+        across, up = (positions(sample.axes[i], x[i]) for i in pair)
+        figure["data"].append(theme.dots("Data", across, up, "rgba(255,255,255,0.55)", 3.5, hoverinfo="skip"))
+        figure["layout"]["meta"] = {"captions": rows_caption(sample, x.shape[1])}
+    if isinstance(result, Fit) and knots:
+        figure["data"].append(_partition(result, pair))
+    return figure
 
 
 def plane_figure(traces: list[Trace], result: Result, pair: Pair) -> Figure:
     """Traces over two covariates."""
-    xaxis, yaxis = (theme.data_axis(result.axes[i], result.curve.ends[i], 0) for i in pair)
+    xaxis, yaxis = (theme.data_axis(result.axes[i], result.ends[i], 0) for i in pair)
     return theme.figure(traces, xaxis=xaxis, yaxis=yaxis, showlegend=False, margin={"l": 58, "r": 12, "t": 10, "b": 48})
 
 
 def surface_figure(result: Result, pair: Pair, held: Sequence[float]) -> Figure:
     """The estimate as a surface between the two sheets of its band."""
-    grids, points = _plane(result, pair, held, (30, 3))
+    grids, points = plane(result, pair, held, (30, 3))
     columns = {
         name: values.reshape(len(grids[0]), -1).T for name, values in result.columns(result.curve.at(points)).items()
     }
-    plane = {"type": "surface", "showscale": False, "showlegend": True}
-    plane |= {name: positions(result.axes[i], grid) for name, i, grid in zip("xy", pair, grids, strict=True)}
+    base = {"type": "surface", "showscale": False, "showlegend": True}
+    base |= {name: positions(result.axes[i], grid) for name, i, grid in zip("xy", pair, grids, strict=True)}
     sheet = {"colorscale": [[0, theme.FIT], [1, theme.FIT]], "opacity": 0.22, "legendgroup": "band", "hoverinfo": "z"}
     band = f"{100 * result.options.level:g}% band"
     traces = [
         {
-            **plane,
+            **base,
             "name": "Fit",
             "z": columns["estimate"],
             **_height_scale(columns["estimate"], "c"),
             "hoverinfo": "x+y+z",
         },
-        {**plane, **sheet, "name": band, "z": columns["band_upper"]},
-        {**plane, **sheet, "name": band, "z": columns["band_lower"], "showlegend": False},
+        {**base, **sheet, "name": band, "z": columns["band_upper"]},
+        {**base, **sheet, "name": band, "z": columns["band_lower"], "showlegend": False},
     ]
     walls = {"gridcolor": tint(theme.QUIET, 0.35), "showbackground": False, "zeroline": False, "tickfont": {"size": 11}}
     scene = {
@@ -97,29 +118,46 @@ def surface_figure(result: Result, pair: Pair, held: Sequence[float]) -> Figure:
     return theme.figure(traces, scene=scene, margin={"l": 0, "r": 0, "t": 30, "b": 0})
 
 
-def slice_figure(result: Result, along: int, held: Sequence[float], truth: Truth | None = None) -> Figure:
-    """A cut along one covariate through the fit and through the band over the whole domain."""
-    cut, problem = section(result, along, held), result.curve.models[0].problem
-    traces = band_traces(cut, problem.corrects)
-    if truth:
-        traces.insert(-1, truth_trace(cut, truth, problem.deriv))
-    everywhere = result.curve.on_grid.estimate  # so that the range stays steady as the slice moves
-    usual = np.nanquantile(everywhere, [0.01, 0.99]) if np.isfinite(everywhere).any() else everywhere
-    limits = curve_range([cut.columns], usual)
-    return along_figure(traces, cut.axis, result.curve.ends[along], target_title(result), limits)
-
-
-def _plane(result: Result, pair: Pair, held: Sequence[float], density: tuple[int, int]) -> tuple[list[Floats], Floats]:
-    grids = [axis_grid(result.curve.models, i, result.curve.ends[i], density) for i in pair]
+def plane(result: Result, pair: Pair, held: Sequence[float], density: tuple[int, int]) -> tuple[list[Floats], Floats]:
+    """The grid along each of two covariates, and its points, shape (d, n). ``density`` is as for ``axis_grid``."""
+    grids = [axis_grid(result.curve.models, i, result.ends[i], density) for i in pair]
     points = np.tile(np.array(held, dtype=float)[:, None], len(grids[0]) * len(grids[1]))
     points[list(pair)] = mesh(grids)
     return grids, points
 
 
-def _height_scale(heights: Floats, prefix: str) -> dict[str, Any]:
-    """Colours that a few wild values at the edges don't wash out."""
-    known = heights[np.isfinite(heights)]
+def heights(result: Result, points: Floats) -> Floats:
+    """The estimate alone, which is much quicker than the estimate with its band."""
+    curve = result.curve
+    values = [model.evaluate(model.plain, points).value for model in curve.models]
+    return np.dot(curve.weights, values)
+
+
+def height_range(z: Floats) -> tuple[float, float]:
+    """A colour range that a few wild values at the edges don't wash out."""
+    known = z[np.isfinite(z)]
     low, high = theme.padded(*np.quantile(known, [0.005, 0.995])) if len(known) else (0, 1)
+    return low, high
+
+
+def rows_near(sample: Sample, pair: Pair, held: Sequence[float]) -> Floats:
+    """The rows to draw on a map, shape (d, m). With a third covariate, the fifth that lie nearest to the plane."""
+    x = sample.x[:, thinned(sample.n, _MOST_ROWS[sample.d])]
+    for other in set(range(sample.d)) - set(pair):
+        distance = np.abs(x[other] - held[other])
+        x = x[:, distance <= np.quantile(distance, 0.2)]
+    return x
+
+
+def rows_caption(sample: Sample, shown: int) -> list[str]:
+    """Which rows a map draws."""
+    if sample.d == 2:
+        return thinning_caption(shown, sample.n)
+    return [f"The points are {shown:,} of the {sample.n:,} rows, which lie near this plane."]
+
+
+def _height_scale(z: Floats, prefix: str) -> dict[str, Any]:
+    low, high = height_range(z)
     return {"colorscale": theme.HEIGHTS, f"{prefix}min": low, f"{prefix}max": high}
 
 
@@ -127,18 +165,8 @@ def _colour_bar(result: Result) -> dict[str, Any]:
     return {"title": {"text": target_title(result), "side": "right"}, "thickness": 12, "outlinewidth": 0}
 
 
-def _rows(sample: Sample, pair: Pair, held: Sequence[float]) -> Trace:
-    """With a third covariate, only the fifth of the rows that lie nearest to the plane."""
-    x = sample.x[:, thinned(sample.n, 1500 if sample.d == 2 else 7500)]
-    for other in set(range(sample.d)) - set(pair):
-        distance = np.abs(x[other] - held[other])
-        x = x[:, distance <= np.quantile(distance, 0.2)]
-    across, up = (positions(sample.axes[i], x[i]) for i in pair)
-    return theme.dots("Data", across, up, "rgba(255,255,255,0.55)", 3.5, hoverinfo="skip")
-
-
 def _partition(fit: Fit, pair: Pair) -> Trace:
-    first, second = (fit.model.partition.axes[i] for i in pair)
+    first, second = (fit.partition.axes[i] for i in pair)
     x = np.r_[np.repeat(first.knots, 3), np.tile([*first.ends, np.nan], len(second.knots))]
     y = np.r_[np.tile([*second.ends, np.nan], len(first.knots)), np.repeat(second.knots, 3)]
     across, up = positions(fit.axes[pair[0]], x), positions(fit.axes[pair[1]], y)

@@ -77,6 +77,7 @@ class App:
     def settle(self):
         """Wait until the script has finished and every chart is drawn."""
         idle = """() => document.querySelector('[data-testid=stApp]').dataset.testScriptState === 'notRunning'
+            && !document.querySelector('.lsviz-behind, .lsviz-moving')
             && [...document.querySelectorAll('[class*=st-key-chart-]')]
                 .every((part) => part.querySelector('.lsviz-chart')?.dataset.draws)"""
         for _ in range(2):
@@ -131,10 +132,23 @@ class App:
         self.page.mouse.up()
 
     def widget(self, key):
-        return self.page.locator(f".st-key-{key.replace('.', '-').replace(' ', '-')}")
+        return self.page.locator(f".st-key-{key.replace('.', '-').replace(' ', '-')}, [data-slider='{key}']")
 
     def slider(self, key):
         return self.widget(key).get_by_role("slider")
+
+    def thumb(self, key, value):
+        """Where Order's or Knots' thumb is on the page at this value."""
+        script = """(input, value) => {
+            const box = input.getBoundingClientRect(), thumb = 17;
+            const share = (value - input.min) / (input.max - input.min);
+            return [box.left + thumb / 2 + share * (box.width - thumb), box.top + box.height / 2];
+        }"""
+        return self.slider(key).evaluate(script, value)
+
+    def frames_ready(self):
+        self.page.locator(".lsviz-sliders[data-missing='0']").wait_for()
+        return self
 
     def select(self, key, label):
         self.widget(key).scroll_into_view_if_needed()

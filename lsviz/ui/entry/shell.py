@@ -20,7 +20,7 @@ trip.end_if_left(learning)
 with visitors.attended(), progress.shown():
     current = session.begin()
     if not learning:
-        sidebar.draw(current, by_group=page.url_path == "groups")
+        sidebar.draw(current)
         uploaded.explain_expiry()
     with st.container():
         text.notes(state.take_notices())

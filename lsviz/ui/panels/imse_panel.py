@@ -9,23 +9,33 @@ from lsviz.ui.sidebar.basis import set_count
 from lsviz.ui.widgets.chart import Event, chart
 
 
-def draw(session: Session, height: int, asymptotic: bool = False) -> Figure:
+def figure(session: Session, asymptotic: bool = False, rules: bool = False, truth: bool = True) -> Figure:
+    """The curves reach the count in use. ``rules`` marks the count that each rule picks."""
     fit, profile = session.fit, session.imse_profile
-    partition, problem = fit.model.partition, fit.model.problem
-    count = float(np.prod(np.add(fit.asked, 1)) ** (1 / session.d) - 1)  # the even grid with as many cells
-    figure = imse_figure(
-        profile.curve,
-        profile.rules,
-        (round(count, 6), profile.scorer.score(partition).imse),
-        "Your knots" if fit.options.knots is not None else "In use",
-        profile.truth,
-        profile.asymptotic if asymptotic else None,
-        "Number of knots" + (" (2^s − 1)" if problem.dyadic else "") + (" on each axis" if session.d > 1 else ""),
+    count = round(float(np.prod(np.add(fit.asked, 1)) ** (1 / session.d) - 1), 6)  # the even grid with as many cells
+    further = profile.further_counts(int(np.ceil(count)), fit.allowed_count)
+    title = "Number of knots" if fit.movable_knots else "Number of knots (2^s − 1)"
+    return imse_figure(
+        profile.curve_with(further),
+        profile.rules if rules else {},
+        (count, profile.scorer.score(fit.partition).imse),
+        "In use" if fit.options.knots is None else "Your knots",
+        profile.truth_with(further) if truth else None,
+        profile.asymptotic_with(further) if asymptotic else None,
+        title if session.d == 1 else f"{title} on each axis",
     )
-    counts = profile.curve.n_knots.to_numpy()
+
+
+def draw(session: Session, height: int, asymptotic: bool = False, rules: bool = False) -> Figure:
+    return show(session, figure(session, asymptotic, rules), height)
+
+
+def show(session: Session, drawn: Figure, height: int) -> Figure:
+    """Draw what ``figure`` returned."""
+    counts = np.array(drawn["data"][0]["x"])
+    choices = np.arange(max(*counts, *session.imse_profile.rules.values()) + 1) if session.fit.movable_knots else counts
 
     def clicked(event: Event) -> None:
-        choices = counts if problem.dyadic else np.arange(max(*counts, *profile.rules.values()) + 1)
         set_count(int(choices[np.argmin(np.abs(choices - event["x"]))]))
 
-    return chart("imse", figure, "Estimated error against the number of knots", height, on_event=clicked)
+    return chart("imse", drawn, "Estimated error against the number of knots", height, on_event=clicked, shrink=True)

@@ -22,7 +22,9 @@ from starlette.routing import Route
 
 from lsviz.errors import InputError
 from lsviz.plots.theme import Figure, to_json
+from lsviz.ui.session import jobs, visitors
 
+MOST_SECONDS = 2.0  # a costlier stop has no frame: it is fitted when the slider is let go
 _PATH = "lsviz/frames/"
 _BATCH_SECONDS = 0.15  # a reply leaves once it has taken this long
 _YIELD_SECONDS = 1.5  # a run that lasts longer, such as the lab's, is no longer waited for
@@ -45,6 +47,7 @@ class _Offer:
     """One visitor's frames. Their session holds the only reference, and only their browser knows the token."""
 
     token: str = field(default_factory=secrets.token_urlsafe)
+    connected: Callable[[], bool] = field(default_factory=visitors.connection)
     makers: Mapping[str, Maker] = field(default_factory=dict)
 
 
@@ -71,15 +74,19 @@ def yield_to_this_run() -> None:
 class Batch:
     """Frames as JSON. A trace that several of them share, such as the data, is sent once."""
 
-    def __init__(self) -> None:
+    def __init__(self, wanted: Callable[[], bool] = lambda: True) -> None:
+        self._wanted = wanted
         self._places: dict[str, int] = {}
         self._frames: list[str] = []
 
     def add(self, name: str, make: Maker) -> None:
         try:
-            frame = make()
+            with jobs.asking_if_overdue(), jobs.running(self._wanted, MOST_SECONDS):
+                frame = make()
             charts = {chart: self._shared(figure) for chart, figure in frame.charts.items()}
             packed = to_json({"charts": charts, "texts": dict(frame.texts), "sliders": dict(frame.sliders)})
+        except jobs.CancelledError:
+            return
         except InputError as error:
             packed = json.dumps({"refusal": str(error)})
         except Exception:
@@ -100,7 +107,7 @@ async def _serve(request: Request) -> Response:
     own = _offers.get(request.path_params["token"])
     if own is None:
         return Response(status_code=404)
-    batch, due = Batch(), time.monotonic() + _BATCH_SECONDS
+    batch, due = Batch(own.connected), time.monotonic() + _BATCH_SECONDS
     for name in request.query_params.get("ids", "").split(","):
         if "now" in request.query_params:
             await _add(batch, own, name, request)

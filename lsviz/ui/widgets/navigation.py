@@ -6,15 +6,8 @@ import streamlit as st
 
 from lsviz.paths import ROOT
 from lsviz.settings.view import View
-from lsviz.ui.session import state
-
-# Streamlit adds to the browser's history at each change of the link. Back should leave the page, not replay a drag.
-_ONE_ENTRY_A_PAGE = """
-history.pushState = function (state, title, url) {
-  const samePage = new URL(url, location.href).pathname === location.pathname;
-  History.prototype[samePage ? "replaceState" : "pushState"].call(history, state, title, url);
-};
-"""
+from lsviz.ui.session import history, state
+from lsviz.ui.widgets import components, frames
 
 
 def pages() -> dict[str, Any]:
@@ -28,8 +21,14 @@ def pages() -> dict[str, Any]:
 
 
 def current_page() -> Any:
-    st.html(f"<script>{_ONE_ENTRY_A_PAGE}</script>", unsafe_allow_javascript=True)
-    return st.navigation(list(pages().values()), position="top")
+    """The page to run. It gets its title and its heading here."""
+    history.install()
+    known = pages()
+    page = st.navigation(list(known.values()), position="top")
+    st.set_page_config(page_title=f"{page.title} · lsviz")
+    components.mount(("shared.js", "page.js"), "page", {"heading": page.title, "addresses": list(known)}, None)
+    frames.yield_to_this_run()
+    return page
 
 
 def open_page(address: str, view: View) -> None:

@@ -6,21 +6,29 @@ from html import escape
 
 import streamlit as st
 
+from lsviz.ui.widgets import sliders
 
-def _block(kind: str, words: str, role: str = "") -> str:
-    return f'<p class="lsviz-text lsviz-{kind}"{f" role={role}" if role else ""}>{escape(words)}</p>'
+_HEADING = ' role="heading" aria-level="2"'
+
+
+def _block(kind: str, words: str, attributes: str = "", live: str = "") -> str:
+    if live:
+        attributes += f' data-live="{live}" data-commit="{sliders.last_commit()}"'
+    return f'<p class="lsviz-text lsviz-{kind}"{attributes}>{escape(words)}</p>'
 
 
 def headline(words: str) -> None:
-    st.html(_block("headline", words, "status"))
+    """A slider's frame replaces it with its text named "headline"."""
+    st.html(_block("headline", words, f'{_HEADING} aria-live="polite"', "headline"))
 
 
 def section(words: str) -> None:
-    st.html(_block("section", words))
+    st.html(_block("section", words, _HEADING))
 
 
-def caption(words: str) -> None:
-    st.html(_block("caption", words))
+def caption(words: str, live: str = "") -> None:
+    """``live`` names the text in a slider's frame that replaces it."""
+    st.html(_block("caption", words, live=live))
 
 
 def info(words: str) -> None:
@@ -28,11 +36,11 @@ def info(words: str) -> None:
 
 
 def error(words: str) -> None:
-    st.html(_block("error", words, "alert"))
+    st.html(_block("error", words, ' role="alert"'))
 
 
 def notes(sentences: Iterable[str]) -> None:
-    if blocks := "".join(_block("note", sentence, "note") for sentence in sentences):
+    if blocks := "".join(_block("note", sentence, ' role="note"') for sentence in sentences):
         st.html(blocks)
 
 

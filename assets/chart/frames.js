@@ -1,0 +1,65 @@
+// The frames of the sliders' stops, fetched in the background and kept for as long as a stop names them.
+
+const BATCH = 12; // the most frames to ask for at once
+
+class Frames {
+  constructor(onArrival) {
+    this.onArrival = onArrival;
+    this.ready = new Map();
+    this.wanted = [];
+  }
+
+  // ids holds every stop's frame, the nearest to the thumbs first.
+  want(address, ids) {
+    this.address = appUrl(address);
+    this.wanted = ids;
+    const kept = new Set(ids);
+    for (const id of this.ready.keys()) if (!kept.has(id)) this.ready.delete(id);
+  }
+
+  missing() {
+    return this.wanted.filter((id) => !this.ready.has(id));
+  }
+
+  async fill() {
+    if (this.filling) return;
+    this.filling = true;
+    await firstPaint();
+    while (this.missing().length) {
+      const wanted = this.wanted;
+      if (!(await this.fetch(this.missing().slice(0, BATCH))) && wanted === this.wanted) break;
+    }
+    this.filling = false;
+  }
+
+  // A thumb is on this frame, so it goes before all others. Only the latest such wish is kept.
+  async hurry(id) {
+    this.urgent = id;
+    if (this.hurrying) return;
+    this.hurrying = true;
+    for (let asked; asked !== this.urgent && !this.ready.has(this.urgent); ) await this.fetch([(asked = this.urgent)], "&now");
+    this.hurrying = false;
+  }
+
+  // Whether any arrived. If none did, the sliders still work: they fit when they are let go.
+  async fetch(ids, flags = "") {
+    let reply;
+    try {
+      reply = await (await fetch(`${this.address}?ids=${ids}${flags}`, { priority: flags ? "high" : "low" })).json();
+    } catch {
+      return false;
+    }
+    for (const [id, frame] of Object.entries(reply.frames)) {
+      for (const figure of Object.values(frame.charts ?? {})) figure.data = figure.data.map((place) => reply.traces[place]);
+      if (!this.ready.has(id)) this.ready.set(id, frame);
+    }
+    this.onArrival();
+    return Object.keys(reply.frames).length > 0;
+  }
+}
+
+// Resolves once the page's charts are drawn, or plainly won't be.
+async function firstPaint() {
+  const drawn = () => document.querySelector(".lsviz-chart[data-draws]") && !document.querySelector(".lsviz-chart:not([data-draws])");
+  for (let waited = 0; waited < 200 && !drawn(); waited++) await new Promise((done) => setTimeout(done, 50));
+}
