@@ -1,0 +1,10 @@
+from unittest.mock import patch
+
+import pytest
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _no_scan_for_components():
+    """Each AppTest would read every installed package's metadata, which takes longer than a run of the app."""
+    with patch("streamlit.components.v2.manifest_scanner.scan_component_manifests", return_value=[]):
+        yield
