@@ -1,6 +1,6 @@
 """Partitioning-based least squares regression: splines, piecewise polynomials and wavelets, with uniform bands."""
 
-from lsviz.api import ContrastResult, FitResult, contrast, fit, imse_curve, select_knots
+from lsviz.api import ContrastResult, FitResult, contrast, fit, imse_curve, score_knots, select_knots, suggest_knots
 from lsviz.data.examples import EXAMPLES
 from lsviz.data.simulated import Simulation
 from lsviz.data.tables import read_table
@@ -27,6 +27,8 @@ __all__ = [
     "inference_half",
     "read_table",
     "reproduce_table1",
+    "score_knots",
     "select_knots",
     "simulate",
+    "suggest_knots",
 ]

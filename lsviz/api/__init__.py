@@ -1,0 +1,16 @@
+"""The functions that users call, with every parameter named, typed and explained."""
+
+from lsviz.api.fitting import contrast, fit
+from lsviz.api.knot_choice import imse_curve, score_knots, select_knots, suggest_knots
+from lsviz.api.presentation import ContrastResult, FitResult
+
+__all__ = [
+    "ContrastResult",
+    "FitResult",
+    "contrast",
+    "fit",
+    "imse_curve",
+    "score_knots",
+    "select_knots",
+    "suggest_knots",
+]

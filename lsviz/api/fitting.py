@@ -1,0 +1,200 @@
+"""Fitting a curve, and a contrast between the curves of groups."""
+
+from typing import Any
+
+from lsviz.api.arguments import design_in, options_in
+from lsviz.api.presentation import ContrastResult, FitResult
+from lsviz.engine.inputs.keywords import BandMethod, BasisName, Correction, Data, PerAxis, Placement, Places, Rule, Vce
+from lsviz.engine.inputs.sample import make_sample
+from lsviz.engine.results.contrast import Groups
+
+
+def fit(
+    x: Data,
+    y: Data,
+    *,
+    sample_weight: Data | None = None,
+    cluster: Data | None = None,
+    time: Data | None = None,
+    controls: Data | None = None,
+    basis: BasisName = "spline",
+    order: int | None = None,
+    bias_order: int | None = None,
+    deriv: PerAxis = 0,
+    n_knots: PerAxis | None = None,
+    bias_n_knots: PerAxis | None = None,
+    resolution: PerAxis | None = None,
+    knots: Places | None = None,
+    rule: Rule = "auto",
+    placement: Placement = "auto",
+    support: Places | None = None,
+    smoothness: int | None = None,
+    bias_smoothness: int | None = None,
+    correction: Correction = "least_squares",
+    projection: bool = True,
+    normal_reference: bool = True,
+    small_sample: bool = True,
+    vce: Vce = "hc2",
+    level: float = 0.95,
+    band: BandMethod = "plugin",
+    draws: int = 2000,
+    seed: int = 0,
+    **options: Any,
+) -> FitResult:
+    """Estimate the mean of y given x, or a derivative of it, with pointwise intervals and a uniform band.
+
+    Knots cut the range of x into cells, and least squares fits polynomials in them. The intervals and the band are
+    centred on a bias-corrected estimate, so that they cover at the number of knots that fits best.
+
+    Parameters
+    ----------
+    x : array or table of shape (n,) or (n, d), with d up to 3
+        Numbers, dates or durations, in a list or in NumPy, pandas, polars or Arrow. Rows pair up by position, and
+        those with a missing value in any input are dropped, with a note.
+    y : array of shape (n,)
+        The response: numbers, or yes and no.
+    sample_weight : array of shape (n,), optional
+        Survey or precision weights, none of them negative.
+    cluster : array of shape (n,), optional
+        Labels of groups within which the noise may be correlated, such as schools.
+    time : array of shape (n,), optional
+        Each row's time, where the noise is serially correlated. Given ``cluster`` too, the clusters decide.
+    controls : array or table of shape (n,) or (n, k), optional
+        Columns to adjust for linearly. Text and categories enter as fixed effects.
+    basis : {'spline', 'piecewise', 'wavelet'}
+        Splines join smoothly at the knots, and piecewise polynomials may jump there.
+    order : int, optional
+        The degree plus one, so 2 is linear. By default the highest ``deriv`` + 2, and above their sum.
+    bias_order : int, optional
+        The order of the basis that estimates the bias. By default ``order`` + 1.
+    deriv : int, or one for each covariate
+        The derivative to estimate. Along dates it is per day, and along durations per second.
+    n_knots : int, or one for each covariate, optional
+        The number of interior knots. Give at most one of ``n_knots``, ``resolution`` and ``knots``.
+    bias_n_knots : int, or one for each covariate, optional
+        The knots of the 'plug_in' correction, which otherwise shares the fit's.
+    resolution : int, or one for each covariate, optional
+        For wavelets, s: there are 2^s cells along an axis.
+    knots : list, or one for each covariate, optional
+        The interior knots themselves. Placing them by looking at y voids the band's guarantee.
+    rule : {'auto', 'dpi', 'rot', 'imse'}
+        What chooses the number of knots if none is given: the direct plug-in rule with checks for missed features,
+        that rule alone, the rule of thumb, or the lowest estimated integrated mean squared error (IMSE).
+    placement : {'auto', 'even', 'quantile', 'balanced'}
+        'auto' is even unless x is unevenly spread, and then quantile. 'balanced' lies between the two.
+    support : [low, high], or one pair for each covariate, optional
+        The ends of the partition, by default those of x. Rows outside are dropped, with a note.
+    smoothness, bias_smoothness : int, optional
+        A spline's continuous derivatives: by default the most that its order allows. -1 allows jumps.
+    correction : {'least_squares', 'plug_in', 'higher_order', 'none'}
+        How the bias is estimated. With 'none' the intervals and the band ignore it.
+    projection : bool
+        Whether the 'plug_in' correction has its projection term.
+    normal_reference : bool
+        Whether the rule of thumb takes the density of x to be normal, and not uniform.
+    small_sample : bool
+        Whether the limits allow for thin cells and for skewed or 0/1 responses. False gives exactly the paper's.
+    vce : {'hc2', 'hc0', 'hc1', 'hc3'}
+        How the residuals are scaled in the robust variance.
+    level : float
+        The confidence level, between 0 and 1.
+    band : {'plugin', 'bootstrap'}
+        Whether the band's critical value comes from normal draws or from the wild bootstrap.
+    draws, seed : int
+        How many draws, and their seed. Global random state is never touched.
+
+    Returns
+    -------
+    FitResult
+        ``predict(points)`` gives the estimates and their limits, ``findings`` says what they show, and ``notes``
+        gives any reason to doubt them.
+
+    Raises
+    ------
+    InputError
+        If the data or the options can't be used. The message names the cause and the way out.
+
+    Examples
+    --------
+    >>> import lsviz
+    >>> table = lsviz.EXAMPLES["engel"].load()
+    >>> result = lsviz.fit(table.income, table.food_expenditure, n_knots=2)
+    >>> result.predict([600, 1200])[["income", "estimate", "se"]].round(1)
+       income  estimate    se
+    0   600.0     407.4   6.4
+    1  1200.0     768.6  14.0
+    """
+    arguments = locals()
+    checked = options_in(arguments)
+    return FitResult(make_sample(x, y, **design_in(arguments)), checked)
+
+
+def contrast(
+    x: Data,
+    y: Data,
+    group: Data,
+    weights: Data,
+    *,
+    sample_weight: Data | None = None,
+    cluster: Data | None = None,
+    time: Data | None = None,
+    controls: Data | None = None,
+    basis: BasisName = "spline",
+    order: int | None = None,
+    bias_order: int | None = None,
+    deriv: PerAxis = 0,
+    n_knots: PerAxis | None = None,
+    bias_n_knots: PerAxis | None = None,
+    resolution: PerAxis | None = None,
+    knots: Places | None = None,
+    rule: Rule = "auto",
+    placement: Placement = "auto",
+    support: Places | None = None,
+    smoothness: int | None = None,
+    bias_smoothness: int | None = None,
+    correction: Correction = "least_squares",
+    projection: bool = True,
+    normal_reference: bool = True,
+    small_sample: bool = True,
+    vce: Vce = "hc2",
+    level: float = 0.95,
+    band: BandMethod = "plugin",
+    draws: int = 2000,
+    seed: int = 0,
+    **options: Any,
+) -> ContrastResult:
+    """Estimate a weighted sum of the groups' curves, such as a difference, with a band of its own.
+
+    Each group gets its own knots. The sum is reported on the range of x that the groups share.
+
+    Parameters
+    ----------
+    x, y : arrays or tables
+        As for ``fit``.
+    group : array of shape (n,)
+        Each row's label. There may be 2 to 20 groups.
+    weights : dict, Series or list
+        Each group's weight in the sum, by label; groups left out get 0. A list follows the sorted labels.
+    sample_weight, cluster, time, controls : arrays or tables, optional
+        The study design, as for ``fit``. Groups may share clusters.
+    basis, order, bias_order, deriv, n_knots, bias_n_knots, resolution, knots, rule, placement, support
+        The curve, as for ``fit``.
+    smoothness, bias_smoothness, correction, projection, normal_reference, small_sample, vce, level, band, draws, seed
+        Its correction and its band, as for ``fit``.
+
+    Returns
+    -------
+    ContrastResult
+        Like a fit, with ``p_value`` for the test that the sum is zero everywhere, and each group's own ``fits``.
+
+    Examples
+    --------
+    >>> import lsviz
+    >>> table = lsviz.EXAMPLES["penguins"].load()
+    >>> gap = lsviz.contrast(table.flipper_length_mm, table.body_mass_g, table.sex, {"male": 1, "female": -1})
+    >>> gap.formula, gap.p_value < 0.001
+    ('male − female', True)
+    """
+    arguments = locals()
+    checked = options_in(arguments)
+    return ContrastResult(Groups(x, y, group, **design_in(arguments)), weights, checked)
