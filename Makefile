@@ -4,7 +4,7 @@ BIN := .venv/bin
 .PHONY: run test lint bench
 
 run: .venv/.app
-	$(BIN)/streamlit run app.py $(FLAGS)
+	$(BIN)/python -m lsviz $(FLAGS)
 
 test: .venv/.test
 	$(BIN)/python -m tests.browser.install

@@ -1,17 +1,18 @@
 """The ``lsviz`` command: the app by default, or one of the modules in ``lsviz.commands``."""
 
 import argparse
+import io
 import os
 import pkgutil
-import runpy
 import sys
 from collections.abc import Sequence
 from importlib import import_module
 from typing import NoReturn
 
-from lsviz import commands
+from lsviz import __version__, commands
+from lsviz.api.printing import PLAINLY
+from lsviz.commands.serve import open_app
 from lsviz.errors import InputError
-from lsviz.paths import ROOT
 
 
 class _Parser(argparse.ArgumentParser):
@@ -22,11 +23,15 @@ class _Parser(argparse.ArgumentParser):
 def main(arguments: Sequence[str] | None = None) -> int:
     """Bad input gives one line on standard error and the status 2."""
     arguments = list(sys.argv[1:] if arguments is None else arguments)
-    if not arguments or (arguments[0].startswith("--") and arguments[0] != "--help"):
-        return _open_app(arguments)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors=PLAINLY)
     try:
-        parsed = _parser().parse_args(arguments)
-        parsed.run(parsed)
+        if not arguments or (arguments[0].startswith("--") and arguments[0] not in ("--help", "--version")):
+            open_app(arguments)
+        else:
+            parsed = _parser().parse_args(arguments)
+            parsed.run(parsed)
         sys.stdout.flush()
     except InputError as error:
         print(f"lsviz: {' '.join(str(error).splitlines())}", file=sys.stderr)
@@ -39,16 +44,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _parser() -> argparse.ArgumentParser:
     description = "With no command, opens the app and passes on Streamlit's flags, such as --server.port 8600."
     parser = _Parser(prog="lsviz", description=description)
+    parser.add_argument("--version", action="version", version=f"lsviz {__version__}")
     subparsers = parser.add_subparsers(title="commands", required=True, metavar="COMMAND")
     for found in pkgutil.iter_modules(commands.__path__):
         module = import_module(f"{commands.__name__}.{found.name}")
         if hasattr(module, "add_parser"):
             module.add_parser(subparsers)
     return parser
-
-
-def _open_app(flags: list[str]) -> int:
-    """Run Streamlit in this process, so that stopping the command stops the server."""
-    sys.argv = ["streamlit", "run", str(ROOT / "app.py"), *flags]
-    runpy.run_module("streamlit", run_name="__main__")
-    return 0

@@ -1,4 +1,5 @@
 import io
+import sys
 
 import pandas as pd
 import pytest
@@ -8,6 +9,7 @@ from lsviz.cli import main
 from lsviz.data.simulated import Simulation
 
 TABLE = Simulation("model4", 300).draw().assign(day=pd.date_range("2020-01-01", periods=300))
+TABLE = TABLE.assign(arm=["Low", "high", "none"] * 100, site=[1.0, 2.0] * 150)
 
 
 @pytest.fixture
@@ -40,6 +42,63 @@ def test_fit_prints_the_prediction(file, x, flags, options, capsys):
     )
 
 
+def printed_table(command, file, capsys):
+    assert main(command.format(file).split()) == 0
+    return pd.read_csv(io.StringIO(capsys.readouterr().out))
+
+
+def test_at_gives_every_combination(file, capsys):
+    printed = printed_table("fit {} --x x1 --x x2 --y y --at 0.2,0.8 --at 0.5 9", file, capsys)
+    expected = lsviz.fit(TABLE[["x1", "x2"]], TABLE.y).predict([[0.2, 0.5], [0.2, 9], [0.8, 0.5], [0.8, 9]])
+    pd.testing.assert_frame_equal(printed, expected)
+    assert printed.estimate.isna().tolist() == [False, True, False, True]
+
+
+@pytest.mark.parametrize(
+    ("flags", "group", "weights"),
+    [
+        ("--group arm --compare low high", "arm", {"Low": 1, "high": -1}),
+        ("--group arm --weights none=-1 high=0.5 Low=0.5", "arm", {"Low": 0.5, "high": 0.5, "none": -1}),
+        ("--group site --compare 2 1", "site", [-1, 1]),
+    ],
+)
+def test_contrast_takes_groups_by_name(file, flags, group, weights, capsys):
+    printed = printed_table("contrast {} --x x1 --y y --at 0.5 " + flags, file, capsys)
+    pd.testing.assert_frame_equal(printed, lsviz.contrast(TABLE.x1, TABLE.y, TABLE[group], weights).predict([0.5]))
+
+
+def test_names_match_in_any_case_and_notes_keep_to_the_columns_in_use(tmp_path, capsys):
+    TABLE.assign(spoilt=["broken", *TABLE.x2[1:]]).rename(columns={"day": "DATE"}).to_csv(
+        tmp_path / "t.csv", index=False
+    )
+    main(["fit", str(tmp_path / "t.csv"), "--x", "date", "--y", "y", "--at", "2020-02-01"])
+    printed = capsys.readouterr()
+    assert printed.out.splitlines()[0].startswith("DATE,")
+    assert printed.out.splitlines()[1].startswith("2020-02-01,")
+    assert "spoilt" not in printed.err
+    main(["fit", str(tmp_path / "t.csv"), "--x", "date", "--y", "spoilt"])
+    assert "broken" in capsys.readouterr().err
+
+
+def test_everything_prints_on_a_windows_code_page(tmp_path, monkeypatch):
+    table = TABLE.rename(columns={"x1": "Δt"})
+    table.to_csv(tmp_path / "t.csv", index=False)
+    out, err = (io.TextIOWrapper(io.BytesIO(), "cp1252", write_through=True) for _ in range(2))
+    monkeypatch.setattr(sys, "stdout", out)
+    monkeypatch.setattr(sys, "stderr", err)
+    summary = lsviz.contrast(table["Δt"], table.y, table.arm, [1, -1, 0]).summary()
+    assert b"Low - high in y against Deltat" in summary.encode("cp1252")
+    assert main(f"contrast {tmp_path / 't.csv'} --x Δt --y y --group arm --compare low high".split()) == 0
+    assert out.buffer.getvalue().decode("utf-8").startswith("Δt,estimate,")
+    assert b"Low - high" in err.buffer.getvalue()
+
+
+def test_version(capsys):
+    with pytest.raises(SystemExit):
+        main(["--version"])
+    assert capsys.readouterr().out == f"lsviz {lsviz.__version__}\n"
+
+
 def test_notes_go_to_standard_error(file, capsys):
     main(["fit", file, "--x", "x1", "--y", "y", "--correction", "none"])
     printed = capsys.readouterr()
@@ -56,6 +115,12 @@ def test_notes_go_to_standard_error(file, capsys):
         ("fit {} --x x1 --y y --basis fourier", "fourier"),
         ("fit {} --x x1 --y y --knots a", "--knots"),
         ("fit nowhere.csv --x x1 --y y", "nowhere.csv"),
+        ("fit {} --x x1 --x x2 --y y --at 0.5", "once for each"),
+        ("fit {} --x x1 --y y --cluster school", "no column 'school'"),
+        ("contrast {} --x x1 --y y --group arm", "--compare"),
+        ("contrast {} --x x1 --y y --group arm --compare low medium", "Low, high and none"),
+        ("contrast {} --x x1 --y y --group arm --compare low Low", "twice"),
+        ("contrast {} --x x1 --y y --group arm --weights 1 -1", "LABEL=WEIGHT"),
         ("plot", "plot"),
     ],
 )

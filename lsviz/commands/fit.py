@@ -1,53 +1,124 @@
-"""``lsviz fit``: fit columns of a file, and print the estimates as CSV."""
+"""``lsviz fit`` and ``lsviz contrast``: fit columns of a file, and print the estimates as CSV."""
 
 import argparse
 import sys
-from dataclasses import fields
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from typing import Any
 
-from lsviz.api import fit
+import pandas as pd
+
+from lsviz.api import contrast, fit
 from lsviz.commands.flags import add_option_flags, options_from
-from lsviz.data.tables import ReadOptions, Table, load_table, safe_csv
+from lsviz.commands.output import add_output_flags, report
+from lsviz.commands.reading import FILE_HELP, add_reading_flags, column_named, read_file, reading_notes
 from lsviz.engine.words import listing
 from lsviz.errors import InputError
 
+_DESIGN = {
+    "sample_weight": "survey or precision weights",
+    "cluster": "labels of groups within which the noise may be correlated",
+    "time": "each row's time, where the noise is serially correlated",
+}
+_LISTED_GROUPS = 20
+
 
 def add_parser(subparsers: Any) -> None:
-    parser = subparsers.add_parser("fit", help="fit columns of a file and print the estimates as CSV")
-    parser.add_argument("file", help="CSV or other text, gzip, Excel, Parquet or Stata; - for standard input")
+    _add_flags(_command(subparsers, "fit", "fit columns of a file and print the estimates as CSV", _fit))
+    parser = _command(subparsers, "contrast", "compare the curves of groups, and print the gap as CSV", _contrast)
+    parser.add_argument("--group", required=True, metavar="NAME", help="the column of group labels")
+    choice = parser.add_mutually_exclusive_group(required=True)
+    choice.add_argument("--compare", nargs=2, metavar=("A", "B"), help="group A's curve less group B's")
+    choice.add_argument("--weights", nargs="+", metavar="LABEL=WEIGHT", help="any weighted sum of the groups' curves")
+    _add_flags(parser)
+
+
+def _command(
+    subparsers: Any, name: str, words: str, run: Callable[[argparse.Namespace], None]
+) -> argparse.ArgumentParser:
+    parser = subparsers.add_parser(name, help=words, description=f"{words[0].upper()}{words[1:]}.")
+    parser.add_argument("file", help=FILE_HELP)
     parser.add_argument("--x", action="append", required=True, metavar="NAME", help="a covariate; give up to three")
     parser.add_argument("--y", required=True, metavar="NAME", help="the response")
-    add_option_flags(parser)
-    reading = parser.add_argument_group("reading the file (detected by default)")
-    reading.add_argument("--sheet", metavar="NAME")
-    reading.add_argument("--encoding", metavar="NAME")
-    reading.add_argument("--delimiter", metavar="CHARACTER", type=lambda text: "\t" if text in ("tab", "\\t") else text)
-    reading.add_argument("--decimal", metavar="MARK", help="'.' or ','")
-    reading.add_argument("--date-order", choices=("dmy", "mdy", "ymd"))
-    reading.add_argument("--header-row", type=int, metavar="N", help="counted from 1; 0 for no header")
     parser.set_defaults(run=run)
+    return parser
 
 
-def run(arguments: argparse.Namespace) -> None:
-    reading = ReadOptions(**{field.name: getattr(arguments, field.name) for field in fields(ReadOptions)})
-    table = load_table(sys.stdin.buffer if arguments.file == "-" else arguments.file, reading)
-    for name in (*arguments.x, arguments.y):
-        _require_column(table, name)
-    result = fit(table.frame[arguments.x], table.frame[arguments.y], **options_from(arguments))
-    estimates = safe_csv(result.predict())
-    for note in (*table.notes, *result.notes):
-        print(note, file=sys.stderr)
-    sys.stdout.write(estimates.replace("\r\n", "\n"))
+def _add_flags(parser: argparse.ArgumentParser) -> None:
+    add_output_flags(parser)
+    design = parser.add_argument_group("study design")
+    for name, words in _DESIGN.items():
+        design.add_argument(f"--{name.replace('_', '-')}", metavar="NAME", help=words)
+    design.add_argument("--controls", nargs="+", action="extend", metavar="NAME", help="columns to adjust for")
+    add_option_flags(parser)
+    add_reading_flags(parser)
 
 
-def _require_column(table: Table, name: str) -> None:
-    names = list(table.frame.columns)
-    if name not in names:
-        raise InputError(
-            f"There is no column {name!r}. The file has {listing(names[:30])}{' and more' * (len(names) > 30)}."
-        )
-    for question in (question for question in table.questions if name in question.columns):
-        flag = question.option.replace("_", "-")
-        raise InputError(
-            f"{question.message} Pass {listing([f'--{flag} {v!r} ({words})' for v, words in question.choices], 'or')}."
-        )
+def _fit(arguments: argparse.Namespace) -> None:
+    columns, notes = _columns(arguments)
+    result = fit(**columns, **options_from(arguments))
+    report(result, arguments)
+    _say([*notes, *result.notes])
+
+
+def _contrast(arguments: argparse.Namespace) -> None:
+    columns, notes = _columns(arguments)
+    result = contrast(**columns, weights=_weights(arguments, columns["group"]), **options_from(arguments))
+    report(result, arguments)
+    _say([result.description, *notes, *result.notes])
+
+
+def _columns(arguments: argparse.Namespace) -> tuple[dict[str, Any], list[str]]:
+    """The library's arguments that are columns of the file, and the reader's notes on them."""
+    table, columns, used = read_file(arguments), {}, []
+    for role in ("x", "y", "group", *_DESIGN, "controls"):
+        if (given := getattr(arguments, role, None)) is not None:
+            names = [column_named(table, name) for name in (given if isinstance(given, list) else [given])]
+            columns[role] = table.frame[names if isinstance(given, list) else names[0]]
+            used += names
+    return columns, reading_notes(table, used)
+
+
+def _weights(arguments: argparse.Namespace, group: pd.Series) -> dict[Any, float]:
+    pairs = zip(arguments.compare, (1.0, -1.0), strict=True) if arguments.compare else map(_pair, arguments.weights)
+    labels, weights = group.dropna().astype(object).unique().tolist(), {}
+    for word, weight in pairs:
+        label = _label(word, labels)
+        if label in weights:
+            raise InputError(f"The group {word!r} is given twice. Name each group once.")
+        weights[label] = weight
+    return weights
+
+
+def _pair(text: str) -> tuple[str, float]:
+    word, sign, number = text.rpartition("=")
+    with suppress(ValueError):
+        if sign:
+            return word, float(number)
+    raise InputError(f"--weights takes LABEL=WEIGHT, as in --weights treated=1 control=-1, not {text!r}.")
+
+
+def _label(word: str, labels: list[Any]) -> Any:
+    """The group that a typed word stands for: by its exact text, or else as the one that it resembles."""
+    exact = [label for label in labels if str(label) == word]
+    found = exact or [label for label in labels if _resembles(word, label)]
+    if len(found) != 1:
+        names = sorted(map(str, labels))
+        more = " and more" if len(names) > _LISTED_GROUPS else ""
+        raise InputError(f"There is no group {word!r}. The groups are {listing(names[:_LISTED_GROUPS])}{more}.")
+    return found[0]
+
+
+def _resembles(word: str, label: Any) -> bool:
+    """In another case, or as a number or a date written another way."""
+    if str(label).casefold() == word.casefold():
+        return True
+    try:
+        return label == pd.Timestamp(word) if isinstance(label, pd.Timestamp) else float(label) == float(word)
+    except (TypeError, ValueError):
+        return False
+
+
+def _say(sentences: Iterable[str]) -> None:
+    for sentence in sentences:
+        print(sentence, file=sys.stderr)

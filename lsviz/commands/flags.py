@@ -26,7 +26,7 @@ _POSITIONS = {"knots": "interior knots", "support": "low and high end"}
 _SWITCHES = {
     "projection": "include the projection term in the plug-in correction",
     "normal_reference": "let the rule of thumb treat x as normal",
-    "small_sample": "use Student's t in small cells",
+    "small_sample": "allow for thin cells and for skewed or 0/1 responses",
 }
 _NAMES = (*CHOICES, *_WHOLE, *_COUNTS, *_POSITIONS, *_SWITCHES, "level")
 
@@ -44,14 +44,7 @@ def add_option_flags(parser: argparse.ArgumentParser) -> None:
     for name, words in _COUNTS.items():
         add(name, type=_listed(int), nargs="+", metavar="N", help=f"{words}; one, or one per axis")
     for name, words in _POSITIONS.items():
-        add(
-            name,
-            type=_listed(_position),
-            nargs="*",
-            action="append",
-            metavar="X",
-            help=f"{words}; repeat for each axis",
-        )
+        add(name, **POSITIONS, help=f"{words}; repeat for each axis")
     for name, words in _SWITCHES.items():
         add(name, action=argparse.BooleanOptionalAction, help=f"{words} (default: yes)")
     add("level", type=float, help="confidence level (default: 0.95)")
@@ -60,8 +53,8 @@ def add_option_flags(parser: argparse.ArgumentParser) -> None:
 def options_from(arguments: argparse.Namespace) -> dict[str, Any]:
     """The options that were given."""
     given = {name: value for name in _NAMES if (value := getattr(arguments, name)) is not None}
-    given |= {name: _joined(given[name]) for name in _COUNTS if name in given}
-    return given | {name: list(map(_joined, given[name])) for name in _POSITIONS if name in given}
+    given |= {name: joined(given[name]) for name in _COUNTS if name in given}
+    return given | {name: list(map(joined, given[name])) for name in _POSITIONS if name in given}
 
 
 def _listed(read: Callable[[str], Any]) -> Callable[[str], list[Any]]:
@@ -80,5 +73,8 @@ def _position(word: str) -> float | pd.Timestamp:
         return pd.to_datetime(word, format="ISO8601")
 
 
-def _joined(lists: list[list[Any]]) -> list[Any]:
+def joined(lists: list[list[Any]]) -> list[Any]:
     return [value for values in lists for value in values]
+
+
+POSITIONS: dict[str, Any] = {"type": _listed(_position), "nargs": "*", "action": "append", "metavar": "X"}
