@@ -13,6 +13,7 @@ Record = TypeVar("Record", covariant=True)
 Progress = Callable[[int, int], None]  # samples done, samples in all
 MAX_SAMPLES = 1_000_000
 CHUNK = 10  # samples in one task: long enough to be worth sending to another process
+_ROUND = 5  # tasks for each worker between two reports of progress
 
 
 class Study(Protocol[Record]):
@@ -25,13 +26,10 @@ def run(
     study: Study[Record], samples: int, n_jobs: int | None = None, progress: Progress | None = None
 ) -> list[Record]:
     """The records of the first ``samples`` samples. ``n_jobs=None`` follows ``joblib.parallel_config``."""
-    from joblib import Parallel, delayed  # slow to load
-
     _check(samples, n_jobs)
-    chunks = (range(first, min(first + CHUNK, samples)) for first in range(0, samples, CHUNK))
-    tasks = (delayed(run_chunk)(study, numbers) for numbers in chunks)
+    chunks = [range(first, min(first + CHUNK, samples)) for first in range(0, samples, CHUNK)]
     records: list[Record] = []
-    for chunk in Parallel(n_jobs=n_jobs, return_as="generator")(tasks):
+    for chunk in _results(study, chunks, n_jobs):
         records += chunk
         if progress:
             progress(len(records), samples)
@@ -41,6 +39,21 @@ def run(
 def run_chunk(study: Study[Record], numbers: range) -> list[Record]:
     with _ONE_THREAD.held():
         return [study.record(number) for number in numbers]
+
+
+def _results(study: Study[Record], chunks: list[range], n_jobs: int | None) -> Iterator[list[Record]]:
+    """Each chunk's records as they come. A backend that can't stream them (multiprocessing) works in rounds."""
+    from joblib import Parallel, delayed, effective_n_jobs  # slow to load
+    from joblib.parallel import get_active_backend
+
+    tasks = [delayed(run_chunk)(study, numbers) for numbers in chunks]
+    if get_active_backend()[0].supports_return_generator:
+        yield from Parallel(n_jobs=n_jobs, return_as="generator")(tasks)
+        return
+    with Parallel(n_jobs=n_jobs) as parallel:
+        size = _ROUND * effective_n_jobs(n_jobs)
+        for first in range(0, len(tasks), size):
+            yield from parallel(tasks[first : first + size])
 
 
 def _check(samples: Any, n_jobs: Any) -> None:

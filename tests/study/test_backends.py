@@ -23,7 +23,7 @@ def serial():
     return study()
 
 
-@pytest.mark.parametrize(("backend", "n_jobs"), [("loky", 2), ("threading", 3)])
+@pytest.mark.parametrize(("backend", "n_jobs"), [("loky", 2), ("threading", 3), ("multiprocessing", 2)])
 def test_workers_change_nothing(serial, backend, n_jobs):
     threads = threadpool_info()
     with parallel_config(backend=backend):
