@@ -8,7 +8,7 @@ from typing import Any
 from lsviz.commands.flags import add_option_flags, options_from
 from lsviz.commands.workers import add_worker_flags, show_progress
 from lsviz.data.processes import PROCESSES
-from lsviz.data.simulated import NOISE_SHAPES, VARIANCES, X_SHAPES, Simulation
+from lsviz.data.simulated import DEPENDENCES, NOISE_SHAPES, VARIANCES, X_SHAPES, Simulation
 from lsviz.study.comparisons import COMPARISONS
 from lsviz.study.monte_carlo import simulate
 from lsviz.study.results import SimulationResult
@@ -32,20 +32,36 @@ def add_parser(subparsers: Any) -> None:
         "x-shape": [*X_SHAPES],
         "noise-shape": [*NOISE_SHAPES],
         "variance": [*VARIANCES],
+        "dependence": [*DEPENDENCES],
     }
     for name, known in choices.items():
         data.add_argument(f"--{name}", choices=known, help=f"default: {known[0]}")
     data.add_argument("--n", type=int, metavar="N", help=f"rows in a sample (default: {Simulation.n})")
     data.add_argument("--noise", type=float, metavar="SD", help=f"its standard deviation (default: {Simulation.noise})")
+    data.add_argument(
+        "--correlation",
+        type=float,
+        metavar="RHO",
+        help=f"of the noise within a cluster, or between neighbours in a series (default: {Simulation.correlation})",
+    )
+    data.add_argument("--cluster-size", type=int, metavar="N", help=f"default: {Simulation.cluster_size}")
+    parser.add_argument(
+        "--allow-for-dependence",
+        action=argparse.BooleanOptionalAction,
+        default=True,
+        help="tell each fit the clusters or the time order (default: yes)",
+    )
     add_option_flags(parser)
     parser.set_defaults(run=run)
 
 
 def run(arguments: argparse.Namespace) -> None:
-    data = {field.name: value for field in fields(Simulation) if (value := vars(arguments).get(field.name)) is not None}
+    data = {field.name: value for field in fields(Simulation) if (value := getattr(arguments, field.name)) is not None}
     given = options_from(arguments) | data | {"samples": arguments.samples, "compare": arguments.compare}
     with on_scheduler(arguments.dask):
-        result = simulate(**given, n_jobs=arguments.jobs, progress=show_progress)
+        result = simulate(
+            **given, allow_for_dependence=arguments.allow_for_dependence, n_jobs=arguments.jobs, progress=show_progress
+        )
     for note in result.notes:
         print(note, file=sys.stderr)
     _TABLES[arguments.table](result).to_csv(sys.stdout, index=False, float_format="%.6g", lineterminator="\n")

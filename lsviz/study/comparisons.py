@@ -2,12 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
+from lsviz.data.simulated import DEPENDENCES, Simulation
 from lsviz.engine.inputs.options import Options
 from lsviz.engine.words import count
+from lsviz.errors import InputError
+from lsviz.study.replication import DesignColumns, true_design
 
-Methods = tuple[tuple[str, Options], ...]  # each with its name
 CORRECTIONS = {  # in the order of the paper's j
     "none": "No correction",
     "higher_order": "Higher order",
@@ -15,8 +17,26 @@ CORRECTIONS = {  # in the order of the paper's j
     "plug_in": "Plug-in",
 }
 PAPER, DEFAULTS = "The paper's procedure", "Our defaults"
+NAIVE = "Rows taken as independent"
+ALLOWING = {"clustered": "Clusters allowed for", "serial": "Time order allowed for"}
 _COUNTS = {1: (1, 2, 3, 5, 8, 12, 18, 27), 2: (0, 1, 2, 3, 5, 7), 3: (0, 1, 2, 3)}
 _DYADIC_COUNTS = {1: (7, 15, 31, 63), 2: (7, 15), 3: (7,)}
+
+
+class Method(NamedTuple):
+    """One way to fit each sample."""
+
+    name: str
+    options: Options
+    design: DesignColumns = ()
+
+
+Methods = tuple[Method, ...]
+
+
+def method_of(options: Options, design: DesignColumns = ()) -> Method:
+    """Named by its correction."""
+    return Method(CORRECTIONS[options.correction], options, design)
 
 
 def corrected_by(options: Options, correction: str) -> Options:
@@ -35,32 +55,46 @@ def with_knots(options: Options, n_knots: int | None) -> Options:
     return replace(options, n_knots=n_knots, resolution=None, knots=None)
 
 
-def corrections(options: Options, d: int) -> Methods:
+def corrections(base: Method, simulation: Simulation) -> Methods:
     """The paper's four estimators; three for wavelets."""
-    return tuple((CORRECTIONS[name], corrected_by(options, name)) for name in available_corrections(options))
+    return tuple(
+        method_of(corrected_by(base.options, name), base.design) for name in available_corrections(base.options)
+    )
 
 
-def procedures(options: Options, d: int) -> Methods:
+def procedures(base: Method, simulation: Simulation) -> Methods:
     """The last row of each panel of Table 1, and this package's defaults. Both choose their own knots."""
-    kept: dict[str, Any] = {name: getattr(options, name) for name in ("basis", "order", "deriv", "level", "draws")}
+    kept: dict[str, Any] = {name: getattr(base.options, name) for name in ("basis", "order", "deriv", "level", "draws")}
     ours = Options(**kept)
     paper = replace(ours, rule="dpi", placement="even", normal_reference=False, small_sample=False)
-    return (PAPER, corrected_by(paper, available_corrections(paper)[-1])), (DEFAULTS, ours)
+    paper = corrected_by(paper, available_corrections(paper)[-1])
+    return Method(PAPER, paper, base.design), Method(DEFAULTS, ours, base.design)
 
 
-def knot_counts(options: Options, d: int) -> Methods:
+def knot_counts(base: Method, simulation: Simulation) -> Methods:
     """From few knots to many, without a correction and with one."""
-    counts = (_DYADIC_COUNTS if options.basis == "wavelet" else _COUNTS)[d]
+    options = base.options
+    counts = (_DYADIC_COUNTS if options.basis == "wavelet" else _COUNTS)[simulation.d]
     pair = ("none", Options().correction if options.correction == "none" else options.correction)
     return tuple(
-        (f"{CORRECTIONS[name]}, {count(k, 'knot')}", with_knots(corrected_by(options, name), k))
+        Method(f"{CORRECTIONS[name]}, {count(k, 'knot')}", with_knots(corrected_by(options, name), k), base.design)
         for name in pair
         for k in counts
     )
 
 
-COMPARISONS: dict[str, Callable[[Options, int], Methods]] = {
+def dependence(base: Method, simulation: Simulation) -> Methods:
+    """The fit that takes the rows as independent, and the one that is told their clusters or their order in time."""
+    if simulation.dependence not in ALLOWING:
+        raise InputError("These rows are independent, so there is nothing to allow for. Set dependence as well.")
+    others = tuple(item for item in base.design if item[0] not in DEPENDENCES.values())
+    allowing = Method(ALLOWING[simulation.dependence], base.options, others + true_design(simulation))
+    return Method(NAIVE, base.options, others), allowing
+
+
+COMPARISONS: dict[str, Callable[[Method, Simulation], Methods]] = {
     "corrections": corrections,
     "procedures": procedures,
     "knots": knot_counts,
+    "dependence": dependence,
 }

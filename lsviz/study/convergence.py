@@ -13,7 +13,7 @@ from lsviz.engine.inputs.options import Options
 from lsviz.engine.results.result import Fit
 from lsviz.errors import InputError
 from lsviz.study.comparisons import corrected_by, with_knots
-from lsviz.study.replication import replicate
+from lsviz.study.replication import DesignColumns, replicate
 
 SIZES = (250, 500, 1000, 2000, 4000, 8000, 16000)
 NORMS = ("l2", "sup")
@@ -27,21 +27,22 @@ class RateStudy:
     simulation: Simulation
     options: Options
     sizes: tuple[int, ...] = SIZES
+    design: DesignColumns = ()
 
     def record(self, number: int) -> Floats:
         """For each size: the L2 error, the sup-norm error, the knots, and the exponent that theory gives."""
         return np.array([self._errors(n, number) for n in self.sizes])
 
     def _errors(self, n: int, number: int) -> tuple[float, float, float, float]:
-        sample = replicate(replace(self.simulation, n=n), number).sample
+        sample = replicate(replace(self.simulation, n=n), number, self.design).sample
         fit = Fit(sample, with_knots(corrected_by(self.options, "none"), None))
         model, steps = fit.model, _STEPS[sample.d]
-        points = mesh([low + (high - low) * (np.arange(steps) + 0.5) / steps for low, high in model.problem.ends])
-        error = model.evaluate(model.plain, points).value - self.simulation.mean(points, model.problem.deriv)
+        points = mesh([low + (high - low) * (np.arange(steps) + 0.5) / steps for low, high in fit.ends])
+        error = model.evaluate(model.plain, points).value - self.simulation.mean(points, fit.deriv)
         error = np.abs(error[np.isfinite(error)])
         if not len(error):
             raise InputError(f"At n = {n:,} the rows determine the fit nowhere. Use a lower order or another basis.")
-        exponent = -(fit.order - sum(model.problem.deriv)) / (2 * fit.order + sample.d)
+        exponent = -(fit.order - sum(fit.deriv)) / (2 * fit.order + sample.d)
         return np.sqrt(np.mean(error**2)), error.max(), float(np.mean(fit.n_knots)), exponent
 
 

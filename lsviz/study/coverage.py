@@ -1,6 +1,7 @@
 """One sample of a coverage study: each method's band and intervals, set against the truth."""
 
 from dataclasses import dataclass, replace
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -58,30 +59,40 @@ Record = tuple[Trial | str, ...]  # for each method: its trial, or why it couldn
 
 @dataclass(frozen=True)
 class CoverageStudy:
-    """Every method is fitted to the same samples, exactly as ``lsviz.fit`` would fit it."""
+    """Every method is fitted to the same samples, exactly as ``lsviz.fit`` would fit it.
+
+    ``LINE`` runs along the first covariate with the others at ``held``, or at 0.5 if that is empty.
+    """
 
     simulation: Simulation
     methods: Methods
     sketches: bool = False
+    held: tuple[float, ...] = ()
+
+    @property
+    def others(self) -> tuple[float, ...]:
+        """Where the covariates after the first are held."""
+        return self.held or (0.5,) * (self.simulation.d - 1)
 
     def record(self, number: int) -> Record:
-        sample, seed = replicate(self.simulation, number)
+        drawn = cache(partial(replicate, self.simulation, number))
         trials: list[Trial | str] = []
-        for _, options in self.methods:
+        for _, options, design in self.methods:
             try:
+                sample, seed = drawn(design)
                 trials.append(self._trial(Fit(sample, replace(options, seed=seed)), number))
             except InputError as error:
                 trials.append(str(error))
         return tuple(trials)
 
     def _trial(self, fit: Fit, number: int) -> Trial:
-        points = np.hstack([fit.curve.grid, along_first(LINE, self.simulation.d)])
+        points = np.hstack([fit.curve.grid, along_first(LINE, self.others)])
         both = _Checked.of(fit, points, self.simulation)
         on_line = np.arange(points.shape[1]) >= fit.curve.grid.shape[1]
         grid, line = both.where(~on_line & both.known), both.where(on_line)
         if not len(grid.x):
             raise InputError("The rows determine the fit nowhere. Use fewer knots or a larger sample.")
-        sketch = _sketch(fit, grid, line, number < PATHS) if self.sketches else None
+        sketch = _sketch(fit, grid, line, self.others, number < PATHS) if self.sketches else None
         covered = np.where(line.known, line.beyond_interval <= 0, np.nan)
         return Trial(_scores(fit, grid), covered.astype(np.float16), line.error.astype(np.float32), sketch)
 
@@ -99,7 +110,7 @@ class _Checked(NamedTuple):
     @classmethod
     def of(cls, fit: Fit, points: Floats, simulation: Simulation) -> "_Checked":
         problem = fit.model.problem
-        columns, truth = fit.columns(fit.curve.at(points)), simulation.mean(points, problem.deriv)
+        columns, truth = fit.columns(fit.curve.at(points)), simulation.mean(points, fit.deriv)
         centre = columns["corrected"]
         error = centre - truth
         error[np.abs(error) < 1000 * problem.unit * problem.sample.rounding] = 0  # an exact fit to noiseless data
@@ -141,7 +152,7 @@ def _scores(fit: Fit, grid: _Checked) -> Scores:
     )
 
 
-def _sketch(fit: Fit, grid: _Checked, line: _Checked, with_paths: bool) -> Sketch:
+def _sketch(fit: Fit, grid: _Checked, line: _Checked, held: tuple[float, ...], with_paths: bool) -> Sketch:
     d = fit.sample.d
     shown, worst = grid if d == 1 else line, int(np.argmax(grid.beyond_band))
     miss = (float(grid.x[worst]), float(grid.truth[worst])) if d == 1 and grid.beyond_band[worst] > 0 else None
@@ -149,14 +160,14 @@ def _sketch(fit: Fit, grid: _Checked, line: _Checked, with_paths: bool) -> Sketc
     band = _broken(fit, np.array([shown.x, centre - shown.band, centre + shown.band]), max(1, len(shown.x) // _DRAWN))
     paths = None
     if with_paths:
-        gaussian = Curve([fit.model], [1.0], along_first(shown.x, d)).paths(1)[0]
+        gaussian = Curve([fit.model], [1.0], along_first(shown.x, held)).paths(1)[0]
         paths = _broken(fit, np.array([shown.x, shown.t, np.where(shown.known, gaussian, np.nan)]), 1)
     return Sketch(band, miss, fit.curve.suprema[:_SUPREMA].copy(), paths)
 
 
 def _broken(fit: Fit, curves: Floats, step: int) -> Floats:
     """Every ``step``-th point and both ends of each cell, with a gap at each knot where the fit can jump."""
-    cells = fit.model.partition.axes[0].locate(curves[0])
+    cells = fit.partition.axes[0].locate(curves[0])
     first, last = np.diff(cells, prepend=-1) > 0, np.diff(cells, append=np.inf) > 0
     kept = first | last | (np.arange(len(cells)) % step == 0)
     gaps = np.flatnonzero(first[kept])[1:] if jumps_along(fit.model, 0) else np.zeros(0, dtype=int)

@@ -1,66 +1,166 @@
 """The studies that users call."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Literal, Unpack
 
 import pandas as pd
 
 from lsviz.data.simulated import Simulation
+from lsviz.engine.inputs.keywords import FitKeywords
 from lsviz.engine.inputs.options import Options
 from lsviz.engine.words import listing
 from lsviz.errors import InputError
-from lsviz.study.comparisons import COMPARISONS, CORRECTIONS, Methods
+from lsviz.study.comparisons import COMPARISONS, Method, Methods, method_of
 from lsviz.study.coverage import CoverageStudy
 from lsviz.study.paper_study import Table1Study, tabulate
+from lsviz.study.replication import true_design
 from lsviz.study.results import SimulationResult
 from lsviz.study.runner import Progress, run
 
-Compare = str | Mapping[str, Mapping[str, Any]] | None
+ProcessName = Literal[
+    "model1", "model2", "model3", "model4", "model5", "model6", "model7", "jump", "doppler", "line", "groups"
+]
+Compare = Literal["corrections", "procedures", "knots", "dependence"] | Mapping[str, Mapping[str, Any]] | None
+_DESIGN_ARGUMENTS = ("sample_weight", "cluster", "time", "controls")
 
 
 def simulate(
-    process: str = "model1",
+    process: ProcessName = "model1",
     samples: int = 500,
     *,
     n: int = 1000,
     noise: float = 1.0,
-    x_shape: str = "uniform",
-    noise_shape: str = "normal",
-    variance: str = "constant",
+    x_shape: Literal["uniform", "skewed", "bell"] = "uniform",
+    noise_shape: Literal["normal", "heavy", "skewed"] = "normal",
+    variance: Literal["constant", "growing"] = "constant",
+    dependence: Literal["independent", "clustered", "serial"] = "independent",
+    correlation: float | None = None,
+    cluster_size: int | None = None,
+    allow_for_dependence: bool = True,
     seed: int = 0,
     compare: Compare = None,
     n_jobs: int | None = None,
     progress: Progress | None = None,
-    **options: Any,
+    **options: Unpack[FitKeywords],
 ) -> SimulationResult:
     """Fit many samples from a known process, and count how often the intervals and the band hold the truth.
 
-    ``options`` are those of ``fit``. ``compare`` runs several methods on the same samples: 'corrections',
-    'procedures', 'knots', or a mapping from names to the options that each one changes. ``n_jobs`` is joblib's, and
-    ``joblib.parallel_config`` chooses the backend; neither changes the result. ``progress(done, samples)`` is called
-    as the work goes on.
+    Parameters
+    ----------
+    process
+        The true curve: one of the paper's seven models, or one made for teaching.
+    samples
+        How many samples to draw.
+    n
+        The rows in each.
+    noise
+        The typical standard deviation of y about the true curve.
+    x_shape, noise_shape, variance
+        The distribution of each covariate, that of the noise, and how the noise's size varies along x.
+    dependence
+        "clustered" rows come in clusters that are alike in x and share part of their noise. "serial" rows are a
+        series along x with autoregressive noise.
+    correlation
+        Of the noise between two rows of a cluster, or between neighbours in a series. 0.5 if left out.
+    cluster_size
+        The rows in each cluster. 20 if left out.
+    allow_for_dependence
+        Whether each fit is given ``cluster`` or ``time``. If not, it takes the rows as independent.
+    seed
+        Fixes the samples, and the draws of each band.
+    compare
+        Runs several methods on the same samples: a ready-made set, or a mapping from names to the options that each
+        one changes, which may include ``allow_for_dependence``.
+    n_jobs
+        joblib's number of workers. ``joblib.parallel_config`` chooses the backend. Neither changes the result.
+    progress
+        Called as ``progress(done, samples)`` while the work goes on.
+    **options
+        The options of ``lsviz.fit``, such as ``order``, ``n_knots`` or ``correction``.
+
+    Returns
+    -------
+    SimulationResult
+        ``summary()`` has a row for each method, ``samples`` one for each method and sample, and ``pointwise()`` the
+        coverage along x.
+
+    Examples
+    --------
+    >>> import lsviz
+    >>> result = lsviz.simulate("model2", samples=20, n=300, compare={"few": {"n_knots": 1}, "auto": {}})
+    >>> coverage = result.summary().set_index("method").band_coverage
+    >>> bool(coverage["few"] < 0.5 < coverage["auto"])
+    True
     """
-    simulation = Simulation(process, n, noise, x_shape, noise_shape, variance, seed)
-    study = CoverageStudy(simulation, _methods(compare, options, simulation.d))
+    related = _related(dependence, correlation, cluster_size)
+    simulation = Simulation(process, n, noise, x_shape, noise_shape, variance, seed, **related)
+    given = {**options, "allow_for_dependence": allow_for_dependence}
+    study = CoverageStudy(simulation, _methods(compare, given, simulation))
     return SimulationResult(study, run(study, samples, n_jobs, progress))
 
 
 def reproduce_table1(
     samples: int = 5000, *, seed: int = 0, n_jobs: int | None = None, progress: Progress | None = None
 ) -> pd.DataFrame:
-    """Both panels of the paper's Table 1, each figure beside the published one."""
+    """Rerun the simulation behind Table 1 of Cattaneo, Farrell and Feng (2020).
+
+    Parameters
+    ----------
+    samples
+        How many samples to draw. The paper drew 5,000, which takes some minutes.
+    seed, n_jobs, progress
+        As in ``simulate``.
+
+    Returns
+    -------
+    DataFrame
+        A row for each basis, estimator ``j`` and knot rule. ``size``, ``coverage``, ``length``, ``band_coverage``,
+        ``band_width`` and ``rmse`` each have the published figure beside them, as ``paper_size`` and so on. Coverage
+        is in percent.
+
+    Examples
+    --------
+    >>> import lsviz
+    >>> table = lsviz.reproduce_table1(samples=5)
+    >>> table.loc[0, ["basis", "rule", "size", "paper_band_width"]].to_dict()
+    {'basis': 'spline', 'rule': 'imse', 'size': 3.0, 'paper_band_width': 0.384}
+    """
     return tabulate(run(Table1Study(Simulation(seed=seed).seed), samples, n_jobs, progress))
 
 
-def _methods(compare: Compare, given: dict[str, Any], d: int) -> Methods:
-    options = Options.named(given)
+def _related(dependence: str, correlation: float | None, cluster_size: int | None) -> dict[str, Any]:
+    """The settings of the dependence that were given. One that would have no effect is an error."""
+    if correlation is not None and dependence == "independent":
+        raise InputError("Independent rows have no correlation. Set dependence to 'clustered' or 'serial' as well.")
+    if cluster_size is not None and dependence != "clustered":
+        raise InputError("Only clustered rows have a cluster_size. Set dependence to 'clustered', or leave it out.")
+    given = {"dependence": dependence, "correlation": correlation, "cluster_size": cluster_size}
+    return {name: value for name, value in given.items() if value is not None}
+
+
+def _methods(compare: Compare, given: dict[str, Any], simulation: Simulation) -> Methods:
+    base = _method(given, simulation)
     if compare is None:
-        return ((CORRECTIONS[options.correction], options),)
+        return (base,)
     if isinstance(compare, str) and compare in COMPARISONS:
-        return COMPARISONS[compare](options, d)
+        if compare == "dependence" and not given["allow_for_dependence"]:
+            raise InputError("This comparison fits with and without the dependence. Leave out allow_for_dependence.")
+        return COMPARISONS[compare](base, simulation)
     if not (isinstance(compare, Mapping) and compare and all(isinstance(own, Mapping) for own in compare.values())):
         names = listing([repr(name) for name in COMPARISONS], "or")
         raise InputError(f"compare can't be {compare!r}. Use {names}, or a mapping from names to options.")
     if any("seed" in own for own in compare.values()):
         raise InputError("The methods share their samples, so none has a seed of its own. Give seed once, outside.")
-    return tuple((str(name), Options.named({**given, **own})) for name, own in compare.items())
+    return tuple(_method({**given, **own}, simulation)._replace(name=str(name)) for name, own in compare.items())
+
+
+def _method(given: dict[str, Any], simulation: Simulation) -> Method:
+    options = dict(given)
+    allow = options.pop("allow_for_dependence")
+    if allow not in (True, False):
+        raise InputError(f"allow_for_dependence must be True or False, not {allow!r}.")
+    if column := next((name for name in _DESIGN_ARGUMENTS if name in options), None):
+        raise InputError(
+            f"simulate draws its own rows, so it takes no {column}. For clusters or a series, set dependence."
+        )
+    return method_of(Options.named(options), true_design(simulation) if allow else ())

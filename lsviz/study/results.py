@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -33,7 +34,7 @@ class SimulationResult:
             name: {
                 number: trial for number, record in enumerate(self._records) if isinstance(trial := record[j], Trial)
             }
-            for j, (name, _) in enumerate(self.study.methods)
+            for j, (name, *_) in enumerate(self.study.methods)
         }
         return {name: trials for name, trials in found.items() if trials}
 
@@ -53,7 +54,7 @@ class SimulationResult:
         return table.join(groups[list(_MEANS)].mean()).reset_index()
 
     def pointwise(self) -> pd.DataFrame:
-        """For each method, along the first covariate with any others at 0.5: the intervals' coverage, and the bias.
+        """For each method, along the first covariate with any others held: the intervals' coverage, and the bias.
 
         A point counts only the samples whose fit reaches it.
         """
@@ -76,13 +77,25 @@ class SimulationResult:
     def notes(self) -> list[str]:
         """A sentence for each method that some samples couldn't support."""
         notes = []
-        for j, (name, _) in enumerate(self.study.methods):
+        for j, (name, *_) in enumerate(self.study.methods):
             if reasons := [record[j] for record in self._records if isinstance(record[j], str)]:
                 notes.append(f"{name}: left out {len(reasons):,} of {len(self._records):,} samples. {reasons[0]}")
         return notes
 
     def __repr__(self) -> str:
         return f"<SimulationResult: {len(self._records):,} samples, {len(self.study.methods)} method(s)>"
+
+
+def plausible_range(share: Any, se: Any, samples: Any) -> tuple[Floats, Floats]:
+    """Wilson's interval of two standard errors for a coverage. Unlike share ± 2 se, it has width after 13 of 13.
+
+    A mean of shares counts as the number of all-or-nothing samples that would be as precise.
+    """
+    share, se = np.asarray(share, dtype=float), np.asarray(se, dtype=float)
+    varies = (se > 1e-6) & (share * (1 - share) > 0)
+    pull = 4 / np.where(varies, share * (1 - share) / np.where(varies, se, 1) ** 2, np.maximum(samples, 1))
+    centre, half = share + pull / 2, np.sqrt(pull * share * (1 - share) + pull**2 / 4)
+    return np.clip((centre - half) / (1 + pull), 0, share), np.clip((centre + half) / (1 + pull), share, 1)
 
 
 def _along(method: str, trials: list[Trial]) -> pd.DataFrame:

@@ -34,7 +34,7 @@ def rms(values):
 def test_weights_give_the_estimate_and_its_exact_moments(process, options):
     simulation = Simulation(process, 600, noise=2.0, variance="growing")
     fit = fitted(simulation, n_knots=3, **options)
-    model, x, point = fit.model, fit.sample.x, along_first(np.array([0.37]), simulation.d)
+    model, x, point = fit.model, fit.sample.x, along_first(np.array([0.37]), [0.5] * (simulation.d - 1))
     weights = observation_weights(model, model.corrected, point[:, 0])
     assert weights @ fit.sample.response == pytest.approx(fit.predict(point.T).corrected[0])
     exact = moments(simulation, model.problem, model.partition, options["correction"], point)

@@ -1,16 +1,22 @@
+import doctest
 import subprocess
 import sys
+from typing import get_args, get_type_hints
 
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 import lsviz
-from lsviz.data.simulated import Simulation
+from lsviz.data.processes import PROCESSES
+from lsviz.data.simulated import DEPENDENCES, NOISE_SHAPES, VARIANCES, X_SHAPES, Simulation
 from lsviz.engine.inputs.options import Options
+from lsviz.study import monte_carlo
+from lsviz.study.comparisons import COMPARISONS, Method
 from lsviz.study.coverage import LINE, PATHS, CoverageStudy
 from lsviz.study.replication import replicate
-from lsviz.study.results import SimulationResult
+from lsviz.study.results import SimulationResult, plausible_range
 from lsviz.study.runner import run
 from lsviz.study.strong_approximation import approximation
 
@@ -27,7 +33,7 @@ def test_each_sample_is_scored_as_a_fit_by_hand_would_be(process, options):
         sample, seed = replicate(simulation, number)
         fit = lsviz.fit(sample.x.T, sample.response, seed=seed, **options)
         table = fit.predict().dropna()
-        truth = simulation.mean(table.iloc[:, : sample.d].to_numpy().T, fit.model.problem.deriv)
+        truth = simulation.mean(table.iloc[:, : sample.d].to_numpy().T, fit.deriv)
         inside = (table.ci_lower <= truth) & (truth <= table.ci_upper)
         assert row.band_covers == ((table.band_lower <= truth) & (truth <= table.band_upper)).all()
         assert row.intervals_cover == inside.all()
@@ -35,7 +41,7 @@ def test_each_sample_is_scored_as_a_fit_by_hand_would_be(process, options):
         assert row.band_width == pytest.approx((table.band_upper - table.band_lower).mean())
         assert row.sup_t == pytest.approx(((table.corrected - truth) / table.robust_se).abs().max())
         point = np.array([[LINE[29], 0.5][: sample.d]])
-        at, true = fit.predict(point).iloc[0], simulation.mean(point.T, fit.model.problem.deriv)[0]
+        at, true = fit.predict(point).iloc[0], simulation.mean(point.T, fit.deriv)[0]
         covered.append(at.ci_lower <= true <= at.ci_upper)
     assert result.pointwise().coverage[29] == pytest.approx(np.mean(covered))
 
@@ -48,7 +54,7 @@ def test_samples_depend_on_the_seed_and_not_on_how_many_there_are():
 
 
 def test_without_bias_the_coverage_is_nominal_and_the_gaussian_process_matches():
-    study = CoverageStudy(Simulation("line", 500), (("fit", Options(n_knots=3, draws=500)),), sketches=True)
+    study = CoverageStudy(Simulation("line", 500), (Method("fit", Options(n_knots=3, draws=500)),), sketches=True)
     result = SimulationResult(study, run(study, 300))
     row, error = result.summary().iloc[0], np.sqrt(0.95 * 0.05 / 300)
     assert row.band_coverage == pytest.approx(0.95, abs=3 * error)
@@ -66,7 +72,7 @@ def test_without_bias_the_coverage_is_nominal_and_the_gaussian_process_matches()
 
 
 def test_sketches_break_where_the_fit_jumps():
-    study = CoverageStudy(Simulation(n=300), (("fit", Options(basis="piecewise", n_knots=3)),), sketches=True)
+    study = CoverageStudy(Simulation(n=300), (Method("fit", Options(basis="piecewise", n_knots=3)),), sketches=True)
     assert np.isnan(study.record(0)[0].sketch.band[0]).sum() == 3
 
 
@@ -116,6 +122,11 @@ def test_progress_counts_up_to_the_total():
         ({"n_jobs": 0}, "number of jobs"),
         ({"compare": "everything"}, "compare can't be"),
         ({"compare": {"a": {"seed": 1}}}, "share their samples"),
+        ({"correlation": 0.3}, "Independent rows have no correlation"),
+        ({"dependence": "serial", "cluster_size": 5}, "Only clustered rows"),
+        ({"compare": "dependence"}, "nothing to allow for"),
+        ({"cluster": [1, 2]}, "takes no cluster"),
+        ({"allow_for_dependence": "no"}, "must be True or False"),
         ({"nknots": 3}, "Did you mean n_knots"),
         ({"samples": 2, "n": 30, "n_knots": 40}, "Too few rows"),
     ],
@@ -123,6 +134,26 @@ def test_progress_counts_up_to_the_total():
 def test_bad_input_names_its_cause(arguments, message):
     with pytest.raises(lsviz.InputError, match=message):
         lsviz.simulate(**arguments)
+
+
+@pytest.mark.parametrize("held", [0, 9, 13])
+def test_the_range_of_a_coverage_is_wilsons_interval_even_when_every_sample_agrees(held):
+    share = held / 13
+    expected = stats.binomtest(held, 13).proportion_ci(2 * stats.norm.cdf(2) - 1, "wilson")
+    assert plausible_range(share, np.sqrt(share * (1 - share) / 13), 13) == pytest.approx(tuple(expected))
+
+
+def test_the_examples_in_help_run():
+    outcome = doctest.testmod(monte_carlo)
+    assert outcome.attempted > 0 == outcome.failed
+
+
+def test_the_typed_choices_are_the_real_ones():
+    hints = get_type_hints(lsviz.simulate)
+    real = {"process": PROCESSES, "x_shape": X_SHAPES, "noise_shape": NOISE_SHAPES, "variance": VARIANCES}
+    for name, choices in (real | {"dependence": DEPENDENCES}).items():
+        assert get_args(hints[name]) == tuple(choices)
+    assert get_args(get_args(hints["compare"])[0]) == tuple(COMPARISONS)
 
 
 def test_importing_the_package_does_not_load_joblib():
