@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from lsviz.data.processes import PROCESSES
-from lsviz.data.simulated import Simulation
+from lsviz.data.simulated import MAX_CORRELATION, MAX_ROWS, Simulation
 from lsviz.ui.session import state
 from lsviz.ui.widgets.controls import bound, choose
 
@@ -17,6 +17,12 @@ _SHAPES = {
     "noise_shape": ("Shape of the noise", {"normal": "Normal", "heavy": "Heavy-tailed", "skewed": "Skewed"}),
     "variance": ("Variance along x", {"constant": "Constant", "growing": "Growing"}),
 }
+_DEPENDENCES = {"independent": "Independent", "clustered": "In clusters", "serial": "A series along x"}
+_CORRELATIONS = {
+    "clustered": "ρ: the correlation of the noise between two rows of a cluster.",
+    "serial": "ρ: the correlation of the noise between one row and the next.",
+}
+_MAX_SEED = 2**53 - 1  # the largest whole number that a browser holds exactly
 
 
 def draw(simulation: Simulation) -> None:
@@ -40,7 +46,7 @@ def draw(simulation: Simulation) -> None:
         st.button(
             "New sample",
             icon=":material/casino:",
-            on_click=lambda: _simulate("seed", state.view().simulation.seed + 1),
+            on_click=lambda: _simulate("seed", (state.view().simulation.seed + 1) % (_MAX_SEED + 1)),
             width="stretch",
         )
         more = st.popover("More", key="more", on_change="rerun")
@@ -48,6 +54,7 @@ def draw(simulation: Simulation) -> None:
         with more:
             for field, (label, labels) in _SHAPES.items():
                 choose(st.selectbox, label, field, labels, getattr(simulation, field), partial(_simulate, field))
+            _dependence_controls(simulation)
             bound(
                 st.number_input,
                 "Seed of the sample",
@@ -55,8 +62,37 @@ def draw(simulation: Simulation) -> None:
                 simulation.seed,
                 partial(_simulate, "seed"),
                 min_value=0,
+                max_value=_MAX_SEED,
                 step=1,
             )
+
+
+def _dependence_controls(simulation: Simulation) -> None:
+    tip = "Related rows add a column, cluster or time. Name it under Study design for the fit to allow for it."
+    choose(st.selectbox, "Rows are", "dependence", _DEPENDENCES, simulation.dependence, _dependence, help=tip)
+    if simulation.dependence != "independent":
+        limits = {"min_value": 0.0, "max_value": MAX_CORRELATION, "step": 0.1, "format": "%g"}
+        value, changed = float(simulation.correlation), partial(_simulate, "correlation")
+        bound(
+            st.number_input,
+            "Correlation",
+            "correlation",
+            value,
+            changed,
+            help=_CORRELATIONS[simulation.dependence],
+            **limits,
+        )
+    if simulation.dependence == "clustered":
+        size, changed = simulation.cluster_size, partial(_simulate, "cluster_size")
+        bound(
+            st.number_input, "Rows in a cluster", "cluster_size", size, changed, min_value=2, max_value=MAX_ROWS, step=5
+        )
+
+
+def _dependence(dependence: str) -> None:
+    """The column that the fit was told about is gone."""
+    _simulate("dependence", dependence)
+    state.show(state.view().with_design(cluster=None, time=None))
 
 
 def _process(process: str) -> None:
