@@ -2,6 +2,7 @@
 
 from lsviz.ui.session.session import current
 from lsviz.ui.teaching.bias import estimators, lemma, weights
+from lsviz.ui.teaching.common import style
 from lsviz.ui.widgets import controls
 
 VIEWS = {
@@ -10,6 +11,7 @@ VIEWS = {
     "weights": ("Weights", weights.draw),
 }
 
+style()
 titles = {name: title for name, (title, _) in VIEWS.items()}
 _, draw = VIEWS[controls.pick("bias", "View", titles, label_visibility="collapsed")]
 draw(current())

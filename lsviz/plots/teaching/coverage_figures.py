@@ -64,7 +64,7 @@ def _edges(name: str, bands: int, curves: Floats, colour: str, opacity: float) -
 def running_figure(running: pd.DataFrame, samples: int, level: float) -> Figure:
     shown = running.iloc[np.unique(np.linspace(0, len(running) - 1, _RUNNING_POINTS).round().astype(int))]
     x = shown["samples"]
-    traces = [margin_of_error(x, shown[kind], shown[f"{kind}_se"], colour) for kind, (_, colour) in KINDS.items()]
+    traces = [margin_of_error(x, shown[kind], shown[f"{kind}_se"], x, colour) for kind, (_, colour) in KINDS.items()]
     traces += [line(name, x, shown[kind], colour, 2.5) for kind, (name, colour) in KINDS.items()]
     return theme.figure(
         traces,
@@ -81,7 +81,7 @@ def along_figure(pointwise: pd.DataFrame, colours: Mapping[str, str], name: str,
     for method, rows in pointwise.groupby("method", sort=False):
         coverage = rows.coverage.where(rows.samples >= rows.samples.max() / 4)  # few samples reach a thin tail
         if len(colours) == 1:
-            traces.append(margin_of_error(rows.x, coverage, rows.coverage_se, colours[method]))
+            traces.append(margin_of_error(rows.x, coverage, rows.coverage_se, rows["samples"], colours[method]))
         traces.append(line(method, rows.x, coverage, colours[method], 2.5))
     lowest = np.nanmin(np.concatenate([[level - 0.05], *(trace["y"] for trace in traces)]))
     return theme.figure(

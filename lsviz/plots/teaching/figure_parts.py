@@ -3,10 +3,12 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from lsviz.engine.arrays import Floats
 from lsviz.plots import theme
 from lsviz.plots.theme import Trace, tint
+from lsviz.study.results import plausible_range
 
 LEADING = "#9467bd"  # the leading term of the bias
 PROJECTION = "#56b4e9"
@@ -46,11 +48,12 @@ def shaded_cells(edges: Floats) -> list[Settings]:
     return [style | {"x0": low, "x1": high, "fillcolor": tint(theme.QUIET, 0.11)} for low, high in pairs]
 
 
-def margin_of_error(x: Any, share: Any, se: Any, colour: str) -> Trace:
-    """Two Monte Carlo standard errors either side of a share."""
+def margin_of_error(x: Any, share: Any, se: Any, samples: Any, colour: str) -> Trace:
+    """The range in which so many samples leave a coverage."""
     known = np.isfinite(share)
-    x, share, se = (np.asarray(values)[known] for values in (x, share, se))
-    outline = np.clip(np.r_[share + 2 * se, (share - 2 * se)[::-1]], 0, 1)
+    x, share, se, samples = (np.asarray(values)[known] for values in (x, share, se, samples))
+    low, high = plausible_range(share, se, samples)
+    outline = np.r_[high, low[::-1]]
     fill: Settings = {"fill": "toself", "fillcolor": tint(colour, 0.18), "hoverinfo": "skip", "showlegend": False}
     return theme.line("Monte Carlo error", np.r_[x, x[::-1]], outline, colour, 0, **fill)
 
@@ -58,6 +61,13 @@ def margin_of_error(x: Any, share: Any, se: Any, colour: str) -> Trace:
 def error_bars(se: Any, colour: str) -> Settings:
     """Two standard errors either side."""
     return {"type": "data", "array": 2 * np.asarray(se), "color": colour, "thickness": 1.5, "width": 3}
+
+
+def coverage_bars(summary: pd.DataFrame, colour: str) -> Settings:
+    """The range in which the samples leave each band's coverage."""
+    share = summary.band_coverage.to_numpy()
+    low, high = plausible_range(share, summary.band_coverage_se, summary["samples"])
+    return error_bars(0, colour) | {"symmetric": False, "array": high - share, "arrayminus": share - low}
 
 
 def strung(curves: list[Floats]) -> Floats:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from lsviz.plots import theme
-from lsviz.plots.teaching.figure_parts import ESTIMATORS, Settings, error_bars, level_line, percent_axis, plain_axis
+from lsviz.plots.teaching.figure_parts import ESTIMATORS, Settings, coverage_bars, level_line, percent_axis, plain_axis
 from lsviz.plots.theme import Figure, Trace, dots, line
 from lsviz.study.comparisons import CORRECTIONS
 
@@ -14,11 +14,11 @@ from lsviz.study.comparisons import CORRECTIONS
 def coverage_figure(summary: pd.DataFrame, colours: Mapping[str, str], level: float) -> Figure:
     traces = [
         dots(row.method, [row.band_coverage], [row.method], colours[row.method], 13, cliponaxis=False)
-        | {"error_x": error_bars([row.band_coverage_se], colours[row.method]), "mode": "markers+text"}
+        | {"error_x": coverage_bars(summary.loc[[row.Index]], colours[row.method]), "mode": "markers+text"}
         | {"text": [f"{row.band_coverage:.1%}"], "textposition": "top center"}
         for row in summary.itertuples()
     ]
-    lowest = min((summary.band_coverage - 2 * summary.band_coverage_se).min(), level - 0.1)
+    lowest = min(*(trace["x"][0] - trace["error_x"]["arrayminus"][0] for trace in traces), level - 0.1)
     xaxis = percent_axis("Whole curve in the band", lowest, nticks=6)
     return _by_method(traces, summary, xaxis, shapes=[level_line(level, "x")])
 
@@ -42,7 +42,7 @@ def knots_coverage_figure(sweep: pd.DataFrame, best: int, level: float) -> Figur
     """``sweep`` is a summary with each method's ``correction`` and the ``knots`` that it asked for."""
     traces = []
     for name, rows in sweep.groupby("correction", sort=False):
-        bars = error_bars(rows.band_coverage_se, ESTIMATORS[name])
+        bars = coverage_bars(rows, ESTIMATORS[name])
         traces.append(_against_knots(name, rows, "band_coverage", ".1%") | {"error_y": bars})
     yaxis = percent_axis("Whole curve in the band", min(sweep.band_coverage.min(), level - 0.1))
     return _knots_figure(traces, sweep, best, yaxis, [level_line(level)])

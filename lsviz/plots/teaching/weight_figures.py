@@ -27,9 +27,9 @@ _SIGNED = [
 def chosen_point_figure(fit: Fit, point: Floats) -> Figure:
     """The data and the fit along one covariate, with a ring at the point."""
     cut = section(fit)
-    data, span = (None, curve_range([cut.columns])) if any(fit.model.problem.deriv) else data_layer(fit.sample)
+    data, span = (None, curve_range([cut.columns])) if any(fit.deriv) else data_layer(fit.sample)
     ring = _ring(positions(cut.axis, point), fit.curve.at(point[:, None]).estimate)
-    knots = knot_trace(cut.axis, fit.model.partition.axes[0].knots, span)
+    knots = knot_trace(cut.axis, fit.partition.axes[0].knots, span)
     traces = [
         knots,
         *([data] if data else []),
@@ -49,7 +49,7 @@ def weights_figure(fit: Fit, weights: Mapping[str, Floats], point: Floats) -> Fi
     traces = [
         dots(name, x, w[rows], _COLOURS[name], size, hovertemplate=hover) for name, w in reversed([*weights.items()])
     ]
-    knots = knot_trace(along, fit.model.partition.axes[0].knots, span) | {"showlegend": False}
+    knots = knot_trace(along, fit.partition.axes[0].knots, span) | {"showlegend": False}
     mark = theme.line("Chosen point", positions(along, np.repeat(point, 2)), span, theme.TEXT, 2, "dash")
     figure = along_figure(
         [knots, mark | {"hoverinfo": "skip", "showlegend": False}, *traces], along, fit.curve.ends[0], "Weight", span

@@ -1,4 +1,4 @@
-"""What the teaching views share: the known truth, the IMSE-optimal knots, and the layout."""
+"""What the teaching views share: the IMSE-optimal knots, the dependence between rows, and the layout."""
 
 from dataclasses import replace
 from typing import Any
@@ -6,56 +6,55 @@ from typing import Any
 import streamlit as st
 
 from lsviz.data.simulated import Simulation
-from lsviz.engine.words import by_axis
-from lsviz.study.comparisons import with_knots
+from lsviz.paths import ASSETS
+from lsviz.study.comparisons import ALLOWING, with_knots
 from lsviz.study.optimal import optimal_count
+from lsviz.ui.session import state
 from lsviz.ui.session.session import Session
 from lsviz.ui.widgets import controls
-from lsviz.ui.widgets.errors import NeedsError, simulated
 
-
-def require_truth(session: Session, why: str) -> Simulation:
-    if session.simulation is None:
-        offer = {"Use simulated data": simulated(session.view.simulation.process)}
-        raise NeedsError(
-            f"{why}, so it needs simulated data.{' Your upload stays loaded.' * bool(session.upload)}", offer
-        )
-    return session.simulation
-
-
-def require_noise(session: Session, why: str) -> Simulation:
-    """Coverage means nothing without noise."""
-    simulation = require_truth(session, why)
-    if not simulation.noise:
-        noisy = replace(session.view, simulation=replace(simulation, noise=Simulation.noise))
-        raise NeedsError("Intervals allow for noise, and this data has none.", {"Add noise": noisy})
-    return simulation
+_KNOTS = {"optimal": "IMSE-optimal knots", "sidebar": "Choose the knots"}  # the keys are in links
 
 
 def optimal_knots(session: Session, simulation: Simulation) -> int:
     """For the sample on screen. The knots in use don't matter, so moving them doesn't recompute it."""
-    problem = session.fit.model.problem
-    key = ("optimal", replace(with_knots(problem.options, None), order=problem.order))
+    fit = session.fit
+    key = ("optimal", replace(with_knots(fit.options, None), order=fit.order))
     return session.inference.memo.get(
-        key, lambda: optimal_count(simulation, problem, session.imse_profile.rules["auto"])
+        key, lambda: optimal_count(simulation, fit.model.problem, session.imse_profile.rules["auto"])
     )
 
 
-def chosen_knots(session: Session, simulation: Simulation) -> int | None:
-    """A choice between the IMSE-optimal count, where bias matters most, and None for the sidebar's knots.
-
-    Setting the knots in the sidebar switches to them.
-    """
-    best = optimal_knots(session, simulation)
-    labels = {"optimal": f"IMSE-optimal: {by_axis([best] * simulation.d, 'knot')}", "sidebar": "The sidebar's knots"}
-    default = "optimal" if session.options.automatic else "sidebar"
-    choice = controls.pick("partition", "Knots", labels, default=default, label_visibility="collapsed")
-    return best if choice == "optimal" else None
+def wants_optimal(session: Session) -> bool:
+    """A choice between the IMSE-optimal count, where bias matters most, and the visitor's own knots."""
+    default = "optimal" if session.view.options.automatic else "sidebar"
+    return controls.pick("partition", "Knots", _KNOTS, default=default, label_visibility="collapsed") == "optimal"
 
 
-def pair(widths: tuple[float, float] = (1, 1)) -> Any:
+def allows_for_dependence(session: Session) -> bool:
+    """Whether the fit is told the simulated clusters or time order."""
+    return bool(session.simulation and session.simulation.dependence_column in session.columns.design.roles)
+
+
+def dependence_switch(session: Session) -> None:
+    """With related rows, a shortcut to the one setting of the study design that matters here."""
+    if not (session.simulation and (column := session.simulation.dependence_column)):
+        return
+
+    def changed(on: bool) -> None:
+        state.show(state.view().with_design(**{column: column if on else None}))
+
+    label = ALLOWING[session.simulation.dependence]
+    controls.bound(st.toggle, label, "allow-for-dependence", allows_for_dependence(session), changed)
+
+
+def style() -> None:
+    st.html(ASSETS / "lessons" / "teaching.css")
+
+
+def pair(widths: tuple[float, float] = (1, 1), key: str = "pair") -> Any:
     """Two columns that stack when there is no room for both."""
-    return st.container(key="pair").columns(widths, gap="medium")
+    return st.container(key=key).columns(widths, gap="medium")
 
 
 def row() -> Any:

@@ -15,9 +15,11 @@ from lsviz.plots.teaching.bias_figures import estimators_figure
 from lsviz.study.comparisons import CORRECTIONS
 from lsviz.study.exact import Moments, four_estimators, moments
 from lsviz.study.transect import Transect
+from lsviz.ui.panels import fit_sliders
 from lsviz.ui.session.session import Session
-from lsviz.ui.teaching.bias.lemma import require_known, transect
-from lsviz.ui.teaching.common import chosen_knots, pair, percent, require_noise, wider
+from lsviz.ui.teaching.bias.lemma import hold_others, require_known
+from lsviz.ui.teaching.common import optimal_knots, pair, percent, wants_optimal, wider
+from lsviz.ui.teaching.needs import require_noise
 from lsviz.ui.widgets import text
 from lsviz.ui.widgets.chart import chart
 
@@ -25,18 +27,21 @@ _FINER = "Undersmoothed"
 
 
 def draw(session: Session) -> None:
-    simulation, fit = require_noise(session, "This view compares the fit with the true curve"), session.fit
-    headline, problem = st.container(), fit.model.problem
-    count = chosen_knots(session, simulation)
-    partition = fit.model.partition if count is None else problem.partition(count)
-    cut = transect(fit, partition.halved().axes[0])
+    simulation = require_noise(session, "This view compares the fit with the true curve")
+    headline = st.container()
+    optimal = wants_optimal(session)
+    fit_sliders.draw(session, only=("order",) if optimal else ("order", "knots"))
+    fit = session.fit
+    problem = fit.model.problem
+    partition = problem.partition(optimal_knots(session, simulation)) if optimal else fit.partition
+    cut = Transect.across(fit.axes[0].name, partition.halved().axes[0], hold_others(session))
     estimators = four_estimators(simulation, problem, partition, cut.points)
     for found in estimators.values():
         require_known(found.bias)
     finer = _undersmoothed(simulation, problem, partition, cut)
     table = _table(cut, {CORRECTIONS[name]: found for name, found in estimators.items()}, finer)
     with headline:
-        text.headline(_verdict(table, partition, problem, count is not None))
+        text.headline(_verdict(table, partition, problem, optimal))
     names, level = list(estimators), problem.options.level
     for half, (column, shown) in enumerate(zip(pair(), (names[:2], names[2:]), strict=True), 1):
         with column:

@@ -12,6 +12,7 @@ from lsviz.engine.words import listing
 from lsviz.plots.surface import middle
 from lsviz.plots.teaching.weight_figures import CORRECTED, PLAIN, chosen_point_figure, weights_figure, weights_map
 from lsviz.study.row_weights import equivalent_rows, observation_weights
+from lsviz.ui.panels import fit_sliders
 from lsviz.ui.session import state
 from lsviz.ui.session.session import Session
 from lsviz.ui.teaching.common import pair
@@ -23,9 +24,11 @@ _STEPS = 100
 
 
 def draw(session: Session) -> None:
-    fit, headline = session.fit, st.container()
+    headline = st.container()
+    fit_sliders.draw(session)
+    fit = session.fit
     point = np.array([_slider(fit, axis, column) for axis, column in enumerate(st.columns(session.d))])
-    estimators = {PLAIN: fit.model.plain} | ({CORRECTED: fit.model.corrected} if fit.model.problem.corrects else {})
+    estimators = {PLAIN: fit.model.plain} | ({CORRECTED: fit.model.corrected} if fit.corrects else {})
     weights = {name: observation_weights(fit.model, estimator, point) for name, estimator in estimators.items()}
     with headline:
         text.headline(_verdict(fit, point, weights[PLAIN]))
@@ -93,6 +96,6 @@ def _verdict(fit: Fit, point: Floats, weights: Floats) -> str:
     sizes = np.sort(np.abs(weights))[::-1]
     most = 1 + int(np.searchsorted(np.cumsum(sizes), 0.9 * sizes.sum()))
     start = f"At {where}, {most:,} of the {fit.n:,} observations carry 90% of the fit's weight"
-    if any(fit.model.problem.deriv):
+    if any(fit.deriv):
         return f"{start}, and the weights add up to zero, because a derivative sets one side against the other."
     return f"{start}, and it is as precise as an average of {equivalent_rows(weights):,.0f} of them."

@@ -6,23 +6,19 @@ from lsviz.plots.teaching.process_figures import paths_figure, suprema_figure
 from lsviz.study.results import SimulationResult
 from lsviz.study.strong_approximation import Approximation, approximation
 from lsviz.ui.session.session import Session
-from lsviz.ui.teaching.common import pair, percent, row
-from lsviz.ui.teaching.lab import monitor
-from lsviz.ui.teaching.lab.bands import sidebar_study
-from lsviz.ui.teaching.lab.studies import conduct, slice_note
+from lsviz.ui.teaching.common import pair, percent
+from lsviz.ui.teaching.lab.bands import run_one_method
+from lsviz.ui.teaching.lab.studies import slice_note
 from lsviz.ui.widgets import text
 from lsviz.ui.widgets.chart import chart
 
 
 def draw(session: Session) -> None:
-    study = sidebar_study(session)
-    with (bar := row()):
-        samples = monitor.sample_count("bands", 500)  # the same run as the pile of bands
-    conduct(study, samples, bar, _show)
+    run_one_method(session, lambda chosen, samples, result: _show(result))
 
 
 def _show(result: SimulationResult) -> None:
-    study, (method, options) = result.study, result.study.methods[0]
+    study, (method, options, _) = result.study, result.study.methods[0]
     both = approximation(result.trials[method].values(), options.level)
     text.headline(_verdict(both, options.level))
     for which, (column, key) in enumerate(zip(pair(), ("t-paths", "gaussian-paths"), strict=True), 1):
@@ -34,7 +30,7 @@ def _show(result: SimulationResult) -> None:
         "The t-statistic is the error in standard errors, one path for each sample. It takes the truth, so real data "
         "never shows it. The Gaussian process can be simulated from one sample alone, and the paper's strong "
         "approximation says that the two are alike, so the band takes its critical value from the Gaussian one."
-        + slice_note(study.simulation)
+        + slice_note(study)
     )
 
 

@@ -1,43 +1,50 @@
 """One method over repeated samples: the bands pile up, and three kinds of coverage settle."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
-from lsviz.engine.arrays import Floats
 from lsviz.engine.words import count
 from lsviz.plots.curve import target_title
+from lsviz.plots.section import section, true_curve
 from lsviz.plots.teaching.coverage_figures import along_figure, pile_figure, running_figure
 from lsviz.plots.teaching.figure_parts import POINTWISE
-from lsviz.study.comparisons import CORRECTIONS
-from lsviz.study.coverage import CoverageStudy
-from lsviz.study.replication import along_first
-from lsviz.study.results import SimulationResult
+from lsviz.plots.theme import Figure
+from lsviz.study.results import SimulationResult, plausible_range
 from lsviz.ui.session.session import Session
-from lsviz.ui.teaching.common import pair, percent, row
+from lsviz.ui.teaching.common import dependence_switch, pair, percent, row
 from lsviz.ui.teaching.lab import monitor
-from lsviz.ui.teaching.lab.studies import ERROR, conduct, setting, slice_note
+from lsviz.ui.teaching.lab.studies import ERROR, Setting, conduct, setting, slice_note
 from lsviz.ui.widgets import text
 from lsviz.ui.widgets.chart import chart
 
 PILE = 100  # the latest bands, which are drawn
 
 
-def sidebar_study(session: Session) -> CoverageStudy:
-    """The sidebar's method alone, with what it takes to draw each sample."""
-    simulation, options = setting(session)
-    return CoverageStudy(simulation, ((CORRECTIONS[options.correction], options),), sketches=True)
+def run_one_method(session: Session, show: Callable[[Setting, int, SimulationResult], None]) -> None:
+    """The visitor's method alone, with what it takes to draw each sample. The views that use it share one run."""
+    chosen = setting(session)
+    with (bar := row()):
+        dependence_switch(session)
+        samples = monitor.sample_count("bands", 500)
+    conduct(chosen.study((chosen.method,), sketches=True), samples, bar, partial(show, chosen, samples))
 
 
 def draw(session: Session) -> None:
-    study = sidebar_study(session)
-    with (bar := row()):
-        samples = monitor.sample_count("bands", 500)
-    conduct(study, samples, bar, partial(_show, session, samples))
+    run_one_method(session, _show)
 
 
-def _show(session: Session, samples: int, result: SimulationResult) -> None:
-    simulation, (method, options) = result.study.simulation, result.study.methods[0]
+def pile(chosen: Setting, result: SimulationResult, method: str) -> Figure:
+    """One method's latest bands over the truth."""
+    fit, study = chosen.preview.fit, result.study
+    truth = true_curve(section(fit, 0, (0, *study.others)), study.simulation.mean, fit.deriv)
+    trials = list(result.trials[method].values())[-PILE:]
+    return pile_figure(trials, np.array(truth), (study.simulation.x_names[0], target_title(fit)))
+
+
+def _show(chosen: Setting, samples: int, result: SimulationResult) -> None:
+    session, simulation, (method, options, _) = chosen.preview, chosen.simulation, chosen.method
     trials, summary = list(result.trials[method].values()), result.summary().iloc[0]
     text.headline(
         f"In {count(len(trials), 'sample')} the {percent(options.level)} band held the whole curve "
@@ -46,24 +53,16 @@ def _show(session: Session, samples: int, result: SimulationResult) -> None:
     )
     name, (left, right) = simulation.x_names[0], pair()
     with left:
-        figure = pile_figure(trials[-PILE:], _truth(session, result), (name, target_title(session.fit)))
-        chart("pile", figure, "The latest bands over the true curve", 390, session.zoom_key)
+        chart("pile", pile(chosen, result, method), "The latest bands over the true curve", 370, session.zoom_key)
     with right:
         figure = running_figure(result.running(method), samples, options.level)
-        chart("running", figure, "Coverage after each sample", 390, (result.study, samples))
+        chart("running", figure, "Coverage after each sample", 370, (result.study, samples))
     figure = along_figure(result.pointwise(), {method: POINTWISE}, name, options.level)
     chart("along", figure, "Pointwise coverage along x", 185, session.zoom_key)
-    crosses = ", and a cross marks where the truth escaped" * (simulation.d == 1)
+    crosses = ", and a cross marks where the truth escaped" if simulation.d == 1 else ""
+    low, high = plausible_range(summary.band_coverage, summary.band_coverage_se, len(trials))
     text.caption(
         f"Each sample gives a new band. The pile shows the edges of the latest {min(PILE, len(trials))}{crosses}. "
-        f"Shading is {ERROR} either side: now ±{200 * summary.band_coverage_se:.1f} points for the band. "
-        f"The dashed level is the promised {percent(options.level)}.{slice_note(simulation)}"
+        f"Shading is {ERROR}: now {low:.1%} to {high:.1%} for the band. "
+        f"The dashed level is the promised {percent(options.level)}.{slice_note(result.study)}"
     )
-
-
-def _truth(session: Session, result: SimulationResult) -> Floats:
-    x, simulation = np.linspace(0.001, 0.999, 400), result.study.simulation
-    y = simulation.mean(along_first(x, simulation.d), session.fit.model.problem.deriv)
-    steps = np.abs(np.diff(y))
-    y[1:][steps > 50 * (np.roll(steps, 1) + np.roll(steps, -1)) + 1e-9] = np.nan  # a jump
-    return np.array([x, y])

@@ -4,48 +4,58 @@ from dataclasses import replace
 from functools import partial
 
 import pandas as pd
+import streamlit as st
 
 from lsviz.data.processes import PROCESSES
 from lsviz.data.simulated import Simulation
-from lsviz.engine.words import count
+from lsviz.engine.words import by_axis, count
 from lsviz.plots.teaching.coverage_figures import along_figure
 from lsviz.plots.teaching.figure_parts import ESTIMATORS
 from lsviz.plots.teaching.method_figures import coverage_figure, width_figure
 from lsviz.study.comparisons import CORRECTIONS, corrections, procedures, with_knots
-from lsviz.study.coverage import CoverageStudy
 from lsviz.study.results import SimulationResult
 from lsviz.ui.session.session import Session
-from lsviz.ui.teaching.common import chosen_knots, pair, percent, row, wider
+from lsviz.ui.teaching.common import dependence_switch, optimal_knots, pair, percent, row, wants_optimal, wider
 from lsviz.ui.teaching.lab import monitor
 from lsviz.ui.teaching.lab.studies import ERROR, conduct, setting, slice_note
 from lsviz.ui.widgets import controls, text
 from lsviz.ui.widgets.chart import chart
 
+_CORRECTIONS = "Each correction estimates the bias with a basis of higher order, and counts that estimate's noise."
 _HARD = "model3"  # on the default process the two procedures nearly agree, so the view opens on this one
 
 
 def draw_corrections(session: Session) -> None:
-    simulation, options = setting(session)
-    with (bar := row()):
-        best = chosen_knots(session, simulation)
+    top, bar = st.container(), row()
+    with bar:
+        optimal = wants_optimal(session)
+    with top:
+        chosen = setting(session, ("order",) if optimal else ("order", "knots"))
+    with bar:
+        dependence_switch(session)
         samples = monitor.sample_count("compare", 200)
-    methods = corrections(options if best is None else with_knots(options, best), simulation.d)
-    compared = CORRECTIONS["least_squares" if options.correction == "none" else options.correction]
-    about = "Each correction estimates the bias with a basis of higher order, and counts that estimate's noise."
-    conduct(CoverageStudy(simulation, methods), samples, bar, partial(_show, compared, about))
+    method, about = chosen.method, _CORRECTIONS
+    if optimal:
+        best = optimal_knots(chosen.preview, chosen.simulation)
+        method = method._replace(options=with_knots(method.options, best))
+        about = f"The IMSE-optimal partition has {by_axis([best] * chosen.simulation.d, 'knot')}. {about}"
+    compared = CORRECTIONS["least_squares" if method.options.correction == "none" else method.options.correction]
+    conduct(chosen.study(corrections(method, chosen.simulation)), samples, bar, partial(_show, compared, about))
 
 
 def draw_procedures(session: Session) -> None:
-    simulation, options = setting(session)
+    chosen = setting(session, ("order",))
     with (bar := row()):
-        simulation = _process(simulation)
+        chosen = replace(chosen, simulation=_process(chosen.simulation))
+        dependence_switch(session)
         samples = monitor.sample_count("compare", 200)
-    methods = procedures(options, simulation.d)
+    methods = procedures(chosen.method, chosen.simulation)
     about = (
         "The paper's procedure is the last row of its Table 1: evenly spaced knots, counted by its plug-in rule. Our "
-        "defaults add knots when the data shows something missed, follow uneven x, and allow for small cells."
+        "defaults add knots when the data shows something missed, follow uneven x, and allow for small cells. Both "
+        "take only the basis, the order, the derivative, the level and the draws from your settings."
     )
-    conduct(CoverageStudy(simulation, methods), samples, bar, partial(_show, methods[1][0], about))
+    conduct(chosen.study(methods), samples, bar, partial(_show, methods[1].name, about))
 
 
 def _process(simulation: Simulation) -> Simulation:
@@ -57,11 +67,11 @@ def _process(simulation: Simulation) -> Simulation:
 
 def _show(compared: str, about: str, result: SimulationResult) -> None:
     study, summary = result.study, result.summary()
-    colours = {name: ESTIMATORS[options.correction] for name, options in study.methods}
+    colours = {name: ESTIMATORS[options.correction] for name, options, _ in study.methods}
     if len(set(colours.values())) < len(colours):
-        colours[study.methods[0][0]] = ESTIMATORS["plug_in"]
-    level = study.methods[0][1].level
-    text.headline(_verdict(summary, compared, level))
+        colours[study.methods[0].name] = ESTIMATORS["plug_in"]
+    level = study.methods[0].options.level
+    text.headline(verdict(summary, compared, level))
     left, right = pair()
     with left:
         chart("coverage", coverage_figure(summary, colours, level), "Each method's coverage", 260, study)
@@ -69,10 +79,10 @@ def _show(compared: str, about: str, result: SimulationResult) -> None:
         chart("width", width_figure(summary, colours), "Each method's band width", 260, study)
     figure = along_figure(result.pointwise(), colours, study.simulation.x_names[0], level)
     chart("along", figure, "Pointwise coverage along x", 280, study)
-    text.caption(f"{about} All see the same samples. Whiskers are {ERROR}.{slice_note(study.simulation)}")
+    text.caption(f"{about} All see the same samples. Whiskers show {ERROR}.{slice_note(study)}")
 
 
-def _verdict(summary: pd.DataFrame, compared: str, level: float) -> str:
+def verdict(summary: pd.DataFrame, compared: str, level: float) -> str:
     """The first method beside ``compared``, or beside the last if that one couldn't be fitted."""
     table = summary.set_index("method")
     first, second = table.iloc[0], table.loc[compared if compared in table.index else table.index[-1]]

@@ -7,10 +7,9 @@ import pandas as pd
 from lsviz.engine.words import count
 from lsviz.plots.teaching.method_figures import knots_coverage_figure, knots_width_figure
 from lsviz.study.comparisons import knot_counts
-from lsviz.study.coverage import CoverageStudy
 from lsviz.study.results import SimulationResult
 from lsviz.ui.session.session import Session
-from lsviz.ui.teaching.common import optimal_knots, pair, percent, row, wider
+from lsviz.ui.teaching.common import dependence_switch, optimal_knots, pair, percent, row, wider
 from lsviz.ui.teaching.lab import monitor
 from lsviz.ui.teaching.lab.studies import ERROR, conduct, setting
 from lsviz.ui.widgets import text
@@ -18,27 +17,29 @@ from lsviz.ui.widgets.chart import chart
 
 
 def draw(session: Session) -> None:
-    simulation, options = setting(session)
+    chosen = setting(session, ("order",))
     with (bar := row()):
-        samples = monitor.sample_count("knots", 100)
-    study = CoverageStudy(simulation, knot_counts(options, simulation.d))
-    conduct(study, samples, bar, partial(_show, optimal_knots(session, simulation)))
+        dependence_switch(session)
+        samples = monitor.sample_count("knots", 50)
+    study = chosen.study(knot_counts(chosen.method, chosen.simulation))
+    conduct(study, samples, bar, partial(_show, optimal_knots(chosen.preview, chosen.simulation)))
 
 
 def _show(best: int, result: SimulationResult) -> None:
-    methods, sweep = dict(result.study.methods), result.summary()
+    methods, sweep = {method.name: method.options for method in result.study.methods}, result.summary()
     sweep["correction"] = [methods[name].correction for name in sweep.method]
     sweep["knots"] = sweep.n_knots.round().astype(int)
-    level = result.study.methods[0][1].level
+    level = result.study.methods[0].options.level
     text.headline(_verdict(sweep, best, level))
     left, right = pair()
     with left:
-        chart("knots-coverage", knots_coverage_figure(sweep, best, level), "Coverage by knots", 470, result.study)
+        chart("knots-coverage", knots_coverage_figure(sweep, best, level), "Coverage by knots", 400, result.study)
     with right:
-        chart("knots-width", knots_width_figure(sweep, best), "Band width by knots", 470, result.study)
+        chart("knots-width", knots_width_figure(sweep, best), "Band width by knots", 400, result.study)
     text.caption(
         "With too few knots the band is narrow and in the wrong place. More knots buy coverage with width, and a "
-        f"correction gets there with fewer. Whiskers are {ERROR}; the dashed level is the promised {percent(level)}."
+        f"correction gets there with fewer. Whiskers show {ERROR}. "
+        f"The dashed level is the promised {percent(level)}."
     )
 
 

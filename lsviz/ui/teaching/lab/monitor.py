@@ -29,10 +29,11 @@ def sample_count(name: str, default: int) -> int:
 def buttons(run: Run[Any], files: Mapping[str, Table], start: str = "Start") -> None:
     """Stop or go on, a CSV file for each of ``files`` with the samples done so far, and the progress."""
     if run.active:
-        st.button("Stop", on_click=setattr, args=(run, "stopped", True), key="stop", icon=":material/stop:")
-    elif run.stopped and run.done < run.wanted:
-        label, again = "Continue" if run.done else start, partial(setattr, run, "stopped", False)
-        st.button(label, on_click=again, key="go", type="primary", icon=":material/play_arrow:")
+        st.button("Stop", on_click=run.stop, key="stop", icon=":material/stop:")
+    elif run.waiting:
+        st.button(
+            "Continue" if run.done else start, on_click=run.go, key="go", type="primary", icon=":material/play_arrow:"
+        )
     with st.popover("Download", icon=":material/download:", disabled=not (run.done or run.active)):
         for label, table in files.items():
             name = f"lsviz-{label.lower().replace(' ', '-')}.csv"
@@ -41,8 +42,9 @@ def buttons(run: Run[Any], files: Mapping[str, Table], start: str = "Start") -> 
     if run.active:
         with st.container(width=190):
             _every(_PROGRESS_SECONDS, partial(_progress, run))
-    elif 0 < run.done < run.wanted:
-        text.caption(f"Stopped after {run.done:,} of {run.wanted:,} samples.")
+    elif run.waiting and run.done:
+        state = "Stopped after" if run.stopped else "Done so far:"
+        text.caption(f"{state} {run.done:,} of {run.wanted:,} samples. The rest take {run.remaining.duration}.")
 
 
 def watch(run: Run[Any], show: Show) -> None:
@@ -52,6 +54,11 @@ def watch(run: Run[Any], show: Show) -> None:
     elif records := run.records:
         with st.container():  # as a fragment has, so that the charts stay in place when the run ends
             show(records)
+    elif run.waiting:
+        text.info(
+            f"These {run.wanted:,} samples take {run.remaining.duration}, so they wait for the button. Results appear "
+            "as they come, and you can stop at any time."
+        )
 
 
 def _every(seconds: float, draw: Callable[[], None]) -> None:

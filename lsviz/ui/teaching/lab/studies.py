@@ -1,27 +1,63 @@
 """What the lab's views of a coverage study share."""
 
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, replace
 from typing import Any
 
 from lsviz.data.simulated import Simulation
 from lsviz.engine.inputs.options import Options
+from lsviz.engine.words import listing
+from lsviz.plots.surface import opening_point
+from lsviz.study.comparisons import Method, Methods, method_of
 from lsviz.study.coverage import CoverageStudy
 from lsviz.study.results import SimulationResult
+from lsviz.ui.panels import fit_sliders
+from lsviz.ui.session import cost
+from lsviz.ui.session.jobs import SlowWorkError
 from lsviz.ui.session.session import Session
-from lsviz.ui.teaching.common import require_noise
 from lsviz.ui.teaching.lab import monitor
-from lsviz.ui.teaching.lab.run import run_of
+from lsviz.ui.teaching.lab.run import run_of, together
+from lsviz.ui.teaching.needs import require_noise
 from lsviz.ui.widgets import text
 
-ERROR = "two Monte Carlo standard errors"
+ERROR = "the range that chance leaves open, at two Monte Carlo standard errors"
 
 
-def setting(session: Session) -> tuple[Simulation, Options]:
-    """The process and the options in the sidebar. Each sample gets its own seed for the band."""
+@dataclass(frozen=True)
+class Setting:
+    """The visitor's process and method. ``preview`` fits one such sample, and each later one gets its own seed."""
+
+    simulation: Simulation
+    method: Method
+    preview: Session
+
+    def study(self, methods: Methods, sketches: bool = False) -> CoverageStudy:
+        """With several covariates, its curves follow a slice along which the truth isn't flat."""
+        point = opening_point(self.preview.fit, self.simulation.mean)
+        return CoverageStudy(self.simulation, methods, sketches, tuple(round(value, 1) for value in point[1:]))
+
+
+def setting(session: Session, sliders: Collection[str] = ("order", "knots")) -> Setting:
+    """Draws the sliders that the view answers to. Settings that can't fit even one sample are explained at once."""
     simulation = require_noise(session, "The lab draws many samples from a known curve")
-    session.fit  # noqa: B018  (settings that can't fit even this sample are explained at once)
-    return simulation, replace(session.view.options, seed=Options.seed)
+    fit_sliders.draw(session, only=sliders)
+    if session.view.split:
+        text.caption(
+            "Sample splitting doesn't apply here: nobody sees a sample before it is fitted, so all its rows are."
+        )
+    method = method_of(replace(session.view.options, seed=Options.seed), tuple(session.columns.design.roles.items()))
+    return Setting(simulation, method, _preview(session))
+
+
+def _preview(session: Session) -> Session:
+    """Its band is never shown, so a slow one gives way to a quick one."""
+    preview = Session(session.view.with_split(False), None)
+    try:
+        preview.fit  # noqa: B018
+    except SlowWorkError:
+        preview = Session(preview.view.with_options(band=Options.band, draws=100), None)
+        preview.fit  # noqa: B018
+    return preview
 
 
 def conduct(study: CoverageStudy, samples: int, bar: Any, show: Callable[[SimulationResult], None]) -> None:
@@ -37,13 +73,14 @@ def conduct(study: CoverageStudy, samples: int, bar: Any, show: Callable[[Simula
         "Every sample": lambda records: SimulationResult(study, records).samples,
         "Coverage along x": lambda records: SimulationResult(study, records).pointwise(),
     }
-    run = run_of(study, samples)
+    n, d = study.simulation.n, study.simulation.d
+    run = run_of(study, samples, together([cost.of_fit(n, d, method.options) for method in study.methods]))
     with bar:
         monitor.buttons(run, files)
     monitor.watch(run, draw)
 
 
-def slice_note(simulation: Simulation) -> str:
+def slice_note(study: CoverageStudy) -> str:
     """For a caption: with several covariates, curves are drawn along the first."""
-    others = " and ".join(simulation.x_names[1:])
-    return f" Curves follow x1 with {others} at 0.5; a band must hold the whole surface." if others else ""
+    others = [f"{name} at {value:g}" for name, value in zip(study.simulation.x_names[1:], study.others, strict=True)]
+    return f" Curves follow x1 with {listing(others)}; a band must hold the whole surface." if others else ""
