@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from lsviz.ui.panels import downloads, imse_panel, notes_panel, tuning_panel
+from lsviz.ui.panels import downloads, fit_sliders, imse_panel, notes_panel, tuning_panel
 from lsviz.ui.panels.knot_editor import KnotEditor
 from lsviz.ui.panels.tuning_score import Comparison
 from lsviz.ui.session.session import current
@@ -10,9 +10,12 @@ from lsviz.ui.widgets import text
 
 session = current()
 tuning_panel.require_movable_knots(session)
-editor, comparison = KnotEditor(session), Comparison(session, tuning_panel.pinned(session))
+headline = st.container(key="headline")
+fit_sliders.draw(session, tuning_panel.frames(session))
 
-text.headline(comparison.verdict)
+editor, comparison = KnotEditor(session), Comparison(session, tuning_panel.pinned(session))
+with headline:
+    text.headline(comparison.verdict)
 with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="tools"):
     editor.suggester()
     st.space("xsmall")
@@ -23,9 +26,10 @@ left, right = st.container(key="pair").columns([1.7, 1], gap="medium")
 with left:
     draw = tuning_panel.curve_chart if session.d == 1 else tuning_panel.map_chart
     figures = {"Fit": draw(session, editor, comparison)}
-    notes_panel.draw(session, session.fit)
+    with st.container(key="follows-notes"):
+        notes_panel.draw(session, session.fit)
 with right:
-    figures["Estimated IMSE"] = imse_panel.draw(session, 400)
+    figures["Estimated IMSE"] = imse_panel.draw(session, 360)
     editor.lists()
     tuning_panel.split_switch(session)
 

@@ -1,6 +1,8 @@
-"""The parts of the Groups page: choosing the groups and their weights, and saying what the test found."""
+"""The parts of the Groups page: choosing the groups and their weights, and the two charts."""
 
+from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -11,12 +13,15 @@ from lsviz.engine.results.contrast import MAX_GROUPS, Contrast
 from lsviz.engine.results.notes import show_p
 from lsviz.engine.results.result import Fit
 from lsviz.errors import InputError
+from lsviz.plots.curve import captions, curve_figure
+from lsviz.plots.groups import groups_figure
 from lsviz.plots.section import Truth
 from lsviz.settings.variables import default_group
-from lsviz.ui.panels import surface_panel
+from lsviz.ui.panels import layers_panel, surface_panel
 from lsviz.ui.session import state
 from lsviz.ui.session.session import Session
 from lsviz.ui.widgets import controls, errors, text
+from lsviz.ui.widgets.frames import Frame
 
 
 def group_column(session: Session) -> str:
@@ -83,17 +88,54 @@ def _difference(first: int, second: int, groups: int) -> tuple[float, ...]:
     return tuple(float((position == first) - (position == second)) for position in range(groups))
 
 
-def slice_of(contrast: Contrast) -> tuple[int, list[float]]:
-    """With several covariates: the axis to look along, and where the others are held."""
-    if len(contrast.axes) == 1:
-        return 0, []
+@dataclass(frozen=True)
+class Display:
+    """The page's own choices. With several covariates it shows a slice ``along`` one, with the others ``held``."""
+
+    column: str
+    weights: tuple[float, ...]
+    layers: list[str]
+    along: int
+    held: list[float]
+
+    @classmethod
+    def chosen(cls, session: Session, column: str, weights: tuple[float, ...]) -> "Display":
+        contrast = session.contrast(column, weights)
+        layers = layers_panel.chosen(contrast, truth(session, contrast) is not None)
+        along = controls.stored("along", {str(axis): axis for axis in range(session.d)}.__getitem__, 0)
+        return cls(column, weights, layers, along, surface_panel.held(contrast) if session.d > 1 else [])
+
+    def frame(self, session: Session) -> Frame:
+        """The charts named "groups" and "contrast", each with a caption of the same name."""
+        contrast = session.contrast(self.column, self.weights)
+        fits = _all_fits(session, self.column, contrast)
+        own = groups_figure(contrast, fits, self.along, self.held, self.layers)
+        combined = curve_figure(contrast, truth(session, contrast), None, self.layers, self.along, self.held)
+        sliced = surface_panel.SLICE_CAPTION if session.d > 1 else ""
+        texts = {
+            "groups": f"Each group is fitted alone ({contrast.sizes}). {captions(own)}",
+            "contrast": f"{contrast.formula}, on the range that the groups share. Judge a gap by this band: the "
+            f"groups' own can overlap where they differ. {contrast.assumption} {sliced}",
+        }
+        return Frame({"groups": own, "contrast": combined}, texts)
+
+
+def frames(session: Session, column: str, weights: tuple[float, ...]) -> Callable[[Session], Frame] | None:
+    """None while there is no contrast: the page says why, under the sliders."""
+    try:
+        return Display.chosen(session, column, weights).frame
+    except InputError:
+        return None
+
+
+def slice_controls(contrast: Contrast) -> None:
+    """The covariate to look along, and where the others are held."""
     first, *others = st.columns(len(contrast.axes))
     with first:
         along = controls.pick("along", "Look along", dict(enumerate(axis.name for axis in contrast.axes)), st.selectbox)
     for axis, column in zip((a for a in range(len(contrast.axes)) if a != along), others, strict=True):
         with column:
             surface_panel.hold_slider(contrast, axis)
-    return along, surface_panel.held(contrast)
 
 
 def truth(session: Session, contrast: Contrast) -> Truth | None:
@@ -104,7 +146,7 @@ def truth(session: Session, contrast: Contrast) -> Truth | None:
     return lambda x, deriv: np.sum([w * simulation.group_mean(group, x, deriv) for group, w in terms], axis=0)
 
 
-def all_fits(session: Session, column: str, contrast: Contrast) -> dict[Any, Fit]:
+def _all_fits(session: Session, column: str, contrast: Contrast) -> dict[Any, Fit]:
     """Each group's fit by its label, with those of weight 0 if they can be fitted."""
     fits, groups = contrast.fits, session.inference.groups(column)
     for position, label in enumerate(groups.labels):

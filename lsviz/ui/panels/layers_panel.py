@@ -34,8 +34,8 @@ def is_on(name: str) -> bool:
 
 def pick(
     result: Result, has_truth: bool = False, extra: Mapping[str, str] | None = None, without: Sequence[str] = ()
-) -> list[str]:
-    """Draw the control, and return the layers. ``extra`` labels a page's own toggles, which ``is_on`` reads."""
+) -> None:
+    """Draw the control, which ``chosen`` reads. ``extra`` labels a page's own toggles, which ``is_on`` reads."""
     fixed = (*_DOTS, "fit", *without)
     offered = {name: LAYERS[name] for name in available_layers(result, has_truth) if name not in fixed}
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", width="content", key="layers"):
@@ -46,7 +46,6 @@ def pick(
             for name, label in {**offered, **(extra or {})}.items():
                 toggle = partial(_toggle, name)
                 controls.bound(st.checkbox, label, f"layer-{name}", is_on(name), toggle, help=_HINTS.get(name))
-    return [name for name in chosen(result, has_truth) if name not in without]
 
 
 def _overlays() -> list[str]:
