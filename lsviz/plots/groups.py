@@ -11,11 +11,11 @@ from lsviz.engine.results.result import Fit
 from lsviz.plots import theme
 from lsviz.plots.curve import drawing_figure, hover_points, number_format, unseen
 from lsviz.plots.data import MOST_DOTS, means_mark, points_mark
-from lsviz.plots.labels import beyond_caption, data_captions, y_title
 from lsviz.plots.layers import DEFAULT_LAYERS, chosen_layers, curve_marks, has_dots, in_paint_order, y_range
 from lsviz.plots.marks import Dash, Drawing, Mark
 from lsviz.plots.section import possible, section
 from lsviz.plots.theme import Figure, Trace, literal, positions
+from lsviz.plots.titles import beyond_caption, data_captions, y_title
 
 _DASHES: tuple[Dash, ...] = ("solid", "dash", "dot")
 _MOST_IN_FULL = 4  # groups whose dots and bands can share a chart

@@ -11,9 +11,9 @@ from lsviz.engine.words import listing
 from lsviz.errors import InputError
 from lsviz.plots import theme
 from lsviz.plots.data import MOST_DOTS, means_mark, points_mark, suits_means, usual_values
-from lsviz.plots.labels import beyond_caption, data_captions, y_title
 from lsviz.plots.marks import Drawing, Mark, joined
 from lsviz.plots.section import Section, Truth, curve_range, possible, runs, section, true_curve
+from lsviz.plots.titles import beyond_caption, data_captions, y_title
 
 LAYERS = {
     "points": "Points",
