@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 from scipy.linalg import eigh, lapack
 
 from lsviz.engine.arrays import Floats
@@ -54,6 +55,11 @@ def covariance_root(covariance: Floats) -> Floats:
             return scale[:, None] * factor
     values, vectors = eigh(unit, check_finite=False)
     return scale[:, None] * (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T
+
+
+def quadratic_forms(terms: sparse.csr_array, covariance: Floats) -> Floats:
+    """t' covariance t for each row t."""
+    return np.maximum(terms.multiply(terms @ covariance).sum(axis=1), 0)
 
 
 def chi_square(vector: Floats, covariance: Floats, scale: Floats) -> tuple[float, int]:

@@ -12,6 +12,7 @@ from lsviz.engine.bases.partition import Partition
 from lsviz.engine.estimation.linear_form import LinearForm
 from lsviz.engine.estimation.model import Model, fit_model
 from lsviz.engine.estimation.problem import Problem
+from lsviz.engine.sums.cross import sandwich
 from lsviz.engine.sums.tiles import Tiles
 from lsviz.study.comparisons import available_corrections, corrected_by
 
@@ -36,7 +37,7 @@ def moments(simulation: Simulation, problem: Problem, partition: Partition, corr
     model = fit_to(problem, partition, simulation.mean(x), correction)
     value, _, terms = model.evaluate(model.corrected, points)
     bias = value - simulation.mean(points, problem.deriv)
-    bias[np.abs(bias) < 1000 * model.problem.unit * model.problem.sample.rounding] = 0
+    bias[np.abs(bias) < 1000 * problem.rounding] = 0
     variance = _variance(model.corrected.form, terms, x, simulation.sd(x) ** 2)
     se = np.where(np.isfinite(bias), np.sqrt(variance) * problem.unit / problem.sample.scale, np.nan)
     return Moments(bias, se, implied_coverage(bias, se, problem.options.level))
@@ -58,9 +59,6 @@ def implied_coverage(bias: Floats, se: Floats, level: float) -> Floats:
 
 
 def _variance(form: LinearForm, terms: sparse.csr_array, x: Floats, noise: Floats) -> Floats:
-    sigma = np.zeros((form.size, form.size))
-    for batch in Tiles(x, form.regressors):
-        regressors = form.regressors_on(batch)
-        batch.add_cross(sigma, regressors, regressors, batch.take(noise) * batch.weight)
+    sigma = sandwich(form.all_regressors, Tiles(x, form.regressors), noise)
     gamma = terms @ form.solver
     return np.maximum(np.einsum("pk,pk->p", gamma @ sigma, gamma), 0)

@@ -3,21 +3,14 @@
 import numpy as np
 
 from lsviz.engine.arrays import Floats
-from lsviz.engine.estimation.estimator import Estimator
 from lsviz.engine.estimation.model import Model
-from lsviz.engine.sums.tiles import Tiles
+from lsviz.engine.estimation.variance import Variance
 
 
-def observation_weights(model: Model, estimator: Estimator, point: Floats) -> Floats:
+def observation_weights(model: Model, estimator: Variance, point: Floats) -> Floats:
     """w_i = gamma(x)' Pi(x_i) / n for each of the sample's rows, in its order. NaN if the fit says nothing there."""
-    sample, form = model.problem.sample, estimator.form
-    value, _, terms = model.evaluate(estimator, point[:, None])
-    weights = np.full(sample.n, np.nan)
-    if np.isfinite(value[0]):
-        gamma = (terms @ form.solver)[0] * model.problem.unit / sample.scale
-        for batch in Tiles(sample.x, form.regressors):
-            weights[batch.row_numbers()[batch.real]] = batch.combine(form.regressors_on(batch), gamma)[batch.real]
-    return weights
+    gamma, regressors = model.linear_map(estimator, point[:, None])
+    return regressors @ gamma[0]
 
 
 def equivalent_rows(weights: Floats) -> float:

@@ -5,9 +5,8 @@ import pytest
 
 import lsviz
 from lsviz.engine.estimation.problem import Problem
-from lsviz.engine.inference.lack_of_fit import against_halved, lack_of_fit, misfit
+from lsviz.engine.inference.lack_of_fit import against_halved, lack_of_fit, misfit, trial_of
 from lsviz.engine.inputs.sample import make_sample
-from lsviz.engine.sums.binning import Rows, binned
 from tests.engine import dense
 from tests.engine.samples import noisy_wave, wave
 
@@ -26,7 +25,7 @@ def test_against_dense_regressions(d, n, n_knots, basis):
     problem = problem_of(x, y, basis=basis, placement="even")
     sample, partition = problem.sample, problem.partition(n_knots)
     assert lack_of_fit(problem, partition) == pytest.approx(dense.score_test(y, coarse, fine), rel=1e-5)
-    squares, rank = misfit(problem, partition, Rows(sample.x, sample.y))
+    squares, rank, _ = misfit(problem, partition, trial_of(sample))
     assert (squares * sample.scale**2, rank) == pytest.approx((np.linalg.lstsq(coarse, y)[1][0], coarse.shape[1]))
 
 
@@ -43,7 +42,7 @@ def test_size_with_growing_noise():
 def test_binned_rows_give_nearly_the_same_p_value(decimals):
     x, y = noisy_wave(60_000)
     problem = problem_of(x.round(decimals), y - wave(x) + wave(x.round(decimals)))
-    partition, rows = problem.partition(10), binned(problem.sample.x, problem.sample.y)
+    partition, rows = problem.partition(10), trial_of(problem.sample)
     assert against_halved(problem, partition, rows) == pytest.approx(lack_of_fit(problem, partition), rel=0.01)
 
 

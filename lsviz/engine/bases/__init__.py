@@ -1,10 +1,21 @@
-"""The bases, one to a file."""
+"""The bases. A file here that defines a ``Basis`` with a ``name`` is one, and the options accept that name."""
 
-from lsviz.engine.bases.base import Basis, Functions, Local
+import pkgutil
+from importlib import import_module
+
+from lsviz.engine.bases.base import Basis, Functions, Local, Stack
 from lsviz.engine.bases.piecewise import Piecewise
 from lsviz.engine.bases.spline import Spline
 from lsviz.engine.bases.wavelet import Wavelet
+from lsviz.engine.inputs.options import register_basis
 
-__all__ = ["FAMILIES", "Basis", "Functions", "Local", "Piecewise", "Spline", "Wavelet"]
+__all__ = ["FAMILIES", "Basis", "Functions", "Local", "Piecewise", "Spline", "Stack", "Wavelet"]
 
-FAMILIES: dict[str, type[Basis]] = {"spline": Spline, "piecewise": Piecewise, "wavelet": Wavelet}
+for _found in pkgutil.iter_modules(__path__):
+    import_module(f"{__name__}.{_found.name}")
+
+# The default comes first.
+FAMILIES: dict[str, type[Basis]] = {Spline.name: Spline} | {family.name: family for family in Basis.__subclasses__()}
+
+for _family in FAMILIES.values():
+    register_basis(_family.name, _family.check)

@@ -2,13 +2,18 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import NamedTuple
+from functools import reduce
+from typing import ClassVar, NamedTuple, Protocol
 
 import numpy as np
 from scipy import sparse
 
 from lsviz.engine.arrays import Deriv, Floats, Ints
 from lsviz.engine.bases.partition import Partition
+from lsviz.engine.inputs.options import CORRECTIONS, MAX_ORDER, Options
+from lsviz.errors import InputError
+
+DEGREES = {1: "constant", 2: "linear", 3: "quadratic", 4: "cubic", 5: "quartic", 6: "quintic"}
 
 
 class Local(NamedTuple):
@@ -22,6 +27,17 @@ class Local(NamedTuple):
         points, active = self.numbers.shape
         starts = np.arange(points + 1) * active
         return sparse.csr_array((self.values.ravel(), self.numbers.ravel(), starts), shape=(points, size))
+
+
+class TiledRows(Protocol):
+    """Some of a sample's rows, in T tiles of L."""
+
+    @property
+    def points(self) -> Floats: ...
+
+    def sample_rows(self) -> Ints: ...
+
+    def local(self, functions: "Functions", deriv: Deriv | None = None) -> Local: ...
 
 
 class Functions(ABC):
@@ -42,13 +58,24 @@ class Functions(ABC):
         Derivatives are taken with each covariate rescaled to [0, 1].
         """
 
+    def on(self, rows: TiledRows, deriv: Deriv) -> Local:
+        """Evaluate at a sample's rows. Most functions need only their x."""
+        return self.local(rows.points, deriv)
+
     def at(self, points: Floats, deriv: Deriv) -> Local:
         """Evaluate at separate points, shape (d, n)."""
         return self.local(points[:, :, None], deriv)
 
 
 class Basis(Functions):
-    """The paper's p(x; Delta, m): a basis of order m on a partition."""
+    """The paper's p(x; Delta, m): a basis of order m on a partition. The class says what it allows."""
+
+    name: ClassVar[str]  # as the option ``basis`` spells it
+    title: ClassVar[str]
+    highest_order: ClassVar[int] = MAX_ORDER
+    corrections: ClassVar[tuple[str, ...]] = CORRECTIONS
+    has_smoothness: ClassVar[bool] = False
+    dyadic: ClassVar[bool] = False  # whether it needs 2^s equal cells
 
     def __init__(self, partition: Partition, order: int, smoothness: int | None = None) -> None:
         self.partition = self.blocks = partition
@@ -56,6 +83,34 @@ class Basis(Functions):
         self.smoothness = order - 2 if smoothness is None else smoothness
         self.degree = order - 1
         self.size = self.count(partition.shape, order, smoothness)
+
+    @classmethod
+    def check(cls, options: Options) -> None:
+        """Refuse the options that don't go with this basis."""
+        if options.resolution is not None and not cls.dyadic:
+            raise InputError("Only wavelets have a resolution. Use n_knots, or basis='wavelet'.")
+        if (options.smoothness, options.bias_smoothness) != (None, None) and not cls.has_smoothness:
+            raise InputError("Only splines have a smoothness. Leave it out, or use basis='spline'.")
+
+    @classmethod
+    def of_order(cls, order: int) -> type["Basis"]:
+        """The class that evaluates a fit of this order, and its correction."""
+        return cls
+
+    @staticmethod
+    def fewest_knots(order: int, highest_order: int) -> int:
+        """The least count on an axis for a fit of this order, where the correction's may be higher."""
+        return 0
+
+    @staticmethod
+    def allowed(n_knots: int) -> int:
+        """The least count that the basis can have, at or above this one."""
+        return n_knots
+
+    @staticmethod
+    @abstractmethod
+    def describe(order: int) -> str:
+        """'linear spline', 'piecewise quadratic fit'."""
 
     @staticmethod
     @abstractmethod
@@ -81,6 +136,34 @@ class Basis(Functions):
     def variance_constant(self, deriv: Deriv) -> float:
         """The variance that one unit cell adds, for unit noise. Without a derivative, J of Theorem 4.2."""
         return 1.0
+
+    def density_powers(self, u: Deriv, r: Deriv) -> tuple[Deriv, Deriv]:
+        """For the rule of thumb, the powers of x's density along each axis.
+
+        The first divides the error term (u, r) with even knots. The second multiplies the variance with other knots.
+        """
+        return u, (0,) * len(u)
+
+
+def degree_name(order: int) -> str:
+    return DEGREES.get(order, f"degree-{order - 1}")
+
+
+class Stack(Functions):
+    """Several lists of functions as one."""
+
+    def __init__(self, *parts: Functions) -> None:
+        self.parts = parts
+        self.size, self.active = sum(part.size for part in parts), sum(part.active for part in parts)
+        degrees = [part.degree for part in parts if part.degree is not None]
+        self.degree = max(degrees) if len(degrees) == len(parts) else None
+        self.blocks = reduce(Partition.refined, [part.blocks for part in parts])
+
+    def local(self, x: Floats, deriv: Deriv) -> Local:
+        return joined([part.local(x, deriv) for part in self.parts], [part.size for part in self.parts])
+
+    def on(self, rows: TiledRows, deriv: Deriv) -> Local:
+        return joined([rows.local(part, deriv) for part in self.parts], [part.size for part in self.parts])
 
 
 def tensor(factors: Sequence[Local], sizes: Sequence[int]) -> Local:

@@ -10,17 +10,23 @@ from numpy.polynomial import legendre
 from scipy.special import eval_sh_legendre
 
 from lsviz.engine.arrays import Deriv, Floats
-from lsviz.engine.bases.base import Basis, Local
+from lsviz.engine.bases.base import Basis, Local, degree_name
 from lsviz.engine.bases.partition import Partition
 
 
 class Piecewise(Basis):
     """Products of Legendre polynomials, orthonormal on each cell."""
 
+    name, title = "piecewise", "Piecewise"
+
     def __init__(self, partition: Partition, order: int, smoothness: int | None = None) -> None:
         super().__init__(partition, order)
         self._degrees = np.array([u for u in product(range(order), repeat=len(partition.axes)) if sum(u) < order])
         self.active = len(self._degrees)
+
+    @staticmethod
+    def describe(order: int) -> str:
+        return f"piecewise {degree_name(order)} fit"
 
     @staticmethod
     def count(cells: Sequence[int], order: int, smoothness: int | None = None) -> int:
@@ -49,6 +55,9 @@ class Piecewise(Basis):
     def variance_constant(self, deriv: Deriv) -> float:
         squares = [_derivative_matrix(self.order, q) ** 2 @ (1 / (2 * np.arange(self.order) + 1)) for q in deriv]
         return float(sum(prod(square[j] for square, j in zip(squares, u, strict=True)) for u in self._degrees))
+
+    def density_powers(self, u: Deriv, r: Deriv) -> tuple[Deriv, Deriv]:
+        return r, tuple(2 * (a - b) for a, b in zip(u, r, strict=True))
 
 
 @cache

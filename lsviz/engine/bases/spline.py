@@ -8,12 +8,15 @@ import numpy as np
 from scipy.special import bernoulli
 
 from lsviz.engine.arrays import Deriv, Floats
-from lsviz.engine.bases.base import Basis, Local, tensor
+from lsviz.engine.bases.base import Basis, Local, degree_name, tensor
 from lsviz.engine.bases.partition import Cuts, Partition
 
 
 class Spline(Basis):
     """B-splines of order m with ``smoothness`` continuous derivatives: each knot stands m - 1 - smoothness times."""
+
+    name, title = "spline", "Spline"
+    has_smoothness = True
 
     def __init__(self, partition: Partition, order: int, smoothness: int | None = None) -> None:
         super().__init__(partition, order, smoothness)
@@ -22,6 +25,10 @@ class Spline(Basis):
         self._sequences = [
             np.repeat(cuts.edges, [order, *[self._repeats] * (cuts.cells - 1), order]) for cuts in partition.axes
         ]
+
+    @staticmethod
+    def describe(order: int) -> str:
+        return f"{degree_name(order)} spline"
 
     @staticmethod
     def count(cells: Sequence[int], order: int, smoothness: int | None = None) -> int:

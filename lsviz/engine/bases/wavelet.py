@@ -10,6 +10,9 @@ import pywt
 from lsviz.engine.arrays import Deriv, Floats, Ints
 from lsviz.engine.bases.base import Basis, Local, tensor
 from lsviz.engine.bases.partition import Cuts, Partition
+from lsviz.engine.bases.spline import Spline
+from lsviz.engine.inputs.options import CORRECTIONS, Options
+from lsviz.errors import InputError
 
 _FILTERS = {2: "db2", 3: "db3", 4: "sym4", 5: "sym5"}
 _ERROR = {2: 0.0500, 3: 0.0893, 4: 0.3088}  # the mean squared error of t^m's projection on the translates of phi
@@ -21,12 +24,50 @@ _DENSE = 8  # with no more cells than this nearly every function is active in ea
 class Wavelet(Basis):
     """Along each axis: m left functions, the K - 2m translates of phi that fit inside, and m right functions."""
 
+    name, title = "wavelet", "Wavelet"
+    highest_order = max(_ERROR)
+    corrections = CORRECTIONS[:3]  # the plug-in correction needs derivatives
+    dyadic = True
+
     def __init__(self, partition: Partition, order: int, smoothness: int | None = None) -> None:
         super().__init__(partition, order)
         self.degree = None
         self.blocks = Partition(tuple(Cuts(c.ends) if c.cells <= _DENSE else c for c in partition.axes))
         self._windows = [_windows(cuts.cells, order) for cuts in partition.axes]
         self.active = prod(window.shape[1] for window in self._windows)
+
+    @classmethod
+    def check(cls, options: Options) -> None:
+        if np.any(options.deriv):
+            raise InputError("Wavelets are too rough for a derivative. Use basis='spline' or 'piecewise'.")
+        if options.correction not in cls.corrections:
+            raise InputError("Wavelets have no plug-in correction. Use correction='least_squares' or 'higher_order'.")
+        if options.placement == "quantile":
+            raise InputError("Wavelets need equal cells. Use placement='even', or basis='spline' for quantile knots.")
+        if (options.order or 0) > cls.highest_order or (options.bias_order or 0) > cls.highest_order + 1:
+            raise InputError(
+                f"Wavelets go up to order {cls.highest_order}, and one more for the correction. "
+                "Lower the order, or use basis='spline'."
+            )
+        super().check(options)
+
+    @classmethod
+    def of_order(cls, order: int) -> type[Basis]:
+        """Haar's functions are the splines of order 1."""
+        return Spline if order == 1 else cls
+
+    @staticmethod
+    def fewest_knots(order: int, highest_order: int) -> int:
+        """Order m needs 2m cells."""
+        return 0 if order == 1 else Wavelet.allowed(2 * highest_order - 1)
+
+    @staticmethod
+    def allowed(n_knots: int) -> int:
+        return 2 ** int(n_knots).bit_length() - 1
+
+    @staticmethod
+    def describe(order: int) -> str:
+        return "Haar wavelet" if order == 1 else f"order-{order} Daubechies wavelet"
 
     @staticmethod
     def count(cells: Sequence[int], order: int, smoothness: int | None = None) -> int:

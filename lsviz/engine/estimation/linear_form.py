@@ -1,6 +1,5 @@
 """The four estimators of section 3 in one form: terms(x)' W Pi' y."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,9 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from lsviz.engine.arrays import Bools, Deriv, Floats
-from lsviz.engine.bases import Basis, Functions, Local
-from lsviz.engine.bases.base import joined
-from lsviz.engine.bases.leading_error import LeadingError
+from lsviz.engine.bases import Functions, Local, Stack
 from lsviz.engine.linalg import Inverse, invert
 from lsviz.engine.sums.tiles import Batch, Tiles
 
@@ -33,22 +30,31 @@ class LinearForm:
     def size(self) -> int:
         return len(self.moments)
 
+    @property
+    def rank(self) -> int:
+        return self.size - self.null.shape[1]
+
     @cached_property
     def coefficients(self) -> Floats:
         return self.solver @ self.moments
 
+    @cached_property
+    def all_regressors(self) -> Functions:
+        return _stacked(self.regressors)
+
+    @cached_property
+    def all_terms(self) -> Functions:
+        return self.all_regressors if self.terms == self.regressors else _stacked(self.terms)
+
     def regressors_on(self, batch: Batch) -> Local:
-        return _stacked(self.regressors, batch.local)
+        return batch.local(self.all_regressors)
 
     def terms_on(self, batch: Batch, deriv: Deriv | None = None) -> Local:
-        return _stacked(self.terms, lambda functions: batch.local(functions, deriv))
-
-    def regressors_at(self, points: Floats) -> sparse.csr_array:
-        return _stacked(self.regressors, lambda f: f.at(points, (0,) * len(points))).rows(self.size)
+        return batch.local(self.all_terms, deriv)
 
     def terms_at(self, points: Floats, deriv: Deriv) -> sparse.csr_array:
         """One sparse row for each point of shape (d, n)."""
-        return _stacked(self.terms, lambda f: f.at(points, deriv)).rows(self.size)
+        return self.all_terms.at(points, deriv).rows(self.size)
 
     def identified(self, terms: sparse.csr_array) -> Bools:
         """Where the estimate is the same for every least squares solution."""
@@ -63,17 +69,18 @@ def least_squares(basis: Functions, tiles: Tiles, y: Floats) -> LinearForm:
 
 
 def corrected_forms(
-    basis: Basis, bias_basis: Basis, correction: str, projection: bool, tiles: Tiles, y: Floats
-) -> tuple[LinearForm, LinearForm]:
-    """The plain estimator (j = 0) and a corrected one (j = 1, 2 or 3), from one pass over the rows."""
-    remainder = LeadingError(basis, bias_basis) if correction == "plug_in" else bias_basis
-    projected = correction == "least_squares" or (correction == "plug_in" and projection)
+    basis: Functions, bias_basis: Functions, remainder: Functions | None, projected: bool, tiles: Tiles, y: Floats
+) -> tuple[LinearForm, LinearForm, LinearForm]:
+    """The regressions on both bases, and a corrected estimator, from one pass over the rows.
+
+    The correction adds ``remainder``' beta~, less its fit on the main basis if ``projected``. Without a remainder the
+    corrected estimator is the regression on the bias basis.
+    """
     (plain, higher), cross = _regressions([basis, bias_basis], tiles, y, remainder if projected else None)
-    if correction == "higher_order":
-        return plain, higher
-    # The fit to y - R_0 beta~ on the main basis, plus R_q beta~.
+    if remainder is None:
+        return plain, higher, higher
     spill = -plain.solver @ cross
-    return plain, LinearForm(
+    corrected = LinearForm(
         regressors=(basis, bias_basis),
         terms=(basis, remainder),
         solver=_triangular(plain.solver, spill, higher.solver),
@@ -81,6 +88,7 @@ def corrected_forms(
         null=_triangular(plain.null, spill, higher.null),
         scale=np.concatenate([plain.scale, higher.scale]),
     )
+    return plain, higher, corrected
 
 
 def _triangular(main: Floats, spill: Floats, bias: Floats) -> Floats:
@@ -109,5 +117,5 @@ def _solved(basis: Functions, inverse: Inverse, moments: Floats) -> LinearForm:
     return LinearForm((basis,), (basis,), inverse.matrix, moments, inverse.null, inverse.scale)
 
 
-def _stacked(lists: tuple[Functions, ...], evaluate: Callable[[Functions], Local]) -> Local:
-    return joined([evaluate(functions) for functions in lists], [functions.size for functions in lists])
+def _stacked(lists: tuple[Functions, ...]) -> Functions:
+    return lists[0] if len(lists) == 1 else Stack(*lists)

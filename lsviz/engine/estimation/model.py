@@ -12,10 +12,11 @@ from scipy.spatial import KDTree
 from lsviz.engine.arrays import Bools, Floats, Ints
 from lsviz.engine.bases import Basis
 from lsviz.engine.bases.partition import Partition, within
-from lsviz.engine.estimation.estimator import Estimator, studentize
-from lsviz.engine.estimation.linear_form import corrected_forms, least_squares
 from lsviz.engine.estimation.problem import Problem
-from lsviz.engine.sums.tiles import Tiles
+from lsviz.engine.estimation.regression import Regression, control_columns, regress
+from lsviz.engine.estimation.variance import Variance, variances
+from lsviz.engine.inputs.sample import Sample
+from lsviz.engine.sums.cross import design_matrix
 from lsviz.errors import InputError
 
 
@@ -29,21 +30,31 @@ class Values(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Model:
+    """``plain`` and ``corrected`` each hold an estimator's linear form with its variance."""
+
     problem: Problem
     basis: Basis
-    plain: Estimator  # j = 0
-    corrected: Estimator  # the chosen j
+    plain: Variance  # j = 0
+    corrected: Variance  # the chosen j
 
     @property
     def partition(self) -> Partition:
         return self.basis.partition
 
+    @property
+    def regression(self) -> Regression:
+        return self.plain.regression
+
+    @cached_property
+    def adjusted_sample(self) -> Sample:
+        return self.regression.adjusted()
+
     @cached_property
     def rows_per_cell(self) -> Ints:
         return self.partition.rows_per_cell(self.problem.sample.x)
 
-    def evaluate(self, estimator: Estimator, points: Floats) -> Values:
-        """``plain`` or ``corrected`` at points of shape (d, n)."""
+    def evaluate(self, estimator: Variance, points: Floats, combine: sparse.csr_array | None = None) -> Values:
+        """``plain`` or ``corrected`` at points of shape (d, n), or the combinations ``combine`` @ those values."""
         problem = self.problem
         inside = within(points, problem.ends)
         points = np.clip(np.where(inside, points, problem.ends[:, :1]), problem.ends[:, :1], problem.ends[:, 1:])
@@ -51,7 +62,20 @@ class Model:
         unit = np.where(inside & estimator.form.identified(terms) & self._near_data(points), problem.unit, np.nan)
         origin = 0.0 if any(problem.deriv) else problem.sample.centre
         value = origin + unit * (terms @ estimator.form.coefficients)
-        return Values(value, unit * np.sqrt(estimator.variance(terms)), terms)
+        if combine is not None:
+            value, terms = combine @ value, combine @ terms
+            unit = np.where(np.isfinite(value), problem.unit, np.nan)
+        return Values(value, unit * np.sqrt(estimator.at(terms)), terms)
+
+    def linear_map(self, estimator: Variance, points: Floats) -> tuple[Floats, sparse.csr_array]:
+        """gamma, shape (points, K), and Pi, shape (n, K), such that the estimate is gamma Pi' y in the data's units.
+
+        The rows of Pi are in the sample's order and carry its weights. gamma is NaN where the fit says nothing.
+        """
+        sample, (value, _, terms) = self.problem.sample, self.evaluate(estimator, points)
+        unit = np.where(np.isfinite(value), self.problem.unit / sample.scale, np.nan)
+        regressors = design_matrix(estimator.form.all_regressors, sample.x, weights=sample.weights)
+        return unit[:, None] * (terms @ estimator.form.solver), regressors
 
     def _near_data(self, points: Floats) -> Bools:
         """With several covariates the box has corners that no row comes near, and the fit there is extrapolation.
@@ -78,18 +102,14 @@ class Model:
 
 
 def fit_model(problem: Problem, partition: Partition) -> Model:
-    sample, options = problem.sample, problem.options
+    options = problem.options
     basis, widest = problem.basis(partition), problem.widest_basis(partition)
     _require_data(problem, basis)
     _require_data(problem, widest)
-    if problem.corrects:
-        tiles = Tiles(sample.x, [basis, widest])
-        forms = list(corrected_forms(basis, widest, options.correction, options.projection, tiles, sample.y))
-    else:
-        tiles = Tiles(sample.x, [basis])
-        forms = [least_squares(basis, tiles, sample.y)]
-    estimators = studentize(forms, sample, tiles, options.vce)
-    return Model(problem, basis, estimators[0], estimators[-1])
+    bias_basis = widest if problem.corrects else None
+    regression, tiles = regress(problem.sample, basis, bias_basis, options.correction, options.projection)
+    found = variances(regression, tiles, options.vce)
+    return Model(problem, basis, found[0], found[-1])
 
 
 def shortfall(problem: Problem, basis: Basis) -> str | None:
@@ -100,6 +120,11 @@ def shortfall(problem: Problem, basis: Basis) -> str | None:
     way_out += ", or no bias correction." if basis.order > problem.order else "."
     if basis.size >= sample.n:
         return f"Too few rows: {sample.n:,} for {basis.size:,} basis functions. {way_out}"
+    if basis.size + (controls := control_columns(sample)) >= sample.n:
+        return (
+            f"Too few rows: {sample.n:,} for {basis.size:,} basis functions and {controls:,} columns of controls. "
+            "Use fewer knots, or leave out a control with many levels."
+        )
     for axis, cells, distinct in zip(sample.axes, basis.partition.shape, problem.max_functions, strict=True):
         needed = basis.count([cells], basis.order, basis.smoothness)
         if needed > distinct:

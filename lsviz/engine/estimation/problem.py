@@ -1,4 +1,4 @@
-"""Options resolved against a sample: the orders, ends and placement, and the bases they lead to."""
+"""Options resolved against a sample: the orders and ends, and the bases they lead to."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from lsviz.engine.arrays import Bools, Deriv, Floats
-from lsviz.engine.bases import FAMILIES, Basis, Spline
-from lsviz.engine.bases.partition import Cuts, Partition, even_knots, evenly_spread, quantile_knots, within
-from lsviz.engine.inputs.far_rows import bulk, fences, require_resolvable
-from lsviz.engine.inputs.options import Options, one_per_axis, per_axis
+from lsviz.engine.arrays import Deriv, Floats
+from lsviz.engine.bases import FAMILIES, Basis
+from lsviz.engine.bases.partition import Cuts, Partition, within
+from lsviz.engine.estimation.placement import Placement
+from lsviz.engine.inputs.far_rows import require_resolvable
+from lsviz.engine.inputs.options import Options, one_per_axis, per_axis, usual_order
 from lsviz.engine.inputs.sample import FEW_VALUES, Sample
 from lsviz.engine.words import count
 from lsviz.errors import InputError
@@ -31,16 +32,21 @@ class Problem:
             require_resolvable(values, axis)
         self.deriv: Deriv = per_axis("deriv", options.deriv, sample.d)
         self.corrects = options.correction != "none"
-        self.usual_order = max(max(self.deriv) + 2, sum(self.deriv) + 1)
+        self.usual_order = usual_order(self.deriv)
         self.order = options.order or self._order_that_fits()
         self.bias_order = options.bias_order or self.order + 1
-        self.dyadic = options.basis == "wavelet"
-        self.family = Spline if self.dyadic and self.order == 1 else FAMILIES[options.basis]  # Haar is a spline
+        self.kind = FAMILIES[options.basis]
+        self.family, self.dyadic = self.kind.of_order(self.order), self.kind.dyadic
+        self.placement = Placement(self.sample, self.ends, "even" if self.dyadic else options.placement)
         self._check_orders()
 
     def with_options(self, **changes: Any) -> "Problem":
         """The same rows and order, with some options changed."""
         return Problem(self.sample, replace(self.options, **{"order": self.order, **changes}))
+
+    def on(self, sample: Sample) -> "Problem":
+        """The same options and order, for other rows or another response."""
+        return Problem(sample, replace(self.options, order=self.order))
 
     @cached_property
     def max_functions(self) -> tuple[int, ...]:
@@ -55,38 +61,14 @@ class Problem:
         pairs = zip(distinct, self.deriv, strict=True)
         return tuple(self.sample.n if values <= FEW_VALUES and not q else values for values, q in pairs)
 
-    @cached_property
-    def placement(self) -> tuple[str, ...]:
-        """'even' or 'quantile' for each axis."""
-        if self.dyadic or self.options.placement != "auto":
-            return ("even" if self.dyadic else self.options.placement,) * self.sample.d
-        spread = map(evenly_spread, self.sample.sorted_x, self.ends)
-        return tuple("even" if even else "quantile" for even in spread)
-
-    @cached_property
-    def bulk(self) -> tuple[Floats, ...]:
-        """Each covariate's sorted values, without those far from the rest if its knots follow the rows."""
-        pairs = zip(self.sample.sorted_x, self.placement, strict=True)
-        return tuple(bulk(values) if placement == "quantile" else values for values, placement in pairs)
-
-    @cached_property
-    def fences(self) -> tuple[list[float], ...]:
-        """For each axis, the knots with which automatic placement gives far rows a cell of their own."""
-        chosen = self.bulk if self.options.placement == "auto" else self.sample.sorted_x
-        return tuple(map(fences, chosen, self.sample.bounds))
-
-    def far_cells(self, partition: Partition) -> Bools:
-        """The cells that lie wholly beyond the bulk of the rows."""
-        pairs = zip(partition.axes, self.bulk, strict=True)
-        beyond = [(cuts.edges[1:] < values[0]) | (cuts.edges[:-1] > values[-1]) for cuts, values in pairs]
-        return np.logical_or.reduce(np.meshgrid(*beyond, indexing="ij")).ravel()
-
     def without_far_rows(self) -> "Problem":
         """The same problem on the bulk of the rows, and without a support that plays no part in placing the knots."""
-        idle_support = self.options.support and "even" not in self.placement
-        if not idle_support and all(len(values) == self.sample.n for values in self.bulk):
+        idle_support = self.options.support and "even" not in self.placement.kinds
+        if not idle_support and all(len(values) == self.sample.n for values in self.placement.bulk):
             return self
-        inside = [(x >= values[0]) & (x <= values[-1]) for x, values in zip(self.sample.x, self.bulk, strict=True)]
+        inside = [
+            (x >= values[0]) & (x <= values[-1]) for x, values in zip(self.sample.x, self.placement.bulk, strict=True)
+        ]
         try:
             sample = self.sample.subset(np.logical_and.reduce(inside))
         except InputError:  # another covariate varies only in the far rows
@@ -104,15 +86,18 @@ class Problem:
         )
 
     @property
+    def rounding(self) -> float:
+        """The size, in the data's units, below which an estimate is rounding error."""
+        return self.unit * self.sample.rounding
+
+    @property
     def fewest_knots(self) -> int:
-        """Wavelets of order m need 2m cells, for the highest order in use."""
-        if not self.dyadic or self.order == 1:
-            return 0
-        return 2 ** (2 * (self.bias_order if self.corrects else self.order) - 1).bit_length() - 1
+        """The least count that the basis can have on an axis."""
+        return self.kind.fewest_knots(self.order, self.bias_order if self.corrects else self.order)
 
     def allowed(self, n_knots: int) -> int:
-        """The least count that the basis can have, at or above this one: 2^s - 1 for wavelets."""
-        return max(2 ** int(n_knots).bit_length() - 1, self.fewest_knots) if self.dyadic else n_knots
+        """The least count that the basis can have, at or above this one."""
+        return max(self.kind.allowed(n_knots), self.fewest_knots)
 
     def functions(self, n_knots: Sequence[int]) -> int:
         """The size of the largest basis in use with so many knots on each axis."""
@@ -133,14 +118,17 @@ class Problem:
         """So many knots on each axis, placed as the options say. Equal knots merge."""
         counts = [n_knots] * self.sample.d if isinstance(n_knots, int) else n_knots
         self.require_size(counts)
-        return Partition(tuple(Cuts.at(self._knots(axis, k), self.ends[axis]) for axis, k in enumerate(counts)))
+        return Partition(
+            tuple(Cuts.at(self.placement.knots(axis, k), self.ends[axis]) for axis, k in enumerate(counts))
+        )
 
     def partition_at(self, knots: Sequence[Sequence[float]]) -> Partition:
         """The partition with these knots on each axis."""
         for axis, positions, ends in zip(self.sample.axes, knots, self.ends, strict=True):
-            for position in np.array(positions)[~within(np.array([positions]), ends[None])]:
+            outside = np.array(positions)[~within(np.array([positions]), ends[None])]
+            if len(outside):
                 raise InputError(
-                    f"The knot at {axis.show(position)} is outside the range of {axis.name}, "
+                    f"The knot at {axis.show(outside[0])} is outside the range of {axis.name}, "
                     f"{axis.show(ends[0])} to {axis.show(ends[1])}. Move or remove it."
                 )
         partition = Partition(tuple(map(Cuts.at, knots, self.ends)))
@@ -159,17 +147,10 @@ class Problem:
         """The basis that asks the most of the rows."""
         return self.bias_basis(partition) if self.corrects else self.basis(partition)
 
-    def _knots(self, axis: int, n_knots: int) -> Floats:
-        if self.placement[axis] == "even":
-            return even_knots(n_knots, self.ends[axis])
-        outer = self.fences[axis][:n_knots]
-        values = self.bulk[axis] if outer else self.sample.sorted_x[axis]
-        return np.append(quantile_knots(n_knots - len(outer), values), outer)
-
     def _order_that_fits(self) -> int:
         """The usual order, lowered if a covariate has too few values for it and its correction."""
-        room = min(self.max_functions) - self.corrects
-        return max(min(self.usual_order, room), sum(self.deriv) + 1)
+        highest = min(self.max_functions) - self.corrects
+        return max(min(self.usual_order, highest), sum(self.deriv) + 1)
 
     def _check_orders(self) -> None:
         if sum(self.deriv) >= self.order:

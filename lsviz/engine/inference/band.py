@@ -1,34 +1,24 @@
-"""A weighted sum of independent fitted curves, with pointwise intervals and a uniform band (sections 5 and 6).
+"""A weighted sum of fitted curves, with pointwise intervals and a uniform band (sections 5 and 6).
 
 A fit is the sum with one term, and a contrast between groups has one term for each group.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse, special
 
 from lsviz.engine.arrays import Floats
-from lsviz.engine.estimation.model import Model
-from lsviz.engine.inference.draws import METHODS
+from lsviz.engine.estimation.model import Model, Values
+from lsviz.engine.estimation.variance.joint import Joint, joint_variance
+from lsviz.engine.inference.draws import coefficient_draws
 from lsviz.engine.inference.grid import axis_grid, mesh
-from lsviz.engine.inference.small_sample import inverse_freedom, normal_equivalent, student_multiplier
+from lsviz.engine.inference.small_sample import Estimates, Part, adjustment, limits, normal_statistic
 from lsviz.engine.progress import tracked
 
 _VALUES = 2_000_000  # held at a time
-_MANY_POINTS = 20_000  # beyond this, along one covariate, 1 / nu is interpolated from a fine grid
-
-
-class Estimates(NamedTuple):
-    """A curve at some points. None of this depends on the level."""
-
-    estimate: Floats
-    se: Floats
-    corrected: Floats
-    robust_se: Floats
-    inverse_freedom: Floats  # 1 / nu(x); zero without the small-sample adjustment
+_MANY_POINTS = 20_000  # beyond this, along one covariate, the small-sample adjustment is interpolated from a fine grid
 
 
 class Curve:
@@ -41,47 +31,66 @@ class Curve:
         self.ends = np.column_stack([ends[:, :, 0].max(axis=0), ends[:, :, 1].min(axis=0)])
         self.axis_grids = [axis_grid(models, axis, pair) for axis, pair in enumerate(self.ends)]
         self.grid = mesh(self.axis_grids) if grid is None else grid
+        self._kept_draws: list[Floats] | None = None
 
     @cached_property
     def on_grid(self) -> Estimates:
         return self.at(self.grid)
 
-    def at(self, points: Floats) -> Estimates:
-        """The curve at points of shape (d, n)."""
+    def at(self, points: Floats, combine: Floats | sparse.csr_array | None = None) -> Estimates:
+        """The curve at points of shape (d, n), or the linear combinations ``combine`` @ those values."""
         if not points.shape[1]:
-            return Estimates(*np.zeros((5, 0)))
+            return Estimates(*np.zeros((len(Estimates._fields), 0)))
+        if combine is not None:
+            return Estimates(*self._at(points, self.options.small_sample, sparse.csr_array(combine)))
         interpolate = self.options.small_sample and len(points) == 1 and points.shape[1] > _MANY_POINTS
         step = max(256, _VALUES // max(model.corrected.form.size for model in self.models))
         exact = self.options.small_sample and not interpolate
         starts = tracked("Evaluating the fit", range(0, points.shape[1], step))
-        estimates = Estimates(*np.hstack([self._at(points[:, first : first + step], exact) for first in starts]))
-        return estimates._replace(inverse_freedom=self._interpolated_freedom(points[0])) if interpolate else estimates
+        table = np.hstack([self._at(points[:, first : first + step], exact) for first in starts])
+        if interpolate:
+            fine = axis_grid(self.models, 0, self.ends[0], (2000, 32))
+            table[4:] = [np.interp(points[0], fine, field) for field in self._at(fine[None], True)[4:]]
+        return Estimates(*table)
 
-    def _at(self, points: Floats, small_sample: bool) -> Floats:
-        estimate, variance, corrected, robust, inverse = np.zeros((5, points.shape[1]))
-        parts = []
-        for model, weight in zip(self.models, self.weights, strict=True):
-            plain = model.evaluate(model.plain, points)
-            chosen = model.evaluate(model.corrected, points) if model.problem.corrects else plain
-            estimate += weight * plain.value
-            variance += (weight * plain.se) ** 2
-            corrected += weight * chosen.value
-            robust += (weight * chosen.se) ** 2
+    def _at(self, points: Floats, small_sample: bool, combine: sparse.csr_array | None = None) -> Floats:
+        plain = [model.evaluate(model.plain, points, combine) for model in self.models]
+        corrected = [
+            model.evaluate(model.corrected, points, combine) if model.problem.corrects else own
+            for model, own in zip(self.models, plain, strict=True)
+        ]
+        robust, parts = self._variance(corrected, self._joint), []
+        for model, scale, values in zip(self.models, self._scales, corrected, strict=True):
             if small_sample:
-                parts.append(((weight * chosen.se) ** 2, inverse_freedom(model.corrected, chosen.terms)))
-        for part, own in parts:  # Satterthwaite's rule for a sum of variances
-            inverse += own * np.divide(part, robust, out=np.ones_like(part) / len(parts), where=robust > 0) ** 2
-        return np.array([estimate, np.sqrt(variance), corrected, np.sqrt(robust), inverse])
+                variance = (values.se / model.problem.unit) ** 2
+                parts.append(Part(scale, variance, model.corrected.reliability(values.terms)))
+        estimate, centre = (np.dot(self.weights, [part.value for part in values]) for values in (plain, corrected))
+        se = np.sqrt(self._variance(plain, self._plain_joint))
+        return np.array([estimate, se, centre, np.sqrt(robust), *adjustment(parts, robust, self._joint is not None)])
 
-    def _interpolated_freedom(self, x: Floats) -> Floats:
-        fine = axis_grid(self.models, 0, self.ends[0], (2000, 32))
-        return np.interp(x, fine, self._at(fine[None], True)[-1])
+    def _variance(self, values: Sequence[Values], joint: Joint | None) -> Floats:
+        separate = np.dot(np.square(self.weights), [part.se**2 for part in values])
+        return separate if joint is None else np.where(np.isnan(separate), np.nan, joint.at(self._terms(values)))
 
-    def multiplier(self, normal: float, estimates: Estimates) -> Floats:
-        """What multiplies the standard error, given the normal theory's multiplier."""
-        if not self.options.small_sample:
-            return np.full(len(estimates.se), normal)
-        return student_multiplier(normal, estimates.inverse_freedom)
+    def _terms(self, values: Sequence[Values]) -> sparse.csr_array:
+        """Turns all the models' coefficients into the curve."""
+        return sparse.hstack([scale * part.terms for scale, part in zip(self._scales, values, strict=True)], "csr")
+
+    @cached_property
+    def _scales(self) -> list[float]:
+        return [weight * model.problem.unit for weight, model in zip(self.weights, self.models, strict=True)]
+
+    @cached_property
+    def _joint(self) -> Joint | None:
+        return joint_variance([model.corrected for model in self.models])
+
+    @cached_property
+    def _plain_joint(self) -> Joint | None:
+        return joint_variance([model.plain for model in self.models])
+
+    def limits(self, estimates: Estimates, normal: float) -> tuple[Floats, Floats]:
+        """The lower and upper limit of the curve itself, given the normal theory's multiplier."""
+        return limits(estimates, normal)
 
     def critical_value(self, level: float) -> float:
         """The level quantile of the suprema, kept between the pointwise multiplier and Bonferroni's.
@@ -111,33 +120,37 @@ class Curve:
     @cached_property
     def p_value(self) -> float:
         """The sup-t test that the curve is zero everywhere. It rejects when the band leaves zero somewhere."""
-        grid = self.on_grid
-        away = np.abs(grid.corrected) > self._rounding
-        statistic: Floats = np.abs(grid.corrected[away]) / np.maximum(grid.robust_se[away], self._rounding)
-        if self.options.small_sample:
-            statistic = normal_equivalent(statistic, grid.inverse_freedom[away])
-        largest = statistic.max(initial=0)
+        largest = np.nanmax(np.abs(normal_statistic(self.on_grid, self.rounding)), initial=0)
         pointwise = 2 * special.ndtr(-largest)
         return float(np.clip(np.mean(self.suprema >= largest), pointwise, pointwise * self.grid.shape[1]))
 
     @property
-    def _rounding(self) -> float:
-        terms = zip(self.models, self.weights, strict=True)
-        return sum(abs(weight) * model.problem.unit * model.problem.sample.rounding for model, weight in terms)
+    def rounding(self) -> float:
+        """The size below which a value of the curve is rounding error."""
+        return sum(
+            abs(weight) * model.problem.rounding for model, weight in zip(self.models, self.weights, strict=True)
+        )
+
+    def noise_at(self, points: Floats) -> Floats:
+        """The band's draws of the noise in the corrected curve, shape (points, draws), in the data's units."""
+        terms = self._terms([model.evaluate(model.corrected, points) for model in self.models])
+        return np.hstack([terms @ noise for noise in self._noise(self.options.draws)])
 
     @cached_property
     def _loadings(self) -> sparse.csr_array:
         """Turns the noise in all the coefficients into the t-statistic at each grid point; zero where there is none."""
         values = [model.evaluate(model.corrected, self.grid) for model in self.models]
-        se = np.sqrt(sum((weight * part.se) ** 2 for weight, part in zip(self.weights, values, strict=True)))
-        inverse = np.divide(1, se, out=np.zeros_like(se), where=se > self._rounding / 100)
-        scales = [weight * model.problem.unit for weight, model in zip(self.weights, self.models, strict=True)]
-        terms = sparse.hstack([scale * part.terms for scale, part in zip(scales, values, strict=True)])
-        return sparse.csr_array(terms.multiply(inverse[:, None]))
+        se = np.sqrt(self._variance(values, self._joint))
+        inverse = np.divide(1, se, out=np.zeros_like(se), where=se > self.rounding / 100)
+        return sparse.csr_array(self._terms(values).multiply(inverse[:, None]))
 
-    def _noise(self, draws: int) -> Iterator[Floats]:
-        rng = np.random.default_rng(self.options.seed)
-        samplers = [METHODS[self.options.band](model.corrected) for model in self.models]
-        step = max(100, min(5000, _VALUES // self._loadings.shape[1]))
-        for first in tracked("Simulating the band", range(0, draws, step)):
-            yield np.vstack([sampler(min(step, draws - first), rng) for sampler in samplers])
+    def _noise(self, draws: int) -> Iterable[Floats]:
+        sources = [self._joint] if self._joint else [model.corrected for model in self.models]
+        size = sum(model.corrected.form.size for model in self.models)
+        if self._kept_draws is not None and draws == self.options.draws:
+            return self._kept_draws
+        blocks = coefficient_draws(sources, size, self.options, draws)
+        if self.options.band == "bootstrap" and draws == self.options.draws and size * draws <= _VALUES:
+            self._kept_draws = list(blocks)  # these cost a pass over the rows
+            return self._kept_draws
+        return blocks

@@ -37,6 +37,12 @@ def jumps_along(model: Model, axis: int) -> bool:
     return any(basis.jumps(problem.deriv[axis]) for basis in bases) or problem.options.correction == "plug_in"
 
 
+def jump_points(models: Sequence[Model], axis: int) -> Floats:
+    """Where along this axis the fit or its corrected centre can jump."""
+    jumping = [knots for model in models if jumps_along(model, axis) for knots in _breaks(model, axis)]
+    return np.unique(np.concatenate([[], *jumping]))
+
+
 def mesh(axes: Sequence[Floats]) -> Floats:
     """All combinations, shape (d, n), with the last axis running fastest."""
     return np.array([part.ravel() for part in np.meshgrid(*axes, indexing="ij")])

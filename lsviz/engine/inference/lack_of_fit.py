@@ -9,36 +9,62 @@ from lsviz.engine.arrays import Floats
 from lsviz.engine.bases import Basis
 from lsviz.engine.bases.partition import Partition
 from lsviz.engine.estimation.linear_form import least_squares
+from lsviz.engine.estimation.pilot import without_controls
 from lsviz.engine.estimation.problem import Problem
+from lsviz.engine.estimation.regression import control_columns
+from lsviz.engine.estimation.variance import Whitening, whitening_of
+from lsviz.engine.inputs.sample import Sample
 from lsviz.engine.linalg import chi_square, invert
-from lsviz.engine.sums.binning import Rows
+from lsviz.engine.sums.binning import Rows, binned, unbinned
 from lsviz.engine.sums.tiles import Tiles
 
 LEVEL = 0.05
 _MOST_FUNCTIONS = 2000  # beyond this the test costs more than the fit
 
 
+class Trial(NamedTuple):
+    """A sample made ready for these tests: its ``rows`` without the controls' effect, and their sum of ``squares``.
+
+    Rows that depend on each other have a ``whitening``, and are tested through it by F tests alone.
+    """
+
+    rows: Rows
+    squares: float
+    whitening: Whitening | None
+
+
 class Misfit(NamedTuple):
-    """A regression's residual sum of squares and its rank."""
+    """A regression's residual sum of squares and its rank. Unequal weights raise chance falls in it by ``effect``."""
 
     squares: float
     rank: int
+    effect: float = 1.0
+
+
+def trial_of(sample: Sample, exact: bool = False) -> Trial:
+    """A long sample's rows are binned, unless ``exact``."""
+    plain = without_controls(sample)
+    rows = (unbinned if exact else binned)(plain.x, plain.y, plain.weights)
+    weighted = plain.y if plain.weights is None else plain.y * plain.weights
+    return Trial(rows, float(weighted @ plain.y), whitening_of(sample))
 
 
 def lack_of_fit(problem: Problem, partition: Partition) -> float | None:
     """The p-value against halved cells, or None if that basis would have more than one function for every four rows."""
-    return against_halved(problem, partition, Rows(problem.sample.x, problem.sample.y))
+    return against_halved(problem, partition, trial_of(problem.sample, exact=True))
 
 
-def against_halved(problem: Problem, partition: Partition, rows: Rows) -> float | None:
+def against_halved(problem: Problem, partition: Partition, trial: Trial) -> float | None:
     """``lack_of_fit`` on the problem's rows, which may be binned."""
-    order = problem.order + 1
-    if problem.dyadic and problem.order > 1 and min(partition.shape) < 2 * order:
+    sample, order, finer = problem.sample, problem.order + 1, partition.halved()
+    if problem.kind.fewest_knots(problem.order, order) > min(partition.n_knots):
         order = problem.order
-    finer = partition.halved()
-    if problem.family.count(finer.shape, order) > min(problem.sample.n / 4, _MOST_FUNCTIONS):
+    if problem.family.count(finer.shape, order) > min((sample.n - control_columns(sample)) / 4, _MOST_FUNCTIONS):
         return None
-    return score_test(rows, problem.family(partition, order), problem.family(finer, order), problem.sample.rounding)
+    basis, finer_basis = problem.family(partition, order), problem.family(finer, order)
+    if trial.whitening:
+        return f_test(Misfit(*trial.whitening.misfit(finer_basis)), Misfit(*trial.whitening.misfit(basis)), sample.n)
+    return score_test(trial.rows, basis, finer_basis, sample.rounding)
 
 
 def score_test(rows: Rows, basis: Basis, finer: Basis, rounding: float) -> float:
@@ -52,6 +78,8 @@ def score_test(rows: Rows, basis: Basis, finer: Basis, rounding: float) -> float
         residuals = batch.take(rows.y) - batch.combine(coarse, coefficients)
         squares = residuals**2 * batch.weight
         total, n = total + squares.sum(), n + batch.weight.sum()
+        if rows.sampling is not None:
+            squares *= batch.take(rows.sampling)
         if rows.spread is not None:
             squares += batch.take(rows.spread) * batch.weight
         batch.add_dot(score, fine, residuals)
@@ -78,25 +106,29 @@ def _regress(rows: Rows, tiles: Tiles, basis: Basis, finer: Basis) -> tuple[Floa
     return inverse @ moments, inverse @ cross
 
 
-def misfit(problem: Problem, partition: Partition, rows: Rows) -> Misfit:
+def misfit(problem: Problem, partition: Partition, trial: Trial) -> Misfit:
     """What the order m + 1 fit leaves unexplained."""
-    basis = problem.family(partition, problem.order + 1)
+    basis, rows = problem.family(partition, problem.order + 1), trial.rows
+    if trial.whitening:
+        return Misfit(*trial.whitening.misfit(basis))
     form = least_squares(basis, Tiles(rows.x, [basis], rows.weights), rows.y)
-    squares = problem.sample.y @ problem.sample.y - form.coefficients @ form.moments
-    return Misfit(float(squares), form.size - form.null.shape[1])
+    effect = 1.0 if rows.sampling is None else float(np.average(rows.sampling, weights=rows.weights))
+    return Misfit(float(trial.squares - form.coefficients @ form.moments), form.rank, effect)
 
 
 def f_test(new: Misfit, old: Misfit, n: int) -> float:
     """The p-value for the fall in the squares, as if the two fits were nested."""
-    added, left = max(new.rank - old.rank, 1), n - new.rank
+    added, left = max(new.rank - old.rank, 1), max(n - new.rank, 1)
     noise = max(new.squares / left, 1e-12)  # smaller differences between sums of squares are rounding error
-    return float(special.fdtrc(added, left, max(old.squares - new.squares, 0) / added / noise))
+    return float(special.fdtrc(added, left, max(old.squares - new.squares, 0) / added / noise / new.effect))
 
 
-def against_one_more(problem: Problem, partition: Partition, rows: Rows) -> float | None:
+def against_one_more(problem: Problem, partition: Partition, trial: Trial) -> float | None:
     """The F test against one more knot on each axis: for several covariates, where halved cells are often too many."""
     counts = [k + 1 for k in partition.n_knots]
     functions = max(problem.functions(counts), problem.family.count([k + 1 for k in counts], problem.order + 1))
     if problem.sample.d == 1 or problem.dyadic or functions > min(problem.sample.n / 2, _MOST_FUNCTIONS):
         return None
-    return f_test(misfit(problem, problem.partition(counts), rows), misfit(problem, partition, rows), problem.sample.n)
+    return f_test(
+        misfit(problem, problem.partition(counts), trial), misfit(problem, partition, trial), problem.sample.n
+    )

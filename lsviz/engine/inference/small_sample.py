@@ -1,42 +1,69 @@
-"""Student's t in place of the normal distribution, with degrees of freedom that vary along x."""
+"""From estimates to limits. With ``small_sample``, Student's t has degrees of freedom that vary along x."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse, special
+from scipy import special
 
 from lsviz.engine.arrays import Floats
-from lsviz.engine.estimation.estimator import MAX_LEVERAGE, Estimator
-from lsviz.engine.progress import tracked
-from lsviz.engine.sums.tiles import Tiles
-
-_CHUNK = 256  # points at a time
+from lsviz.engine.estimation.variance.reliability import Reliability
 
 
-def inverse_freedom(estimator: Estimator, terms: sparse.csr_array) -> Floats:
-    """1 / nu(x) = sum(w^4 / (1 - h)) / (sum w^2)^2, where w_i is the weight of y_i in the estimate at x.
+class Estimates(NamedTuple):
+    """A curve at some points, in the data's units. None of this depends on the level.
 
-    The sums run over the estimator's digest, which is every row unless cells are large, and then nu hardly matters.
+    The fields after ``robust_se`` come from ``adjustment``.
     """
-    result = np.zeros(terms.shape[0])
-    if not len(estimator.digest.rows):
-        return result
-    form, order = estimator.form, np.argsort(estimator.digest.rows)
-    digest = estimator.digest
-    rows, stands_for, leverage = digest.rows[order], digest.stands_for[order], digest.leverage[order]
-    inflation = 1 / (1 - np.clip(leverage, 0, MAX_LEVERAGE))
-    tiles = Tiles(estimator.sample.x[:, rows], form.regressors, stands_for, every_row=True)
-    batches = [(form.regressors_on(b), b.weight.ravel(), (b.weight * b.take(inflation)).ravel()) for b in tiles]
-    for first in tracked("Allowing for small cells", range(0, len(result), _CHUNK)):
-        gamma = np.ascontiguousarray((terms[first : first + _CHUNK] @ form.solver).T)
-        gamma /= np.maximum(np.abs(gamma).max(axis=0), 1e-300)
-        second, fourth = np.zeros((2, gamma.shape[1]))
-        for (numbers, values), weight, inflated in batches:
-            power = (values.transpose(0, 2, 1) @ gamma[numbers]).reshape(len(weight), -1)
-            power *= power
-            second += weight @ power
-            power *= power
-            fourth += inflated @ power
-        np.divide(fourth, second**2, out=result[first : first + _CHUNK], where=second > 1e-100)
-    return result
+
+    estimate: Floats
+    se: Floats
+    corrected: Floats
+    robust_se: Floats
+    inverse_freedom: Floats  # 1 / nu(x); zero without the small-sample adjustment
+    stretch: Floats  # the standard error of the limits, over ``robust_se``
+
+
+class Part(NamedTuple):
+    """One group's part in a curve: ``scale`` times a standardised estimate with this robust ``variance``."""
+
+    scale: float
+    variance: Floats
+    reliability: Reliability
+
+
+def adjustment(parts: Sequence[Part], robust: Floats, shared: bool) -> list[Floats]:
+    """The last fields of ``Estimates``. With no parts they leave the limits as the paper's.
+
+    ``robust`` is the variance of the sum. It isn't the parts' sum if they have ``shared`` clusters or times.
+    """
+    if not parts:
+        return [np.zeros_like(robust), np.ones_like(robust)]
+    own = np.array([part.scale**2 * part.variance for part in parts])
+    total = own.sum(axis=0)
+    shares = np.divide(own, total, out=np.full_like(own, 1 / len(parts)), where=total > 0)
+    # Satterthwaite's rule for a sum of independent variances, or its bound for dependent ones.
+    inverse = sum(
+        part.reliability.inverse_freedom * share ** (1 if shared else 2)
+        for part, share in zip(parts, shares, strict=True)
+    )
+    unseen = sum(part.scale**2 * part.reliability.unseen for part in parts)
+    return [inverse, np.sqrt(1 + np.divide(unseen, robust, out=np.zeros_like(robust), where=robust > 0))]
+
+
+def limits(estimates: Estimates, normal: float) -> tuple[Floats, Floats]:
+    """The lower and upper limit, given the normal theory's multiplier."""
+    inverse = estimates.inverse_freedom
+    multiplier = np.where(inverse > 0, student_multiplier(normal, inverse), normal)
+    half = multiplier * estimates.robust_se * estimates.stretch
+    return estimates.corrected - half, estimates.corrected + half
+
+
+def normal_statistic(estimates: Estimates, rounding: float) -> Floats:
+    """The signed normal multiplier at which ``limits`` just reach zero. Sizes below ``rounding`` count as zero."""
+    size, inverse = np.abs(estimates.corrected), estimates.inverse_freedom
+    statistic = np.where(size > rounding, size, 0) / np.maximum(estimates.robust_se * estimates.stretch, rounding)
+    return np.sign(estimates.corrected) * np.where(inverse > 0, normal_equivalent(statistic, inverse), statistic)
 
 
 def student_multiplier(normal: float, inverse: Floats) -> Floats:

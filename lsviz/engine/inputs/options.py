@@ -13,11 +13,13 @@ from lsviz.engine.inputs.axis import as_floats
 from lsviz.engine.words import listing
 from lsviz.errors import InputError
 
-CHOICES = {
-    "basis": ("spline", "piecewise", "wavelet"),
+CORRECTIONS = ("none", "higher_order", "least_squares", "plug_in")  # in the order of the paper's j
+# The default comes first.
+CHOICES: dict[str, tuple[str, ...]] = {
+    "basis": (),  # each basis adds itself, through ``register_basis``
     "rule": ("auto", "dpi", "rot", "imse"),
-    "placement": ("auto", "even", "quantile"),
-    "correction": ("least_squares", "plug_in", "higher_order", "none"),
+    "placement": ("auto", "even", "quantile", "balanced"),
+    "correction": (*CORRECTIONS[2:], *reversed(CORRECTIONS[:2])),
     "vce": ("hc2", "hc0", "hc1", "hc3"),
     "band": ("plugin", "bootstrap"),
 }
@@ -64,15 +66,13 @@ class Options:
         if max(self.deriv if isinstance(self.deriv, tuple) else [self.deriv]) > MAX_DERIV:
             raise InputError(f"deriv is too high: the most is {MAX_DERIV} along an axis. Use a lower derivative.")
         self._check_partition()
-        if self.basis == "wavelet":
-            self._check_wavelet()
-        if self.basis != "spline" and (self.smoothness, self.bias_smoothness) != (None, None):
-            raise InputError("Only splines have a smoothness. Leave it out, or use basis='spline'.")
+        _BASIS_CHECKS[self.basis](self)
 
     @classmethod
     def named(cls, values: Mapping[str, Any]) -> "Options":
         """Options from keywords, with a hint for a misspelt one."""
-        for name in values.keys() - _CLEANERS.keys():
+        if unknown := sorted(values.keys() - _CLEANERS.keys()):
+            name = unknown[0]
             near = difflib.get_close_matches(name, _CLEANERS, 1)
             hint = f"Did you mean {near[0]}?" if near else f"The options are {listing(list(_CLEANERS))}."
             raise InputError(f"There is no option {name!r}. {hint}")
@@ -91,25 +91,25 @@ class Options:
         given = [name for name in ("n_knots", "resolution", "knots") if getattr(self, name) is not None]
         if len(given) > 1:
             raise InputError(f"{listing(given)} each set the partition. Give only one.")
-        if self.resolution is not None and self.basis != "wavelet":
-            raise InputError("Only wavelets have a resolution. Use n_knots, or basis='wavelet'.")
         if self.bias_n_knots is not None and self.correction != "plug_in":
             raise InputError("Only correction='plug_in' can have its own knots. Use it, or leave out bias_n_knots.")
         if self.support and any(len(ends) != 2 or ends[0] >= ends[1] for ends in self.support):
             raise InputError("support must be [low, high] with low below high, or one such pair per axis.")
 
-    def _check_wavelet(self) -> None:
-        if np.any(self.deriv):
-            raise InputError("Wavelets are too rough for a derivative. Use basis='spline' or 'piecewise'.")
-        if self.correction == "plug_in":
-            raise InputError("Wavelets have no plug-in correction. Use correction='least_squares' or 'higher_order'.")
-        if self.placement == "quantile":
-            raise InputError("Wavelets need equal cells. Use placement='even', or basis='spline' for quantile knots.")
-        if (self.order or 0) > MAX_WAVELET_ORDER or (self.bias_order or 0) > MAX_WAVELET_ORDER + 1:
-            raise InputError(
-                f"Wavelets go up to order {MAX_WAVELET_ORDER}, and one more for the correction. "
-                "Lower the order, or use basis='spline'."
-            )
+
+_BASIS_CHECKS: dict[str, Callable[[Options], None]] = {}
+
+
+def register_basis(name: str, check: Callable[[Options], None]) -> None:
+    """Make this name a choice for ``basis``. ``check`` refuses the options that don't go with it."""
+    _BASIS_CHECKS[name] = check
+    CHOICES["basis"] = tuple(_BASIS_CHECKS)
+
+
+def usual_order(deriv: Counts, d: int = 1) -> int:
+    """The default order: two above the highest derivative along an axis, and at least one above their sum."""
+    along = deriv if isinstance(deriv, tuple) else (deriv,) * d
+    return max(max(along) + 2, sum(along) + 1)
 
 
 def per_axis(name: str, value: Counts, d: int) -> tuple[int, ...]:

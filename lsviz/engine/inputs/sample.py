@@ -1,16 +1,21 @@
 """The rows to fit: checked, cleaned, and put in one order whatever order they came in."""
 
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
+from lsviz.data.missing_codes import code_note
 from lsviz.engine.arrays import Bools, Floats, Ints
 from lsviz.engine.inputs.axis import Axis, as_floats, split_columns
+from lsviz.engine.inputs.design import Column, Design, read_design
+from lsviz.engine.inputs.ordering import row_order
 from lsviz.engine.words import count
 from lsviz.errors import InputError
 
+Value = TypeVar("Value")
 MIN_ROWS = 5
 MAX_COVARIATES = 3
 FEW_VALUES = 10  # a covariate with no more distinct values than this is fitted at those values
@@ -22,7 +27,8 @@ class Sample:
     """Finite rows, sorted by x and then y.
 
     ``x`` has shape (d, n). The response is ``centre + scale * y``: working with the standardised ``y`` makes every
-    result free of its units and origin.
+    result free of its units and origin. ``rows`` gives each row's place among the ``given`` rows of the caller, and
+    the columns of ``design`` are aligned with the rows here.
     """
 
     x: Floats
@@ -30,6 +36,9 @@ class Sample:
     centre: float
     scale: float
     axes: tuple[Axis, ...]
+    rows: Ints
+    given: int
+    design: Design
     y_name: str = "y"
     notes: tuple[str, ...] = ()
 
@@ -66,10 +75,48 @@ class Sample:
         """How many different values each covariate takes."""
         return tuple(1 + int(np.count_nonzero(column[1:] != column[:-1])) for column in self.sorted_x)
 
+    @cached_property
+    def weights(self) -> Floats | None:
+        """The sampling weights, scaled to a mean of 1."""
+        if self.design.weights is None:
+            return None
+        relative = self.design.weights.values / self.design.weights.values.max()
+        return relative / relative.mean()
+
+    @property
+    def clusters(self) -> Ints | None:
+        """Each row's cluster, numbered from 0 without gaps."""
+        return None if self.design.cluster is None else self.design.cluster.units.codes
+
+    @property
+    def times(self) -> Floats | None:
+        return None if self.design.time is None else self.design.time.values
+
+    @property
+    def controls(self) -> tuple[Column, ...] | None:
+        return self.design.controls or None
+
+    def cached(self, name: Hashable, make: Callable[[], Value]) -> Value:
+        """Work that depends on the rows alone, done once for all the fits to them."""
+        if name not in self._cache:
+            self._cache[name] = make()
+        return self._cache[name]
+
+    @cached_property
+    def _cache(self) -> dict[Hashable, Any]:
+        return {}
+
+    def in_given_order(self, values: Floats) -> Floats:
+        """One value for each of this sample's rows, put back in the caller's order, with NaN for dropped rows."""
+        restored = np.full(self.given, np.nan)
+        restored[self.rows] = values
+        return restored
+
     def subset(self, rows: Bools, note: str | None = None) -> "Sample":
         """The marked rows, checked as a sample of their own."""
         notes = (*self.notes, note) if note else self.notes
-        return _checked(replace(self, x=self.x[:, rows], y=self.y[rows], notes=notes))
+        x, y, design = self.x[:, rows], self.y[rows], self.design.take(rows)
+        return _checked(replace(self, x=x, y=y, rows=self.rows[rows], design=design, notes=notes))
 
     def with_response(self, response: Floats) -> "Sample":
         """The same x with another response, given in this sample's row order."""
@@ -77,19 +124,39 @@ class Sample:
         return replace(self, y=y, centre=centre, scale=scale)
 
 
-def make_sample(x: Any, y: Any) -> Sample:
-    """Check and sort the users' x, shape (n,) or (n, d), and y, shape (n,)."""
+def make_sample(
+    x: Any, y: Any, *, sample_weight: Any = None, cluster: Any = None, time: Any = None, controls: Any = None
+) -> Sample:
+    """Check and sort the users' x, shape (n,) or (n, d), y, shape (n,), and the columns of the study design."""
+    return designed_sample(x, y, read_design(sample_weight, cluster, time, controls))
+
+
+def designed_sample(x: Any, y: Any, design: Design) -> Sample:
+    """``make_sample`` with a design that has been read."""
     covariates, axes = _covariates(x)
     response, y_name = _response(y)
-    if len(covariates[0]) != len(response):
-        raise InputError(f"x has {len(covariates[0]):,} rows and y has {len(response):,}. Give them equal lengths.")
-    columns, notes = _finite_rows([*covariates, response])
-    _require_rows(len(columns[0]))
+    given = len(response)
+    if len(covariates[0]) != given:
+        raise InputError(f"x has {len(covariates[0]):,} rows and y has {given:,}. Give them equal lengths.")
+    design.require_rows(given)
+    columns = [*covariates, response]
+    kept, notes = _usable_rows(columns, design)
+    if kept is not None:
+        columns, design = [column[kept] for column in columns], design.take(kept)
+    _require_rows(len(columns[0]), notes)
     for column, axis in zip(columns, axes, strict=False):
         _require_spread(column.min(), column.max(), axis)
-    table = _sorted_rows(columns)
+    notes += _code_notes(columns, [*axes, Axis(y_name)])
+    order = row_order(columns, [column.values for column in design.columns])
+    table = np.empty((len(columns), len(order)))
+    for column, out in zip(columns, table, strict=True):
+        np.take(column, order, out=out, mode="clip")
     standardised, centre, scale = _standardise(table[-1], y_name)
-    return Sample(table[:-1], standardised, centre, scale, axes, y_name, notes)
+    rows = order if kept is None else kept[order]
+    notes += design.notes
+    return _checked(
+        Sample(table[:-1], standardised, centre, scale, axes, rows, given, design.take(order), y_name, notes)
+    )
 
 
 def _covariates(x: Any) -> tuple[list[Floats], tuple[Axis, ...]]:
@@ -113,19 +180,28 @@ def _response(y: Any) -> tuple[Floats, str]:
     return response, name
 
 
-def _finite_rows(columns: list[Floats]) -> tuple[list[Floats], tuple[str, ...]]:
-    finite = reduce(np.logical_and, map(np.isfinite, columns))
-    dropped = len(finite) - int(np.count_nonzero(finite))
-    if not dropped:
-        return columns, ()
-    return [column[finite] for column in columns], (
-        f"Dropped {count(dropped, 'row')} with a missing or infinite value.",
-    )
+def _usable_rows(columns: list[Floats], design: Design) -> tuple[Ints | None, tuple[str, ...]]:
+    """The rows to keep, or None for all of them, and a note for each reason to drop some."""
+    usable = reduce(np.logical_and, map(np.isfinite, columns))
+    dropped = len(usable) - int(np.count_nonzero(usable))
+    notes = [f"Dropped {count(dropped, 'row')} with a missing or infinite value."] if dropped else []
+    for unusable, reason in design.unusable_rows():
+        if dropped := int(np.count_nonzero(unusable & usable)):
+            notes.append(f"Dropped {count(dropped, 'row')} {reason}.")
+            usable &= ~unusable
+    return np.flatnonzero(usable) if notes else None, tuple(notes)
 
 
-def _require_rows(n: int) -> None:
+def _code_notes(columns: list[Floats], axes: list[Axis]) -> tuple[str, ...]:
+    numbers = [(column, axis.name) for column, axis in zip(columns, axes, strict=True) if axis.kind == "number"]
+    return tuple(filter(None, (code_note(*named) for named in numbers)))
+
+
+def _require_rows(n: int, notes: tuple[str, ...] = ()) -> None:
     if n < MIN_ROWS:
-        raise InputError(f"Too few rows: {n} complete, and a fit needs at least {MIN_ROWS}. Add data.")
+        raise InputError(
+            " ".join([f"Too few rows: {n} complete, and a fit needs at least {MIN_ROWS}. Add data.", *notes])
+        )
 
 
 def _require_spread(low: float, high: float, axis: Axis) -> None:
@@ -137,8 +213,9 @@ def _require_spread(low: float, high: float, axis: Axis) -> None:
 
 def _checked(sample: Sample) -> Sample:
     _require_rows(sample.n)
-    for (low, high), axis in zip(sample.bounds, sample.axes, strict=True):
-        _require_spread(low, high, axis)
+    for column, axis in zip(sample.x, sample.axes, strict=True):
+        _require_spread(column.min(), column.max(), axis)
+    sample.design.require_variety()
     return sample
 
 
@@ -151,45 +228,3 @@ def _standardise(y: Floats, name: str) -> tuple[Floats, float, float]:
     y -= centre
     y *= 1 / scale
     return y, centre, scale
-
-
-def _sorted_rows(columns: list[Floats]) -> Floats:
-    """The columns as the rows of one table, in lexicographic order."""
-    table = np.empty((len(columns), len(columns[0])))
-    order, tied = _rough_order(columns[0], scratch=table[0])
-    if len(tied):
-        rows = order[tied]
-        order[tied] = rows[_lexical_order([column[rows] for column in columns])]
-    for column, out in zip(columns, table, strict=True):
-        np.take(column, order, out=out, mode="clip")
-    return table
-
-
-def _rough_order(values: Floats, scratch: Floats) -> tuple[Ints, Ints]:
-    """An order that sorts the values, except at the returned positions, where they tie or nearly tie.
-
-    Sorting integers that pack a rounded value above the row number is three times as fast as ``argsort``.
-    """
-    bits = len(values).bit_length()
-    low, high = values.min(), values.max()
-    np.subtract(values, low, out=scratch)
-    scratch *= 2.0 ** (62 - bits) / (high - low)
-    keys = scratch.astype(np.int64)
-    keys <<= bits
-    keys |= np.arange(len(values), dtype=np.uint32)
-    keys.sort()
-    differences = np.bitwise_xor(keys[1:], keys[:-1], out=scratch[1:].view(np.int64))
-    tied = np.zeros(len(values), dtype=bool)
-    tied[1:] = same = differences < 1 << bits
-    tied[:-1] |= same
-    keys &= (1 << bits) - 1
-    return keys, np.flatnonzero(tied)
-
-
-def _lexical_order(columns: list[Floats]) -> Ints:
-    """As ``numpy.lexsort`` with the first column as the main key, through ranks, which sort much faster."""
-    key = np.unique(columns[0], return_inverse=True)[1]
-    for position, column in enumerate(columns[1:]):
-        key = np.unique(key, return_inverse=True)[1] if position else key
-        key = key * len(key) + np.unique(column, return_inverse=True)[1]
-    return np.argsort(key)

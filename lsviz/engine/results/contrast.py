@@ -1,64 +1,23 @@
-"""Weighted combinations of the curves of independent groups."""
+"""Weighted combinations of the curves of several groups."""
 
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
 from lsviz.engine.arrays import Floats
 from lsviz.engine.inference.band import Curve
-from lsviz.engine.inputs.axis import as_floats, split_columns
+from lsviz.engine.inputs.axis import as_floats
+from lsviz.engine.inputs.frames import as_pandas, labelled
 from lsviz.engine.inputs.options import Options
-from lsviz.engine.inputs.sample import Sample, make_sample
-from lsviz.engine.results.describe import describe_target
-from lsviz.engine.results.notes import show_p
+from lsviz.engine.results.describe import describe_design
+from lsviz.engine.results.groups import MAX_GROUPS, Groups  # noqa: F401
+from lsviz.engine.results.notes import Note, show_p
 from lsviz.engine.results.result import Fit, Result
 from lsviz.engine.words import by_axis, count, listing
 from lsviz.errors import InputError
-
-MAX_GROUPS = 20
-MIN_GROUP_ROWS = 10
-
-
-class Groups:
-    """A sample split by a column. ``labels`` is sorted; a group's rows are checked when it is first used."""
-
-    def __init__(self, x: Any, y: Any, group: Any) -> None:
-        self._x, self._y = (pd.DataFrame(dict(_unindexed(table, name))) for table, name in ((x, "x"), (y, "y")))
-        (name, column), *others = _unindexed(group, "group")
-        if others or not len(self._x) == len(self._y) == len(column):
-            raise InputError(
-                f"x has {len(self._x):,} rows, y {len(self._y):,} and the groups {len(column):,}. "
-                "Give them equal lengths, with one label for each row."
-            )
-        self._codes, labels = pd.factorize(column.astype(object), sort=True)
-        self.name = name
-        self.labels: list[Any] = labels.tolist()
-        if not 2 <= len(labels) <= MAX_GROUPS:
-            raise InputError(
-                f"{name} has {count(len(labels), 'distinct value')}, and a comparison takes 2 to {MAX_GROUPS} groups. "
-                "Pick a column of categories."
-            )
-        unlabelled = int(np.sum(self._codes < 0))
-        self.notes = (f"Dropped {count(unlabelled, 'row')} with no group.",) if unlabelled else ()
-        self._samples: dict[int, Sample] = {}
-
-    def sample(self, position: int) -> Sample:
-        if position not in self._samples:
-            rows = self._codes == position
-            self._samples[position] = make_sample(self._x[rows], self._y[rows])
-        return self._samples[position]
-
-    def fit(self, position: int, options: Options) -> Fit:
-        """One group alone, with its own ends and knots."""
-        try:
-            sample = self.sample(position)
-            if sample.n < MIN_GROUP_ROWS:
-                raise InputError(f"Too few rows: {sample.n}, and a comparison needs at least {MIN_GROUP_ROWS}.")
-            return Fit(sample, _own_knots(options, sample))
-        except InputError as error:
-            raise InputError(f"Group {self.labels[position]}: {error} A weight of 0 leaves it out.") from error
 
 
 class Contrast(Result):
@@ -69,7 +28,8 @@ class Contrast(Result):
         used = np.flatnonzero(checked).tolist()
         self.weights = {groups.labels[i]: float(checked[i]) for i in used}
         self._fits = {groups.labels[i]: groups.fit(i, options) for i in used}
-        self._notes, self._column = groups.notes, groups.name
+        self._groups, self._column = groups, groups.name
+        self._notes = (*groups.notes, *(() if _by_name(weights, groups.labels) else groups.order_note))
         _require_overlap(self._fits)
         super().__init__(Curve([fit.model for fit in self._fits.values()], list(self.weights.values())), options)
         if np.isnan(self.curve.on_grid.corrected).all():
@@ -78,6 +38,31 @@ class Contrast(Result):
     @property
     def fits(self) -> dict[Any, Fit]:
         return {label: fit.at_level(self.options.level) for label, fit in self._fits.items()}
+
+    @property
+    def named_fits(self) -> dict[str, Fit]:
+        return {self.name(label): fit for label, fit in self.fits.items()}
+
+    @property
+    def compared(self) -> dict[str, float]:
+        return {self.name(label): weight for label, weight in self.weights.items()}
+
+    @property
+    def subject(self) -> str:
+        return f"{self.formula} in {self.target}"
+
+    @property
+    def group_name(self) -> str:
+        """The column that holds the groups."""
+        return self._column
+
+    @property
+    def controls(self) -> pd.DataFrame:
+        """As for a fit, with the group as the first level of the index."""
+        return pd.concat({label: fit.controls for label, fit in self.fits.items()}, names=[self._column])
+
+    def refit(self, **changes: Any) -> Self:
+        return type(self)(self._groups, self.weights, replace(self.options, **changes))
 
     @property
     def n_knots(self) -> dict[Any, int | tuple[int, ...]]:
@@ -116,30 +101,33 @@ class Contrast(Result):
         )
 
     @property
-    def notes(self) -> list[str]:
-        own = [f"Group {label}: {note}" for label, fit in self._fits.items() for note in fit.sample_notes]
-        return [*self._notes, *own, *super().notes]
+    def notes(self) -> list[Note]:
+        own = [
+            Note(f"Group {label}: {note}", note.doubt) for label, fit in self._fits.items() for note in fit.sample_notes
+        ]
+        return [*map(Note, self._notes), *own, *super().notes]
 
     @property
     def description(self) -> str:
-        target = describe_target(self.curve.models[0].problem)
         return (
-            f"Contrast {self.formula} in {target} against {listing([axis.name for axis in self.axes])}, "
-            f"by {self._column}. Each group is fitted alone ({self.sizes}). "
+            f"Contrast {self.subject} against {listing([axis.name for axis in self.axes])}, "
+            f"by {self._column}{describe_design(self.samples[0])}. Each group is fitted alone ({self.sizes}). "
             f"Test that it is zero everywhere: {show_p(self.p_value, 1 / self.options.draws)}."
         )
 
 
-def _unindexed(table: Any, name: str) -> list[tuple[str, pd.Series]]:
-    return [(label, pd.Series(values).reset_index(drop=True)) for label, values in split_columns(table, name)]
+def _by_name(weights: Any, labels: list[Any]) -> dict[Any, Any] | None:
+    """From a mapping, or from a Series or a one-row table that names any group. Others go by position."""
+    named = labelled(weights)
+    return named if named is not None and (isinstance(weights, Mapping) or named.keys() & set(labels)) else None
 
 
 def _checked_weights(weights: Any, labels: list[Any]) -> Floats:
-    if isinstance(weights, dict):
-        for label in weights.keys() - set(labels):
-            raise InputError(f"There is no group {label!r}. The groups are {listing(labels)}.")
-        weights = [weights.get(label, 0) for label in labels]
-    checked = as_floats(np.ravel(weights), "weights")[0]
+    if (named := _by_name(weights, labels)) is not None:
+        if unknown := [label for label in named if label not in labels]:
+            raise InputError(f"There is no group {unknown[0]!r}. The groups are {listing(labels)}.")
+        weights = [named.get(label, 0) for label in labels]
+    checked = as_floats(np.ravel(as_pandas(weights)), "weights")[0]
     if len(checked) != len(labels):
         raise InputError(
             f"Got {count(len(checked), 'weight')}. Give one for each group, in the order {listing(labels)}."
@@ -147,14 +135,6 @@ def _checked_weights(weights: Any, labels: list[Any]) -> Floats:
     if not (np.abs(checked) < 1e20).all() or not checked.any():
         raise InputError("The weights must be finite and not all zero. Use −1 and 1 for a difference.")
     return checked
-
-
-def _own_knots(options: Options, sample: Sample) -> Options:
-    """Knots given for all groups, without those beyond this group's range."""
-    if options.knots is None or options.support or len(options.knots) != sample.d:
-        return options
-    pairs = zip(options.knots, sample.bounds, strict=True)
-    return replace(options, knots=tuple(tuple(k for k in axis if low < k < high) for axis, (low, high) in pairs))
 
 
 def _require_overlap(fits: dict[Any, Fit]) -> None:

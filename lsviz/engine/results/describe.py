@@ -1,11 +1,12 @@
 """What was fitted, in plain words."""
 
+from lsviz.engine.bases.base import DEGREES  # noqa: F401
 from lsviz.engine.estimation.model import Model
 from lsviz.engine.estimation.problem import Problem
 from lsviz.engine.inputs.options import Options
+from lsviz.engine.inputs.sample import Sample
 from lsviz.engine.words import by_axis, count, listing
 
-DEGREES = {1: "constant", 2: "linear", 3: "quadratic", 4: "cubic", 5: "quartic", 6: "quintic"}
 RULES = {
     "auto": "chosen automatically",
     "dpi": "chosen by the plug-in rule",
@@ -22,11 +23,8 @@ BANDS = {"plugin": "Gaussian", "bootstrap": "wild-bootstrap"}
 
 
 def describe_basis(problem: Problem) -> str:
-    """'linear spline', 'piecewise quadratic', 'order-2 wavelet'."""
-    basis, degree = problem.options.basis, DEGREES.get(problem.order, f"degree-{problem.order - 1}")
-    if basis == "wavelet":
-        return "Haar wavelet" if problem.order == 1 else f"order-{problem.order} Daubechies wavelet"
-    return f"{degree} spline" if basis == "spline" else f"piecewise {degree} fit"
+    """'linear spline', 'piecewise quadratic fit'."""
+    return problem.kind.describe(problem.order)
 
 
 def describe_target(problem: Problem) -> str:
@@ -51,14 +49,23 @@ def describe_fit(model: Model) -> str:
     chosen = f", {RULES[options.rule]}" if options.automatic else ""
     return (
         f"{basis[0].upper()}{basis[1:]} of {sample.y_name} on {listing([axis.name for axis in sample.axes])} "
-        f"({count(sample.n, 'row')}) with {_describe_partition(model)}{chosen}{target}."
+        f"({count(sample.n, 'row')}) with {_describe_partition(model)}{chosen}{describe_design(sample)}{target}."
     )
 
 
-def describe_inference(options: Options, critical_value: float) -> str:
+def describe_design(sample: Sample) -> str:
+    """', weighted by w, adjusted for age and sex', or nothing."""
+    design = sample.design
+    weighted = f", weighted by {design.weights.name}" if design.weights else ""
+    return weighted + (
+        f", adjusted for {listing([column.name for column in design.controls])}" if design.controls else ""
+    )
+
+
+def describe_inference(options: Options, errors: str, critical_value: float) -> str:
     return (
         f"{100 * options.level:g}% intervals and band with {CORRECTIONS[options.correction]} and "
-        f"{options.vce.upper()} standard errors; critical value {critical_value:.3f} "
+        f"{errors} standard errors; critical value {critical_value:.3f} "
         f"from {options.draws:,} {BANDS[options.band]} draws."
     )
 
@@ -71,11 +78,4 @@ def _describe_partition(model: Model) -> str:
         return "no knots"
     if problem.options.knots is not None:
         return by_axis(n_knots, "hand-placed knot")
-    if any(problem.fences):
-        return f"{by_axis(n_knots, 'knot')} at quantiles, with outlying rows set apart"
-    placements = set(problem.placement)
-    if len(placements) > 1:
-        return f"{by_axis(n_knots, 'knot')} ({listing(problem.placement)})"
-    return (
-        by_axis(n_knots, "evenly spaced knot") if "even" in placements else f"{by_axis(n_knots, 'knot')} at quantiles"
-    )
+    return problem.placement.describe(n_knots)

@@ -1,64 +1,90 @@
 """Plain sentences on what was done to the data, and on where the band may mislead."""
 
 from collections.abc import Iterator
+from typing import Self
 
 import numpy as np
 
+from lsviz.data.missing_codes import is_code_note
 from lsviz.engine.arrays import Bools, Floats
 from lsviz.engine.estimation.model import Model
+from lsviz.engine.estimation.regression import Regression
+from lsviz.engine.estimation.variance.independent import INDEPENDENCE  # noqa: F401
 from lsviz.engine.inference.band import Curve
-from lsviz.engine.inference.lack_of_fit import against_halved, against_one_more
+from lsviz.engine.inference.lack_of_fit import against_halved, against_one_more, trial_of
 from lsviz.engine.inputs.axis import Axis
-from lsviz.engine.inputs.sample import FEW_VALUES
+from lsviz.engine.inputs.sample import FEW_VALUES, Sample
+from lsviz.engine.results.dependence import could_be_time, serial_correlation
 from lsviz.engine.selection.automatic import MIN_CELL_ROWS
-from lsviz.engine.sums.binning import binned
-from lsviz.engine.sums.tiles import Tiles
 from lsviz.engine.words import by_axis, count, listing
 
-INDEPENDENCE = "Rows are taken as independent."
-IGNORES_BIAS = "With no bias correction the band ignores bias, so it covers less often than its level says."
-MISSING_FEATURE = (
-    "The data has more detail than these knots allow (lack-of-fit test, {p}), "
-    "so the band may be missing a feature. Try more knots."
-)
 _PLAIN_MISFIT = 0.001  # the p-value below which a rule's own choice is doubted
-_MOSTLY_FITTED = 0.5  # functions for each distinct value, beyond which the residuals say little
 _WIDE_GAP = 0.2  # of the range
+_FEW_ROWS = 50  # that weights leave, in effect
+
+
+class Note(str):
+    """A sentence. ``doubt`` is None for a routine fact, and otherwise the kind of reason to doubt the band."""
+
+    doubt: str | None
+
+    def __new__(cls, text: str, doubt: str | None = None) -> Self:
+        note = super().__new__(cls, text)
+        note.doubt = doubt
+        return note
 
 
 def show_p(p_value: float, least: float = 0.001) -> str:
     return f"p < {least:.2g}" if p_value < least else f"p = {p_value:.2g}"
 
 
-def model_notes(model: Model, asked: tuple[int, ...]) -> Iterator[str]:
+def missing_feature(p_value: float) -> Note:
+    return Note(
+        f"The data has more detail than these knots allow (lack-of-fit test, {show_p(p_value)}), "
+        "so the band may be missing a feature. Try more knots.",
+        "more_knots",
+    )
+
+
+def model_notes(model: Model, asked: tuple[int, ...]) -> Iterator[Note]:
     """What concerns one sample and its partition."""
-    yield from model.problem.sample.notes
-    yield from _few_values(model)
-    yield from _knots(model, asked)
+    sample = model.problem.sample
+    yield from (Note(note, "missing_codes" if is_code_note(note) else None) for note in sample.notes)
+    yield from _weights(sample)
+    yield from _controls(model.regression)
+    yield from (Note(*note) for note in model.corrected.doubts())
+    yield from map(Note, _few_values(model))
+    yield from map(Note, _knots(model, asked))
     yield from _thin_cells(model)
     yield from _wide_gap(model)
     yield from _serial_correlation(model)
     yield from _rule_falls_short(model)
 
 
-def curve_notes(curve: Curve) -> Iterator[str]:
+def curve_notes(curve: Curve) -> Iterator[Note]:
     """What concerns the reported curve."""
     axes, grid, problem = curve.models[0].problem.sample.axes, curve.on_grid, curve.models[0].problem
     blank = np.isnan(grid.corrected)
     if blank.any() and len(axes) == 1:
         where = _stretches(curve.grid[0], blank, axes[0])
-        yield f"Too few rows {where} to determine the fit or its band, which are left blank there."
+        yield Note(f"Too few rows {where} to determine the fit or its band, which are left blank there.")
     elif blank.any():
-        yield "Regions with too little data are left blank."
+        yield Note("Regions with too little data are left blank.")
     flat = grid.robust_se <= 1e-9 * problem.unit
     if flat.any():
         where = "" if flat[~blank].all() else " in places"
-        yield f"The fit leaves no scatter{where}, so the band has no width there: that reflects this sample only."
+        yield Note(
+            f"The fit leaves no scatter{where}, so the band has no width there: that reflects this sample only.",
+            "no_scatter",
+        )
     for axis, q in zip(axes, problem.deriv, strict=True):
         if q and axis.kind != "number":
-            yield f"The derivative along {axis.name} is per {axis.unit}{'' if q == 1 else f'^{q}'}."
+            yield Note(f"The derivative along {axis.name} is per {axis.unit}{'' if q == 1 else f'^{q}'}.")
     if not problem.corrects:
-        yield IGNORES_BIAS
+        yield Note(
+            "With no bias correction the band ignores bias, so it covers less often than its level says.",
+            "no_correction",
+        )
 
 
 def _few_values(model: Model) -> Iterator[str]:
@@ -79,32 +105,37 @@ def _knots(model: Model, asked: tuple[int, ...]) -> Iterator[str]:
         yield f"Wavelets need a power of two for the cells, so the fit has {by_axis(used, 'knot')}."
 
 
-def _rule_falls_short(model: Model) -> Iterator[str]:
+def _rule_falls_short(model: Model) -> Iterator[Note]:
     problem = model.problem
     if problem.options.automatic:
-        rows = binned(problem.sample.x, problem.sample.y)
-        p_value = against_halved(problem, model.partition, rows)
+        trial = trial_of(problem.sample)
+        p_value = against_halved(problem, model.partition, trial)
         if p_value is None:
-            p_value = against_one_more(problem, model.partition, rows)
+            p_value = against_one_more(problem, model.partition, trial)
         if p_value is not None and p_value < _PLAIN_MISFIT:
-            yield (
+            yield Note(
                 f"The data has more detail than the rule's knots can follow (lack-of-fit test, {show_p(p_value)}), "
-                "so the band may be missing a feature."
+                "so the band may be missing a feature.",
+                "more_knots",
             )
 
 
-def _thin_cells(model: Model) -> Iterator[str]:
-    rows = model.rows_per_cell[~model.problem.far_cells(model.partition)]
+def _thin_cells(model: Model) -> Iterator[Note]:
+    rows = model.rows_per_cell[~model.problem.placement.far_cells(model.partition)]
     rows = rows[rows > 0]
     thin = int(np.sum(rows < MIN_CELL_ROWS))
     if thin and (model.problem.sample.d == 1 or rows[rows < MIN_CELL_ROWS].sum() > 0.05 * rows.sum()):
-        cells = count(len(rows), "cell") + " with data" * (len(rows) < len(model.rows_per_cell))
-        yield f"Fewer than {MIN_CELL_ROWS} rows in {thin:,} of the {cells}: the band is rough there."
-    if lent := len(model.corrected.lent.rows):
-        yield f"The fit nearly passes through {count(lent, 'row')}, so the noise there is judged from other rows."
+        cells = count(len(rows), "cell") + (" with data" if len(rows) < len(model.rows_per_cell) else "")
+        yield Note(
+            f"Fewer than {MIN_CELL_ROWS} rows in {thin:,} of the {cells}: the band is rough there.", "thin_cells"
+        )
+    if borrowing := model.corrected.borrowing_rows:
+        yield Note(
+            f"The fit nearly passes through {count(borrowing, 'row')}, so the noise there is judged from other rows."
+        )
 
 
-def _wide_gap(model: Model) -> Iterator[str]:
+def _wide_gap(model: Model) -> Iterator[Note]:
     sample = model.problem.sample
     if sample.d > 1 or sample.distinct[0] <= FEW_VALUES:
         return
@@ -115,45 +146,49 @@ def _wide_gap(model: Model) -> Iterator[str]:
         middle = np.array([[start + (end - start) / 2]])
         if end - start > _WIDE_GAP * (high - low) and np.isfinite(model.evaluate(model.corrected, middle).value[0]):
             show = sample.axes[0].show
-            yield f"No rows between {show(start)} and {show(end)}: the curve and its band there are guesses."
+            yield Note(
+                f"No rows between {show(start)} and {show(end)}: the curve and its band there are guesses.", "wide_gap"
+            )
 
 
-def _serial_correlation(model: Model) -> Iterator[str]:
-    sample = model.problem.sample
-    for position, axis in enumerate(sample.axes):
-        if sample.distinct[position] >= 30 and (axis.kind != "number" or _regular(sample.sorted_x[position])):
-            correlation = _lag_correlation(model, position)
-            if correlation > max(0.2, 3 / np.sqrt(sample.distinct[position])):
-                yield (
-                    f"Neighbouring residuals along {axis.name} are correlated ({correlation:.2f}). "
-                    "The band takes rows as independent, so it is probably too narrow."
-                )
+def _serial_correlation(model: Model) -> Iterator[Note]:
+    sample, basis = model.problem.sample, model.problem.widest_basis(model.partition)
+    if sample.design.dependence:
+        return
+    for axis, x, cells in zip(sample.axes, sample.x, basis.partition.shape, strict=True):
+        if could_be_time(axis.name, x, axis.kind != "number"):
+            residuals = model.regression.residuals(model.regression.widest)
+            functions = basis.count([cells], basis.order, basis.smoothness)
+            scatter = np.abs(residuals).max() > 100 * sample.rounding
+            if scatter and (found := serial_correlation(axis.name, x, residuals, functions)):
+                yield Note(found.sentence, "serial")
 
 
-def _regular(values: Floats) -> bool:
-    """Whether most steps between values are the same, as with years or a time index."""
-    steps = np.diff(values[:50_000])
-    steps = steps[steps > 0]
-    return len(steps) > 0 and bool(np.mean(np.abs(steps / np.median(steps) - 1) < 0.1) > 0.8)
+def _weights(sample: Sample) -> Iterator[Note]:
+    if sample.weights is not None and (worth := sample.n / np.mean(sample.weights**2)) < min(_FEW_ROWS, sample.n / 4):
+        assert sample.design.weights
+        yield Note(
+            f"A few rows carry most of {sample.design.weights.name}: the {sample.n:,} rows count as about {worth:.0f}, "
+            "so the band is rough.",
+            "uneven_weights",
+        )
 
 
-def _lag_correlation(model: Model, axis: int) -> float:
-    """Between the mean residuals at neighbouring values of one covariate, less what the fit itself induces."""
-    estimator, sample = model.corrected, model.problem.sample
-    residuals = np.zeros(sample.n)
-    for batch in Tiles(sample.x, estimator.form.terms):
-        residuals[batch.row_numbers()[batch.real]] = estimator.residuals(batch)[batch.real]
-    x = sample.x[axis]
-    step = np.cumsum(np.diff(x, prepend=x[0]) > 0) if axis == 0 else np.unique(x, return_inverse=True)[1]
-    means = np.bincount(step, residuals) / np.sqrt(np.bincount(step))
-    total = means @ means
-    basis = model.problem.widest_basis(model.partition)
-    share = basis.count([basis.partition.shape[axis]], basis.order, basis.smoothness) / len(means)
-    if share > _MOSTLY_FITTED or total <= len(means) * (100 * sample.rounding) ** 2:
-        return 0.0
-    # Fitting takes that share of the frequencies, the lowest, out of independent noise, which leaves it alternating.
-    induced = -np.sin(np.pi * share) / (np.pi * (1 - share))
-    return float(min(means[1:] @ means[:-1] / total - induced, 1))
+def _controls(regression: Regression) -> Iterator[Note]:
+    controls = regression.controls
+    if regression.confounded:
+        names, covariates = listing(regression.confounded), listing([axis.name for axis in regression.sample.axes])
+        yield Note(
+            f"Not adjusted for {names}, whose effect can't be told from that of {covariates}.", "dropped_control"
+        )
+    if controls and controls.redundant:
+        shown = [*controls.redundant[:4], *(["others"] if len(controls.redundant) > 4 else [])]
+        yield Note(f"Left out {listing(shown)}: constant here, or a combination of the other controls.")
+    if controls and controls.factor:
+        levels = count(controls.factor.rank + 1, "level")
+        yield Note(
+            f"The {levels} of {controls.factor.column.name} are fixed effects, without coefficients of their own."
+        )
 
 
 def _stretches(x: Floats, marked: Bools, axis: Axis) -> str:

@@ -6,7 +6,6 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any, Self
 
-import numpy as np
 import pandas as pd
 from scipy import special
 
@@ -14,13 +13,17 @@ from lsviz.engine.arrays import Deriv, Floats
 from lsviz.engine.bases.partition import Partition
 from lsviz.engine.estimation.model import Model, fit_model, shortfall
 from lsviz.engine.estimation.problem import Problem
-from lsviz.engine.inference.band import Curve, Estimates
+from lsviz.engine.inference.band import Curve
+from lsviz.engine.inference.grid import jump_points
 from lsviz.engine.inference.lack_of_fit import LEVEL, lack_of_fit
-from lsviz.engine.inputs.axis import Axis, split_columns
+from lsviz.engine.inference.small_sample import Estimates
+from lsviz.engine.inputs.axis import Axis
 from lsviz.engine.inputs.options import Options
+from lsviz.engine.inputs.points import read_points
 from lsviz.engine.inputs.sample import Sample
 from lsviz.engine.results.describe import describe_basis, describe_fit, describe_inference, describe_target
-from lsviz.engine.results.notes import INDEPENDENCE, MISSING_FEATURE, curve_notes, model_notes, show_p
+from lsviz.engine.results.notes import Note, curve_notes, missing_feature, model_notes
+from lsviz.engine.results.parts import control_table, residuals_at
 from lsviz.engine.selection.rot_dpi import most_knots
 from lsviz.engine.selection.select import choose_partition
 from lsviz.errors import InputError
@@ -77,7 +80,45 @@ class Result:
     @property
     def assumption(self) -> str:
         """What the standard errors assume about the rows, in a sentence."""
-        return INDEPENDENCE
+        return self.curve.models[0].corrected.assumption
+
+    @property
+    def standard_errors(self) -> str:
+        """Their kind: 'heteroskedasticity-robust (HC2)'."""
+        return self.curve.models[0].corrected.name
+
+    @property
+    def subject(self) -> str:
+        """What the curve is, for the start of a sentence."""
+        return self.target
+
+    @property
+    def compared(self) -> dict[str, float]:
+        """For a contrast, each group's weight by its name in a sentence."""
+        return {}
+
+    @property
+    def named_fits(self) -> dict[str, "Fit"]:
+        """For a contrast, each group's own fit by that name."""
+        return {}
+
+    @property
+    def misses_feature(self) -> bool:
+        """Whether knots set by hand fail the lack-of-fit test."""
+        return any(fit.misses_feature for fit in self.named_fits.values())
+
+    @property
+    def rounding(self) -> float:
+        """The size below which a value of the curve is rounding error."""
+        return self.curve.rounding
+
+    def jumps_along(self, axis: int = 0) -> Floats:
+        """Where along this covariate the fit or its corrected centre can jump."""
+        return jump_points(self.curve.models, axis)
+
+    def refit(self, **changes: Any) -> Self:
+        """The same rows and design, with these options changed."""
+        raise NotImplementedError
 
     @property
     def critical_value(self) -> float:
@@ -85,7 +126,7 @@ class Result:
         return self.curve.critical_value(self.options.level)
 
     @property
-    def notes(self) -> list[str]:
+    def notes(self) -> list[Note]:
         """Plain sentences: rows dropped, knots merged, thin cells, and reasons to doubt the band."""
         return list(curve_notes(self.curve))
 
@@ -105,7 +146,7 @@ class Result:
 
         NaN outside the support, and wherever the rows don't determine the fit.
         """
-        where = self.curve.grid if points is None else self._points(points)
+        where = self.curve.grid if points is None else self.read_points(points)
         estimates = self.curve.on_grid if points is None else self.curve.at(where)
         names = [f"{axis.name} (x)" if axis.name in COLUMNS else axis.name for axis in self.axes]
         x = {name: axis.restore(row) for name, axis, row in zip(names, self.axes, where, strict=True)}
@@ -113,37 +154,28 @@ class Result:
 
     def columns(self, estimates: Estimates) -> dict[str, Floats]:
         """``COLUMNS`` as arrays."""
-        centre, se = estimates.corrected, estimates.robust_se
-        interval = se * self.curve.multiplier(float(special.ndtri((1 + self.options.level) / 2)), estimates)
-        band = se * self.curve.multiplier(self.critical_value, estimates)
-        values = (*estimates[:4], centre - interval, centre + interval, centre - band, centre + band)
+        interval = self.curve.limits(estimates, float(special.ndtri((1 + self.options.level) / 2)))
+        values = (*estimates[:4], *interval, *self.curve.limits(estimates, self.critical_value))
         return dict(zip(COLUMNS, values, strict=True))
 
     def summary(self) -> str:
         """A few lines on the fit, the inference and the notes."""
-        inference = describe_inference(self.options, self.critical_value)
+        inference = describe_inference(self.options, self.standard_errors, self.critical_value)
         return "\n".join([self.description, inference, self.assumption, *(f"Note: {note}" for note in self.notes)])
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self.description}>"
 
-    def _points(self, points: Any) -> Floats:
-        names = [axis.name for axis in self.axes]
-        if isinstance(points, pd.DataFrame) and set(names) <= set(map(str, points.columns)):
-            points = points.rename(columns=str)[names]
-        columns = [values for _, values in split_columns(points, "points")]
-        if len(columns) == 1 and len(names) > 1 and len(columns[0]) == len(names):
-            columns = [[value] for value in columns[0]]  # a single point
-        if len(columns) != len(names):
-            raise InputError(f"The points have {len(columns)} column(s). Give one for each of {', '.join(names)}.")
-        return np.array([axis.read(values) for axis, values in zip(self.axes, columns, strict=True)])
+    def read_points(self, points: Any) -> Floats:
+        """The points that ``predict`` takes, as an array of shape (d, n)."""
+        return read_points(points, self.axes)
 
 
 class Fit(Result):
     """One sample's regression function, or a derivative of it."""
 
     def __init__(self, sample: Sample, options: Options) -> None:
-        problem = Problem(sample, options)
+        problem, self._given = Problem(sample, options), sample
         partition, self.asked = choose_partition(problem)
         self.model: Model = fit_model(problem, partition)
         super().__init__(Curve([self.model], [1.0]), options)
@@ -153,9 +185,32 @@ class Fit(Result):
         return self.model.problem.sample
 
     @property
+    def problem(self) -> Problem:
+        """The rows and the resolved options, from which other partitions can be fitted or scored."""
+        return self._problem
+
+    @property
     def adjusted_sample(self) -> Sample:
-        """The rows to draw beside the curve."""
-        return self.sample
+        """The rows to draw beside the curve: y less the controls' effect, if there are any."""
+        return self.model.adjusted_sample
+
+    @property
+    def residuals(self) -> Floats:
+        """y less ``fitted``, in the order of the rows as given, with NaN for those that were dropped."""
+        return self.sample.in_given_order(residuals_at(self.model))
+
+    @property
+    def fitted(self) -> Floats:
+        """The plain fit of y itself at each row, with the controls' effect, in the same order."""
+        return self.sample.in_given_order(self.sample.response - residuals_at(self.model))
+
+    @property
+    def controls(self) -> pd.DataFrame:
+        """Each control's ``coefficient``, ``se``, ``ci_lower`` and ``ci_upper``. Absorbed fixed effects have none."""
+        return control_table(self.model, self.options.level)
+
+    def refit(self, **changes: Any) -> Self:
+        return type(self)(self._given, replace(self.options, **changes))
 
     @property
     def partition(self) -> Partition:
@@ -220,17 +275,16 @@ class Fit(Result):
 
     @property
     def misses_feature(self) -> bool:
-        """Whether knots set by hand fail the lack-of-fit test."""
         return not self.options.automatic and self.lack_of_fit is not None and self.lack_of_fit < LEVEL
 
     @cached_property
-    def sample_notes(self) -> tuple[str, ...]:
+    def sample_notes(self) -> tuple[Note, ...]:
         """The notes that also hold when this fit is part of a contrast."""
-        doubt = [MISSING_FEATURE.format(p=show_p(self.lack_of_fit or 0))] if self.misses_feature else []
+        doubt = [missing_feature(self.lack_of_fit or 0)] if self.misses_feature else []
         return (*model_notes(self.model, self.asked), *doubt)
 
     @property
-    def notes(self) -> list[str]:
+    def notes(self) -> list[Note]:
         return [*self.sample_notes, *super().notes]
 
     @property

@@ -10,9 +10,8 @@ from lsviz.engine.estimation.linear_form import least_squares
 from lsviz.engine.estimation.model import shortfall
 from lsviz.engine.estimation.problem import Problem
 from lsviz.engine.inference.grid import mesh
-from lsviz.engine.inference.lack_of_fit import LEVEL, against_halved, f_test, misfit
+from lsviz.engine.inference.lack_of_fit import LEVEL, Trial, against_halved, f_test, misfit, trial_of
 from lsviz.engine.selection.rot_dpi import direct_plug_in, most_knots, rule_of_thumb
-from lsviz.engine.sums.binning import Rows, binned
 from lsviz.engine.sums.tiles import Tiles
 
 MIN_CELL_ROWS = 5
@@ -36,15 +35,15 @@ def pilot_count(problem: Problem) -> int:
 
 def _count(problem: Problem, for_band: bool) -> int:
     core = problem.without_far_rows()
-    rows, most = binned(core.sample.x, core.sample.y), _most(core)
+    trial, most = trial_of(core.sample), _most(core)
     plug_in = direct_plug_in(core, min(rule_of_thumb(core), most))
     wanted = min(_undersmoothed(core, plug_in) if for_band else plug_in, most)
     if core.dyadic:
         n_knots = core.allowed(wanted)
     else:
         start = wanted if core.sample.d == 1 else _within(core, wanted, 4 * sqrt(core.sample.n))
-        n_knots = _climbed(core, rows, start, min(max(wanted, start + 1), most))
-    return lowered(problem, _refined(core, rows, n_knots, most) + max(map(len, problem.fences)))
+        n_knots = _climbed(core, trial, start, min(max(wanted, start + 1), most))
+    return lowered(problem, _refined(core, trial, n_knots, most) + max(map(len, problem.placement.fences)))
 
 
 def _undersmoothed(problem: Problem, n_knots: int) -> int:
@@ -56,24 +55,24 @@ def _undersmoothed(problem: Problem, n_knots: int) -> int:
     return n_knots + (problem.sample.d == 1 and problem.sample.n >= _ROOMY * (n_knots + 1))
 
 
-def _climbed(problem: Problem, rows: Rows, start: int, stop: int) -> int:
+def _climbed(problem: Problem, trial: Trial, start: int, stop: int) -> int:
     """One more knot at a time while that fits clearly better, as when the knots then line up with a feature."""
-    old = misfit(problem, problem.partition(start), rows)
+    old = misfit(problem, problem.partition(start), trial)
     for n_knots in range(start, stop):
-        new = misfit(problem, problem.partition(n_knots + 1), rows)
+        new = misfit(problem, problem.partition(n_knots + 1), trial)
         if f_test(new, old, problem.sample.n) >= LEVEL:
             return n_knots
         old = new
     return stop
 
 
-def _refined(problem: Problem, rows: Rows, n_knots: int, most: int) -> int:
+def _refined(problem: Problem, trial: Trial, n_knots: int, most: int) -> int:
     """Half as many cells again while the lack-of-fit test rejects."""
     for level in _LEVELS:
         finer = problem.allowed(min(grown(problem, n_knots, 1.5), most))
         if not n_knots < finer <= most:
             break
-        p_value = against_halved(problem, problem.partition(n_knots), rows)
+        p_value = against_halved(problem, problem.partition(n_knots), trial)
         if p_value is None or p_value >= level:
             break
         n_knots = finer
@@ -105,7 +104,7 @@ def supported(problem: Problem, partition: Partition) -> bool:
     """Whether the cells hold enough rows, and the widest basis is identified in them."""
     sample, basis = problem.sample, problem.widest_basis(partition)
     rows = partition.rows_per_cell(sample.x)
-    far = problem.far_cells(partition)
+    far = problem.placement.far_cells(partition)
     sound = (rows >= MIN_CELL_ROWS) | far
 
     def enough() -> bool:

@@ -6,22 +6,25 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from lsviz.engine.arrays import Deriv, Floats
-from lsviz.engine.bases import Basis, Functions, Local, Spline
+from lsviz.engine.bases import Basis, Functions, Local, Spline, Stack
 from lsviz.engine.bases.base import joined
 from lsviz.engine.bases.partition import Partition
-from lsviz.engine.estimation.estimator import studentize
-from lsviz.engine.estimation.linear_form import least_squares
 from lsviz.engine.estimation.model import shortfall
 from lsviz.engine.estimation.problem import Problem
+from lsviz.engine.estimation.regression import regress
+from lsviz.engine.estimation.variance import variances
 from lsviz.engine.linalg import invert
 from lsviz.engine.progress import listening, tracked
 from lsviz.engine.selection.automatic import grown, lowered, pilot_count
 from lsviz.engine.selection.rot_dpi import constants, most_knots, rule_of_thumb
-from lsviz.engine.sums.binning import binned
+from lsviz.engine.sums.binning import Rows, binned, binned_noise
+from lsviz.engine.sums.cross import design_matrix, gram, sandwich
 from lsviz.engine.sums.tiles import Tiles
 
+Sigma = Callable[[Functions, Tiles], Floats]  # the covariance of the functions' weighted sum with the noise
 Mean = Callable[[Floats, Deriv], Floats]  # a derivative of the true mean at points of shape (d, ...)
 _USUAL_COUNTS = {1: 25, 2: 12, 3: 6}
 
@@ -55,37 +58,36 @@ class KnownMean(Functions):
 class Scorer:
     """Scores partitions against one fixed target: a pilot fit, or the truth.
 
-    Row i of ``x`` stands for ``weights[i]`` rows with noise variance ``noise[i]``. The target is
-    ``target``' beta, and ``moment`` is beta beta' less the covariance of beta, which removes the pilot's own noise.
+    ``rows`` are the sample's, binned if it is long. The target is ``target``' beta, and ``moment`` is beta beta' less
+    the covariance of beta, which removes the pilot's own noise.
     """
 
     problem: Problem
-    x: Floats
-    weights: Floats | None
-    noise: Floats
+    rows: Rows
+    sigma: Sigma
     target: Functions
     moment: Floats
 
     def score(self, partition: Partition) -> Score:
         """The mean variance and squared bias of the plain estimator, in the data's units."""
         basis = self.problem.basis(partition)
-        tiles = Tiles(self.x, [basis, self.target], self.weights)
-        gram, covariance, error = self._matrices(basis, tiles)
+        tiles = Tiles(self.rows.x, [basis, self.target], self.rows.weights)
+        both, covariance, error = self._matrices(basis, tiles)
         if any(self.problem.deriv):
-            gram = self._joint_gram(basis, tiles, self.problem.deriv)
+            both = gram(Stack(basis, self.target), tiles, self.problem.deriv)
         unit = self.problem.unit**2 / self.problem.sample.n
-        variance = np.vdot(gram[: basis.size, : basis.size], covariance)
-        return Score(max(0.0, float(variance)) * unit, max(0.0, float(np.vdot(gram, error))) * unit)
+        variance = np.vdot(both[: basis.size, : basis.size], covariance)
+        return Score(max(0.0, float(variance)) * unit, max(0.0, float(np.vdot(both, error))) * unit)
 
     def by_cell(self, partition: Partition) -> pd.DataFrame:
         """Each cell's rows, and its part of the variance and of the squared bias. The parts add up to the score."""
         basis, deriv = self.problem.basis(partition), self.problem.deriv
-        tiles = Tiles(self.x, [basis, self.target], self.weights)
+        tiles = Tiles(self.rows.x, [basis, self.target], self.rows.weights)
         _, covariance, error = self._matrices(basis, tiles)
         rows = partition.rows_per_cell(self.problem.sample.x)
         variance, bias2 = np.zeros((2, len(rows)))
         for batch in tiles:
-            cells = partition.locate(self.x[:, batch.row_numbers().ravel()])
+            cells = partition.locate(self.rows.x[:, batch.row_numbers().ravel()])
             own = batch.local(basis, deriv)
             both = joined([own, batch.local(self.target, deriv)], [basis.size, self.target.size])
             for total, local, matrix in ((variance, own, covariance), (bias2, both, error)):
@@ -109,20 +111,10 @@ class Scorer:
 
     def _matrices(self, basis: Basis, tiles: Tiles) -> tuple[Floats, Floats, Floats]:
         """The Gram matrix of [basis, target], the fit's covariance, and the error's second moment on that list."""
-        sigma = np.zeros((basis.size,) * 2)
-        for batch in tiles:
-            batch.add_cross(sigma, batch.local(basis), batch.local(basis), batch.take(self.noise) * batch.weight)
-        gram = self._joint_gram(basis, tiles, None)
-        inverse = invert(gram[: basis.size, : basis.size]).matrix
-        error = np.vstack([inverse @ gram[: basis.size, basis.size :], -np.eye(self.target.size)])
-        return gram, inverse @ sigma @ inverse, error @ self.moment @ error.T
-
-    def _joint_gram(self, basis: Basis, tiles: Tiles, deriv: Deriv | None) -> Floats:
-        gram = np.zeros((basis.size + self.target.size,) * 2)
-        for batch in tiles:
-            both = joined([batch.local(basis, deriv), batch.local(self.target, deriv)], [basis.size, self.target.size])
-            batch.add_cross(gram, both, both, batch.weight)
-        return gram
+        both = gram(Stack(basis, self.target), tiles)
+        inverse = invert(both[: basis.size, : basis.size]).matrix
+        error = np.vstack([inverse @ both[: basis.size, basis.size :], -np.eye(self.target.size)])
+        return both, inverse @ self.sigma(basis, tiles) @ inverse, error @ self.moment @ error.T
 
 
 def pilot_scorer(problem: Problem, refinement: float = 1) -> Scorer:
@@ -130,7 +122,7 @@ def pilot_scorer(problem: Problem, refinement: float = 1) -> Scorer:
 
     ``refinement`` multiplies the pilot's cells, as far as the rows allow.
     """
-    sample, options = problem.sample, problem.options
+    options = problem.options
     smooth = problem.with_options(
         **dict.fromkeys(
             ("n_knots", "resolution", "knots", "bias_n_knots", "bias_order", "smoothness", "bias_smoothness")
@@ -147,27 +139,52 @@ def pilot_scorer(problem: Problem, refinement: float = 1) -> Scorer:
     n_knots = pilot_count(smooth)
     if refinement > 1:
         n_knots = max(n_knots, lowered(smooth, min(grown(smooth, n_knots, refinement), most_knots(smooth))))
-    pilot = Spline(smooth.partition(n_knots), problem.order + 1)
-    tiles = Tiles(sample.x, [pilot])
-    estimator = studentize([least_squares(pilot, tiles, sample.y)], sample, tiles, "hc2")[0]
-    noise = np.zeros(sample.n)
-    for batch in tiles:
-        noise[batch.row_numbers()[batch.real]] = estimator.squares(batch)[batch.real]
-    noise[estimator.lent.rows] += estimator.lent.variance
-    beta = estimator.form.coefficients
-    return Scorer(problem, *_binned(sample.x, noise), pilot, np.outer(beta, beta) - estimator.covariance)
+    return scorer_against(problem, Spline(smooth.partition(n_knots), problem.order + 1))
 
 
-def true_scorer(problem: Problem, mean: Mean, sd: Callable[[Floats], Floats]) -> Scorer:
-    """The exact IMSE given the sample's x, for a known mean and noise."""
+def scorer_against(problem: Problem, target: Functions) -> Scorer:
+    """Against the regression on these functions, whose hc2 residuals give the noise under the sample's design.
+
+    Controls are in that regression alone. They raise each candidate's variance by the factor that they raise its own.
+    """
+    sample, own = problem.sample, slice(target.size)
+    regression, tiles = regress(sample, target)
+    variance = variances(regression, tiles, "hc2")[0]
+    beta, covariance = regression.plain.coefficients[own], variance.covariance[own, own]
+    rows, factor = binned(sample.x, sample.y, sample.weights), 1.0
+    if sample.controls:
+        tiles = Tiles(rows.x, [target], rows.weights)
+        cross = gram(target, tiles)
+        alone = np.vdot(invert(cross).matrix, variance.sigma_for(target, tiles))
+        factor = float(np.vdot(cross, covariance) / alone) if alone > 0 else 1.0
+    return Scorer(
+        problem,
+        rows,
+        lambda *laid_out: factor * variance.sigma_for(*laid_out),
+        target,
+        np.outer(beta, beta) - covariance,
+    )
+
+
+def true_scorer(
+    problem: Problem,
+    mean: Mean,
+    sd: Callable[[Floats], Floats],
+    covariance: Callable[[sparse.csr_array], Floats] | None = None,
+) -> Scorer:
+    """The exact IMSE given the sample's x, for a known mean and noise.
+
+    For dependent noise e, ``covariance`` takes a matrix P with the sample's rows, in its order, and gives that of P'e.
+    """
     sample = problem.sample
-    noise = (sd(sample.x) / sample.scale) ** 2
-    return Scorer(problem, *_binned(sample.x, noise), KnownMean(problem, mean), np.ones((1, 1)))
+    noise = binned_noise(sample.x, (sd(sample.x) / sample.scale) ** 2, sample.weights)
 
+    def sigma(functions: Functions, tiles: Tiles) -> Floats:
+        if covariance is None:
+            return sandwich(functions, tiles, noise)
+        return covariance(design_matrix(functions, sample.x, weights=sample.weights)) / sample.scale**2
 
-def _binned(x: Floats, noise: Floats) -> tuple[Floats, Floats | None, Floats]:
-    rows = binned(x, noise)
-    return rows.x, rows.weights, rows.y
+    return Scorer(problem, binned(sample.x, sample.y, sample.weights), sigma, KnownMean(problem, mean), np.ones((1, 1)))
 
 
 def usual_counts(problem: Problem, around: int = 0) -> list[int]:

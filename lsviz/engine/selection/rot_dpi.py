@@ -10,11 +10,14 @@ from typing import NamedTuple
 import numpy as np
 
 from lsviz.engine.arrays import Deriv, Floats
-from lsviz.engine.bases import Basis, Piecewise, Spline, Wavelet
+from lsviz.engine.bases import Basis, Piecewise, Spline
 from lsviz.engine.bases.leading_error import error_terms
-from lsviz.engine.estimation.estimator import studentize
-from lsviz.engine.estimation.linear_form import LinearForm, corrected_forms, least_squares
+from lsviz.engine.estimation.linear_form import least_squares
+from lsviz.engine.estimation.pilot import without_controls
 from lsviz.engine.estimation.problem import Problem
+from lsviz.engine.estimation.regression import Regression, control_columns, regress
+from lsviz.engine.estimation.variance import variances, whitening_of
+from lsviz.engine.sums.cross import gram
 from lsviz.engine.sums.tiles import Batch, Tiles
 
 _MOST_FUNCTIONS = {1: 500, 2: 1600, 3: 2200}  # that a rule may ask for; only nearly noiseless data gets there
@@ -31,16 +34,16 @@ class Constants(NamedTuple):
 def most_knots(problem: Problem) -> int:
     """The most that a rule may choose: the basis stays quick to fit and has two rows for each function."""
     sample = problem.sample
-    limit = min(_MOST_FUNCTIONS[sample.d], sample.n // 2)
+    limit = min(_MOST_FUNCTIONS[sample.d], (sample.n - control_columns(sample)) // 2)
     counts = range(1, min(min(problem.max_functions), limit))
     return bisect_right(counts, limit, key=lambda k: problem.functions([k] * sample.d))
 
 
 def rule_of_thumb(problem: Problem) -> int:
     """Theorem 4.2 with a global polynomial of degree m + 1 for the mean and for the second moment."""
-    sample, m = problem.sample, problem.order
+    sample, m = without_controls(problem.sample), problem.order
     polynomial = Piecewise(problem.partition(0), m + 2)
-    tiles = Tiles(sample.x, [polynomial])
+    tiles = Tiles(sample.x, [polynomial], sample.weights)
     mean = least_squares(polynomial, tiles, sample.y)
     square = np.zeros(polynomial.size)
     for batch in tiles:
@@ -50,15 +53,18 @@ def rule_of_thumb(problem: Problem) -> int:
     for batch in tiles:
         local, f = batch.local(polynomial), density(batch)
         fitted = batch.combine(local, mean.coefficients)
-        weight = batch.weight * _product(f, _variance_powers(problem))
+        weight = batch.weight * _product(f, _variance_powers(problem, basis))
+        weight = weight * batch.weight if batch.weighted else weight
         variance += np.vdot(batch.combine(local, mean.solver @ square) - fitted**2, weight)
         residual += np.vdot((batch.take(sample.y) - fitted) ** 2, weight)
         for u, r in error_terms(basis, problem.deriv):
             slope = batch.combine(batch.local(polynomial, u), mean.coefficients) * _product(
-                f, _bias_powers(problem, u, r)
+                f, _bias_powers(problem, basis, u, r)
             )
             bias += basis.error_constant(r) * np.vdot(slope**2, batch.weight)
     variance = (variance if variance > 0 else residual) * basis.variance_constant(problem.deriv)
+    if whitening := whitening_of(problem.sample):
+        variance *= whitening.inflation(polynomial)
     return _count(problem, 2 * m * bias / sample.n, sample.d * variance / sample.n)
 
 
@@ -73,42 +79,36 @@ def direct_plug_in(problem: Problem, start: int | None = None) -> int:
 
 def constants(problem: Problem, n_knots: int) -> Constants:
     """The plain estimator's variance, and the square of the plug-in correction, as means over the rows."""
-    sample, options = problem.sample, problem.options
-    if problem.family is Wavelet:
-        return _wavelet_constants(problem, n_knots)
+    sample, options = without_controls(problem.sample), problem.options
+    if "plug_in" not in problem.family.corrections:
+        return _through_a_spline(problem, n_knots)
     partition = problem.partition(n_knots)
     basis, bias_basis = problem.basis(partition), problem.family(partition, problem.bias_order, options.bias_smoothness)
-    tiles = Tiles(sample.x, [basis, bias_basis])
-    plain, corrected = corrected_forms(basis, bias_basis, "plug_in", options.projection, tiles, sample.y)
+    regression, tiles = regress(sample, basis, bias_basis, "plug_in", options.projection)
+    plain, corrected = regression.plain, regression.corrected
     correction = corrected.coefficients - np.pad(plain.coefficients, (0, bias_basis.size))
     bias2 = sum(np.vdot(b.combine(corrected.terms_on(b, problem.deriv), correction) ** 2, b.weight) for b in tiles)
-    return Constants(n_knots + 1, _mean_variance(problem, plain, tiles), float(bias2) / sample.n)
+    variance = _mean_variance(problem, Regression(sample, plain, plain, plain), tiles)
+    return Constants(n_knots + 1, variance, float(bias2) / sample.n)
 
 
-def _wavelet_constants(problem: Problem, n_knots: int) -> Constants:
-    """Wavelets are too rough to estimate mu's m-th derivatives, so a spline does."""
-    sample, m = problem.sample, problem.order
-    basis, spline = (
-        problem.basis(problem.partition(problem.allowed(n_knots))),
-        Spline(problem.partition(n_knots), m + 1),
-    )
-    tiles = Tiles(sample.x, [spline])
-    beta = least_squares(spline, tiles, sample.y).coefficients
+def _through_a_spline(problem: Problem, n_knots: int) -> Constants:
+    """For a basis that is too rough to estimate mu's m-th derivatives, as wavelets are."""
+    sample, m = without_controls(problem.sample), problem.order
+    basis = problem.basis(problem.partition(problem.allowed(n_knots)))
+    spline = Spline(problem.partition(n_knots), m + 1)
+    smooth, tiles = regress(sample, spline)
+    beta = smooth.plain.coefficients
     slopes = sum(
         np.vdot(b.combine(b.local(spline, u), beta) ** 2, b.weight) for b in tiles for u in basis.error_indices()
     )
     bias2 = basis.error_constant(()) * float(slopes) / sample.n / (n_knots + 1) ** (2 * m)
-    tiles = Tiles(sample.x, [basis])
-    return Constants(n_knots + 1, _mean_variance(problem, least_squares(basis, tiles, sample.y), tiles), bias2)
+    return Constants(n_knots + 1, _mean_variance(problem, *regress(sample, basis)), bias2)
 
 
-def _mean_variance(problem: Problem, plain: LinearForm, tiles: Tiles) -> float:
-    covariance = studentize([plain], problem.sample, tiles, problem.options.vce)[0].covariance
-    gram = np.zeros_like(covariance)
-    for batch in tiles:
-        terms = plain.terms_on(batch, problem.deriv)
-        batch.add_cross(gram, terms, terms, batch.weight)
-    return float(np.vdot(gram, covariance)) / problem.sample.n
+def _mean_variance(problem: Problem, regression: Regression, tiles: Tiles) -> float:
+    covariance = variances(regression, tiles, problem.options.vce)[0].covariance
+    return float(np.vdot(gram(regression.basis, tiles, problem.deriv), covariance)) / problem.sample.n
 
 
 def _count(problem: Problem, bias: float, variance: float) -> int:
@@ -146,11 +146,11 @@ def _product(densities: list[Floats], powers: list[int]) -> Floats | float:
     return prod(f**power if power >= 0 else 1 / f**-power for f, power in zip(densities, powers, strict=False) if power)
 
 
-def _variance_powers(problem: Problem) -> list[int]:
-    quantile = [2 * q if problem.family is Piecewise else 0 for q in problem.deriv]
-    return [-1 if placement == "even" else power for placement, power in zip(problem.placement, quantile, strict=True)]
+def _variance_powers(problem: Problem, basis: Basis) -> list[int]:
+    powers = basis.density_powers(problem.deriv, (0,) * problem.sample.d)[1]
+    return [-1 if kind == "even" else power for kind, power in zip(problem.placement.kinds, powers, strict=True)]
 
 
-def _bias_powers(problem: Problem, u: Deriv, r: Deriv) -> list[int]:
-    powers = r if problem.family is Piecewise else u
-    return [-power if placement == "even" else 0 for placement, power in zip(problem.placement, powers, strict=True)]
+def _bias_powers(problem: Problem, basis: Basis, u: Deriv, r: Deriv) -> list[int]:
+    powers = basis.density_powers(u, r)[0]
+    return [-power if kind == "even" else 0 for kind, power in zip(problem.placement.kinds, powers, strict=True)]

@@ -1,5 +1,6 @@
 """The two kinds of batch that ``Tiles`` yields: one works row by row, the other through power sums."""
 
+from collections.abc import Iterator
 from functools import cache, cached_property
 from typing import NamedTuple
 
@@ -19,6 +20,7 @@ class Layout(NamedTuple):
     order: Ints | None  # groups the rows by cell; None if they already are
     length: int
     degree: int
+    sample_rows: Ints | None  # where x holds only some of a sample's rows, which ones
 
 
 class Batch:
@@ -32,6 +34,10 @@ class Batch:
         """Which entries aren't padding."""
         return np.arange(self._layout.length, dtype=np.int16) < self._sizes.astype(np.int16)[:, None]
 
+    @property
+    def weighted(self) -> bool:
+        return self._layout.weights is not None
+
     @cached_property
     def weight(self) -> Floats:
         return self._ones() if self._layout.weights is None else self.real * self.take(self._layout.weights)
@@ -42,8 +48,27 @@ class Batch:
         return self._layout.x[:, self.row_numbers()]
 
     def row_numbers(self) -> Ints:
-        """Each entry's row of the sample. Padding repeats the tile's first row."""
+        """Each entry's place in x. Padding repeats the tile's first row."""
         return self.rows_at(np.arange(len(self._starts))[:, None], np.arange(self._layout.length) * self.real)
+
+    def sample_rows(self) -> Ints:
+        """As ``row_numbers``, but counted in the whole sample where the tiles hold only some of its rows."""
+        chosen = self._layout.sample_rows
+        return self.row_numbers() if chosen is None else chosen[self.row_numbers()]
+
+    def put(self, column: Floats, vector: Floats) -> None:
+        """The inverse of ``take``: write a row vector into a column."""
+        if self._layout.order is None:
+            column[self._starts[0] : self._starts[-1] + self._sizes[-1]] = vector[self.real]
+        else:
+            column[self.row_numbers()[self.real]] = vector[self.real]
+
+    def runs(self, places: Ints | None = None) -> Iterator[tuple[slice | Ints, int]]:
+        """For each tile: its rows' places in x, or the entries of ``places`` there, and how many they are."""
+        for start, size in zip(self._starts.tolist(), self._sizes.tolist(), strict=True):
+            run = slice(start, start + size)
+            rows = run if self._layout.order is None else self._layout.order[run]
+            yield rows if places is None else places[rows], size
 
     def rows_at(self, tile: Ints, place: Ints) -> Ints:
         """The sample's rows at some real entries."""
@@ -57,7 +82,7 @@ class Batch:
     def local(self, functions: Functions, deriv: Deriv | None = None) -> Local:
         key = (functions, deriv or (0,) * len(self._layout.x))
         if key not in self._evaluated:
-            self._evaluated[key] = functions.local(self.points, key[1])
+            self._evaluated[key] = functions.on(self, key[1])
         return self._evaluated[key]
 
     def add_cross(self, total: Floats, left: Local, right: Local, weight: Floats) -> None:

@@ -26,17 +26,23 @@ _KEPT = 3_000_000  # values up to which the batches are kept for the next pass
 class Tiles:
     """The rows x, shape (d, n) and sorted, laid out for these lists of functions. Iterating yields the batches.
 
-    ``every_row`` asks for batches whose ``local`` values are those at the rows themselves.
+    ``every_row`` asks for batches whose ``local`` values are those at the rows themselves. If x holds only some of a
+    sample's rows, ``sample_rows`` says which, for the functions that depend on more than x.
     """
 
     def __init__(
-        self, x: Floats, functions: Sequence[Functions], weights: Floats | None = None, every_row: bool = False
+        self,
+        x: Floats,
+        functions: Sequence[Functions],
+        weights: Floats | None = None,
+        every_row: bool = False,
+        sample_rows: Ints | None = None,
     ) -> None:
         order, rows = _grouped(x, reduce(Partition.refined, [f.blocks for f in functions]))
         active = sum(f.active for f in functions)
         length = _tile_length(rows[rows > 0], max(256, min(_LONGEST, _BATCH // active)), active)
         degrees = [f.degree for f in functions if f.degree is not None]
-        self._layout = Layout(x, weights, order, length, max(degrees, default=0))
+        self._layout = Layout(x, weights, order, length, max(degrees, default=0), sample_rows)
         polynomial = len(x) == 1 and len(degrees) == len(functions) and self._layout.degree <= 6
         self._kind = PolynomialBatch if polynomial and length >= 256 and not every_row else Batch
         self._starts, self._sizes = _cut(rows, length)

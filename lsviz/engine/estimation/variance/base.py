@@ -1,0 +1,86 @@
+"""What every kind of variance supplies: Sigma, draws and degrees of freedom. All is in standardised y."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from lsviz.engine.arrays import Floats
+from lsviz.engine.bases import Functions
+from lsviz.engine.estimation.linear_form import LinearForm
+from lsviz.engine.estimation.regression import Regression
+from lsviz.engine.estimation.variance.reliability import Reliability
+from lsviz.engine.estimation.variance.thinning import Thinned
+from lsviz.engine.estimation.variance.whitening import Whitening
+from lsviz.engine.inputs.sample import Sample
+from lsviz.engine.linalg import covariance_root, quadratic_forms
+from lsviz.engine.sums.tiles import Tiles
+
+
+class Variance(ABC):
+    """Of one of a regression's linear forms. ``sigma`` is the covariance of Pi'y, as in section 5.2."""
+
+    borrowing_rows = 0  # that the fit passes through, so that their noise is judged from other rows
+
+    def __init__(self, regression: Regression, form: LinearForm, sigma: Floats) -> None:
+        self.regression, self.sample, self.form, self.sigma = regression, regression.sample, form, sigma
+
+    @classmethod
+    @abstractmethod
+    def estimate(cls, regression: Regression, tiles: Tiles, vce: str) -> list["Variance"]:
+        """One for each of the regression's ``forms``."""
+
+    @classmethod
+    @abstractmethod
+    def whitening(cls, sample: Sample) -> Whitening | None:
+        """For the knot rules and the lack-of-fit test. None if the rows can be tested as they are."""
+
+    @property
+    @abstractmethod
+    def name(self) -> str:
+        """'heteroskedasticity-robust (HC2)'."""
+
+    @property
+    @abstractmethod
+    def assumption(self) -> str:
+        """What is taken for granted about the rows, in a sentence."""
+
+    def doubts(self) -> Iterator[tuple[str, str | None]]:
+        """Notes on the design, each with its kind of doubt, or None for a routine fact."""
+        return iter(())
+
+    @property
+    @abstractmethod
+    def thinned(self) -> Thinned:
+        """The rows over which the degrees of freedom are summed."""
+
+    @abstractmethod
+    def reliability(self, terms: sparse.csr_array) -> Reliability:
+        """How far the variance of each of these combinations of the coefficients can be trusted."""
+
+    @abstractmethod
+    def sigma_for(self, functions: Functions, tiles: Tiles) -> Floats:
+        """Sigma for other regressors under the same noise. ``tiles`` lays them out on the sample's binned rows."""
+
+    @abstractmethod
+    def bootstrap(self, count: int, rng: np.random.Generator) -> Floats:
+        """Draws of the noise in the coefficients, shape (size, count), with a random sign on each independent part."""
+
+    def gaussian(self, count: int, rng: np.random.Generator) -> Floats:
+        """The same by the plug-in method: W G with G ~ N(0, Sigma)."""
+        return self._root @ rng.standard_normal((count, len(self._root))).T
+
+    @cached_property
+    def covariance(self) -> Floats:
+        """Of the form's coefficients."""
+        return self.form.solver @ self.sigma @ self.form.solver.T
+
+    def at(self, terms: sparse.csr_array) -> Floats:
+        """The variance of each of these combinations of the coefficients."""
+        return quadratic_forms(terms, self.covariance)
+
+    @cached_property
+    def _root(self) -> Floats:
+        return self.form.solver @ covariance_root(self.sigma)

@@ -1,0 +1,173 @@
+"""The study design: sampling weights, clusters, time order and controls, as columns aligned with the rows."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from lsviz.engine.arrays import Bools, Floats, Ints
+from lsviz.engine.inputs.axis import Axis, as_floats, split_columns
+from lsviz.engine.words import count
+from lsviz.errors import InputError
+
+MIN_PERIODS = 10
+
+
+class Units(NamedTuple):
+    """A column's distinct values in rising order, and each row's place among them."""
+
+    values: np.ndarray
+    codes: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """Numbers, with NaN where missing; or, if there are ``levels``, places among those, with -1 where missing.
+
+    ``held`` is where a control is held: a number, or each level's share. None means its own weighted mean.
+    """
+
+    axis: Axis
+    values: np.ndarray
+    levels: pd.Index | None = None
+    held: float | Floats | None = None
+
+    @property
+    def name(self) -> str:
+        return self.axis.name
+
+    @property
+    def missing(self) -> Bools:
+        return ~np.isfinite(self.values) if self.levels is None else self.values < 0
+
+    @cached_property
+    def units(self) -> Units:
+        if self.levels is not None:
+            present = np.bincount(self.values) > 0
+            return Units(np.flatnonzero(present), self.values if present.all() else (present.cumsum() - 1)[self.values])
+        if (self.values[1:] > self.values[:-1]).all():
+            return Units(self.values, np.arange(len(self.values)))
+        return Units(*np.unique(self.values, return_inverse=True))
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """How the rows were collected. With no columns they are independent and count equally."""
+
+    weights: Column | None = None
+    cluster: Column | None = None
+    time: Column | None = None
+    controls: tuple[Column, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    @property
+    def columns(self) -> list[Column]:
+        return [column for column in (self.weights, self.cluster, self.time, *self.controls) if column is not None]
+
+    @property
+    def dependence(self) -> Column | None:
+        """The column along which rows may resemble each other."""
+        return self.cluster or self.time
+
+    def take(self, rows: Ints | Bools) -> "Design":
+        def taken(column: Column) -> Column:
+            return replace(column, values=column.values[rows])
+
+        weights, cluster, time = (taken(c) if c else None for c in (self.weights, self.cluster, self.time))
+        return Design(weights, cluster, time, tuple(map(taken, self.controls)), self.notes)
+
+    def unusable_rows(self) -> Iterator[tuple[Bools, str]]:
+        """The rows that each column rules out, and why."""
+        for column in self.columns:
+            yield column.missing, f"with no value for {column.name}"
+        if self.weights:
+            yield self.weights.values == 0, "with a weight of zero"
+
+    def require_rows(self, n: int) -> None:
+        for column in self.columns:
+            if len(column.values) != n:
+                raise InputError(
+                    f"{column.name} has {len(column.values):,} rows and y has {n:,}. Give them equal lengths."
+                )
+
+    def require_variety(self) -> None:
+        if self.cluster and len(self.cluster.units.values) < 2:
+            raise InputError(
+                f"All rows are in one cluster of {self.cluster.name}, so nothing shows how clusters differ. "
+                "Pick a column with many clusters, or leave it out."
+            )
+        if self.time and (periods := len(self.time.units.values)) < MIN_PERIODS:
+            raise InputError(
+                f"{self.time.name} has only {count(periods, 'distinct value')}, and a time series needs {MIN_PERIODS}. "
+                "Use it for the clusters or as a control, or leave it out."
+            )
+
+
+def read_design(sample_weight: Any = None, cluster: Any = None, time: Any = None, controls: Any = None) -> Design:
+    """The design from the users' columns. Rows pair up by position."""
+    notes: tuple[str, ...] = ()
+    clusters = None if cluster is None else _labels(*_single(cluster, "cluster"))
+    if clusters and time is not None:
+        name, time = _single(time, "time")[0], None
+        notes = (f"The clusters of {clusters.name} decide the standard errors, so the time order, {name}, isn't used.",)
+    return Design(
+        None if sample_weight is None else _weights(*_single(sample_weight, "sample_weight")),
+        clusters,
+        None if time is None else _numbers(*_single(time, "time")),
+        () if controls is None else _controls(controls),
+        notes,
+    )
+
+
+def _columns(table: Any, argument: str) -> list[tuple[str, Any]]:
+    if np.isscalar(table) or (isinstance(table, list) and table and len(table) < 5 and isinstance(table[0], str)):
+        raise InputError(f"{argument} takes a value for each row, not {table!r}. Pass the column itself.")
+    if isinstance(table, list | tuple) and table and all(isinstance(part, pd.Series) for part in table):
+        table = {f"{argument}{i}" if part.name is None else part.name: part for i, part in enumerate(table, 1)}
+    if isinstance(table, Mapping):
+        return [(str(name), _single(values, str(name))[1]) for name, values in table.items()]
+    return split_columns(table, argument)
+
+
+def _single(table: Any, argument: str) -> tuple[str, Any]:
+    named = _columns(table, argument)
+    if len(named) != 1:
+        raise InputError(f"{argument} has {len(named)} columns. Give one.")
+    return named[0]
+
+
+def _numbers(name: str, values: Any) -> Column:
+    floats, axis = as_floats(values, name)
+    return Column(axis, floats)
+
+
+def _labels(name: str, values: Any) -> Column:
+    codes, levels = pd.factorize(pd.Series(values, copy=False), sort=True)
+    return Column(Axis(name), codes, levels)
+
+
+def _weights(name: str, values: Any) -> Column:
+    column = _numbers(name, values)
+    if column.axis.kind != "number":
+        raise InputError(f"The weights, {name}, hold {column.axis.kind}s. Use a column of numbers.")
+    if negative := int(np.count_nonzero(column.values < 0)):
+        raise InputError(
+            f"{name} is negative in {count(negative, 'row')}, down to {np.nanmin(column.values):g}. "
+            "Weights can't be: correct those rows, or give them 0 to leave them out."
+        )
+    return column
+
+
+def _controls(table: Any) -> tuple[Column, ...]:
+    named = _columns(table, "controls")
+    if len({name for name, _ in named}) < len(named):
+        raise InputError("Two controls have the same name. Use each once.")
+    return tuple(_labels(name, values) if _holds_labels(values) else _numbers(name, values) for name, values in named)
+
+
+def _holds_labels(values: Any) -> bool:
+    kind = pd.api.types.infer_dtype(values, skipna=True)
+    return kind in ("string", "categorical", "bytes", "mixed", "mixed-integer", "interval")
