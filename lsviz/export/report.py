@@ -7,8 +7,7 @@ from string import Template
 
 from plotly.offline import get_plotlyjs
 
-from lsviz.engine.results.describe import BANDS, CORRECTIONS, describe_basis
-from lsviz.engine.results.notes import INDEPENDENCE
+from lsviz.engine.results.describe import BANDS, CORRECTIONS
 from lsviz.engine.results.result import Result
 from lsviz.paths import ASSETS
 from lsviz.plots.theme import Figure, to_json
@@ -26,7 +25,7 @@ def report(result: Result, figures: Mapping[str, Figure], data: str, notes: Sequ
         description=escape(result.description),
         data=escape(data),
         charts="".join(f'<h2>{escape(title)}</h2><div class="chart"></div>' for title in figures),
-        notes="".join(f"<li>{escape(note)}</li>" for note in [*notes, INDEPENDENCE]),
+        notes="".join(f"<li>{escape(note)}</li>" for note in [*notes, result.assumption]),
         methods=escape(methods(result)),
         settings="".join(
             f"<div><dt>{name}</dt><dd>{escape(str(value))}</dd></div>" for name, value in settings.items()
@@ -39,14 +38,14 @@ def report(result: Result, figures: Mapping[str, Figure], data: str, notes: Sequ
 
 def methods(result: Result) -> str:
     """A paragraph for a paper."""
-    options, problem = result.options, result.curve.models[0].problem
+    options = result.options
     centred = f"are centred on the estimate with {CORRECTIONS[options.correction]}"
     return (
-        f"We estimated the regression function by partitioning-based least squares ({describe_basis(problem)}), "
+        f"We estimated the regression function by partitioning-based least squares ({result.basis_name}), "
         f"following Cattaneo, Farrell and Feng (2020). {result.description} "
         f"The {100 * options.level:g}% pointwise intervals and uniform band {centred}, and use "
         f"heteroskedasticity-robust ({options.vce.upper()}) standard errors"
-        f"{' that include the variance of the correction' if problem.corrects else ''}. "
+        f"{' that include the variance of the correction' if result.corrects else ''}. "
         f"The band's critical value, {result.critical_value:.3f}, is the {options.level:g} quantile of the largest "
         f"absolute t-statistic over {result.curve.grid.shape[1]:,} points "
         f"in {options.draws:,} {BANDS[options.band]} draws."

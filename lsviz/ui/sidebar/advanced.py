@@ -110,7 +110,7 @@ def _switch(name: str, on: bool) -> None:
 
 
 def _support(fit: Fit) -> None:
-    ends = fit.model.problem.ends
+    ends = fit.ends
 
     def changed(axis: int, typed: str) -> None:
         try:
