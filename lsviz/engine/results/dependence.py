@@ -14,7 +14,7 @@ from scipy import fft, special
 from lsviz.engine.arrays import Floats, Ints
 
 FALSE_ALARMS = 0.01  # the tests' level, shared among the columns of a table
-_FEWEST_LEVELS = 8  # fewer are groups to compare or adjust for, and too few to serve as clusters
+_FEWEST_LEVELS = 10  # fewer are groups to compare or adjust for, and too few to serve as clusters
 _FEWEST_TIMES = 30
 MOST_ROWS = 200_000  # of a table, which are plenty to show dependence
 _LEAST_WITHIN = 0.02  # weaker correlations hardly move the band, however sure they are
