@@ -4,6 +4,7 @@ import doctest
 import inspect
 import re
 from dataclasses import fields
+from functools import partial
 from typing import get_args, get_type_hints
 
 import numpy as np
@@ -74,3 +75,29 @@ def test_suggested_knots_can_be_fitted_and_scored():
 def test_partitions_must_be_lists_of_knots(partitions):
     with pytest.raises(lsviz.InputError, match="list of knot lists"):
         lsviz.score_knots(TABLE.x1, TABLE.y, partitions)
+
+
+RNG = np.random.default_rng(0)
+DESIGNS = {
+    "sample_weight": RNG.uniform(0.1, 3, 300),
+    "cluster": np.argsort(np.argsort(TABLE.x1)) // 10,
+    "time": np.argsort(np.argsort(TABLE.x1)),
+    "controls": TABLE.y + RNG.normal(size=300),
+}
+
+
+@pytest.mark.parametrize("name", DESIGNS)
+def test_each_part_of_the_design_reaches_every_function(name):
+    """The noise is shared by neighbours, so that clusters and time matter."""
+    x, y = TABLE.x1, TABLE.y + np.random.default_rng(1).normal(size=30)[DESIGNS["cluster"]]
+    calls = [
+        lambda **design: lsviz.fit(x, y, n_knots=2, **design).predict([0.5]).se[0],
+        lambda **design: lsviz.contrast(x, y, x.index % 2, [-1, 1], n_knots=2, **design).predict([0.5]).se[0],
+        lambda **design: lsviz.imse_curve(x, y, 2, **design).variance[0],
+        lambda **design: lsviz.score_knots(x, y, [[0.5]], **design).variance[0],
+    ]
+    for call in calls:
+        assert call(**{name: DESIGNS[name]}) != pytest.approx(call(), rel=0.01)
+    for call in (lsviz.select_knots, partial(lsviz.suggest_knots, n_knots=2)):
+        with pytest.raises(lsviz.InputError, match="equal lengths"):
+            call(x, y, **{name: DESIGNS[name][1:]})

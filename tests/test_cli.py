@@ -9,7 +9,7 @@ from lsviz.cli import main
 from lsviz.data.simulated import Simulation
 
 TABLE = Simulation("model4", 300).draw().assign(day=pd.date_range("2020-01-01", periods=300))
-TABLE = TABLE.assign(arm=["Low", "high", "none"] * 100, site=[1.0, 2.0] * 150)
+TABLE = TABLE.assign(arm=["Low", "high", "none"] * 100, site=[1.0, 2.0] * 150, school=TABLE.index // 10)
 
 
 @pytest.fixture
@@ -30,6 +30,12 @@ def file(tmp_path):
         (["x1"], "--knots 0.6,0.3 --support -0.5 2", {"knots": [0.3, 0.6], "support": [-0.5, 2]}),
         (["x1", "x2"], "--n-knots 1 2 --basis piecewise", {"n_knots": [1, 2], "basis": "piecewise"}),
         (["x1", "x2"], "--knots 0.5 --knots", {"knots": [[0.5], []]}),
+        (
+            ["x1"],
+            "--sample-weight x2 --cluster school --controls arm site",
+            {"sample_weight": TABLE.x2, "cluster": TABLE.school, "controls": TABLE[["arm", "site"]]},
+        ),
+        (["x1"], "--time day", {"time": TABLE.day}),
         (["day"], "--knots 2020-04-01", {"knots": [pd.Timestamp("2020-04-01")]}),
     ],
 )
@@ -116,7 +122,7 @@ def test_notes_go_to_standard_error(file, capsys):
         ("fit {} --x x1 --y y --knots a", "--knots"),
         ("fit nowhere.csv --x x1 --y y", "nowhere.csv"),
         ("fit {} --x x1 --x x2 --y y --at 0.5", "once for each"),
-        ("fit {} --x x1 --y y --cluster school", "no column 'school'"),
+        ("fit {} --x x1 --y y --cluster town", "no column 'town'"),
         ("contrast {} --x x1 --y y --group arm", "--compare"),
         ("contrast {} --x x1 --y y --group arm --compare low medium", "Low, high and none"),
         ("contrast {} --x x1 --y y --group arm --compare low Low", "twice"),

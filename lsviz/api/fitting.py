@@ -6,7 +6,7 @@ from lsviz.api.arguments import design_in, options_in
 from lsviz.api.presentation import ContrastResult, FitResult
 from lsviz.engine.inputs.keywords import BandMethod, BasisName, Correction, Data, PerAxis, Placement, Places, Rule, Vce
 from lsviz.engine.inputs.sample import make_sample
-from lsviz.engine.results.contrast import Groups
+from lsviz.engine.results.groups import Groups
 
 
 def fit(
