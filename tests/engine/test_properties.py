@@ -102,16 +102,32 @@ ANY_OPTIONS = st.fixed_dictionaries(
 )
 
 
-@seeded(300)
-@given(st.data(), st.sampled_from([4, 5, 6, 9, 15, 40, 120]), st.sampled_from([1, 1, 1, 2, 3]), ANY_OPTIONS)
-def test_any_finite_input_gives_a_result_or_an_input_error(data, n, d, options):
-    *x, y = (data.draw(columns(n)) for _ in range(d + 1))
-    try:
-        result = lsviz.fit(np.transpose(x), y, draws=100, **options)
-        table, summary = result.predict(), result.summary()
-    except lsviz.InputError as error:
-        assert str(error).endswith(".")
-    else:
-        assert not np.isinf(numbers(table)).any()
-        assert table.band_upper.isna().equals(table.corrected.isna())
-        assert "blank" in summary or table.corrected.notna().all()
+def test_any_finite_input_gives_a_result_or_an_input_error():
+    """Most of these samples are awkward, but refusing them all won't do: an ordinary one must be fitted."""
+    fitted = []
+
+    @seeded(300)
+    @given(st.data(), st.sampled_from([4, 5, 6, 9, 15, 40, 120]), st.sampled_from([1, 1, 1, 2, 3]), ANY_OPTIONS)
+    def check(data, n, d, options):
+        *x, y = (data.draw(columns(n)) for _ in range(d + 1))
+        try:
+            result = lsviz.fit(np.transpose(x), y, draws=100, **options)
+            table, summary = result.predict(), result.summary()
+        except lsviz.InputError as error:
+            assert str(error).endswith(".")
+            assert not is_ordinary(x, y, options), error
+            fitted.append(False)
+        else:
+            assert not np.isinf(numbers(table)).any()
+            assert table.band_upper.isna().equals(table.corrected.isna())
+            assert "blank" in summary or table.corrected.notna().all()
+            fitted.append(table.corrected.notna().any())
+
+    check()
+    assert np.mean(fitted) > 0.25
+
+
+def is_ordinary(x, y, options):
+    """One covariate with many distinct values of a plain size, and options that go together."""
+    plain = len(x) == 1 and len(set(x[0])) >= 100 and np.abs([*x, y]).max() < 10
+    return plain and options.get("basis") != "wavelet" and options.get("order", 9) > options.get("deriv", 0)
