@@ -22,8 +22,10 @@ from lsviz.engine.inputs.options import Options
 from lsviz.engine.inputs.points import read_points
 from lsviz.engine.inputs.sample import Sample
 from lsviz.engine.results.describe import describe_basis, describe_fit, describe_inference, describe_target
+from lsviz.engine.results.findings import findings, shape_tests
 from lsviz.engine.results.notes import Note, curve_notes, missing_feature, model_notes
 from lsviz.engine.results.parts import control_table, residuals_at
+from lsviz.engine.results.table import Difference, difference, round_points, table
 from lsviz.engine.selection.rot_dpi import most_knots
 from lsviz.engine.selection.select import choose_partition
 from lsviz.errors import InputError
@@ -157,6 +159,26 @@ class Result:
         interval = self.curve.limits(estimates, float(special.ndtri((1 + self.options.level) / 2)))
         values = (*estimates[:4], *interval, *self.curve.limits(estimates, self.critical_value))
         return dict(zip(COLUMNS, values, strict=True))
+
+    def table(self, points: Any = None) -> pd.DataFrame:
+        """``predict`` at these points, or at round values of the first covariate. A contrast adds its groups."""
+        return table(self, round_points(self) if points is None else self.read_points(points))
+
+    def difference(self, start: Any, end: Any) -> Difference:
+        """The curve at the point ``end`` less the curve at ``start``, with its interval and p-value."""
+        return difference(self, self.read_points(start), self.read_points(end))
+
+    def shape_tests(self) -> pd.DataFrame:
+        """The ``statistic`` and ``p_value`` against flat, linear, increasing, decreasing, convex and concave.
+
+        With several covariates the index is (covariate, hypothesis). NaN where the fit can't depart from a hypothesis.
+        """
+        return shape_tests(self)
+
+    @property
+    def findings(self) -> list[str]:
+        """What the curve shows, in plain sentences. ``notes`` may hold reasons to doubt them."""
+        return [finding.text for finding in findings(self)]
 
     def summary(self) -> str:
         """A few lines on the fit, the inference and the notes."""

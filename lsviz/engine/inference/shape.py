@@ -1,0 +1,141 @@
+"""Tests of a curve's shape: the largest t-statistic of its slope or curvature over windows, against the draws."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from weakref import WeakKeyDictionary, proxy
+
+import numpy as np
+from scipy import special
+
+from lsviz.engine.arrays import Bools, Floats, Ints
+from lsviz.engine.inference.band import Curve
+from lsviz.engine.inference.grid import mesh
+from lsviz.engine.inference.round_positions import Positions
+from lsviz.engine.inference.small_sample import normal_statistic
+from lsviz.engine.inference.windows import every_window, ladder, window_weights
+
+# Each null hypothesis is rejected by a large slope (1) or curvature (2): a positive, a negative, or either (0).
+HYPOTHESES = {
+    "flat": (1, 0),
+    "linear": (2, 0),
+    "increasing": (1, -1),
+    "decreasing": (1, 1),
+    "convex": (2, -1),
+    "concave": (2, 1),
+}
+_STEPS = 32  # between the points along a single covariate, or a multiple of this where there are many knots
+_MOST_STEPS = 256
+_LINES = {2: (0.1, 0.3, 0.5, 0.7, 0.9), 3: (0.2, 0.5, 0.8)}  # the quantiles at which the other covariates are held
+_VALUES = 250_000  # held at a time
+
+
+@dataclass(frozen=True)
+class Scan:
+    """The t-statistics of some windows on the normal scale, and their extremes in each draw of the noise."""
+
+    windows: Ints
+    statistics: Floats
+    greatest: Floats
+    least: Floats
+
+    def test(self, sign: int) -> tuple[float, float]:
+        """The largest statistic with this sign (0 for either) and its p-value. NaN if the fit has no such freedom."""
+        if not len(self.statistics):
+            return np.nan, np.nan
+        largest = np.max(sign * self.statistics if sign else np.abs(self.statistics))
+        return float(largest), float(self._p_values(np.array([largest]), sign)[0])
+
+    def signs(self, level: float) -> Ints:
+        """Each window's sign where it is beyond doubt, else 0. These hold all together."""
+        return np.sign(self.statistics).astype(np.intp) * (self._p_values(np.abs(self.statistics), 0) < 1 - level)
+
+    def _p_values(self, statistics: Floats, sign: int) -> Floats:
+        """The share of draws that go as far, kept between one window's own p-value and Bonferroni's."""
+        draws = np.sort({1: self.greatest, -1: -self.least, 0: np.maximum(self.greatest, -self.least)}[sign])
+        share = (1 + len(draws) - np.searchsorted(draws, statistics)) / (1 + len(draws))
+        alone = special.ndtr(-statistics) * (1 if sign else 2)
+        return np.clip(share, alone, alone * len(self.statistics))
+
+
+class Shape:
+    """A curve along one covariate, at the points ``x``.
+
+    With several covariates it is followed on a few lines, each holding the others fixed, and on their average.
+    """
+
+    def __init__(self, curve: Curve, along: int) -> None:
+        self.curve, self.along = curve, along
+        d = len(curve.ends)
+        cells = max(model.partition.shape[along] for model in curve.models)
+        steps = min(_STEPS * -(-2 * cells // _STEPS), _MOST_STEPS) if d == 1 else int(np.clip(2 * cells, 6, 16))
+        positions = Positions(curve, along)
+        self.axis, self.few, self.x = positions.axis, positions.few, positions.with_the_rows(steps + 1)
+        others = [np.unique(Positions(curve, i).quantiles(np.array(_LINES[d]))) for i in range(d) if i != along]
+        lines = mesh([*others, self.x])
+        points = np.insert(lines[:-1], along, lines[-1], axis=0)
+        at_points = curve.at(points)
+        known = np.isfinite(at_points.corrected)
+        self._known, self.points = known.reshape(-1, len(self.x)), points[:, known]
+        self.estimate, self.corrected = at_points.estimate[known], at_points.corrected[known]
+        self._exact = bool(np.all(at_points.robust_se[known] <= curve.rounding))
+        if d == 1:
+            self.x, self._known = self.points[0], self._known[:, self._known[0]]
+
+    def test(self, hypothesis: str) -> tuple[float, float]:
+        """The statistic and the p-value of one of ``HYPOTHESES``."""
+        degree, sign = HYPOTHESES[hypothesis]
+        return (self.slopes if degree == 1 else self.curvatures).test(sign)
+
+    @cached_property
+    def slopes(self) -> Scan:
+        alone = len(self.points) == 1
+        return self._scan(every_window(len(self.x), _STEPS + 1) if alone else ladder(len(self.x), 1), 1)
+
+    @cached_property
+    def curvatures(self) -> Scan:
+        return self._scan(ladder(len(self.x), 2), 2)
+
+    def noise(self) -> Floats:
+        """The band's draws at ``points``, in units of the curve's rounding error, which suit single precision."""
+        return (self.curve.noise_at(self.points) / self.curve.rounding).astype(np.float32)
+
+    def _scan(self, windows: Ints, degree: int) -> Scan:
+        windows, combine = _on_lines(windows, window_weights(self.x, windows, degree), self._known)
+        if not len(windows):
+            return Scan(windows, *np.zeros((3, 0)))
+        estimates = self.curve.at(self.points, combine=combine)
+        observed, se = normal_statistic(estimates, self.curve.rounding), estimates.robust_se / self.curve.rounding
+        scales = np.divide(1, se, out=np.zeros_like(se), where=se > 1)
+        free = (se > 1) | (observed != 0) | self._exact
+        loadings, noise = (combine * scales[:, None])[free].astype(np.float32), self.noise()
+        greatest, least = np.full(noise.shape[1], -np.inf), np.full(noise.shape[1], np.inf)
+        step = max(1, _VALUES // noise.shape[1])
+        for first in range(0, len(loadings), step):
+            draws = loadings[first : first + step] @ noise
+            greatest, least = np.maximum(greatest, draws.max(axis=0)), np.minimum(least, draws.min(axis=0))
+        return Scan(windows[free], observed[free], greatest, least)
+
+
+_shapes: WeakKeyDictionary[Curve, dict[int, Shape]] = WeakKeyDictionary()
+
+
+def shape_of(curve: Curve, along: int = 0) -> Shape:
+    """Worked out once for each curve, and kept as long as the curve is."""
+    known = _shapes.setdefault(curve, {})
+    if along not in known:
+        known[along] = Shape(proxy(curve), along)
+    return known[along]
+
+
+def _on_lines(windows: Ints, weights: Floats, known: Bools) -> tuple[Ints, Floats]:
+    """Each window on every line where the curve is known throughout it, and averaged over those lines.
+
+    ``known`` has shape (lines, points on a line), and the combinations have a column for each known point.
+    """
+    usable = (weights != 0) @ ~known.T == 0
+    window, line = np.nonzero(usable)
+    shared = np.flatnonzero(usable.sum(axis=1) > 1)
+    shares = np.vstack([np.eye(len(known))[line], usable[shared] / usable[shared].sum(axis=1, keepdims=True)])
+    rows = np.r_[window, shared]
+    combine = (shares[:, :, None] * weights[rows, None, :]).reshape(len(rows), known.size)
+    return windows[rows], combine[:, known.ravel()]

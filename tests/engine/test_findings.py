@@ -1,0 +1,142 @@
+"""The plain sentences, the stretches that they mark, and the line laid over a fit."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+import lsviz
+from lsviz.engine.results.findings import findings
+from lsviz.engine.results.findings_overlay import polynomial
+
+RNG = np.random.default_rng(0)
+AGE = pd.Series(RNG.integers(18, 71, 6000), name="age")
+NOISE = pd.Series(RNG.standard_normal(6000), name="wage")
+WAGE = (20 - 0.01 * (AGE - 48) ** 2 + NOISE).rename("wage")
+SEX = pd.Series(RNG.choice(["Female", "Male"], 6000), name="sex")
+
+
+def numbers(sentence):
+    return [float(word.replace("−", "-")) for word in re.findall(r"−?\d+(?:\.\d+)?(?![\d.]*%)", sentence)]
+
+
+def test_a_hump():
+    result = lsviz.fit(AGE, WAGE)
+    course, summit, line = findings(result)
+    assert result.findings == [course.text, summit.text, line.text]
+    assert re.fullmatch(r"On average, wage rises as age goes from 18 to \d\d and falls from \d\d to 70\.", course.text)
+    assert numbers(course.text) == np.ravel(course.spans).tolist()
+    assert 40 <= course.spans[0][1] <= 48 <= course.spans[1][0] <= 56
+    ((low, high),) = summit.spans
+    assert summit.text == f"It peaks between {low:g} and {high:g}."
+    assert 40 < low < 48 < high < 56
+    assert line.text == "A straight line is rejected (p < 0.001)."
+
+
+def test_a_trough_and_a_plateau():
+    assert lsviz.fit(AGE, -WAGE).findings[1].startswith("It is lowest between 4")
+    plateau = findings(lsviz.fit(AGE, 0.3 * np.minimum(AGE, 40) + NOISE))[1]
+    assert plateau.text.startswith("It is highest between")
+    assert plateau.spans[0][0] > 35
+
+
+def test_not_rejected_is_not_worded_as_true():
+    course, line = lsviz.fit(AGE, NOISE).at_level(0.999).findings
+    assert re.fullmatch(r"No change in wage with age is detected \(p = .*\), which does not rule one out\.", course)
+    assert re.fullmatch(r"A straight line is not rejected \(p = .*\), which does not prove one\.", line)
+
+
+def test_many_turns_are_counted():
+    x = np.linspace(0, 1, 6000)
+    course = findings(lsviz.fit(x, np.sin(40 * np.pi * x) + 0.3 * NOISE, n_knots=100, order=3))[0]
+    assert re.match(r"On average, wage rises and falls with x, turning at least (38|39|40) times", course.text)
+
+
+@pytest.mark.parametrize("zone", [None, "America/New_York"])
+def test_dates_are_named_as_dates(zone):
+    days = pd.Series(pd.date_range("2020-01-01", periods=730, tz=zone), name="day")
+    course, summit, _ = lsviz.fit(days, -(((np.arange(730) - 365) / 200) ** 2) + 0.1 * NOISE[:730]).findings
+    assert "rises as day goes from 2020-01-01 to 2020-" in course
+    low, high = re.fullmatch(r"It peaks between (\d{4}-\d\d-\d\d) and (\d{4}-\d\d-\d\d)\.", summit).groups()
+    assert "2020-09" < low < "2020-12-31" < high < "2021-05"
+
+
+def test_few_values_are_named_exactly():
+    dose = pd.Series(RNG.choice([0, 0.125, 0.5, 2, 8], 6000), name="dose")
+    course, summit, _ = lsviz.fit(dose, NOISE + dose.map({0: 0, 0.125: 1, 0.5: 2, 2: 3, 8: 1})).findings
+    assert course == "On average, y rises as dose goes from 0 to 2 and falls from 2 to 8."
+    assert summit == "It peaks at 2."
+
+
+def test_two_values_have_no_line_to_test():
+    assert lsviz.fit(AGE > 40, (NOISE + (AGE > 40)).rename("wage")).findings[0].endswith("goes from 0 to 1.")
+
+
+def test_a_slope_says_where_its_band_leaves_zero():
+    result = lsviz.fit(AGE, WAGE, deriv=1)
+    above, below, tests = findings(result)
+    assert above.text.startswith("The slope of wage per unit of age is above zero where age is from 18 to 4")
+    assert below.text.startswith("It is below zero where age is from")
+    assert (result.predict(np.linspace(*above.spans[0])).band_lower > 0).all()
+    assert (result.predict(np.linspace(*below.spans[0])).band_upper < 0).all()
+    assert tests.text.endswith("and so is a constant slope (p < 0.001).")
+
+
+@pytest.mark.parametrize(("weights", "opening"), [([-1, 1], "Male is above Female"), ([1, -1], "Female is below Male")])
+def test_a_contrast_says_where_the_gap_is_and_how_large(weights, opening):
+    gap = 0.1 * np.maximum(AGE - 40, 0)
+    result = lsviz.contrast(AGE, (WAGE + gap * (SEX == "Male")).rename("wage"), SEX, weights)
+    first = findings(result)[0]
+    assert first.text.startswith(f"In wage, {opening} where age is from")
+    start, end, place, *size = numbers(first.text)
+    assert first.spans == ((start, end),)
+    assert 40 < start < 52
+    assert end == 70
+    row = result.predict([place]).iloc[0] * weights[1]
+    assert_allclose(size, [row.estimate, *sorted([row.band_lower, row.band_upper])], atol=0.006)
+    assert size[1] < 0.1 * (place - 40) < size[2]
+
+
+def test_no_gap_says_what_the_band_allows():
+    first, second = lsviz.contrast(AGE, WAGE, SEX, [-1, 1], level=0.999).findings
+    assert first.startswith("In wage, Male can't be told from Female anywhere (p = ")
+    assert second.startswith("That does not rule out a gap: at age 4")
+    assert numbers(second)[2] < 0 < numbers(second)[3]
+
+
+def test_several_covariates():
+    x = pd.DataFrame({"age": AGE, "shoe": RNG.random(6000)})
+    age, shoe = findings(lsviz.fit(x, WAGE, level=0.999))
+    assert age.text.startswith("At fixed shoe, wage both rises and falls with age")
+    assert shoe.text.startswith("No change in wage with shoe at fixed age is detected")
+    assert (age.axis, shoe.axis) == (0, 1)
+    gap = lsviz.contrast(x, (WAGE + 2 * (SEX == "Male")).rename("wage"), SEX, [-1, 1], level=0.999).findings
+    assert re.match(
+        r"In wage, Male is above Female over (all|\d\d%) of the region with data; at age \d\d, shoe", gap[0]
+    )
+    assert "but a constant gap is not" in gap[1]
+
+
+def test_doubtful_fits_carry_a_caveat():
+    assert "no bias correction" in lsviz.fit(AGE, WAGE, correction="none").findings[-1]
+    assert "miss some of the data's detail" in lsviz.fit(AGE, np.sin(AGE / 3) + NOISE, n_knots=1).findings[-1]
+
+
+@pytest.mark.parametrize("degree", [1, 2])
+def test_the_overlay_is_the_least_squares_polynomial(degree):
+    points, weights = np.array([[20.0, 40, 60]]), RNG.random(6000)
+    expected = np.polyval(np.polyfit(AGE, WAGE, degree, w=np.sqrt(weights)), points[0])
+    assert_allclose(polynomial(lsviz.fit(AGE, WAGE, sample_weight=weights), degree, points), expected)
+    assert_allclose(polynomial(lsviz.fit(AGE, WAGE, deriv=1), degree, points), -0.02 * (points[0] - 48), atol=0.03)
+
+
+def test_a_yes_or_no_response_is_spoken_of_as_a_share():
+    union = (np.random.default_rng(1).random(6000) < AGE / 100 + 0.2 * (SEX == "Male")).rename("union")
+    result = lsviz.fit(AGE, union)
+    assert result.findings[0].startswith("On average, the share with union = 1 rises as age goes from")
+    change = result.difference(20, 60)
+    assert f"the share with union = 1 is {100 * change.estimate:.1f} percentage points" in str(change)
+    gap = lsviz.contrast(AGE, union, SEX, [-1, 1]).findings[0]
+    assert 12 < float(re.search(r"the gap is ([\d.]+) percentage points", gap).group(1)) < 28

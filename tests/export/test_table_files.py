@@ -1,0 +1,79 @@
+"""The table for reading, and as files."""
+
+import io
+from functools import partial
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+from openpyxl import load_workbook
+
+import lsviz
+from lsviz.engine.results.wording import decimals_for, show_y
+from lsviz.export.table import readable, save_table, table_excel, table_latex
+
+RNG = np.random.default_rng(0)
+X = pd.Series(RNG.integers(18, 66, 900), name="=cost_$ & 5%")
+Y = pd.Series(X - 40 + RNG.standard_normal(900), name="=wage")
+FIT = lsviz.fit(X, Y)
+read_excel = partial(pd.read_excel, engine="calamine")
+
+
+@pytest.mark.parametrize(
+    ("value", "se", "shown"),
+    [
+        (12.3456, 0.25, "12.35"),
+        (-1234567.8, 4321, "−1,234,568"),
+        (-0.0001, 0.5, "0.00"),
+        (1.23456e-12, 2e-14, "1.235e-12"),
+        (1.23456e15, 2e13, "1.235e+15"),
+        (2.5, 0, "2.50000"),
+        (np.nan, 1, ""),
+    ],
+)
+def test_numbers_show_what_their_error_allows(value, se, shown):
+    assert show_y(value, decimals_for(se, abs(value))) == shown
+
+
+def test_the_readable_table():
+    frame = FIT.table([20, 60, 99])
+    shown = readable(FIT, frame)
+    assert list(shown) == [X.name, "Estimate", "Std. error", "95% interval", "95% band"]
+    assert shown.iloc[2].tolist() == ["99", "", "", "", ""]
+    band = shown["95% band"][:2].str.replace("−", "-").str.split(" to ", expand=True).astype(float)
+    assert_allclose(band, frame[["band_lower", "band_upper"]][:2], atol=0.0051)
+
+
+def test_a_contrasts_readable_table_has_its_groups():
+    result = lsviz.contrast(X, Y, np.arange(900) % 2 == 0, [-1, 1])
+    assert list(readable(result, result.table()))[1:4] == ["group False (fit)", "group True (fit)", "Contrast"]
+
+
+def test_files_hold_every_number(tmp_path):
+    frame = FIT.table([20, 60, 99])
+    for name, read in (("a.csv", pd.read_csv), ("a.XLSX", read_excel)):
+        save_table(FIT, frame, tmp_path / name)
+        assert_allclose(read(tmp_path / name), frame, rtol=1e-13)
+    with pytest.raises(lsviz.InputError, match=r"\.csv, \.xlsx or \.tex"):
+        save_table(FIT, frame, tmp_path / "a.doc")
+
+
+def test_excel_runs_no_formula():
+    book = load_workbook(io.BytesIO(table_excel(FIT, FIT.table(), ["=1+1"])))
+    assert book["Estimates"]["A1"].value == X.name
+    assert not any(cell.data_type == "f" for sheet in book for row in sheet.rows for cell in row)
+
+
+@pytest.mark.parametrize(("start", "zone"), [("2020-01-01", "Asia/Tokyo"), ("1850-01-01", None)])
+def test_excel_keeps_dates(start, zone):
+    result = lsviz.fit(pd.Series(pd.date_range(start, periods=900, tz=zone), name="day"), Y)
+    found = read_excel(io.BytesIO(table_excel(result, result.table()))).day
+    assert pd.to_datetime(found).tolist() == result.table().day.dt.tz_localize(None).tolist()
+
+
+def test_latex_escapes_text():
+    lines = table_latex(FIT, FIT.table([20])).splitlines()
+    assert lines[6].strip() == r"=cost\_\$ \& 5\% & Estimate & Std. error & 95\% interval & 95\% band \\"
+    assert lines[8].strip().startswith("20 & $-$")
+    assert "".join(lines).isascii()
