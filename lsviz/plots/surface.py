@@ -81,7 +81,7 @@ def map_figure(
 def plane_figure(traces: list[Trace], result: Result, pair: Pair) -> Figure:
     """Traces over two covariates."""
     xaxis, yaxis = (theme.data_axis(result.axes[i], result.ends[i], 0) for i in pair)
-    return theme.figure(traces, xaxis=xaxis, yaxis=yaxis, showlegend=False, margin={"l": 58, "r": 12, "t": 10, "b": 48})
+    return theme.figure(traces, xaxis=xaxis, yaxis=yaxis, showlegend=False, margin=theme.MARGIN | {"t": 10})
 
 
 def surface_figure(result: Result, pair: Pair, held: Sequence[float]) -> Figure:

@@ -1,11 +1,10 @@
 """One colour for each quantity, readable on light and dark backgrounds and with colour blindness, and one layout."""
 
 import html
-import json
 from typing import Any
 
 import numpy as np
-import pandas as pd
+import orjson
 
 from lsviz.engine.arrays import Floats
 from lsviz.engine.inputs.axis import Axis
@@ -24,6 +23,7 @@ OVERLAY = "#a87c4f"  # a straight line or a parabola laid over a fit
 AWAY = VARIANCE  # where a band excludes zero
 GROUPS = (FIT, BIAS, VARIANCE, CORRECTED, "#56b4e9", "#8c6d4f", "#d55e00")
 HEIGHTS = "Viridis"  # the colour scale for a surface's height
+MARGIN = {"l": 58, "r": 12, "t": 34, "b": 48}
 BAND_OPACITY = 0.24
 EDGE_OPACITY = 0.7  # of a band's outline, which keeps it plain on a dark background
 
@@ -99,7 +99,7 @@ def figure(traces: list[Trace], **layout: Any) -> Figure:
             "font": {"family": '"Source Sans", "Source Sans Pro", system-ui, sans-serif', "size": 14, "color": TEXT},
             "paper_bgcolor": "rgba(0,0,0,0)",
             "plot_bgcolor": "rgba(0,0,0,0)",
-            "margin": {"l": 58, "r": 12, "t": 34, "b": 48},
+            "margin": dict(MARGIN),
             "legend": {
                 "orientation": "h",
                 "x": 0,
@@ -122,17 +122,9 @@ def figure(traces: list[Trace], **layout: Any) -> Figure:
 
 def to_json(value: Any) -> str:
     """A figure as JSON, with null for NaN."""
-    return json.dumps(_plain(value), allow_nan=False, separators=(",", ":"))
+    return orjson.dumps(value, _as_list, orjson.OPT_SERIALIZE_NUMPY).decode()
 
 
-def _plain(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
-    if isinstance(value, pd.Series | pd.Index):
-        value = value.to_numpy()
-    if isinstance(value, np.ndarray | np.generic):
-        finite = value.dtype.kind != "f" or np.isfinite(value).all()
-        return (value if finite else np.where(np.isfinite(value), value.astype(object), np.array(None))).tolist()
-    if isinstance(value, list | tuple):
-        return [(item if item - item == 0 else None) if type(item) is float else _plain(item) for item in value]
-    return None if isinstance(value, float) and not np.isfinite(value) else value
+def _as_list(values: Any) -> list[Any]:
+    """For what orjson doesn't take itself, such as a column of a table."""
+    return values.tolist()

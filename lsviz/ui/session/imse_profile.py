@@ -4,13 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 
-import numpy as np
 import pandas as pd
 
 from lsviz.engine.arrays import Floats
 from lsviz.engine.selection.imse import Scorer, asymptotic_curve
 
-_GROWTH = 1.12  # from one count to the next, past the usual ones
+_GROWTH = 1.2  # from one count to the next, past the usual ones
 
 
 @dataclass(frozen=True)
@@ -21,17 +20,17 @@ class ImseProfile:
     curve: pd.DataFrame
     rules: dict[str, int]
     true_scorer: Scorer | None
-    _further: dict[tuple[Scorer, int], Floats] = field(default_factory=dict)
+    _further: dict[tuple[Scorer | int, ...], pd.DataFrame] = field(default_factory=dict)
 
     @cached_property
     def truth(self) -> pd.DataFrame | None:
         return self.true_scorer.curve(self.curve.n_knots.tolist()) if self.true_scorer else None
 
-    def further_counts(self, count: int, allowed: Callable[[int], int]) -> list[int]:
-        """Ever sparser counts after the usual ones, up to this one."""
+    def further_counts(self, count: int, most: int, allowed: Callable[[int], int]) -> list[int]:
+        """Ever sparser counts after the usual ones, until one reaches ``count``. None overshoots it past ``most``."""
         counts, last = [], int(self.curve.n_knots.max())
         while last < count:
-            last = allowed(min(max(last + 1, int(last * _GROWTH)), count))
+            last = allowed(min(max(last + 1, int(last * _GROWTH)), max(count, most)))
             counts.append(last)
         return counts
 
@@ -50,8 +49,8 @@ class ImseProfile:
         """Each count is scored once, for all the frames of a slider that reach it."""
         if not counts:
             return curve
-        if missing := [count for count in counts if (scorer, count) not in self._further]:
-            rows = scorer.curve(missing).to_numpy()
-            self._further.update(((scorer, count), row) for count, row in zip(missing, rows, strict=True))
-        rows = np.vstack([curve.to_numpy(), *(self._further[scorer, count] for count in counts)])
-        return pd.DataFrame(rows, columns=curve.columns).astype({"n_knots": int})
+        key = (scorer, *counts)
+        if key not in self._further:
+            shorter = self._extended(curve, scorer, counts[:-1])
+            self._further[key] = pd.concat([shorter, scorer.curve(counts[-1:])], ignore_index=True)
+        return self._further[key]
