@@ -1,5 +1,5 @@
-// What every page needs from the browser: presentation mode, a theme that lasts, and icons that aren't read aloud.
-// shared.js is joined to this file.
+// What every page needs from the browser: a heading, the manual, presentation mode, a theme that lasts,
+// and icons that aren't read aloud. shared.js is joined to this file.
 
 const PRESENTING = "lsviz-presenting";
 
@@ -12,7 +12,7 @@ function presentButton() {
   };
   button.onclick = () => {
     const on = !document.documentElement.classList.contains(PRESENTING);
-    const open = document.querySelector("[data-testid=stSidebar]")?.ariaExpanded === "true";
+    const open = document.querySelector("[data-testid=stSidebar]")?.dataset.collapsed === "false";
     if (on === open) document.querySelector(on ? "[data-testid=stSidebarCollapseButton] button" : "[data-testid=stExpandSidebarButton]")?.click();
     show(on);
     sessionStorage.setItem(PRESENTING, on);
@@ -35,12 +35,9 @@ function shareTheme(addresses) {
 
 // An icon is a ligature of its name, which a screen reader would read as part of the button: "undo Undo".
 function hideIconNames() {
-  const names = { stSidebarCollapseButton: "Hide the settings", stExpandSidebarButton: "Show the settings" };
   const hide = () => {
     for (const icon of document.querySelectorAll(':is([data-testid=stIconMaterial], span[role=img][aria-label$=" icon"]):not([aria-hidden])')) {
       icon.ariaHidden = true;
-      const button = icon.closest("button"), name = names[icon.closest("[data-testid$=SidebarButton], [data-testid$=CollapseButton]")?.dataset.testid];
-      if (button && name) button.ariaLabel = name;
     }
   };
   const inChart = ({ target }) => target.closest?.(".lsviz-chart, .lsviz-sliders");
@@ -54,6 +51,10 @@ export default function ({ data, parentElement }) {
     shareTheme(data.addresses);
     hideIconNames();
   }
-  if (!parentElement.querySelector("h1")) parentElement.append(element("h1", { className: "lsviz-unseen" }), presentButton());
+  if (!parentElement.querySelector("h1")) {
+    const corner = element("div", { className: "lsviz-corner" });
+    corner.append(element("a", { href: appUrl(data.manual), target: "_blank", textContent: "Manual" }), presentButton());
+    parentElement.append(element("h1", { className: "lsviz-unseen" }), corner);
+  }
   parentElement.querySelector("h1").textContent = data.heading;
 }

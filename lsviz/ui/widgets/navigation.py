@@ -7,7 +7,7 @@ import streamlit as st
 from lsviz.paths import ROOT
 from lsviz.settings.view import View
 from lsviz.ui.session import history, state
-from lsviz.ui.widgets import components, frames
+from lsviz.ui.widgets import components, frames, manual
 
 
 def pages() -> dict[str, Any]:
@@ -26,7 +26,8 @@ def current_page() -> Any:
     known = pages()
     page = st.navigation(list(known.values()), position="top")
     st.set_page_config(page_title=f"{page.title} · lsviz")
-    components.mount(("shared.js", "page.js"), "page", {"heading": page.title, "addresses": list(known)}, None)
+    data = {"heading": page.title, "addresses": list(known), "manual": manual.FIRST_PAGE}
+    components.mount(("shared.js", "page.js"), "page", data, None)
     frames.yield_to_this_run()
     return page
 
