@@ -26,6 +26,17 @@ function scaleFonts(part, scale) {
   }
 }
 
+// What must be said under a figure, such as that its points are thinned, goes into the saved picture too.
+function captioned({ data, layout }) {
+  const words = layout.meta?.captions?.join(" ").replaceAll("<", "&lt;");
+  if (!words) return { data, layout };
+  const lines = words.match(new RegExp(`\\S.{0,${Math.floor(layout.width / 7)}}(?=\\s|$)`, "g"));
+  const below = { xref: "paper", yref: "paper", x: 0, y: 0, yanchor: "top", yshift: -52, align: "left", showarrow: false };
+  layout.annotations = [...(layout.annotations ?? []), { ...below, text: lines.join("<br>"), font: { size: 12 } }];
+  layout.margin.b = 62 + 16 * lines.length;
+  return { data, layout };
+}
+
 class Chart {
   constructor(parent) {
     this.root = parent.appendChild(element("div", { className: "lsviz-chart", role: "figure" }));
@@ -101,7 +112,8 @@ class Chart {
     else if (matchMedia("(pointer: coarse)").matches) layout.dragmode = false; // a finger scrolls the page
     this.size ??= this.measure();
     const [width, height, scale] = this.size;
-    if (scale !== 1) scaleFonts(layout, scale);
+    scaleFonts(layout, scale);
+    if (layout.margin?.t) layout.margin.t *= scale;
     Object.assign(layout, { width: width || 600, height: height || this.data.height, clickanywhere: this.data.clickable });
     return { data, layout };
   }
@@ -131,7 +143,7 @@ class Chart {
     const { Icons, downloadImage } = this.Plotly;
     const save = () => {
       const { width, height, scene } = this.plot.layout;
-      downloadImage(scene ? this.plot : this.figure(), { format: "svg", width, height, filename: `lsviz-${this.data.name}` });
+      downloadImage(scene ? this.plot : captioned(this.figure()), { format: "svg", width, height, filename: `lsviz-${this.data.name}` });
     };
     return (this.fixedConfig ??= {
       displaylogo: false, showSendToCloud: false, showTips: false, doubleClick: false,

@@ -11,6 +11,7 @@ from lsviz.plots import theme
 from lsviz.plots.theme import Figure, Trace, dots, line
 
 RULE_NAMES = {"auto": "automatic", "dpi": "plug-in rule", "rot": "rule of thumb", "imse": "lowest IMSE"}
+_DASHES = {"solid": "—", "dash": "– –", "dot": "· · ·"}
 _MOST_DECADES = 8
 _BELOW_RULES = 0.77  # the share of the height that is left under the rules' strip
 
@@ -28,32 +29,34 @@ def imse_figure(
 
     The error is on a log scale: with too few knots it can be a hundred times its least, and both must be seen.
     """
-    k = curve.n_knots
+    k, variance, bias2, imse = (curve[name].to_numpy() for name in ("n_knots", "variance", "bias2", "imse"))
     hover = "%{x} knots<br><b>IMSE: %{y:.3g}</b><br>"
     hover += "Variance: %{customdata[0]:.3g}<br>Bias²: %{customdata[1]:.3g}<extra></extra>"
-    low, high = _limits(curve, current[1], truth)
-    parts = curve[["variance", "bias2"]]
-    under = parts.clip(lower=low / 10)  # zero has no logarithm: the line leaves the chart instead of breaking
+    low, high = _limits(np.concatenate([imse, [current[1]], [] if truth is None else truth.imse.to_numpy()]))
+    floor = low / 10  # zero has no logarithm: the line leaves the chart instead of breaking
     traces = [
-        line("Variance", k, under.variance, theme.VARIANCE, hoverinfo="skip"),
-        line("Bias²", k, under.bias2, theme.BIAS, hoverinfo="skip"),
-        line("IMSE", k, curve.imse, theme.FIT, 3, hovertemplate=hover, customdata=parts.to_numpy()),
+        line("Variance", k, np.maximum(variance, floor), theme.VARIANCE, hoverinfo="skip"),
+        line("Bias²", k, np.maximum(bias2, floor), theme.BIAS, hoverinfo="skip"),
+        line("IMSE", k, imse, theme.FIT, 3, hovertemplate=hover, customdata=np.column_stack([variance, bias2])),
     ]
     if truth is not None:
         traces.append(line("True IMSE", k, truth.imse, theme.TRUTH, 2, "dash", hoverinfo="skip"))
     if asymptotic is not None:
         traces.append(line("Asymptotic", k, asymptotic, theme.QUIET, 2, "dot", hoverinfo="skip"))
+    best = k[np.argmin(np.nan_to_num(imse, nan=np.inf))]
+    key = _key([traces[2], *traces[:2], *traces[3:]])
     span = theme.padded(min(k.min(), current[0], *rules.values()), max(k.max(), current[0], *rules.values(), 1), 0.03)
-    traces.append(_in_use(current_name, current[0], max(current[1], low), span))
+    traces.append(_in_use(current_name, current[0], max(current[1], low), span, best))
     ticks = {"tickvals": k} if len(k) <= 8 else {}
     top = _BELOW_RULES if rules else 1
     guide = {"type": "line", "x0": current[0], "x1": current[0], "yref": "paper", "y0": 0, "y1": top, "layer": "below"}
     figure = theme.figure(
         traces,
         xaxis=theme.axis(title, range=span, showgrid=False, showline=True, ticks="outside", fixedrange=True, **ticks),
-        yaxis=theme.axis("Mean squared error (log scale)", domain=[0, top], fixedrange=True, **_log_axis(low, high)),
+        yaxis=theme.axis("Error (log scale)", domain=[0, top], fixedrange=True, **_log_axis(low, high)),
         shapes=[guide | {"line": {"color": theme.tint(theme.FIT, 0.4), "width": 1}}],
         hovermode="x",
+        **key,
     )
     if rules:
         figure["data"].append(_rule_marks(rules, span))
@@ -62,14 +65,26 @@ def imse_figure(
     return figure
 
 
-def _in_use(name: str, count: float, imse: float, span: list[float]) -> Trace:
-    """A ring, named where it stands."""
-    share = (count - span[0]) / (span[1] - span[0])
+def _key(lines: list[Trace]) -> dict[str, Any]:
+    """The legend as a line of text. In a narrow chart Plotly's own takes a row for each entry."""
+    entries = [
+        f'<span style="color:{own["line"]["color"]}"><b>{_DASHES[own["line"]["dash"]]}</b></span> {own["name"]}'
+        for own in lines
+    ]
+    rows = ["   ".join(entries[start : start + 3]) for start in range(0, len(entries), 3)]
+    above = {"xref": "paper", "yref": "paper", "x": 1, "y": 1, "xanchor": "right", "yanchor": "bottom", "yshift": 4}
+    words = {"text": "<br>".join(rows), "font": {"size": 13}, "align": "right", "showarrow": False}
+    return {"showlegend": False, "annotations": [above | words], "margin": theme.MARGIN | {"t": 17 + 17 * len(rows)}}
+
+
+def _in_use(name: str, count: float, imse: float, span: list[float], best: float) -> Trace:
+    """A ring, named on the side that the curves leave free."""
+    near_the_end = count > span[0] + 0.7 * (span[1] - span[0])
     return dots(name, [count], [imse], theme.FIT, hoverinfo="skip", cliponaxis=False, showlegend=False) | {
         "mode": "markers+text",
         "marker": {"size": 15, "color": "rgba(0,0,0,0)", "line": {"color": theme.FIT, "width": 3}},
         "text": [name],
-        "textposition": "top right" if share < 0.2 else "top left" if share > 0.8 else "top center",
+        "textposition": "top left" if near_the_end else "top right" if count < best else "bottom right",
     }
 
 
@@ -86,9 +101,8 @@ def _rule_marks(rules: Mapping[str, int], span: list[float]) -> Trace:
     }
 
 
-def _limits(curve: pd.DataFrame, current: float, truth: pd.DataFrame | None) -> tuple[float, float]:
+def _limits(totals: Floats) -> tuple[float, float]:
     """Every IMSE, and room under the valley for its two parts to cross."""
-    totals = np.concatenate([curve.imse, [current], [] if truth is None else truth.imse])
     totals = totals[totals > 0]
     if not len(totals):
         return 0.1, 1.0

@@ -9,7 +9,7 @@ from lsviz.ui.sidebar import upload
 from lsviz.ui.teaching.learn import trip
 from lsviz.ui.widgets import errors, navigation, progress, text
 
-st.set_page_config(page_icon=str(ASSETS / "icon.svg"), layout="wide", initial_sidebar_state="auto")
+st.set_page_config(page_icon=str(ASSETS / "icon.svg"), layout="wide", initial_sidebar_state=260)
 st.logo(str(ASSETS / "logo.svg"), size="large")
 st.html(ASSETS / "app.css")
 page = navigation.current_page()

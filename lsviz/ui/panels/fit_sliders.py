@@ -9,8 +9,8 @@ from hashlib import blake2b
 import numpy as np
 import streamlit as st
 
+from lsviz.engine.bases.base import DEGREES
 from lsviz.engine.inputs.options import MAX_WAVELET_ORDER, Options
-from lsviz.engine.results.describe import DEGREES
 from lsviz.engine.results.result import Fit
 from lsviz.errors import InputError
 from lsviz.settings.view import View

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from lsviz.engine.selection.scoring import comparing
 from lsviz.plots.imse import imse_figure
 from lsviz.plots.theme import Figure
 from lsviz.ui.session.session import Session
@@ -9,21 +10,32 @@ from lsviz.ui.sidebar.basis import set_count
 from lsviz.ui.widgets.chart import Event, chart
 
 
-def figure(session: Session, asymptotic: bool = False, rules: bool = False, truth: bool = True) -> Figure:
-    """The curves reach the count in use. ``rules`` marks the count that each rule picks."""
+def figure(session: Session, asymptotic: bool = False, rules: bool = False, own: float | None = None) -> Figure:
+    """The curves reach the count in use. ``rules`` marks the count that each rule picks.
+
+    ``own`` is the IMSE of the knots in use, for a caller that has it already.
+    """
     fit, profile = session.fit, session.imse_profile
     count = round(float(np.prod(np.add(fit.asked, 1)) ** (1 / session.d) - 1), 6)  # the even grid with as many cells
-    further = profile.further_counts(int(np.ceil(count)), fit.allowed_count)
+    further = profile.further_counts(int(np.ceil(count)), fit.most_knots, fit.allowed_count)
     title = "Number of knots" if fit.movable_knots else "Number of knots (2^s − 1)"
     return imse_figure(
         profile.curve_with(further),
         profile.rules if rules else {},
-        (count, profile.scorer.score(fit.partition).imse),
+        (count, _in_use(session) if own is None else own),
         "In use" if fit.options.knots is None else "Your knots",
-        profile.truth_with(further) if truth else None,
+        profile.truth_with(further),
         profile.asymptotic_with(further) if asymptotic else None,
         title if session.d == 1 else f"{title} on each axis",
     )
+
+
+def _in_use(session: Session) -> float:
+    """Knots placed by hand get the score that Tune's verdict gives them."""
+    fit, scorer = session.fit, session.imse_profile.scorer
+    if fit.options.knots is not None:
+        scorer = comparing(scorer, [fit.partition])
+    return scorer.score(fit.partition).imse
 
 
 def draw(session: Session, height: int, asymptotic: bool = False, rules: bool = False) -> Figure:
