@@ -9,6 +9,7 @@ from lsviz.engine.arrays import Floats
 from lsviz.engine.inputs.axis import Axis
 from lsviz.engine.inputs.sample import Sample
 from lsviz.engine.results.result import Result
+from lsviz.engine.results.table import round_points
 from lsviz.plots import theme
 from lsviz.plots.layers import DEFAULT_LAYERS, curve_drawing, curve_marks, knots_mark, truth_mark
 from lsviz.plots.marks import Drawing, Mark, joined
@@ -75,7 +76,7 @@ def area(name: str, along: Axis, x: Floats, low: Floats, high: Floats, colour: s
 
 def hover_points(result: Result, along: int, held: Sequence[float]) -> Floats:
     """The round values that the hover snaps to, shape (d, n)."""
-    return points_along(np.linspace(*result.ends[along], _HOVER_POINTS), along, held)
+    return round_points(result, along, held, _HOVER_POINTS)
 
 
 def hover_trace(result: Result, cut: Section, drawing: Drawing) -> Trace:

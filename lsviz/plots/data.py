@@ -2,7 +2,6 @@
 
 from functools import lru_cache
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -15,15 +14,13 @@ from lsviz.plots.theme import QUIET, Trace, dots, padded, positions, tint
 MOST_DOTS = 2000
 _NOISY_ROWS = 400  # with fewer rows, points hide little and means are unsteady
 _NOISY_SHARE = 0.15  # of y's variance, explained by the bins
-_bins: WeakKeyDictionary[Sample, "Bins"] = WeakKeyDictionary()
 
 
 class Bins(NamedTuple):
-    """The mean x and y and the rows of each bin, and the share of y's variance that lies between the bins."""
+    """The mean x and y of each bin, and the share of y's variance that lies between the bins."""
 
     x: Floats
     y: Floats
-    rows: Ints
     explained: float
 
 
@@ -64,17 +61,18 @@ def means_mark(sample: Sample) -> Mark:
 
 def binned_means(sample: Sample) -> Bins:
     """Means within bins of the first covariate, weighted if the rows are. The bins don't depend on the knots."""
-    if sample not in _bins:
-        x, y, starts = sample.x[0], sample.y, _bin_starts(sample)
-        weights = getattr(sample, "weights", None)
-        weights = np.ones(sample.n) if weights is None else weights
-        total = np.add.reduceat(weights, starts)
-        x_mean, y_mean = (np.add.reduceat(weights * values, starts) / total for values in (x, y))
-        overall = np.average(y_mean, weights=total)
-        spread = weights @ (y - overall) ** 2
-        explained = float(total @ (y_mean - overall) ** 2 / spread) if spread > 0 else 1.0
-        _bins[sample] = Bins(x_mean, sample.centre + sample.scale * y_mean, np.diff(starts, append=sample.n), explained)
-    return _bins[sample]
+    return sample.cached("binned means", lambda: _binned_means(sample))
+
+
+def _binned_means(sample: Sample) -> Bins:
+    x, y, starts = sample.x[0], sample.y, _bin_starts(sample)
+    weights = np.ones(sample.n) if sample.weights is None else sample.weights
+    total = np.add.reduceat(weights, starts)
+    x_mean, y_mean = (np.add.reduceat(weights * values, starts) / total for values in (x, y))
+    overall = np.average(y_mean, weights=total)
+    spread = weights @ (y - overall) ** 2
+    explained = float(total @ (y_mean - overall) ** 2 / spread) if spread > 0 else 1.0
+    return Bins(x_mean, sample.centre + sample.scale * y_mean, explained)
 
 
 def _bin_starts(sample: Sample) -> Ints:

@@ -13,7 +13,7 @@ from lsviz.plots.curve import drawing_figure, hover_points, number_format, unsee
 from lsviz.plots.data import MOST_DOTS, means_mark, points_mark
 from lsviz.plots.layers import DEFAULT_LAYERS, chosen_layers, curve_marks, has_dots, in_paint_order, y_range
 from lsviz.plots.marks import Dash, Drawing, Mark
-from lsviz.plots.section import possible, section
+from lsviz.plots.section import Section, possible, section
 from lsviz.plots.theme import Figure, Trace, literal, positions
 from lsviz.plots.titles import beyond_caption, data_captions, y_title
 
@@ -45,15 +45,14 @@ def groups_drawing(
     with_dots = {label: fits[label].adjusted_sample for label in in_full if has_dots(contrast)}
     rows = sum(sample.n for sample in with_dots.values())
     marks: list[Mark] = []
-    cuts = []
-    for position, (label, fit) in enumerate(fits.items()):
-        cuts.append(section(fit, along, held))
-        own = curve_marks(cuts[-1], [n for n in shown if n == "fit" or (label in in_full and n != "corrected")])
+    cuts = [section(fit, along, held) for fit in fits.values()]
+    for position, (label, cut, rank) in enumerate(zip(fits, cuts, _from_the_top(cuts), strict=True)):
+        own = curve_marks(cut, [n for n in shown if n == "fit" or (label in in_full and n != "corrected")])
         if (sample := with_dots.get(label)) and "points" in shown:
             own.append(points_mark(sample, max(1, MOST_DOTS * sample.n // rows)))
         if sample and "binned" in shown:
             own.append(means_mark(sample))
-        marks += [_styled(mark, contrast.name(label), position, label in contrast.weights) for mark in own]
+        marks += [_styled(mark, contrast.name(label), position, rank, label in contrast.weights) for mark in own]
     marks.sort(key=lambda mark: mark.size)  # the strong lines go on top
     bounds = np.array([possible(fit) for fit in fits.values()])
     limits = y_range(cuts, marks if len(contrast.axes) == 1 else [], any(contrast.deriv), (bounds.min(), bounds.max()))
@@ -69,9 +68,16 @@ def groups_drawing(
     )
 
 
-def _styled(mark: Mark, name: str, position: int, compared: bool) -> Mark:
+def _from_the_top(cuts: Sequence[Section]) -> list[int]:
+    """Each curve's place in the legend, which lists them as they lie on the chart."""
+    known = [estimate[np.isfinite(estimate)] for estimate in (cut.columns["estimate"] for cut in cuts)]
+    heights = np.array([np.median(values) if len(values) else -np.inf for values in known])
+    return (np.argsort(np.argsort(-heights)) + 1).tolist()
+
+
+def _styled(mark: Mark, name: str, position: int, rank: int, compared: bool) -> Mark:
     colour, dash = group_style(position)
-    mark = replace(mark, colour=colour, group=name, rank=position + 1)
+    mark = replace(mark, colour=colour, group=name, rank=rank)
     if mark.layer == "fit":
         return replace(mark, name=name, dash=dash, size=3 if compared else 1.5)
     if mark.layer == "band":
@@ -86,13 +92,15 @@ def groups_figure(
     held: Sequence[float] = (),
     layers: Iterable[str] = DEFAULT_LAYERS,
 ) -> Figure:
-    """With many groups, the hover names the nearest curve."""
+    """With many groups, the legend stands beside the curves, and the hover names the nearest one."""
     drawing = groups_drawing(contrast, fits, layers, along=along, held=held)
     hovers = [_hover(contrast.name(label), fit, drawing, along, held) for label, fit in fits.items()]
     figure = drawing_figure(drawing, hovers)
-    figure["layout"]["legend"] |= {"tracegroupgap": 0}
+    layout = figure["layout"]
+    layout["legend"] |= {"tracegroupgap": 0}
     if len(fits) > _MOST_IN_FULL:
-        figure["layout"]["hovermode"] = "closest"
+        layout["hovermode"] = "closest"
+        layout["legend"] |= {"orientation": "v", "x": 1.01, "y": 1.08, "yanchor": "top", "font": {"size": 12}}
     return figure
 
 
@@ -100,5 +108,5 @@ def _hover(name: str, fit: Fit, drawing: Drawing, along: int, held: Sequence[flo
     points = hover_points(fit, along, held)
     estimates = fit.curve.at(points)
     form = number_format(estimates.estimate, estimates.se, drawing.shares)
-    x, hover = positions(drawing.axis, points[along]), f"{literal(name, 30)}: %{{y:{form}}}"
+    x, hover = positions(drawing.axis, points[along]), f"{literal(name, 30)} at %{{x}}: %{{y:{form}}}"
     return unseen(f"{literal(name, 30)} values", x, estimates.estimate, hover, legendgroup=literal(name))

@@ -6,6 +6,7 @@ import numpy as np
 
 from lsviz.engine.arrays import Floats
 from lsviz.engine.inputs.sample import Sample
+from lsviz.engine.results.findings_overlay import polynomial
 from lsviz.engine.results.result import Fit, Result
 from lsviz.engine.words import listing
 from lsviz.errors import InputError
@@ -56,9 +57,8 @@ def chosen_layers(result: Result, layers: Iterable[str] = DEFAULT_LAYERS) -> lis
     if unknown := sorted(wanted - {"data", *LAYERS}):
         raise InputError(f"There is no layer {unknown[0]!r}. Choose from {listing(['data', *LAYERS])}.")
     if "data" in wanted and has_dots(result):
-        samples = [result.adjusted_sample] if isinstance(result, Fit) else result.samples
-        many = sum(sample.n for sample in samples) > MOST_DOTS
-        wanted.add("binned" if many or all(map(suits_means, samples)) else "points")
+        many = sum(sample.n for sample in result.samples) > MOST_DOTS
+        wanted.add("binned" if many or all(map(suits_means, result.samples)) else "points")
     return [name for name in LAYERS if name in wanted]
 
 
@@ -149,8 +149,8 @@ def in_paint_order(marks: Iterable[Mark]) -> tuple[Mark, ...]:
 
 
 def _polynomial_mark(result: Result, cut: Section, layer: str) -> Mark:
-    x, known = np.linspace(cut.x[0], cut.x[-1], 100), np.isfinite(cut.columns["estimate"])
-    y = np.polynomial.Polynomial.fit(cut.x[known], cut.columns["estimate"][known], _DEGREES[layer])(x)
+    x = np.linspace(cut.x[0], cut.x[-1], 100)
+    y = polynomial(result, _DEGREES[layer], cut.at(x), cut.along)
     return Mark(
         layer, LAYERS[layer], "line", x, y, theme.OVERLAY, dash="solid" if layer == "line" else "dashdot", rank=7
     )

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from lsviz.engine.arrays import Bools, Floats
-from lsviz.engine.inference.grid import axis_grid, jumps_along
+from lsviz.engine.inference.grid import axis_grid
 from lsviz.engine.inputs.axis import Axis
 from lsviz.engine.inputs.sample import FEW_VALUES
 from lsviz.engine.results.result import Result
@@ -62,8 +62,7 @@ def _breaks(result: Result, along: int, x: Floats) -> list[int]:
     """The position of the first point after each jump. A covariate with few values is drawn through them."""
     if all(sample.distinct[along] <= FEW_VALUES for sample in result.samples):
         return []
-    knots = [m.partition.axes[along].knots for m in result.curve.models if jumps_along(m, along)]
-    after = np.unique(np.searchsorted(x, np.concatenate([[], *knots])))
+    after = np.unique(np.searchsorted(x, result.jumps_along(along)))
     return after[(after > 0) & (after < len(x) - 1)].tolist()
 
 

@@ -16,9 +16,10 @@ from lsviz.plots.marks import Mark
 def y_title(result: Result) -> tuple[str, bool]:
     """The y axis's title, and whether its numbers are shares."""
     shares = not any(result.deriv) and all(map(is_binary, result.samples))
+    share = f"share with {result.y_name} = 1"
     if isinstance(result, Contrast):
-        return f"{result.formula}, in {'share' if shares else result.target}", shares
-    return (f"Share with {result.y_name} = 1" if shares else result.target), shares
+        return f"{result.formula}, in {share if shares else result.target}", shares
+    return (f"S{share[1:]}" if shares else result.target), shares
 
 
 def data_captions(result: Result, samples: Sequence[Sample], dots: Sequence[Mark]) -> list[str]:
@@ -28,13 +29,13 @@ def data_captions(result: Result, samples: Sequence[Sample], dots: Sequence[Mark
     captions = thinning_caption(points, n) if points else []
     own = result.samples[0]
     if bins:
-        weighted = "weighted " if getattr(own, "weights", None) is not None else ""
+        weighted = "weighted " if own.weights is not None else ""
         mean = f"share with {result.y_name} = 1" if is_binary(own) else f"mean of {result.y_name}"
         captions.append(
             f"Each dot is the {weighted}{mean} in a bin of {result.axes[0].name} ({count(bins, 'bin')}, {n:,} rows)."
         )
-    if dots and getattr(own, "controls", None) is not None:
-        captions.append(f"The dots show {result.y_name} adjusted for the controls.")
+    if dots and own.controls:
+        captions.append(f"The dots show {result.y_name} adjusted for the controls, which are held at their means.")
     return captions
 
 

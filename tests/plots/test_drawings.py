@@ -1,0 +1,140 @@
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+import lsviz
+from lsviz.data.examples import EXAMPLES
+from lsviz.plots.curve import curve_figure
+from lsviz.plots.groups import groups_drawing
+from lsviz.plots.layers import LAYERS, available_layers, chosen_layers, curve_drawing
+
+
+def survey(n=3000, noise=40):
+    rng = np.random.default_rng(0)
+    age = rng.integers(18, 81, n)
+    table = pd.DataFrame({"age": age, "wage": 120 - 0.05 * (age - 50) ** 2 + rng.normal(0, noise, n)})
+    return table.assign(sex=rng.choice(["f", "m"], n), weight=rng.uniform(0.2, 5, n), union=rng.integers(0, 2, n))
+
+
+TABLE = survey()
+FIT = lsviz.fit(TABLE.age, TABLE.wage, n_knots=4)
+
+
+def mark(drawing, layer):
+    (found,) = (mark for mark in drawing.marks if mark.layer == layer)
+    return found
+
+
+def bins_of(x, means):
+    """The bin of each row, from the means alone: a bin grows until its mean x is the one that was drawn."""
+    values, edges = np.unique(x), [-np.inf]
+    for mean in means:
+        edges.append(
+            next(v for v in values[values > edges[-1]] if np.isclose(x[(x > edges[-1]) & (x <= v)].mean(), mean))
+        )
+    return pd.cut(x, edges)
+
+
+@pytest.mark.parametrize(
+    ("n", "noise", "expected"), [(200, 200, "points"), (1000, 5, "points"), (1000, 200, "binned"), (3000, 5, "binned")]
+)
+def test_large_or_noisy_samples_open_on_binned_means(n, noise, expected):
+    table = survey(n, noise)
+    assert chosen_layers(lsviz.fit(table.age, table.wage, n_knots=2)) == [expected, "fit", "band"]
+
+
+def test_binned_means_are_the_means_of_all_the_rows_with_ties_kept_together():
+    dots = mark(curve_drawing(FIT), "binned")
+    bins = bins_of(TABLE.age, dots.x)
+    assert bins.notna().all()
+    assert_allclose(dots.y, TABLE.wage.groupby(bins).mean())
+
+
+def test_bins_reach_into_the_tail_of_a_skewed_covariate():
+    x = np.random.default_rng(0).lognormal(size=20_000)
+    dots = mark(curve_drawing(lsviz.fit(x, np.log(x), n_knots=3)), "binned")
+    assert np.sum(dots.x > np.quantile(x, 0.98)) >= 3  # equal counts would give it one dot at most
+    assert np.sum(dots.x < np.median(x)) >= 10
+
+
+def test_the_y_range_follows_what_is_shown():
+    points, means, bare = (curve_drawing(FIT, [*dots, "fit"]) for dots in (["points"], ["binned"], []))
+    assert np.ptp(points.limits) > 3 * np.ptp(means.limits) > 3 * np.ptp(bare.limits)
+    for drawing in (points, means, bare):
+        assert all(drawing.limits[0] < m.y.min() and m.y.max() < drawing.limits[1] for m in drawing.marks)
+
+
+def test_a_far_point_is_left_off_the_axis_with_a_word():
+    table = survey(500)
+    table.loc[0, "wage"] = 1e5
+    drawing = curve_drawing(lsviz.fit(table.age, table.wage, n_knots=2), ["points", "fit"])
+    assert drawing.limits[1] < 300
+    assert drawing.captions == ("1 point lies beyond the y axis.",)
+
+
+def test_a_derivative_is_shaded_exactly_where_its_band_leaves_zero():
+    slope = lsviz.fit(TABLE.age, TABLE.wage, deriv=1, n_knots=1)
+    drawing, table = curve_drawing(slope), slope.predict()
+    shaded = sum(table.age.between(*ends) for ends in mark(drawing, "away").x.reshape(-1, 3)[:, :2]) > 0
+    assert shaded.tolist() == ((table.band_lower > 0) | (table.band_upper < 0)).tolist()
+    assert 0 < shaded.mean() < 1
+    assert curve_figure(slope)["layout"]["yaxis"]["zeroline"]
+
+
+def test_only_a_curve_that_jumps_is_broken_however_close_its_knots():
+    x = np.r_[np.linspace(0, 1, 500), np.linspace(0.5, 0.500001, 100)]
+    y, knots = np.random.default_rng(0).normal(size=600), [0.5, 0.500001]
+    smooth, jumpy = (mark(curve_drawing(lsviz.fit(x, y, knots=knots, basis=b)), "fit") for b in ("spline", "piecewise"))
+    assert not np.isnan(smooth.y).any()
+    assert jumpy.x[np.isnan(jumpy.y)].tolist() == knots
+
+
+def test_a_response_of_zeros_and_ones_is_drawn_as_shares():
+    x = np.linspace(0, 1, 800)
+    event = pd.Series(np.random.default_rng(0).random(800) < x**4, name="default")
+    drawing = curve_drawing(lsviz.fit(x, event))
+    assert (drawing.title, drawing.shares) == ("Share with default = 1", True)
+    assert "share with default = 1" in drawing.captions[0]
+    assert -0.06 < drawing.limits[0] < drawing.limits[1] < 1.06
+
+
+@pytest.mark.parametrize(("layer", "degree"), [("line", 1), ("parabola", 2)])
+def test_an_overlay_is_the_least_squares_polynomial(layer, degree):
+    overlay = mark(curve_drawing(FIT, [layer]), layer)
+    assert_allclose(overlay.y, np.polyval(np.polyfit(TABLE.age, TABLE.wage, degree), overlay.x))
+
+
+def test_the_hover_snaps_to_whole_years_and_gives_their_numbers():
+    hover = curve_figure(FIT)["data"][-1]
+    assert hover["x"] == list(range(18, 81))
+    expected = FIT.predict(hover["x"])
+    assert_allclose(hover["y"], expected.estimate)
+    assert_allclose(hover["customdata"], expected[["ci_lower", "ci_upper", "band_lower", "band_upper"]])
+
+
+def test_every_layer_that_is_offered_draws_something_of_its_own_look():
+    offered = available_layers(FIT, has_truth=True)
+    marks = curve_drawing(FIT, LAYERS, truth=lambda x, deriv: x[0]).marks
+    assert sorted(mark.layer for mark in marks) == sorted(offered) == sorted(LAYERS)
+    assert len({(mark.kind, mark.colour, mark.dash, mark.size) for mark in marks}) == len(marks)
+    with pytest.raises(lsviz.InputError, match="no layer 'bnad'"):
+        curve_drawing(FIT, ["bnad"])
+
+
+def test_groups_say_that_their_points_are_thinned():
+    drawing = groups_drawing(lsviz.contrast(TABLE.age, TABLE.wage, TABLE.sex, [-1, 1]), layers=["points", "fit"])
+    drawn = sum(len(mark.x) for mark in drawing.marks if mark.layer == "points")
+    assert drawing.captions[0] == f"The points are a random {drawn:,} of the 3,000 rows."
+
+
+def test_twenty_groups_each_have_a_look_of_their_own():
+    contrast = lsviz.contrast(TABLE.age, TABLE.wage, TABLE.index % 20, [1] * 20, n_knots=0)
+    assert len({(mark.colour, mark.dash) for mark in groups_drawing(contrast).marks if mark.legend}) == 20
+
+
+def test_with_two_covariates_the_groups_axis_follows_the_curves():
+    table = EXAMPLES["penguins"].load()
+    x = table[["flipper_length_mm", "bill_length_mm"]]
+    low, high = groups_drawing(lsviz.contrast(x, table.body_mass_g, table.sex, [-1, 1]), held=[197, 44]).limits
+    assert 2000 < low < high < 7000
