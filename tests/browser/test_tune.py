@@ -10,8 +10,8 @@ from playwright.sync_api import expect
 
 import lsviz
 from lsviz.data.simulated import Simulation
-from tests.browser.driver import App
 from lsviz.engine.inputs.split import inference_half
+from tests.browser.driver import App
 
 BUMP = Simulation("model3").draw()
 

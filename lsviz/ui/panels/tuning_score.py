@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from lsviz.engine.bases.partition import Partition
-from lsviz.engine.selection.imse import Scorer, true_scorer
+from lsviz.engine.selection.imse import Scorer
 from lsviz.engine.selection.knot_search import even_partition
 from lsviz.engine.selection.scoring import comparing
 from lsviz.engine.words import by_axis
@@ -29,12 +29,12 @@ class Comparison:
     """The scores behind the verdict and the bars, all against one target that is fair to each partition."""
 
     def __init__(self, session: Session, pin: Pin | None = None) -> None:
-        self._session, self._pin = session, pin
+        self._truth, self._pin = session.imse_profile.true_scorer, pin
         self.partition, self.pilot = session.fit.partition, session.imse_profile.scorer
         even = even_partition(self.partition.n_knots, self.partition.ends)
         self._even = None if _same(self.partition, even) else even
-        rivals = [self._even, pin.partition if pin and pin.pilot is self.pilot else None]
-        self._scorer = comparing(self.pilot, [self.partition, *(rival for rival in rivals if rival is not None)])
+        self._all = [each for each in (self.partition, self._even, pin.partition if pin else None) if each is not None]
+        self._scorer = comparing(self.pilot, self._all)
 
     @cached_property
     def imse(self) -> float:
@@ -47,11 +47,7 @@ class Comparison:
 
     def true_imse(self, partition: Partition) -> float | None:
         """None unless the data is simulated."""
-        if not (known := self._session.simulation):
-            return None
-        problem, memo = self.pilot.problem, self._session.tuning.memo
-        truth = memo.get(("true scorer", problem.options), lambda: true_scorer(problem, known.mean, known.sd))
-        return truth.score(partition).imse
+        return self._truth.score(partition).imse if self._truth else None
 
     @property
     def verdict(self) -> str:
@@ -61,7 +57,7 @@ class Comparison:
         if self._even is not None:
             against.append(self._against("even knots", self._scorer.score(self._even).imse, self.true_imse(self._even)))
         if pin := self._pin:
-            scorer = self._scorer if pin.pilot is self.pilot else comparing(pin.pilot, [pin.partition])
+            scorer = self._scorer if pin.pilot is self.pilot else comparing(pin.pilot, self._all)
             against.append(self._against("the pinned fit", scorer.score(pin.partition).imse, pin.true_imse))
         knots = by_axis(self.partition.n_knots, "knot" if against else "evenly spaced knot")
         return f"{knots}: {', and '.join(against)}." if against else f"{knots}. Can you place them better?"
