@@ -3,10 +3,10 @@
 if (!window.lsvizFindings) {
   window.lsvizFindings = true;
 
-  const stripe = (root, span) => {
+  const stripe = (root, panel, span) => {
     const layout = root.querySelector(".js-plotly-plot")?._fullLayout;
-    if (!layout?.xaxis) return;
-    const { xaxis, yaxis } = layout;
+    const xaxis = layout?.[panel > 1 ? `xaxis${panel}` : "xaxis"], yaxis = layout?.yaxis;
+    if (!xaxis) return;
     const [left, right] = span.map((end) => xaxis.d2p(end));
     if (right < 0 || left > xaxis._length) return; // zoomed out of view
     const [from, to] = [Math.max(left, 0), Math.min(right, xaxis._length)];
@@ -22,7 +22,7 @@ if (!window.lsvizFindings) {
     if (!finding) return;
     for (const name of finding.dataset.charts.split(" ")) {
       const root = document.querySelector(`[data-chart="${name}"]`);
-      for (const span of root ? JSON.parse(finding.dataset.spans) : []) stripe(root, span);
+      for (const span of root ? JSON.parse(finding.dataset.spans) : []) stripe(root, finding.dataset.panel, span);
     }
   };
 

@@ -2,7 +2,15 @@
 
 import streamlit as st
 
-from lsviz.ui.panels import downloads, fit_sliders, groups_panel, layers_panel, notes_panel
+from lsviz.ui.panels import (
+    downloads,
+    findings_panel,
+    fit_sliders,
+    groups_panel,
+    layers_panel,
+    notes_panel,
+    numbers_panel,
+)
 from lsviz.ui.session.session import current
 from lsviz.ui.widgets import text
 from lsviz.ui.widgets.chart import chart
@@ -25,8 +33,9 @@ if session.d > 1:
     groups_panel.slice_controls(contrast)
 layers_panel.pick(contrast, groups_panel.truth(session, contrast) is not None)
 with headline:
-    text.headline(groups_panel.verdict(contrast))
+    findings_panel.show(session, contrast, "groups contrast", headline=True)
 
 with st.container(key="follows-notes"):
     notes_panel.draw(session, contrast)
+numbers_panel.show(session, contrast)
 downloads.downloads(session, contrast, {name.title(): frame.charts[name] for name in labels}, (column, weights))

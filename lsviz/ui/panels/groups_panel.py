@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from lsviz.engine.results.contrast import MAX_GROUPS, Contrast
-from lsviz.engine.results.notes import show_p
+from lsviz.engine.results.contrast import Contrast
+from lsviz.engine.results.groups import MAX_GROUPS
 from lsviz.engine.results.result import Fit
 from lsviz.errors import InputError
 from lsviz.plots.curve import captions, curve_figure
@@ -154,11 +154,3 @@ def _all_fits(session: Session, column: str, contrast: Contrast) -> dict[Any, Fi
             with suppress(InputError):
                 fits[label] = session.inference.group_fit(column, position, contrast.options)
     return {label: fits[label] for label in groups.labels if label in fits}
-
-
-def verdict(contrast: Contrast) -> str:
-    p_value, options = contrast.p_value, contrast.options
-    finding = "differs from zero somewhere" if p_value < 1 - options.level else "could be zero everywhere"
-    shown = show_p(p_value, 1 / options.draws) if abs(p_value - 1 + options.level) > 0.001 else f"p = {p_value:.4f}"
-    target = contrast.target
-    return f"In {target}, {contrast.formula} {finding} (test of no difference anywhere: {shown})."
