@@ -1,12 +1,17 @@
 """Results as users get them, able to draw themselves. Plotly and Matplotlib are loaded only when they do."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 from lsviz.api.printing import printable
 from lsviz.engine.results.contrast import Contrast
 from lsviz.engine.results.result import Fit, Result
+from lsviz.export.caption import caption
+from lsviz.export.figure_options import PanelName
+from lsviz.plots.layers import DEFAULT_LAYERS
 
 if TYPE_CHECKING:
+    import matplotlib.figure
     import plotly.graph_objects
 
 
@@ -25,6 +30,64 @@ class _Presentable(Result):
         from lsviz.plots.overview import overview
 
         return Figure(overview(self))
+
+    def figure(
+        self,
+        *,
+        panels: Sequence[PanelName] | PanelName | None = None,
+        layers: Sequence[str] = DEFAULT_LAYERS,
+        width: float | None = None,
+        height: float | None = None,
+        dpi: int = 300,
+        font_size: float = 8,
+        title: str = "",
+        x_label: str | None = None,
+        y_label: str | None = None,
+        legend: bool = True,
+        grey: bool = False,
+        along: str | int = 0,
+        held: Mapping[str, Any] | None = None,
+    ) -> "matplotlib.figure.Figure":
+        """The result as a Matplotlib figure for print. Its ``savefig`` writes PDF, SVG and PNG.
+
+        Parameters
+        ----------
+        panels : list of {'curve', 'slope', 'groups', 'map', 'slices'}, optional
+            By default the curve, a contrast under its groups, or the map of several covariates.
+        layers : list of {'data', 'points', 'binned', 'fit', 'band', 'pointwise', 'corrected', 'knots', 'line',
+                'parabola'}
+            'data' is points or binned means, whichever suits the rows.
+        width, height : float, optional
+            In inches. By default a journal's column of 3.5, or its page of 7 for slices, and a height to suit.
+        dpi : int
+            The resolution of a PNG.
+        font_size : float
+            In points. Lines and dots grow with it.
+        title, x_label, y_label : str, optional
+            Drawn as typed. The labels are by default the columns' names.
+        legend, grey : bool
+            Whether there is a legend, and whether the figure is in greyscale.
+        along : str or int
+            With several covariates, the one across the page.
+        held : dict, optional
+            The other covariates' values by name, by default those of a central row.
+
+        Examples
+        --------
+        >>> import lsviz
+        >>> table = lsviz.EXAMPLES["nile"].load()
+        >>> figure = lsviz.fit(table.year, table.flow).figure(panels=["curve", "slope"], grey=True)
+        >>> len(figure.axes)
+        2
+        """
+        options = {name: value for name, value in locals().items() if name != "self"}
+        from lsviz.export.figure import print_figure
+
+        return print_figure(self, **options)
+
+    def caption(self, **options: Any) -> str:
+        """A caption for the ``figure`` with these options: what it shows, and what its band assumes."""
+        return caption(self, **options)
 
 
 class FitResult(Fit, _Presentable):

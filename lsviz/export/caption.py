@@ -1,0 +1,84 @@
+"""A caption for a print figure, which says what its panels show and what the band assumes."""
+
+from collections.abc import Iterator
+from string import ascii_lowercase
+from typing import Any
+
+import numpy as np
+
+from lsviz.engine.results.contrast import Contrast
+from lsviz.engine.results.describe import describe_design
+from lsviz.engine.results.result import Fit, Result
+from lsviz.engine.results.wording import in_shares, quantity, show_level
+from lsviz.engine.words import by_axis, count, listing
+from lsviz.export.figure_options import FigureOptions
+from lsviz.export.figure_panels import Map, Panel, panels_of
+from lsviz.plots.marks import Drawing
+from lsviz.plots.surface import rows_caption
+
+_LAYERS = {
+    "pointwise": "Thin dashed lines are {level} pointwise confidence intervals.",
+    "corrected": "The dotted line is the bias-corrected estimate.",
+    "line": "The straight line is fitted by least squares.",
+    "parabola": "The parabola is fitted by least squares.",
+    "knots": "Vertical lines mark the knots.",
+    "away": "Vertical shading marks where the band excludes zero.",
+}
+
+
+def caption(result: Result, **options: Any) -> str:
+    """For the figure with the same options, which are the fields of ``FigureOptions``."""
+    return describe_panels(result, panels_of(result, FigureOptions(**options)))
+
+
+def describe_panels(result: Result, panels: list[Panel]) -> str:
+    letters = [f"({letter}) " if len(panels) > 1 else "" for letter in ascii_lowercase[: len(panels)]]
+    sentences = [f"{letter}{_subject(panel)}" for letter, panel in zip(letters, panels, strict=True)]
+    sentences.append(f"Partitioning-based least squares: {_method(result)}{describe_design(result.samples[0])}.")
+    sentences += [f"The slope is from a fit of its own: {_method(p.result)}." for p in panels if p.kind == "slope"]
+    drawings = [panel.content for panel in panels if isinstance(panel.content, Drawing)]
+    sentences += _layers(result, {mark.layer for drawing in drawings for mark in drawing.marks})
+    sentences += [sentence for drawing in drawings for sentence in drawing.captions]
+    sentences += [s for panel in panels if isinstance(panel.content, Map) for s in _map(panel.result, panel.content)]
+    return " ".join(dict.fromkeys(sentences))
+
+
+def _subject(panel: Panel) -> str:
+    result, content = panel.result, panel.content
+    across = listing([axis.name for axis in content.axes]) if isinstance(content, Map) else content.axis.name
+    own_name = any(result.deriv) or in_shares(result)
+    target = quantity(result).removeprefix("the ") if own_name else f"mean of {result.target}"
+    subject = f"Estimated {target}"
+    if isinstance(result, Contrast):
+        names = listing(list(result.compared))
+        subject = f"{subject} for {names}" if panel.kind == "groups" else f"Contrast {result.formula} in the {target}"
+    return f"{subject}, against {across}{f', at {panel.held}' if panel.held else ''}."
+
+
+def _method(result: Result) -> str:
+    if isinstance(result, Contrast):
+        return f"{result.basis_name} for each group ({result.sizes})"
+    assert isinstance(result, Fit)
+    return f"{result.basis_name} with {by_axis(result.partition.n_knots, 'knot')}, {count(result.n, 'row')}"
+
+
+def _layers(result: Result, drawn: set[str]) -> Iterator[str]:
+    level = show_level(result.options)
+    if "band" in drawn:
+        whole = "the whole curve" if len(result.axes) == 1 else "the whole surface"
+        centre = ", centred on the bias-corrected estimate" if result.corrects else ""
+        yield f"The shaded band is a {level} confidence band for {whole} at once{centre}."
+    yield from (sentence.format(level=level) for layer, sentence in _LAYERS.items() if layer in drawn)
+    if drawn & {"band", "pointwise"}:
+        yield result.assumption
+        if not result.corrects:
+            yield "No correction is made for bias."
+
+
+def _map(result: Result, plane: Map) -> Iterator[str]:
+    if shown := plane.rows.shape[1]:
+        yield from rows_caption(result.samples[0], shown) or ["The points are the rows."]
+    if any(len(knots) for knots in plane.knots):
+        yield "White lines mark the knots."
+    if np.isnan(plane.heights).any():
+        yield "Regions with too little data are blank."

@@ -1,0 +1,118 @@
+"""Drawings and maps on Matplotlib's axes."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps, dates, ticker
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis as Scale
+from matplotlib.colorbar import Colorbar
+from matplotlib.colors import ListedColormap, to_rgba
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from lsviz.engine.arrays import Floats
+from lsviz.engine.inputs.axis import Axis
+from lsviz.export.figure_panels import Map
+from lsviz.plots import theme
+from lsviz.plots.marks import Drawing, Mark
+
+INK = "#222222"
+_POINTS_PER_PIXEL = 0.5  # a chart of about 500 pixels, printed 3.5 inches wide
+_DASHES = {"solid": "-", "dash": (0, (4, 2)), "dot": (0, (1, 1.5)), "dashdot": (0, (5, 1.5, 1, 1.5))}
+# Without colour, groups are told apart by their dashes, their dots' shapes and then their shade.
+_GREY_DASHES = (*_DASHES.values(), (0, (9, 2)), (0, (4, 1.2, 1, 1.2, 1, 1.2)), (0, (2, 3)))
+_GREY_SHADES = ("#000000", "#666666", "#aaaaaa")
+_GREY_MARKERS = ("o", "^", "s", "D")
+_GREYS = {"points": "#808080", "binned": "#555555", "band": "#666666", "away": "#999999", "knots": "#808080"}
+_GREYS |= {"line": "#808080", "parabola": "#555555"}
+
+
+def draw_drawing(axes: Axes, drawing: Drawing, grey: bool, scale: float) -> list[tuple[int, str, Artist]]:
+    """Returns the legend's entries, each with its rank. ``scale`` multiplies the sizes of lines and dots."""
+    entries, markers = [], {}
+    if drawing.zero:
+        axes.axhline(0, color=INK, linewidth=0.6 * scale, zorder=1.5)
+    for order, mark in enumerate(drawing.marks):
+        x, style = _along(drawing.axis, mark.x), _style(mark, grey, scale)
+        if mark.upper is not None:
+            axes.fill_between(x, mark.y, mark.upper, zorder=1 + order / len(drawing.marks), **style)
+            handle: Artist = Patch(**style)
+        else:
+            axes.plot(x, mark.y, zorder=1 + order / len(drawing.marks), **style)
+            dots = markers.get(mark.group, {}) if mark.group else {}
+            handle = Line2D([], [], **(dots | style))
+        if mark.kind == "dots" and grey:
+            markers[mark.group] = style | {"markersize": 3.5 * scale}
+        if mark.legend:
+            entries.append((mark.rank, mark.name, handle))
+    axes.set_xlim(*_along(drawing.axis, np.array(theme.padded(*drawing.ends, share=0.015))))
+    axes.set_ylim(*drawing.limits)
+    _tick(axes.xaxis, drawing.axis, drawing.ends)
+    if drawing.shares:
+        axes.yaxis.set_major_formatter(ticker.PercentFormatter(1))
+    return entries
+
+
+def draw_map(axes: Axes, plane: Map, grey: bool, scale: float) -> Colorbar:
+    x, y = (_along(axis, grid) for axis, grid in zip(plane.axes, plane.grids, strict=True))
+    levels = ticker.MaxNLocator(12, steps=[1, 2, 2.5, 5, 10]).tick_values(*plane.limits)
+    colours = ListedColormap(colormaps["gray"](np.linspace(0.2, 0.95, 256))) if grey else theme.HEIGHTS.lower()
+    heights = np.ma.masked_invalid(plane.heights)
+    beyond = bool((heights < levels[0]).any()) + 2 * bool((heights > levels[-1]).any())
+    filled = axes.contourf(x, y, heights, levels, cmap=colours, extend=("neither", "min", "max", "both")[beyond])
+    filled.set(edgecolor="face", linewidth=0.2)  # or PDF viewers show seams between the levels
+    across, up = (_along(axis, values) for axis, values in zip(plane.axes, plane.rows, strict=True))
+    dots = {"markerfacecolor": "white", "markeredgecolor": INK, "markeredgewidth": 0.2 * scale}
+    axes.plot(across, up, "o", markersize=(2 if len(up) <= 400 else 1.3) * scale, alpha=0.75, **dots)
+    for line, axis, knots in zip((axes.axvline, axes.axhline), plane.axes, plane.knots, strict=True):
+        for knot in _along(axis, knots):
+            line(knot, color="white", linewidth=0.6 * scale)
+    axes.set(xlim=x[[0, -1]], ylim=y[[0, -1]])
+    axes.spines[:].set_visible(True)
+    for ticked, axis, grid in zip((axes.xaxis, axes.yaxis), plane.axes, plane.grids, strict=True):
+        _tick(ticked, axis, grid[[0, -1]])
+    bar = axes.figure.colorbar(filled, ax=axes, pad=0.03, format=ticker.PercentFormatter(1) if plane.shares else None)
+    bar.outline.set_linewidth(0.4)
+    return bar
+
+
+def _style(mark: Mark, grey: bool, scale: float) -> dict[str, Any]:
+    colour, dash, marker, size = mark.colour, _DASHES[mark.dash], "o", mark.size * _POINTS_PER_PIXEL * scale
+    if grey:
+        colour = _GREYS.get(mark.layer, _GREY_SHADES[0])
+    if grey and mark.group:
+        turn, place = divmod(mark.rank - 1, len(_GREY_DASHES))
+        marker = _GREY_MARKERS[place % len(_GREY_MARKERS)]
+        if mark.layer == "fit":
+            colour, dash = _GREY_SHADES[turn % len(_GREY_SHADES)], _GREY_DASHES[place]
+    fill = to_rgba(colour, mark.opacity)
+    if mark.kind == "area":
+        return {"facecolor": fill, "edgecolor": to_rgba(colour, theme.EDGE_OPACITY), "linewidth": 0.7 * size}
+    if mark.kind == "line":
+        return {"color": fill, "linewidth": size, "linestyle": dash, "solid_capstyle": "butt"}
+    hollow = marker in _GREY_MARKERS[1::2]
+    return {
+        "linestyle": "",
+        "marker": marker,
+        "markersize": size * 0.9,
+        "markerfacecolor": "white" if hollow else fill,
+        "markeredgecolor": fill,
+        "markeredgewidth": 0.5 * scale if hollow else 0,
+    }
+
+
+def _along(axis: Axis, values: Floats) -> Floats:
+    """Matplotlib counts dates in days too, from an epoch that its user may have changed."""
+    return values + dates.date2num(np.datetime64("1970-01-01")) if axis.kind == "date" else values
+
+
+def _tick(scale: Scale, axis: Axis, ends: Floats) -> None:
+    if axis.kind == "date":
+        locator = dates.AutoDateLocator(axis.timezone, minticks=3, maxticks=7)
+        scale.set_major_locator(locator)
+        scale.set_major_formatter(dates.ConciseDateFormatter(locator, axis.timezone))
+    else:
+        whole = not np.any(ends % 1) and ends[1] - ends[0] >= 3
+        scale.set_major_locator(ticker.MaxNLocator("auto", steps=[1, 2, 5, 10], integer=whole))

@@ -1,0 +1,151 @@
+"""What each panel of a print figure shows, before anything is drawn."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from lsviz.engine.arrays import Floats
+from lsviz.engine.inputs.axis import Axis
+from lsviz.engine.results.contrast import Contrast
+from lsviz.engine.results.result import Fit, Result
+from lsviz.engine.results.table import round_point
+from lsviz.engine.results.wording import show_x
+from lsviz.engine.words import listing
+from lsviz.errors import InputError
+from lsviz.export.figure_options import FigureOptions
+from lsviz.plots import surface
+from lsviz.plots.groups import groups_drawing
+from lsviz.plots.layers import DATA_LAYERS, LAYERS, available_layers, chosen_layers, curve_drawing, has_dots
+from lsviz.plots.marks import Drawing
+from lsviz.plots.titles import y_title
+
+_MAP_DENSITY = (90, 6)
+
+
+@dataclass(frozen=True, eq=False)
+class Map:
+    """A result's heights over two covariates, shape (up, across), with the rows and the knots to draw on it."""
+
+    axes: tuple[Axis, Axis]
+    grids: list[Floats]
+    heights: Floats
+    limits: tuple[float, float]
+    title: str
+    shares: bool
+    rows: Floats
+    knots: list[Floats]
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """``kind`` is one of ``PANELS``, and ``held`` says in words where any other covariates are."""
+
+    kind: str
+    result: Result
+    content: Drawing | Map
+    held: str
+
+
+def offered_panels(result: Result) -> list[str]:
+    """The panels that this result can have."""
+    several = len(result.axes) > 1
+    offered = {
+        "groups": isinstance(result, Contrast),
+        "curve": True,
+        "slope": result.options.basis != "wavelet",
+        "map": several,
+        "slices": several,
+    }
+    return [kind for kind, possible in offered.items() if possible]
+
+
+def offered_layers(result: Result) -> list[str]:
+    """The layers that would draw something in one of those panels."""
+    offered = set(available_layers(result))
+    if has_dots(result):
+        offered |= set(DATA_LAYERS)
+    elif isinstance(result, Fit) and len(result.axes) > 1:
+        offered.add("points")
+    return [name for name in LAYERS if name in offered]
+
+
+def usual_panels(result: Result) -> list[str]:
+    if isinstance(result, Contrast):
+        return ["groups", "curve"]
+    return ["curve"] if len(result.axes) == 1 else ["map"]
+
+
+def panels_of(result: Result, options: FigureOptions) -> list[Panel]:
+    """The panels in the order asked for. "slices" gives one for each covariate."""
+    kinds = list(dict.fromkeys(options.panels or usual_panels(result)))
+    offered = offered_panels(result)
+    if refused := [kind for kind in kinds if kind not in offered]:
+        raise InputError(f"This result has no {refused[0]} panel. Choose from {listing(offered)}.")
+    along, held = _position(result, options.along), _held(result, options)
+    return [panel for kind in kinds for panel in _panels(result, kind, options, along, held)]
+
+
+def _panels(result: Result, kind: str, options: FigureOptions, along: int, held: list[float]) -> Iterator[Panel]:
+    if kind == "map":
+        pair = along, (along + 1) % len(result.axes)
+        yield Panel(kind, result, _map(result, options, pair, held), _held_words(result, held, *pair))
+    elif kind == "groups" and isinstance(result, Contrast):
+        drawing = groups_drawing(result, layers=options.layers, along=along, held=held)
+        yield Panel(kind, result, drawing, _held_words(result, held, along))
+    else:
+        shown = _slope(result, along) if kind == "slope" else result
+        layers = [name for name in options.layers if kind != "slope" or name not in ("line", "parabola")]
+        for axis in range(len(result.axes)) if kind == "slices" else [along]:
+            drawing = curve_drawing(shown, layers, along=axis, held=held)
+            yield Panel(kind, shown, drawing, _held_words(result, held, axis))
+
+
+def _slope(result: Result, along: int) -> Result:
+    """The same rows and options, differentiated once more. An order that is too low for that is left to the data."""
+    deriv = tuple(q + (axis == along) for axis, q in enumerate(result.deriv))
+    too_low = (result.options.order or np.inf) <= sum(deriv)
+    return result.refit(deriv=deriv, **({"order": None, "bias_order": None} if too_low else {}))
+
+
+def _map(result: Result, options: FigureOptions, pair: tuple[int, int], held: list[float]) -> Map:
+    grids, points = surface.plane(result, pair, held, _MAP_DENSITY)
+    heights = np.reshape(surface.heights(result, points), (len(grids[0]), -1)).T
+    layers = chosen_layers(result, options.layers)
+    rows, knots = np.zeros((2, 0)), [np.zeros(0), np.zeros(0)]
+    if isinstance(result, Fit) and {"data", *DATA_LAYERS} & {*options.layers}:
+        rows = surface.rows_near(result.sample, pair, held)[list(pair)]
+    if isinstance(result, Fit) and "knots" in layers:
+        knots = [result.partition.axes[axis].knots for axis in pair]
+    axes = result.axes[pair[0]], result.axes[pair[1]]
+    low, high = surface.height_range(heights)
+    return Map(axes, grids, heights, (low, high), *y_title(result), rows, knots)
+
+
+def _position(result: Result, covariate: str | int) -> int:
+    names = [axis.name for axis in result.axes]
+    if covariate in names:
+        return names.index(str(covariate))
+    if covariate not in range(len(names)):
+        raise InputError(f"There is no covariate {covariate!r}. Choose from {listing(names)}.")
+    return int(covariate)
+
+
+def _held(result: Result, options: FigureOptions) -> list[float]:
+    if len(result.axes) == 1 and not options.held:
+        return []
+    held = round_point(result, np.array(surface.middle(result))).tolist()
+    for name, value in (options.held or {}).items():
+        position = _position(result, name)
+        axis, (low, high) = result.axes[position], result.ends[position]
+        held[position] = float(axis.read([value])[0])
+        if not low <= held[position] <= high:
+            raise InputError(
+                f"Can't hold {axis.name} at {value}. Pick a value from {axis.show(low)} to {axis.show(high)}."
+            )
+    return held
+
+
+def _held_words(result: Result, held: list[float], *varying: int) -> str:
+    fixed = [(axis, held[position]) for position, axis in enumerate(result.axes) if position not in varying]
+    return ", ".join(f"{axis.name} = {show_x(axis, value)}" for axis, value in fixed)

@@ -1,0 +1,53 @@
+"""Text in a print figure: its fonts, and lines that fit their space."""
+
+from functools import cache
+
+from matplotlib import font_manager
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import text_to_path
+
+_FALLBACKS = (  # for scripts that Matplotlib's own font lacks
+    "Noto Sans CJK JP",
+    "Noto Sans CJK SC",
+    "Noto Sans Devanagari",
+    "Noto Sans Thai",
+    "Arial Unicode MS",
+    "Hiragino Sans",
+    "Microsoft YaHei",
+    "Malgun Gothic",
+    "WenQuanYi Zen Hei",
+)
+_MOST_LINES = 3
+
+
+@cache
+def families() -> list[str]:
+    """The font that comes with Matplotlib, so that a figure looks the same everywhere, and any fallbacks at hand."""
+    installed = {font.name for font in font_manager.fontManager.ttflist}
+    return ["DejaVu Sans", *(name for name in _FALLBACKS if name in installed), "sans-serif"]
+
+
+def missing_characters(text: str) -> list[str]:
+    """Those that none of the fonts can draw."""
+    fonts = [font_manager.get_font(font_manager.findfont(FontProperties(family=[name]))) for name in families()]
+    return sorted(c for c in set(text) if not c.isspace() and not any(font.get_char_index(ord(c)) for font in fonts))
+
+
+def inches(text: str, size: float) -> float:
+    """The width of the widest line at this font size."""
+    font = FontProperties(family=families(), size=size)
+    return max(text_to_path.get_text_width_height_descent(line, font, False)[0] for line in text.split("\n")) / 72
+
+
+def wrapped(text: str, width: float, size: float, most_lines: int = _MOST_LINES) -> str:
+    """Broken into lines of at most so many inches, between words where it can be."""
+    rest, lines = " ".join("".join(c if c.isprintable() else " " for c in text).split()), []
+    while rest and len(lines) < most_lines:
+        end = len(rest)
+        while end > 1 and (taken := inches(rest[:end], size)) > width:
+            end = max(min(end - 1, int(end * width / taken) + 1), 1)
+        if end < len(rest):
+            end = rest.rfind(" ", 0, end + 1) + 1 or rest.rfind("_", 0, end) + 1 or end
+        lines.append(rest[:end].strip())
+        rest = rest[end:].strip()
+    return "\n".join(lines) + ("…" if rest else "")
