@@ -6,6 +6,7 @@ import numpy as np
 
 from lsviz.engine.arrays import Bools, Floats
 from lsviz.engine.bases.partition import Partition, even_knots, evenly_spread, quantile_knots
+from lsviz.engine.bases.spacing import balanced_knots
 from lsviz.engine.inputs.far_rows import bulk, fences
 from lsviz.engine.inputs.sample import Sample
 from lsviz.engine.words import by_axis, listing
@@ -19,7 +20,7 @@ class Placement:
 
     @cached_property
     def kinds(self) -> tuple[str, ...]:
-        """'even' or 'quantile' for each axis."""
+        """'even', 'quantile' or 'balanced' for each axis."""
         if self.method != "auto":
             return (self.method,) * self.sample.d
         spread = map(evenly_spread, self.sample.sorted_x, self.ends)
@@ -33,8 +34,8 @@ class Placement:
 
     @cached_property
     def fences(self) -> tuple[list[float], ...]:
-        """For each axis, the knots with which automatic placement gives far rows a cell of their own."""
-        chosen = self.bulk if self.method == "auto" else self.sample.sorted_x
+        """For each axis, the knots with which automatic and balanced placement give far rows a cell of their own."""
+        chosen = self.bulk if self.method in ("auto", "balanced") else self.sample.sorted_x
         return tuple(map(fences, chosen, self.sample.bounds))
 
     def far_cells(self, partition: Partition) -> Bools:
@@ -48,14 +49,16 @@ class Placement:
             return even_knots(n_knots, self.ends[axis])
         outer = self.fences[axis][:n_knots]
         values = self.bulk[axis] if outer else self.sample.sorted_x[axis]
-        return np.append(quantile_knots(n_knots - len(outer), values), outer)
+        spaced = balanced_knots if self.kinds[axis] == "balanced" else quantile_knots
+        return np.append(spaced(n_knots - len(outer), values), outer)
 
     def describe(self, n_knots: tuple[int, ...]) -> str:
         """'7 evenly spaced knots'."""
-        if any(self.fences):
-            return f"{by_axis(n_knots, 'knot')} at quantiles, with outlying rows set apart"
-        if len(set(self.kinds)) > 1:
+        apart = ", with outlying rows set apart" if any(self.fences) else ""
+        if "balanced" in self.kinds:
+            return by_axis(n_knots, "balanced knot") + apart
+        if "even" not in self.kinds or apart:
+            return f"{by_axis(n_knots, 'knot')} at quantiles{apart}"
+        if "quantile" in self.kinds:
             return f"{by_axis(n_knots, 'knot')} ({listing(self.kinds)})"
-        if "even" in self.kinds:
-            return by_axis(n_knots, "evenly spaced knot")
-        return f"{by_axis(n_knots, 'knot')} at quantiles"
+        return by_axis(n_knots, "evenly spaced knot")
