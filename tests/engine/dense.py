@@ -154,7 +154,7 @@ class Estimator:
     def multiplier(self, normal, x, deriv=None):
         w = self.weights(x, deriv)
         freedom = np.sum(w**2, axis=1) ** 2 / (w**4 @ (1 / (1 - np.clip(self.leverage, 0, 0.9))))
-        return stats.t.isf(stats.norm.sf(normal), np.maximum(freedom, 2))
+        return stats.t.isf(stats.norm.sf(normal), np.maximum(freedom, 2) + 8)
 
 
 def edges(x, n_knots, placement="even"):

@@ -118,7 +118,8 @@ def test_a_cell_that_interpolates_has_a_wide_interval(correction, vce):
     result = lsviz.fit([*x, *lone], [*y, *lone], **options)
     table = result.predict(np.linspace(1.1, lone[-1], 9))
     assert (table.robust_se > 0.9 / np.sqrt(len(lone))).all()  # the noise over the mean of the cell's rows
-    assert (table.ci_upper - table.ci_lower > 2 * 1.96).all()
+    weights = np.vander(table.x, len(lone)) @ np.linalg.inv(np.vander(lone))
+    assert (table.ci_upper - table.ci_lower > 2 * 1.96 * np.linalg.norm(weights, axis=1)).all()  # as if sd were known
     assert noted(result, "passes through")
 
 

@@ -14,7 +14,9 @@ from lsviz.engine.estimation.model import Model, Values
 from lsviz.engine.estimation.variance.joint import Joint, joint_variance
 from lsviz.engine.inference.draws import coefficient_draws
 from lsviz.engine.inference.grid import axis_grid, mesh
-from lsviz.engine.inference.small_sample import Estimates, Part, adjustment, limits, normal_statistic
+from lsviz.engine.inference.noise_model import NoiseModel
+from lsviz.engine.inference.small_sample import Estimates, adjustment, limits, normal_statistic
+from lsviz.engine.inputs.outcome import ANY, Range, possible_means
 from lsviz.engine.progress import tracked
 
 _VALUES = 2_000_000  # held at a time
@@ -60,13 +62,30 @@ class Curve:
             for model, own in zip(self.models, plain, strict=True)
         ]
         robust, parts = self._variance(corrected, self._joint), []
-        for model, scale, values in zip(self.models, self._scales, corrected, strict=True):
-            if small_sample:
-                variance = (values.se / model.problem.unit) ** 2
-                parts.append(Part(scale, variance, model.corrected.reliability(values.terms)))
+        if small_sample:
+            for model, noise, scale, values in zip(
+                self.models, self._noise_models, self._scales, corrected, strict=True
+            ):
+                parts.append(noise.part(values.terms, (values.se / model.problem.unit) ** 2).scaled(scale))
         estimate, centre = (np.dot(self.weights, [part.value for part in values]) for values in (plain, corrected))
         se = np.sqrt(self._variance(plain, self._plain_joint))
         return np.array([estimate, se, centre, np.sqrt(robust), *adjustment(parts, robust, self._joint is not None)])
+
+    @cached_property
+    def _outcome(self) -> Range:
+        return possible_means([model.problem.sample for model in self.models])
+
+    @cached_property
+    def _noise_models(self) -> list[NoiseModel]:
+        return [NoiseModel(model.corrected, self._outcome) for model in self.models]
+
+    @cached_property
+    def possible(self) -> Range:
+        """The values that the limits keep to: those of a share or a count, or of such curves' weighted sum."""
+        if not self.options.small_sample or any(self.models[0].problem.deriv):
+            return ANY
+        ends = np.sort([weight * np.array(self._outcome) for weight in self.weights if weight], axis=1)
+        return Range(*(ends.sum(axis=0) + 0.0).tolist())
 
     def _variance(self, values: Sequence[Values], joint: Joint | None) -> Floats:
         separate = np.dot(np.square(self.weights), [part.se**2 for part in values])
@@ -90,7 +109,7 @@ class Curve:
 
     def limits(self, estimates: Estimates, normal: float) -> tuple[Floats, Floats]:
         """The lower and upper limit of the curve itself, given the normal theory's multiplier."""
-        return limits(estimates, normal)
+        return limits(estimates, normal, self.possible)
 
     def critical_value(self, level: float) -> float:
         """The level quantile of the suprema, kept between the pointwise multiplier and Bonferroni's.
@@ -120,7 +139,7 @@ class Curve:
     @cached_property
     def p_value(self) -> float:
         """The sup-t test that the curve is zero everywhere. It rejects when the band leaves zero somewhere."""
-        largest = np.nanmax(np.abs(normal_statistic(self.on_grid, self.rounding)), initial=0)
+        largest = np.nanmax(np.abs(normal_statistic(self.on_grid, self.rounding, self.possible)), initial=0)
         pointwise = 2 * special.ndtr(-largest)
         return float(np.clip(np.mean(self.suprema >= largest), pointwise, pointwise * self.grid.shape[1]))
 

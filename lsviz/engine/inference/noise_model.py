@@ -1,0 +1,87 @@
+"""A smooth model of a fit's noise, which steadies the robust variance where few rows carry it, and gives its skew."""
+
+import numpy as np
+from scipy import sparse
+
+from lsviz.engine.arrays import Floats
+from lsviz.engine.bases.partition import quantile_knots
+from lsviz.engine.estimation.variance import Variance
+from lsviz.engine.estimation.variance.reliability import RowNoise, row_sums
+from lsviz.engine.estimation.variance.thinning import MAX_LEVERAGE, Thinned
+from lsviz.engine.inference.small_sample import Part
+from lsviz.engine.inference.smoothing import log_linear_trend, nearby_mean
+from lsviz.engine.inputs.outcome import ANY, COUNTS, SHARES, Range
+from lsviz.engine.inputs.sample import Sample
+
+_PRIOR_FREEDOM = 8  # what the model counts for, beside the robust variance's own degrees of freedom
+_NEAR = 40  # rows that give the level of the noise about its trend
+_WIDE = (80, 1 / 8)  # the least number and share of the rows that give its scale for the skew
+_FAINTEST = 1e-4  # of the mean square: a stretch without scatter can't bend the trend any further
+
+
+class NoiseModel:
+    """For one estimator, with a response whose mean lies in ``outcome``. All is in standardised y."""
+
+    def __init__(self, variance: Variance, outcome: Range) -> None:
+        self._variance, self._outcome = variance, outcome
+        self.rows = _row_noise(variance.sample, variance.thinned, outcome)
+
+    def part(self, terms: sparse.csr_array, robust: Floats) -> Part:
+        """For these combinations of the coefficients, which have this robust variance."""
+        variance, thinned = self._variance, self._variance.thinned
+        sums = row_sums(variance.form, variance.sample, thinned, terms, self.rows)
+        if variance.sample.design.dependence:
+            inverse, prior, unseen, doubt = variance.reliability(terms)
+        else:
+            residual_freedom = thinned.stands_for @ (1 - np.clip(thinned.leverage, 0, 1))
+            inverse, prior, unseen, doubt = sums.inverse_freedom, sums.variance, 0.0, 1 / max(residual_freedom, 2)
+        moderated, together = robust, np.ones_like(robust)
+        if prior is not None:
+            inverse = np.minimum(inverse, 0.5)
+            own_share = 1 / (1 + _PRIOR_FREEDOM * inverse)
+            moderated = own_share * robust + (1 - own_share) * prior
+            inverse = np.maximum(inverse * own_share, np.minimum(doubt, inverse))
+            # Rows that move together act as fewer and heavier rows, whose sum is more skewed by as much.
+            np.divide(prior, sums.variance, out=together, where=(prior > sums.variance) & (sums.variance > 0))
+        skew, gross = together * sums.skew, together * sums.gross_skew
+        below, above = np.zeros((2, len(skew))) if self._outcome == ANY else ((gross - skew) / 2, (gross + skew) / 2)
+        return Part(robust, moderated, unseen, inverse, skew, below, above)
+
+
+def _row_noise(sample: Sample, thinned: Thinned, outcome: Range) -> RowNoise:
+    variance, lean = _from_residuals(sample, thinned)
+    if outcome == SHARES:
+        share = np.clip(sample.centre + sample.scale * (sample.y[thinned.rows] - thinned.residual), 0, 1)
+        return RowNoise(np.minimum(variance, 0.25 / sample.scale**2), (1 - 2 * share) / sample.scale)
+    if outcome == COUNTS and len(lean):
+        # Poisson counts lean by 1. Whole numbers that scatter less than those, such as ratings, lean that much less.
+        scatter = sample.scale**2 * np.average(thinned.square, weights=thinned.stands_for)
+        mean = np.average(sample.centre + sample.scale * sample.y[thinned.rows], weights=thinned.stands_for)
+        return RowNoise(variance, np.maximum(lean, (scatter / mean if scatter < mean else 1) / sample.scale))
+    return RowNoise(variance, lean)
+
+
+def _from_residuals(sample: Sample, thinned: Thinned) -> RowNoise:
+    """Rows that the fit nearly passes through have no residual to speak of, and play no part."""
+    used, squares = (thinned.influence <= MAX_LEVERAGE).astype(float), thinned.square
+    if used @ squares <= used.sum() * sample.rounding**2:
+        return RowNoise(*np.zeros((2, len(squares))))
+    z = np.array([_evened(x, values) for x, values in zip(sample.x[:, thinned.rows], sample.sorted_x, strict=True)])
+    faintest = _FAINTEST * np.average(squares, weights=used)
+    trend = log_linear_trend(z, np.maximum(squares, faintest), used)
+    scale = np.sqrt(nearby_mean(z, squares, used, max(_WIDE[0], _WIDE[1] * len(squares))))
+    standardised = np.copysign(np.sqrt(squares), thinned.residual) / np.maximum(scale, 100 * sample.rounding)
+    return RowNoise(trend * nearby_mean(z, squares / trend, used, _NEAR), _skewness(standardised[used > 0]) * scale)
+
+
+def _evened(x: Floats, values: Floats) -> Floats:
+    """asinh((x - median) / IQR), which is nearly x among most of the sorted values, and log x in a long tail."""
+    low, median, high = quantile_knots(3, values)
+    return np.arcsinh((x - median) / (high - low or values[-1] - values[0]))
+
+
+def _skewness(standardised: Floats) -> float:
+    """Shrunk by its own sampling variance, so that one outlier of symmetric noise doesn't pass for skew."""
+    cubes = standardised * standardised * standardised
+    skewness, variance = cubes.mean(), np.var(cubes - 3 * standardised) / len(cubes)
+    return float(skewness - variance / skewness) if skewness**2 > variance else 0.0
