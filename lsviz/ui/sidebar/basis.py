@@ -16,7 +16,11 @@ from lsviz.ui.sidebar.option import option
 from lsviz.ui.widgets import controls, text
 
 _BASES = {"spline": "Spline", "piecewise": "Piecewise", "wavelet": "Wavelet"}
-_PLACEMENTS = {"auto": "Automatic", "even": "Evenly spaced", "quantile": "At quantiles"}
+_PLACEMENTS = {"auto": "Automatic", "even": "Evenly spaced", "quantile": "At quantiles", "balanced": "Balanced"}
+_PLACEMENT_TIP = (
+    "Automatic spaces the knots evenly if x is spread fairly evenly, and at quantiles of x if not. "
+    "Balanced lies between the two: closer where rows are dense, with some left for the tails."
+)
 
 
 def draw(view: View, d: int) -> None:
@@ -33,8 +37,7 @@ def draw(view: View, d: int) -> None:
         width="stretch",
     )
     if options.basis != "wavelet":
-        tip = "Automatic spaces the knots evenly if x is spread fairly evenly, and at quantiles of x if not."
-        option(options, "placement", "Knot placement", _PLACEMENTS, tip, disabled=options.knots is not None)
+        option(options, "placement", "Knot placement", _PLACEMENTS, _PLACEMENT_TIP, disabled=options.knots is not None)
     if d > 1:
         label = "Set each axis's knots separately"
         controls.bound(st.toggle, label, "per_axis", separate_axes(view, d), partial(_separate, d))
