@@ -6,7 +6,8 @@ from typing import Any
 from lsviz.data.examples import EXAMPLES
 from lsviz.data.simulated import Simulation
 from lsviz.data.tables import ReadOptions
-from lsviz.engine.inputs.options import Options
+from lsviz.engine.bases import FAMILIES
+from lsviz.engine.inputs.options import Options, usual_order
 from lsviz.errors import InputError
 from lsviz.settings.design import Design, is_names
 
@@ -70,7 +71,7 @@ class View:
         """The settings that a source opens with. Real data gets knots and an order that suit an uneven x."""
         if source == "simulated":
             return cls()
-        return cls(source=source, prefer_quadratic=True)
+        return cls(source=source, prefer_quadratic=True, options=Options(placement="balanced"))
 
     @property
     def knots_saw_y(self) -> bool:
@@ -83,7 +84,8 @@ class View:
         if changes.keys() & AUTOMATIC.keys():
             values |= AUTOMATIC
         values |= changes
-        values |= {name: default for name, default in _clashes(values).items() if name not in changes}
+        d = self.simulation.d if self.source == "simulated" else len(self.x) or 1
+        values |= {name: getattr(Options, name) for name in _clashes(values, d) if name not in changes}
         started_afresh = self.options.knots is None and changes.get("knots") is not None
         return replace(
             self, options=Options(**values), knots_saw_all_rows=self.knots_saw_all_rows and not started_afresh
@@ -145,25 +147,28 @@ def _all(values: Any, kind: Any) -> bool:
     return isinstance(values, tuple) and all(isinstance(value, kind) for value in values)
 
 
-def _clashes(values: dict[str, Any]) -> dict[str, Any]:
-    """The defaults of the options that can't stand beside the others."""
-    basis, order, deriv = values.get("basis", "spline"), values.get("order"), values.get("deriv", 0)
-    total = sum(deriv) if isinstance(deriv, tuple) else deriv
-    if order is not None and (order <= total or (basis == "wavelet" and order > 4)):
+def _clashes(values: dict[str, Any], d: int) -> list[str]:
+    """The options that can't stand beside the others, with d covariates."""
+    family, order, deriv = FAMILIES[values.get("basis", Options.basis)], values.get("order"), values.get("deriv", 0)
+    deriv = 0 if family.dyadic else deriv
+    if (
+        order is not None
+        and not sum(deriv if isinstance(deriv, tuple) else [deriv] * d) < order <= family.highest_order
+    ):
         order = None
-    used = order or total + 2
-    bias_order = values.get("bias_order") or used + 1
+    used = order or usual_order(deriv, d)
     clashes = {
         "order": order is None,
-        "bias_order": bias_order <= used or (basis == "wavelet" and bias_order > 5),
-        "smoothness": basis != "spline" or (values.get("smoothness") or 0) > used - 2,
-        "bias_smoothness": basis != "spline" or (values.get("bias_smoothness") or 0) > used - 1,
-        "bias_n_knots": basis == "wavelet" or values.get("correction") != "plug_in",
-        "resolution": basis != "wavelet",
-        **dict.fromkeys(("deriv", "placement", "knots", "n_knots"), basis == "wavelet"),
-        "correction": basis == "wavelet" and values.get("correction") == "plug_in",
+        "bias_order": not used < (values.get("bias_order") or used + 1) <= family.highest_order + 1,
+        "smoothness": not family.has_smoothness or (values.get("smoothness") or 0) > used - 2,
+        "bias_smoothness": not family.has_smoothness or (values.get("bias_smoothness") or 0) > used - 1,
+        "correction": values.get("correction", Options.correction) not in family.corrections,
+        "bias_n_knots": values.get("correction") != "plug_in" or "plug_in" not in family.corrections,
+        "resolution": not family.dyadic,
+        "placement": family.dyadic and values.get("placement") == "quantile",
+        **dict.fromkeys(("deriv", "knots", "n_knots"), family.dyadic),
     }
-    return {name: getattr(Options, name) for name, clash in clashes.items() if clash}
+    return [name for name, clash in clashes.items() if clash]
 
 
 FIRST_VISIT = View(simulation=Simulation("model1", 500, 0.25))  # a plainly good fit, and a clean valley in the IMSE

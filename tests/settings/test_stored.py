@@ -1,6 +1,7 @@
-"""Links and settings files. The fixtures in stored/ were saved by version 1 of the format: never regenerate them."""
+"""Links and settings files. The fixtures in stored/ were saved by earlier releases: never regenerate them."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 from urllib.parse import parse_qsl, urlencode, urlparse
 
@@ -11,6 +12,7 @@ from hypothesis import strategies as st
 from lsviz import InputError, Options
 from lsviz.data.simulated import Simulation
 from lsviz.data.tables import ReadOptions
+from lsviz.settings.design import Design, RowFilter
 from lsviz.settings.stored import _PLACES, from_file, from_link, to_file, to_link
 from lsviz.settings.view import View
 
@@ -32,9 +34,24 @@ LECTURE = View(
     options=Options(basis="piecewise", knots=((0.4, 0.5, 0.6),), vce="hc3", band="bootstrap", seed=2),
     page=(("layers", "basis,residuals"),),
 )
+SURVEY = replace(
+    View.opening("upload"),
+    x=("age",),
+    y="wage",
+    design=Design(
+        sample_weight="null",
+        cluster="1",
+        time="wave",
+        controls=("sex", "state"),
+        factors=("state",),
+        filters=(RowFilter("region", ("North", "West")), RowFilter("age", low=25.0), RowFilter("day", high="2020-03")),
+    ),
+)
 
 
-@pytest.mark.parametrize("view", [View(), UPLOAD, LECTURE, View(options=Options(basis="wavelet", resolution=4))])
+@pytest.mark.parametrize(
+    "view", [View(), UPLOAD, LECTURE, SURVEY, View(options=Options(basis="wavelet", resolution=4))]
+)
 def test_round_trips(view):
     assert from_link(dict(parse_qsl(urlencode(to_link(view))))) == (view, [])
     assert from_file(to_file(view)) == (view, [])
@@ -86,3 +103,32 @@ def test_any_link_gives_a_view_that_can_be_stored(parameters):
     view, _ = from_link(parameters)
     assert from_link(to_link(view))[0] == view
     assert hash(view) == hash(from_file(to_file(view))[0])
+
+
+def test_version_1_keeps_the_defaults_it_was_made_under():
+    for link in ({"v": "1", "source": "example"}, {"source": "example"}):
+        assert from_link(link) == (View(source="example", options=Options(placement="auto")), [])
+    assert from_link({"v": "2", "source": "example"}) == (View.opening("example"), [])
+    assert View.opening("example").prefer_quadratic
+
+
+def test_a_migrated_view_is_stored_as_the_same_view():
+    old = from_link({"v": "1", "source": "upload", "x": '["dose"]', "y": "effect"})[0]
+    assert from_link(to_link(old)) == from_file(to_file(old)) == (old, [])
+
+
+@pytest.mark.parametrize(
+    ("link", "saw_y"),
+    [({}, True), ({"split": "true"}, False), ({"split": "true", "page.peeked": "True"}, True)],
+)
+def test_version_1_says_whether_knots_have_seen_y(link, saw_y):
+    view, notes = from_link({"v": "1", "knots": "[[0.5]]", **link})
+    assert (view.knots_saw_y, view.page, notes) == (saw_y, (), [])
+
+
+def test_a_saved_study_design_opens_whole():
+    assert from_link(dict(parse_qsl(urlparse((STORED / "link-v2.txt").read_text().strip()).query))) == (SURVEY, [])
+
+
+def test_what_a_version_2_link_leaves_out_still_means_the_same():
+    assert from_file((STORED / "defaults-v2.json").read_bytes()) == (from_link({"v": "2", "source": "upload"})[0], [])

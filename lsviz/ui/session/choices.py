@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from lsviz.engine.bases import FAMILIES
 from lsviz.engine.inputs.options import Options
 from lsviz.engine.inputs.sample import Sample
 from lsviz.engine.results.contrast import Contrast
@@ -56,8 +57,8 @@ def _group_counts(tuning: Workspace, column: str, labels: Sequence[object], opti
 def _with_order(view: View, samples: Sequence[Sample]) -> Options:
     """Order 3, if the view prefers it, the order is left open and all these samples allow it."""
     options = view.options
-    left_open = options.order is None and options.bias_order is None and not np.any(options.deriv)
-    if not (view.prefer_quadratic and left_open and options.basis != "wavelet"):
+    left_open = options.order is None and (options.bias_order or 4) > 3 and not np.any(options.deriv)
+    if not (view.prefer_quadratic and left_open and not FAMILIES[options.basis].dyadic):
         return options
     allowed = all(sample.d == 1 and sample.n >= 50 and sample.distinct[0] > 10 for sample in samples)
     return replace(options, order=3) if allowed else options

@@ -5,7 +5,8 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
-from lsviz.engine.inputs.options import MAX_WAVELET_ORDER, Options
+from lsviz.engine.bases import FAMILIES
+from lsviz.engine.inputs.options import CHOICES, Options, usual_order
 from lsviz.engine.results.result import Fit
 from lsviz.errors import InputError
 from lsviz.ui.session import state
@@ -46,7 +47,7 @@ def draw(options: Options, fit: Fit | None) -> None:
             options,
             "vce",
             "Standard errors",
-            {name: name.upper() for name in ("hc0", "hc1", "hc2", "hc3")},
+            {name: name.upper() for name in sorted(CHOICES["vce"])},
             "How the residuals are scaled for their leverage.",
         )
         option(
@@ -70,7 +71,7 @@ def draw(options: Options, fit: Fit | None) -> None:
             {seed: str(seed) for seed in range(10)},
             "The same seed gives the same band.",
         )
-        _bases(options, fit.order if fit else options.order or 2)
+        _bases(options, fit.order if fit else options.order or usual_order(options.deriv))
         for name, (label, tip) in _SWITCHES.items():
             controls.bound(st.toggle, label, name, getattr(options, name), partial(_switch, name), help=tip)
         if fit:
@@ -78,7 +79,8 @@ def draw(options: Options, fit: Fit | None) -> None:
 
 
 def _bases(options: Options, order: int) -> None:
-    highest = MAX_WAVELET_ORDER + 1 if options.basis == "wavelet" else order + 3
+    family = FAMILIES[options.basis]
+    highest = min(order + 3, family.highest_order + 1)
     orders = {None: "One above the order"} | {m: str(m) for m in range(order + 2, highest + 1)}
     option(
         options, "bias_order", "Order of the correction", orders, "m̃: the order of the basis that estimates the bias."
@@ -92,7 +94,7 @@ def _bases(options: Options, order: int) -> None:
             counts,
             "The plug-in correction can have its own partition.",
         )
-    if options.basis == "spline":
+    if family.has_smoothness:
         tip = "How many derivatives are continuous at a knot."
         option(options, "smoothness", "Smoothness", _smoothness(order), tip)
         option(options, "bias_smoothness", "Smoothness of the correction", _smoothness(order + 1), tip)

@@ -2,29 +2,33 @@
 
 from itertools import combinations
 
-from lsviz.engine.inputs.options import Counts, Options
+from lsviz.engine.bases import FAMILIES
+from lsviz.engine.inputs.options import CHOICES, Counts, Options
 from lsviz.ui.sidebar.option import option
 from lsviz.ui.widgets import text
 
-CORRECTIONS = {"least_squares": "Least squares", "plug_in": "Plug-in", "higher_order": "Higher order", "none": "None"}
 _LEVELS = {level: f"{100 * level:g}%" for level in (0.8, 0.9, 0.95, 0.99)}
 
 
 def draw(options: Options, names: tuple[str, ...]) -> None:
-    wavelet = options.basis == "wavelet"
+    family = FAMILIES[options.basis]
     text.section("Inference")
     tip = (
         "Wavelets are too rough for derivatives: use a spline."
-        if wavelet
+        if family.dyadic
         else "q: the curve itself, or a derivative of it."
     )
-    option(options, "deriv", "Derivative", _derivatives(names), tip, disabled=wavelet)
-    corrections = {name: label for name, label in CORRECTIONS.items() if not (wavelet and name == "plug_in")}
+    option(options, "deriv", "Derivative", _derivatives(names), tip, disabled=family.dyadic)
+    corrections = {name: _label(name) for name in CHOICES["correction"] if name in family.corrections}
     tip = (
         "j: how the fit's bias is estimated and removed before the band is drawn. Wavelets have no plug-in correction."
     )
     option(options, "correction", "Bias correction", corrections, tip)
     option(options, "level", "Confidence level", _LEVELS, "1 − α: how often the band should hold the whole true curve.")
+
+
+def _label(correction: str) -> str:
+    return correction.replace("_in", "-in").replace("_", " ").capitalize()
 
 
 def _derivatives(names: tuple[str, ...]) -> dict[Counts, str]:
