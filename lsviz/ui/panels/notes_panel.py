@@ -1,16 +1,15 @@
 """The notes under a chart: routine facts in one quiet line, and each reason to doubt with a button that acts on it."""
 
+from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import NamedTuple
 
 import streamlit as st
 
-from lsviz.data.missing_codes import is_code_note
 from lsviz.engine.results.contrast import Contrast
-from lsviz.engine.results.result import Fit, Result
-from lsviz.settings.view import View
-from lsviz.ui.session import state
+from lsviz.engine.results.notes import Note
+from lsviz.engine.results.result import Result
+from lsviz.ui.panels.remedies import Remedy, allowing_for, remedy, starting_again
 from lsviz.ui.session.session import Session
 from lsviz.ui.widgets import text
 
@@ -26,10 +25,10 @@ _SPLIT_LATE = (
 
 
 class Doubt(NamedTuple):
-    """A reason to doubt the band. ``remedy`` is a button's label, and the view that it opens."""
+    """A reason to doubt the band."""
 
     text: str
-    remedy: tuple[str, View] | None
+    remedy: Remedy | None
 
 
 def draw(session: Session, result: Result) -> None:
@@ -38,8 +37,7 @@ def draw(session: Session, result: Result) -> None:
             with st.container(horizontal=True, vertical_alignment="center", key=f"doubt-{position}"):
                 text.notes([doubt.text])
                 if doubt.remedy:
-                    label, view = doubt.remedy
-                    st.button(label, key=f"remedy-{position}", on_click=state.show, args=(view,))
+                    st.button(doubt.remedy.label, key=f"remedy-{position}", on_click=doubt.remedy.act)
         if routine := facts(session, result):
             text.caption(" ".join(routine))
 
@@ -58,66 +56,35 @@ def band_in_doubt(session: Session, result: Result) -> bool:
 def facts(session: Session, result: Result) -> list[str]:
     """What was done to the data, which is no reason to doubt the result."""
     split = [_SPLIT] if session.view.split and not session.view.knots_saw_y else []
-    return [*session.data_notes, *(note for note in _notes(session, result) if not _kind(note)), *split]
+    return [*session.data_notes, *(note for note in _notes(session, result) if not note.doubt), *split]
 
 
 def doubts(session: Session, result: Result) -> Iterator[Doubt]:
-    """Dependence comes first, since it can explain the others."""
-    view = session.view
-    resemblance = next((found for found in session.whole.resemblances if found.column != _grouping(result)), None)
-    if resemblance:
-        yield Doubt(resemblance.sentence, _allow_for(view, resemblance.role, resemblance.column))
+    """One for each kind. Dependence comes first, since it can explain the others."""
+    view, kinds = session.view, defaultdict(list)
     for note in _notes(session, result):
-        if (kind := _kind(note)) and not (kind == "serial" and resemblance):
-            yield Doubt(note, _remedy(kind, note, session, result))
+        if note.doubt:
+            kinds[note.doubt].append(note)
+    if found := next((each for each in session.whole.resemblances if each.column != _grouping(result)), None):
+        kinds.pop("serial", None)
+        yield Doubt(found.sentence, allowing_for(view, found.role, found.column))
+    for kind, notes in kinds.items():
+        words = " ".join(notes)
+        yield Doubt(words, remedy(kind, words, session, result))
     if view.knots_saw_y:
-        label = "Start again" if view.split else "Split and start again"
-        yield Doubt(_SPLIT_LATE if view.split else _PEEKED, (label, view.with_automatic_knots().with_split(True)))
+        yield Doubt(_SPLIT_LATE if view.split else _PEEKED, starting_again(view))
 
 
-def _notes(session: Session, result: Result) -> list[str]:
+def _notes(session: Session, result: Result) -> list[Note]:
     """The reader's and the engine's. The reader itself asks about whatever it can repair, such as missing codes."""
     read = [note for note in session.reading_notes(_grouping(result)) if not note.repairs]
-    return [*read, *(note for note in result.notes if not (session.view.source == "upload" and is_code_note(note)))]
+    asked = session.view.source == "upload"
+    return [
+        *(Note(note, "reading" if note.doubt else None) for note in read),
+        *(note for note in result.notes if not (asked and note.doubt == "missing_codes")),
+    ]
 
 
 def _grouping(result: Result) -> str | None:
     """Groups that are fitted apart may differ."""
-    return result._column if isinstance(result, Contrast) else None
-
-
-def _kind(note: str) -> str | None:
-    if getattr(note, "doubt", None):
-        return str(note.doubt)
-    if "missing a feature" in note:
-        return "more_knots"
-    return "no_correction" if "ignores bias" in note else "serial" if "are correlated" in note else None
-
-
-def _remedy(kind: str, note: str, session: Session, result: Result) -> tuple[str, View] | None:
-    view = session.view
-    match kind:
-        case "more_knots":
-            return "Use more knots", _more_knots(view, result)
-        case "no_correction":
-            return "Correct the bias", view.with_options(correction=View().options.correction)
-        case "serial":
-            pairs = zip(session.columns.x, result.axes, strict=True)
-            along = next((name for name, axis in pairs if f"along {axis.name} " in note), session.columns.x[0])
-            return _allow_for(view, "time", along)
-    return None
-
-
-def _allow_for(view: View, role: str, column: str) -> tuple[str, View]:
-    label = f"Cluster by {text.code(column)}" if role == "cluster" else "Allow for time order"
-    design = replace(view.design, cluster=None, time=None)
-    return label, replace(view, design=design).with_design(**{role: column})
-
-
-def _more_knots(view: View, result: Result) -> View:
-    fits = list(result.fits.values()) if isinstance(result, Contrast) else [result]
-    fit = max((fit for fit in fits if isinstance(fit, Fit)), key=lambda fit: fit.partition.n_knots)
-    more = [fit.allowed_count(k + 1 + k // 2) for k in fit.partition.n_knots]
-    if fit.movable_knots:
-        return view.with_options(n_knots=more)
-    return view.with_options(resolution=[k.bit_length() for k in more])
+    return result.group_name if isinstance(result, Contrast) else None

@@ -13,8 +13,9 @@ from lsviz.engine.estimation.problem import Problem
 from lsviz.engine.inputs.options import Options
 from lsviz.engine.inputs.sample import Sample, make_sample
 from lsviz.engine.inputs.split import inference_half
-from lsviz.engine.results.contrast import Contrast, Groups
+from lsviz.engine.results.contrast import Contrast
 from lsviz.engine.results.dependence import MOST_ROWS, Resemblance, Suspects
+from lsviz.engine.results.groups import Groups
 from lsviz.engine.results.result import Fit, Result
 from lsviz.engine.selection.imse import pilot_scorer, true_scorer, usual_counts
 from lsviz.engine.selection.select import fitting, select
@@ -71,18 +72,18 @@ class Workspace:
             return self._part("first", self.table.iloc[:MOST_ROWS]).resemblances
         taken = {self.columns.y, *design.roles.values(), *design.controls}
         suspects = Suspects(self.table[[name for name in self.table if name not in taken]], self.columns.x)
+        if not suspects:
+            return []
         try:
-            fit = self.fit(Options()) if suspects else None
+            fit = self.fit(Options())
         except SlowWorkError:
             raise
         except InputError:
             return []
-        if fit is None:
-            return []
-        residuals = np.asarray(self.y - fit.predict(self.x).estimate.to_numpy(), dtype=float)
+        residuals = fit.residuals
         if np.nanmax(np.abs(residuals)) < 100 * fit.sample.rounding * fit.sample.scale:
             return []
-        x = np.array([axis.read(self.x.iloc[:, position]) for position, axis in enumerate(fit.axes)])
+        x = np.array([fit.sample.in_given_order(values) for values in fit.sample.x])
         found = suspects.resemblances(x, residuals, max(fit.partition.n_knots) + fit.order)
         return [each for each in found if each.role == "cluster" or design.time is None]
 
