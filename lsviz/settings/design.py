@@ -141,6 +141,19 @@ class Design:
         """The filters, in words."""
         return ", and ".join(each.description for each in self.active_filters)
 
+    @property
+    def description(self) -> str:
+        """'Weighted by w, clustered by town, only rows where age is at least 25.', or nothing for a plain design."""
+        parts = {
+            "weighted by": self.sample_weight,
+            "clustered by": self.cluster,
+            "in order of": None if self.cluster else self.time,
+            "adjusted for": self.controls and listing(self.controls),
+            "only rows where": self.condition,
+        }
+        words = ", ".join(f"{lead} {names}" for lead, names in parts.items() if names)
+        return f"{words[0].upper()}{words[1:]}." if words else ""
+
 
 class NoRowsError(InputError):
     """The row filter keeps nothing."""

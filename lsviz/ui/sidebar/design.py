@@ -10,7 +10,7 @@ from lsviz.settings.design import Design
 from lsviz.ui.session import state
 from lsviz.ui.session.session import Session
 from lsviz.ui.sidebar import design_filter
-from lsviz.ui.widgets import controls
+from lsviz.ui.widgets import controls, text
 
 # Each role's label, the kinds of column that can fill it (any, if empty), and its tooltip.
 _ROLES = {
@@ -31,6 +31,8 @@ def draw(session: Session) -> None:
         return
     section = st.expander("Study design", key="design", on_change="rerun")
     if not section.open:
+        if design.description:
+            text.caption(design.description)
         return
     with section:
         for role in _ROLES:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from lsviz.data.labels import as_numbers
 from lsviz.errors import InputError
 from lsviz.settings.design import End, RowFilter
 from lsviz.ui.session import state
@@ -43,8 +44,9 @@ def draw(session: Session) -> None:
 def _values(column: pd.Series) -> list[str]:
     """The commonest values, in order, written as the filter compares them."""
     commonest = column.value_counts().iloc[: _MOST_LEVELS + 1].loc[lambda rows: rows > 0].index
-    ordered = pd.Series(commonest).sort_values(key=lambda values: values.map(str) if values.dtype == object else values)
-    return ordered.astype(str).tolist()
+    values = pd.Series(commonest)
+    ranks = as_numbers(values.map(str) if values.dtype == object else values)
+    return values[ranks.sort_values().index].astype(str).tolist()
 
 
 def _levels(session: Session, kept: RowFilter, values: list[str]) -> None:
