@@ -11,9 +11,9 @@ from lsviz.engine.bases import Basis, Wavelet
 from lsviz.engine.bases.leading_error import error_terms
 from lsviz.engine.bases.partition import Cuts, Partition
 from lsviz.engine.estimation.linear_form import least_squares
-from lsviz.engine.estimation.problem import Problem
+from lsviz.engine.results.result import Fit
 from lsviz.engine.sums.tiles import Tiles
-from lsviz.study.exact import fit_to, moments
+from lsviz.study.exact import bias_of, fit_to
 
 _QUADRATURE = 256  # points in a cell, for the wavelets' error shape
 
@@ -30,12 +30,11 @@ class BiasTerms(NamedTuple):
         return self.leading - self.projection
 
 
-def bias_terms(simulation: Simulation, problem: Problem, partition: Partition, points: Floats) -> BiasTerms:
-    basis = problem.basis(partition)
-    exact = moments(simulation, problem, partition, "none", points).bias
-    at_rows = leading_error(simulation, basis, problem.sample.x, (0,) * problem.sample.d)
-    model = fit_to(problem, partition, np.nan_to_num(at_rows, posinf=0, neginf=0))
-    leading = leading_error(simulation, basis, points, problem.deriv)
+def bias_terms(simulation: Simulation, fit: Fit, points: Floats) -> BiasTerms:
+    basis, x = fit.model.basis, fit.sample.x
+    exact = bias_of(simulation, fit, fit_to(fit, simulation.mean(x)), points)
+    model = fit_to(fit, np.nan_to_num(leading_error(simulation, basis, x, (0,) * len(x)), posinf=0, neginf=0))
+    leading = leading_error(simulation, basis, points, fit.deriv)
     return BiasTerms(exact, np.where(np.isfinite(exact), leading, np.nan), model.evaluate(model.plain, points).value)
 
 

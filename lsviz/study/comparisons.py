@@ -5,17 +5,13 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from lsviz.data.simulated import DEPENDENCES, Simulation
-from lsviz.engine.inputs.options import Options
+from lsviz.engine.bases import FAMILIES
+from lsviz.engine.inputs.options import CORRECTIONS, Options
 from lsviz.engine.words import count
 from lsviz.errors import InputError
 from lsviz.study.replication import DesignColumns, true_design
 
-CORRECTIONS = {  # in the order of the paper's j
-    "none": "No correction",
-    "higher_order": "Higher order",
-    "least_squares": "Least squares",
-    "plug_in": "Plug-in",
-}
+CORRECTION_NAMES = dict(zip(CORRECTIONS, ("No correction", "Higher order", "Least squares", "Plug-in"), strict=True))
 PAPER, DEFAULTS = "The paper's procedure", "Our defaults"
 NAIVE = "Rows taken as independent"
 ALLOWING = {"clustered": "Clusters allowed for", "serial": "Time order allowed for"}
@@ -36,7 +32,7 @@ Methods = tuple[Method, ...]
 
 def method_of(options: Options, design: DesignColumns = ()) -> Method:
     """Named by its correction."""
-    return Method(CORRECTIONS[options.correction], options, design)
+    return Method(CORRECTION_NAMES[options.correction], options, design)
 
 
 def corrected_by(options: Options, correction: str) -> Options:
@@ -46,8 +42,13 @@ def corrected_by(options: Options, correction: str) -> Options:
     )
 
 
-def available_corrections(options: Options) -> list[str]:
-    return [name for name in CORRECTIONS if not (name == "plug_in" and options.basis == "wavelet")]
+def available_corrections(options: Options) -> tuple[str, ...]:
+    return FAMILIES[options.basis].corrections
+
+
+def a_correction(options: Options) -> str:
+    """The one to set beside no correction: that in use, or else the default."""
+    return Options.correction if options.correction == "none" else options.correction
 
 
 def with_knots(options: Options, n_knots: int | None) -> Options:
@@ -74,11 +75,10 @@ def procedures(base: Method, simulation: Simulation) -> Methods:
 def knot_counts(base: Method, simulation: Simulation) -> Methods:
     """From few knots to many, without a correction and with one."""
     options = base.options
-    counts = (_DYADIC_COUNTS if options.basis == "wavelet" else _COUNTS)[simulation.d]
-    pair = ("none", Options().correction if options.correction == "none" else options.correction)
+    counts = (_DYADIC_COUNTS if FAMILIES[options.basis].dyadic else _COUNTS)[simulation.d]
     return tuple(
-        Method(f"{CORRECTIONS[name]}, {count(k, 'knot')}", with_knots(corrected_by(options, name), k), base.design)
-        for name in pair
+        Method(f"{CORRECTION_NAMES[name]}, {count(k, 'knot')}", with_knots(corrected_by(options, name), k), base.design)
+        for name in ("none", a_correction(options))
         for k in counts
     )
 

@@ -9,10 +9,10 @@ import numpy as np
 from lsviz.data.simulated import Simulation
 from lsviz.engine.arrays import Bools, Floats
 from lsviz.engine.inference.band import Curve
-from lsviz.engine.inference.grid import jumps_along
 from lsviz.engine.results.result import Fit
 from lsviz.errors import InputError
 from lsviz.study.comparisons import Methods
+from lsviz.study.exact import without_rounding
 from lsviz.study.replication import along_first, replicate
 
 LINE = np.arange(1, 100) / 100  # where pointwise coverage is followed, along the first covariate
@@ -98,27 +98,25 @@ class CoverageStudy:
 
 
 class _Checked(NamedTuple):
-    """A fit beside the truth at some points. ``interval`` and ``band`` are half-widths; x is the first covariate."""
+    """A fit beside the truth at some points. x is the first covariate, and ``interval`` and ``band`` are the limits."""
 
     x: Floats
     truth: Floats
     error: Floats
     se: Floats
-    interval: Floats
+    interval: Floats  # shape (2, n)
     band: Floats
 
     @classmethod
     def of(cls, fit: Fit, points: Floats, simulation: Simulation) -> "_Checked":
-        problem = fit.model.problem
         columns, truth = fit.columns(fit.curve.at(points)), simulation.mean(points, fit.deriv)
-        centre = columns["corrected"]
-        error = centre - truth
-        error[np.abs(error) < 1000 * problem.unit * problem.sample.rounding] = 0  # an exact fit to noiseless data
-        halves = columns["ci_upper"] - centre, columns["band_upper"] - centre
-        return cls(points[0], truth, error, columns["robust_se"], *halves)
+        error = without_rounding(columns["corrected"] - truth, fit)
+        truth = np.where(error == 0, columns["corrected"], truth)
+        limits = (np.array([columns[f"{name}_lower"], columns[f"{name}_upper"]]) for name in ("ci", "band"))
+        return cls(points[0], truth, error, columns["robust_se"], *limits)
 
     def where(self, kept: Bools) -> "_Checked":
-        return _Checked(*(column[kept] for column in self))
+        return _Checked(*(column[..., kept] for column in self))
 
     @property
     def known(self) -> Bools:
@@ -130,11 +128,11 @@ class _Checked(NamedTuple):
 
     @property
     def beyond_interval(self) -> Floats:
-        return np.abs(self.error) - self.interval
+        return np.maximum(self.interval[0] - self.truth, self.truth - self.interval[1])
 
     @property
     def beyond_band(self) -> Floats:
-        return np.abs(self.error) - self.band
+        return np.maximum(self.band[0] - self.truth, self.truth - self.band[1])
 
 
 def _scores(fit: Fit, grid: _Checked) -> Scores:
@@ -144,8 +142,8 @@ def _scores(fit: Fit, grid: _Checked) -> Scores:
         pointwise_coverage=float(np.mean(grid.beyond_interval <= 0)),
         intervals_cover=bool(grid.beyond_interval.max() <= 0),
         band_covers=bool(grid.beyond_band.max() <= 0),
-        interval_length=2 * float(grid.interval.mean()),
-        band_width=2 * float(grid.band.mean()),
+        interval_length=float(np.diff(grid.interval, axis=0).mean()),
+        band_width=float(np.diff(grid.band, axis=0).mean()),
         rmse=float(np.sqrt(np.mean(grid.error**2))),
         sup_error=float(np.abs(grid.error).max()),
         sup_t=float(np.abs(grid.t).max()),
@@ -156,8 +154,7 @@ def _sketch(fit: Fit, grid: _Checked, line: _Checked, held: tuple[float, ...], w
     d = fit.sample.d
     shown, worst = grid if d == 1 else line, int(np.argmax(grid.beyond_band))
     miss = (float(grid.x[worst]), float(grid.truth[worst])) if d == 1 and grid.beyond_band[worst] > 0 else None
-    centre = shown.truth + shown.error
-    band = _broken(fit, np.array([shown.x, centre - shown.band, centre + shown.band]), max(1, len(shown.x) // _DRAWN))
+    band = _broken(fit, np.vstack([shown.x, shown.band]), max(1, len(shown.x) // _DRAWN))
     paths = None
     if with_paths:
         gaussian = Curve([fit.model], [1.0], along_first(shown.x, held)).paths(1)[0]
@@ -170,5 +167,5 @@ def _broken(fit: Fit, curves: Floats, step: int) -> Floats:
     cells = fit.partition.axes[0].locate(curves[0])
     first, last = np.diff(cells, prepend=-1) > 0, np.diff(cells, append=np.inf) > 0
     kept = first | last | (np.arange(len(cells)) % step == 0)
-    gaps = np.flatnonzero(first[kept])[1:] if jumps_along(fit.model, 0) else np.zeros(0, dtype=int)
+    gaps = np.flatnonzero(first[kept])[1:] if fit.jumps_along(0).size else np.zeros(0, dtype=int)
     return np.insert(curves[:, kept], gaps, np.nan, axis=1).astype(np.float32)

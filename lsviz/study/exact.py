@@ -4,61 +4,68 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse, special
+from scipy import special
 
 from lsviz.data.simulated import Simulation
 from lsviz.engine.arrays import Floats
 from lsviz.engine.bases.partition import Partition
-from lsviz.engine.estimation.linear_form import LinearForm
 from lsviz.engine.estimation.model import Model, fit_model
 from lsviz.engine.estimation.problem import Problem
-from lsviz.engine.sums.cross import sandwich
-from lsviz.engine.sums.tiles import Tiles
-from lsviz.study.comparisons import available_corrections, corrected_by
+from lsviz.engine.results.result import Fit
+from lsviz.study.comparisons import corrected_by
 
 
 class Moments(NamedTuple):
-    """An estimator's bias and standard error at some points, and the pointwise coverage that they imply."""
+    """An estimator's bias and true standard error at some points, and the pointwise coverage that they imply."""
 
     bias: Floats
     se: Floats
     coverage: Floats
 
 
-def fit_to(problem: Problem, partition: Partition, response: Floats, correction: str = "none") -> Model:
-    """The fit to another response, given in the sample's row order."""
-    options = replace(corrected_by(problem.options, correction), order=problem.order)
-    return fit_model(Problem(problem.sample.with_response(response), options), partition)
+def fit_to(fit: Fit, response: Floats, correction: str = "none", partition: Partition | None = None) -> Model:
+    """The fit to another response, given in the sample's row order, on the fit's own partition or another."""
+    options = replace(corrected_by(fit.options, correction), order=fit.order)
+    problem, partition = Problem(fit.sample.with_response(response), options), partition or fit.partition
+    problem.require_size(partition.n_knots)
+    return fit_model(problem, partition)
 
 
-def moments(simulation: Simulation, problem: Problem, partition: Partition, correction: str, points: Floats) -> Moments:
-    """The expected estimate is the fit to the true mean, and the variance has the true noise in Sigma."""
-    x = problem.sample.x
-    model = fit_to(problem, partition, simulation.mean(x), correction)
-    value, _, terms = model.evaluate(model.corrected, points)
-    bias = value - simulation.mean(points, problem.deriv)
-    bias[np.abs(bias) < 1000 * problem.rounding] = 0
-    variance = _variance(model.corrected.form, terms, x, simulation.sd(x) ** 2)
-    se = np.where(np.isfinite(bias), np.sqrt(variance) * problem.unit / problem.sample.scale, np.nan)
-    return Moments(bias, se, implied_coverage(bias, se, problem.options.level))
+def bias_of(simulation: Simulation, fit: Fit, average: Model, points: Floats) -> Floats:
+    """``average`` is the fit to the true mean, which is the expected estimate."""
+    bias = average.evaluate(average.corrected, points).value - simulation.mean(points, fit.deriv)
+    return without_rounding(bias, fit)
 
 
-def four_estimators(
-    simulation: Simulation, problem: Problem, partition: Partition, points: Floats
-) -> dict[str, Moments]:
-    """By correction, in the order of the paper's j. Wavelets have three."""
-    return {
-        name: moments(simulation, problem, partition, name, points) for name in available_corrections(problem.options)
-    }
+def without_rounding(error: Floats, fit: Fit) -> Floats:
+    """Zero wherever the fit is exact but for rounding."""
+    return np.where(np.abs(error) < 1000 * fit.rounding, 0, error)
 
 
-def implied_coverage(bias: Floats, se: Floats, level: float) -> Floats:
-    """The chance that a normal estimate lies within z standard errors of the truth."""
-    z, shift = special.ndtri((1 + level) / 2), bias / np.maximum(se, 1e-100)
-    return special.ndtr(z - shift) - special.ndtr(-z - shift)
+def moments(
+    simulation: Simulation, fit: Fit, points: Floats, correction: str | None = None, partition: Partition | None = None
+) -> Moments:
+    """Of the fit's own estimator, or of one with another correction or partition. The fit is to the whole drawn table.
+
+    The variance has the true noise in Sigma. A fit that isn't told of related rows builds its interval from the
+    variance that they would have if they were independent, and the coverage shows that.
+    """
+    sample = fit.sample
+    average = fit_to(fit, simulation.mean(sample.x), correction or fit.options.correction, partition)
+    bias, (gamma, regressors) = bias_of(simulation, fit, average, points), average.linear_map(average.corrected, points)
+
+    def se_under(noise: Simulation) -> Floats:
+        sigma = noise.covariance(regressors, sample.x, sample.rows)
+        return np.sqrt(np.maximum(np.einsum("pk,pk->p", gamma @ sigma, gamma), 0))
+
+    se = claimed = se_under(simulation)
+    if simulation.dependence_column and sample.clusters is None and sample.times is None:
+        claimed = se_under(replace(simulation, dependence="independent"))
+    return Moments(bias, se, implied_coverage(bias, se, claimed, fit.options.level))
 
 
-def _variance(form: LinearForm, terms: sparse.csr_array, x: Floats, noise: Floats) -> Floats:
-    sigma = sandwich(form.all_regressors, Tiles(x, form.regressors), noise)
-    gamma = terms @ form.solver
-    return np.maximum(np.einsum("pk,pk->p", gamma @ sigma, gamma), 0)
+def implied_coverage(bias: Floats, se: Floats, claimed: Floats, level: float) -> Floats:
+    """The chance that a normal estimate with this bias and se is within z ``claimed`` errors of the truth."""
+    se, claimed = np.maximum(se, 1e-100), np.maximum(claimed, 1e-100)
+    reach = special.ndtri((1 + level) / 2) * claimed
+    return special.ndtr((reach - bias) / se) - special.ndtr((-reach - bias) / se)

@@ -1,11 +1,14 @@
 """The IMSE-optimal number of knots when the truth is known: the paper's infeasible kappa_IMSE."""
 
+from functools import partial
 from math import ceil
 
 import numpy as np
 
 from lsviz.data.simulated import Simulation
+from lsviz.engine.arrays import Ints
 from lsviz.engine.estimation.problem import Problem
+from lsviz.engine.results.result import Fit
 from lsviz.engine.selection.imse import Scorer, true_scorer, usual_counts
 from lsviz.study.bias_terms import leading_error
 
@@ -14,12 +17,21 @@ _REFERENCE = {1: 7, 2: 4, 3: 2}  # the least knots on which to measure its const
 _ROWS = 20_000
 
 
-def optimal_count(simulation: Simulation, problem: Problem, around: int = 0) -> int:
+def exact_scorer(simulation: Simulation, problem: Problem, positions: Ints | None = None) -> Scorer:
+    """Scores against the true mean and noise. If only some drawn rows were given, ``positions`` says which."""
+    sample = problem.sample
+    rows = sample.rows if positions is None else positions[sample.rows]
+    related = partial(simulation.covariance, x=sample.x, rows=rows) if simulation.dependence_column else None
+    return true_scorer(problem, simulation.mean, simulation.sd, related)
+
+
+def optimal_count(simulation: Simulation, fit: Fit, around: int = 0) -> int:
     """Theorem 4.2's count with the true constants, looking well past ``around``.
 
     Where its expansion fails, as it does at a jump, the count with the least exact IMSE.
     """
-    scorer = true_scorer(problem, simulation.mean, simulation.sd)
+    problem = fit.problem
+    scorer = exact_scorer(simulation, problem)
     curve = scorer.curve(usual_counts(problem, around)).dropna().set_index("n_knots").imse
     if curve.empty:
         return problem.fewest_knots

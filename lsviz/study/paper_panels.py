@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from lsviz.study.comparisons import CORRECTIONS
+from lsviz.study.comparisons import CORRECTION_NAMES
 
 PANELS = {"spline": "(a) Linear splines", "wavelet": "(b) Wavelets of order 2"}
 _RULES = {"imse": "IMSE", "rot": "ROT", "dpi": "DPI"}
@@ -15,7 +15,7 @@ _COLUMNS = {
 
 
 def panel(table: pd.DataFrame, basis: str) -> pd.DataFrame:
-    rows, names = table[table.basis == basis], list(CORRECTIONS.values())
+    rows, names = table[table.basis == basis], list(CORRECTION_NAMES.values())
     text = {"Estimator": [f"{names[j]} (j = {j})" for j in rows.j], "Rule": [_RULES[rule] for rule in rows.rule]}
     for name, (title, digits) in {"size": ("Knots" if basis == "spline" else "s", 1), **_COLUMNS}.items():
         pairs = zip(rows[name], rows[f"paper_{name}"], strict=True)

@@ -15,7 +15,6 @@ from lsviz.engine.inference.band import Curve
 from lsviz.engine.inputs.options import Options
 from lsviz.engine.selection.rot_dpi import direct_plug_in, rule_of_thumb
 from lsviz.engine.words import count
-from lsviz.study.comparisons import CORRECTIONS
 from lsviz.study.published import BEST_KNOTS, COMPARED, PUBLISHED, RULES
 from lsviz.study.replication import replicate
 
@@ -47,7 +46,7 @@ class Table1Study:
 
     def _scores(self, problem: Problem, n_knots: int) -> list[tuple[float, ...]]:
         """One for each j. The plain estimator comes free with a corrected one."""
-        corrections = list(CORRECTIONS)[1 : 3 if problem.dyadic else 4]
+        corrections = problem.kind.corrections[1:]
         partition = problem.partition(n_knots)
         models = [fit_model(problem.with_options(correction=correction), partition) for correction in corrections]
         low, high = problem.ends[0]

@@ -23,6 +23,7 @@ TABLE = pd.DataFrame(
 )
 SURFACE = View(simulation=Simulation("model4", 300), options=Options(n_knots=1, deriv=(1, 0), draws=200))
 WAVELET = View(simulation=Simulation("jump", 200), options=Options(basis="wavelet", draws=200))
+SCHOOLS = View(simulation=Simulation(n=300, dependence="clustered"), options=Options(n_knots=2, draws=200))
 GAP = View(source="upload", x=("gappy",), y="y", options=Options(n_knots=9, placement="even"))
 
 
@@ -33,9 +34,10 @@ def words(view, page):
     app.session_state["view"] = view
     app.run().switch_page(str(ROOT / "pages" / page)).run()
     for run in app.session_state["runs"].values() if "runs" in app.session_state else ():
+        run.go()
         while run.active and not run.done:
             run.watch()
-        run.stopped = True
+        run.stop()
         app.run()
     assert not app.exception
     return " ".join(element.proto.body for element in app.main.get("html"))
@@ -50,6 +52,9 @@ def words(view, page):
         (SURFACE, "estimators", "uncorrected 95% interval"),
         (WAVELET, "estimators", "uncorrected 95% interval"),
         (View(simulation=Simulation("line")), "lemma", "no bias at all"),
+        (SCHOOLS, "estimators", "the intervals ignore it"),
+        (SCHOOLS.with_design(controls=("cluster",)), "lemma", "under Study design for Adjust for"),
+        (View(source="upload", x=("gappy",), y="y").with_design(controls=("level",)), "weights", "and the controls"),
     ],
 )
 def test_bias_page(view, name, expected):
@@ -61,6 +66,9 @@ def test_bias_page(view, name, expected):
     [
         (SURFACE, "bands", "must hold the whole surface"),
         (WAVELET, "corrections", "with least squares"),
+        (View(simulation=Simulation("model6", 300), options=Options(n_knots=0)), "bands", "x2 at 0.8 and x3 at 0.8"),
+        (SCHOOLS, "dependence", "with clusters allowed for"),
+        (SCHOOLS.with_design(sample_weight="x"), "rates", "under Study design for Weights"),
         (GAP, "knots", "needs simulated data"),
         (View(simulation=Simulation(noise=0)), "bands", "this data has none"),
     ],

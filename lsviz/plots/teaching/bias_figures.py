@@ -18,7 +18,7 @@ from lsviz.plots.teaching.figure_parts import (
 )
 from lsviz.plots.theme import Figure, Trace, line
 from lsviz.study.bias_terms import BiasTerms
-from lsviz.study.comparisons import CORRECTIONS
+from lsviz.study.comparisons import CORRECTION_NAMES
 from lsviz.study.exact import Moments
 from lsviz.study.transect import Transect
 
@@ -62,7 +62,9 @@ def estimators_figure(
 
     ``finer`` is the undersmoothed estimator, which joins the column without a correction.
     """
-    traces = [trace for j, name in enumerate(shown) for trace in _column(cut, estimators[name], j, CORRECTIONS[name])]
+    traces = [
+        trace for j, name in enumerate(shown) for trace in _column(cut, estimators[name], j, CORRECTION_NAMES[name])
+    ]
     if finer and "none" in shown:
         style = {"line": {"color": theme.QUIET, "width": 1.8, "dash": "dot"}, "legendgroup": "finer"}
         extra = [trace | style for trace in _column(cut, finer, 0, "Undersmoothed")]
@@ -73,7 +75,7 @@ def estimators_figure(
         place = {"domain": _COLUMNS[j], "anchor": "y3", "range": cut.edges[[0, -1]], "hoverformat": ".3f"}
         layout[f"xaxis{j + 1 if j else ''}"] = plain_axis(cut.name, tick0=0.2, dtick=0.3, tickangle=0, **place)
         spot = {"x": np.mean(_COLUMNS[j]), "y": 1, "xref": "paper", "yref": "paper", "xanchor": "center"}
-        titles.append({"text": f"<b>{CORRECTIONS[name]}</b>", "showarrow": False, "yanchor": "bottom", **spot})
+        titles.append({"text": f"<b>{CORRECTION_NAMES[name]}</b>", "showarrow": False, "yanchor": "bottom", **spot})
     guides = [level_line(level, "y3", f"x{j + 1 if j else ''} domain") for j in range(len(shown))]
     legend = {"orientation": "h", "x": 0, "y": 0, "yref": "container", "yanchor": "bottom", "font": {"size": 13}}
     margin = {"l": 66, "r": 8, "t": 26, "b": 76, "autoexpand": False}

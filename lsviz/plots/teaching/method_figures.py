@@ -8,7 +8,7 @@ import pandas as pd
 from lsviz.plots import theme
 from lsviz.plots.teaching.figure_parts import ESTIMATORS, Settings, coverage_bars, level_line, percent_axis, plain_axis
 from lsviz.plots.theme import Figure, Trace, dots, line
-from lsviz.study.comparisons import CORRECTIONS
+from lsviz.study.comparisons import CORRECTION_NAMES
 
 
 def coverage_figure(summary: pd.DataFrame, colours: Mapping[str, str], level: float) -> Figure:
@@ -57,7 +57,7 @@ def knots_width_figure(sweep: pd.DataFrame, best: int) -> Figure:
 
 def _against_knots(correction: str, rows: pd.DataFrame, column: str, digits: str) -> Trace:
     hover = {"customdata": rows.knots, "hovertemplate": f"%{{customdata}} knots: %{{y:{digits}}}<extra></extra>"}
-    trace = line(CORRECTIONS[correction], np.log1p(rows.knots), rows[column], ESTIMATORS[correction], 2.5, **hover)
+    trace = line(CORRECTION_NAMES[correction], np.log1p(rows.knots), rows[column], ESTIMATORS[correction], 2.5, **hover)
     return trace | {"mode": "lines+markers", "marker": {"size": 8}}
 
 

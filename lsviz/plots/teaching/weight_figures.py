@@ -27,7 +27,7 @@ _SIGNED = [
 def chosen_point_figure(fit: Fit, point: Floats) -> Figure:
     """The data and the fit along one covariate, with a ring at the point."""
     cut = section(fit)
-    data, span = (None, curve_range([cut.columns])) if any(fit.deriv) else data_layer(fit.sample)
+    data, span = (None, curve_range([cut.columns])) if any(fit.deriv) else data_layer(fit.adjusted_sample)
     ring = _ring(positions(cut.axis, point), fit.curve.at(point[:, None]).estimate)
     knots = knot_trace(cut.axis, fit.partition.axes[0].knots, span)
     traces = [

@@ -11,7 +11,7 @@ from lsviz.study.comparisons import ALLOWING, with_knots
 from lsviz.study.optimal import optimal_count
 from lsviz.ui.session import state
 from lsviz.ui.session.session import Session
-from lsviz.ui.widgets import controls
+from lsviz.ui.widgets import controls, text
 
 _KNOTS = {"optimal": "IMSE-optimal knots", "sidebar": "Choose the knots"}  # the keys are in links
 
@@ -20,9 +20,15 @@ def optimal_knots(session: Session, simulation: Simulation) -> int:
     """For the sample on screen. The knots in use don't matter, so moving them doesn't recompute it."""
     fit = session.fit
     key = ("optimal", replace(with_knots(fit.options, None), order=fit.order))
-    return session.inference.memo.get(
-        key, lambda: optimal_count(simulation, fit.model.problem, session.imse_profile.rules["auto"])
-    )
+    return session.whole.memo.get(key, lambda: optimal_count(simulation, fit, session.imse_profile.rules["auto"]))
+
+
+def unsplit(session: Session) -> Session:
+    """The simulated data with every row fitted. A caption says so if the view splits them."""
+    if not session.view.split:
+        return session
+    text.caption("Sample splitting doesn't apply here: nobody sees a sample before it is fitted, so all its rows are.")
+    return Session(session.view.with_split(False), None)
 
 
 def wants_optimal(session: Session) -> bool:

@@ -8,17 +8,28 @@ import streamlit as st
 
 from lsviz.data.simulated import Simulation
 from lsviz.engine.bases.partition import Partition
-from lsviz.engine.estimation.problem import Problem
+from lsviz.engine.inputs.options import Options
+from lsviz.engine.results.result import Fit
 from lsviz.engine.words import by_axis
 from lsviz.errors import InputError
 from lsviz.plots.teaching.bias_figures import estimators_figure
-from lsviz.study.comparisons import CORRECTIONS
-from lsviz.study.exact import Moments, four_estimators, moments
+from lsviz.study.comparisons import CORRECTION_NAMES, a_correction, available_corrections
+from lsviz.study.exact import Moments, moments
 from lsviz.study.transect import Transect
 from lsviz.ui.panels import fit_sliders
 from lsviz.ui.session.session import Session
 from lsviz.ui.teaching.bias.lemma import hold_others, require_known
-from lsviz.ui.teaching.common import optimal_knots, pair, percent, wants_optimal, wider
+from lsviz.ui.teaching.common import (
+    allows_for_dependence,
+    dependence_switch,
+    optimal_knots,
+    pair,
+    percent,
+    row,
+    unsplit,
+    wants_optimal,
+    wider,
+)
 from lsviz.ui.teaching.needs import require_noise
 from lsviz.ui.widgets import text
 from lsviz.ui.widgets.chart import chart
@@ -29,24 +40,30 @@ _FINER = "Undersmoothed"
 def draw(session: Session) -> None:
     simulation = require_noise(session, "This view compares the fit with the true curve")
     headline = st.container()
-    optimal = wants_optimal(session)
+    with row():
+        optimal = wants_optimal(session)
+        dependence_switch(session)
     fit_sliders.draw(session, only=("order",) if optimal else ("order", "knots"))
+    session = unsplit(session)
     fit = session.fit
-    problem = fit.model.problem
-    partition = problem.partition(optimal_knots(session, simulation)) if optimal else fit.partition
+    partition = fit.problem.partition(optimal_knots(session, simulation)) if optimal else fit.partition
     cut = Transect.across(fit.axes[0].name, partition.halved().axes[0], hold_others(session))
-    estimators = four_estimators(simulation, problem, partition, cut.points)
+    names, level = available_corrections(fit.options), fit.options.level
+    estimators = {name: moments(simulation, fit, cut.points, name, partition) for name in names}
     for found in estimators.values():
         require_known(found.bias)
-    finer = _undersmoothed(simulation, problem, partition, cut)
-    table = _table(cut, {CORRECTIONS[name]: found for name, found in estimators.items()}, finer)
+    finer = _undersmoothed(simulation, fit, partition, cut)
+    table = _table(cut, {CORRECTION_NAMES[name]: found for name, found in estimators.items()}, finer)
     with headline:
-        text.headline(_verdict(table, partition, problem, optimal))
-    names, level = list(estimators), problem.options.level
+        text.headline(_verdict(table, partition, fit.options, optimal))
+    if simulation.dependence_column and not allows_for_dependence(session):
+        text.caption(
+            "The rows are related and the intervals ignore it, so they fall short even where there is no bias."
+        )
     for half, (column, shown) in enumerate(zip(pair(), (names[:2], names[2:]), strict=True), 1):
         with column:
             figure = estimators_figure(cut, estimators, shown, finer, level)
-            label = f"Bias, standard error and coverage: {' and '.join(CORRECTIONS[name] for name in shown)}"
+            label = f"Bias, standard error and coverage: {' and '.join(CORRECTION_NAMES[name] for name in shown)}"
             chart(f"estimators-{half}", figure, label, 440, session.zoom_key)
     text.caption(
         "Coverage falls below the dashed level wherever the bias is a fair share of the standard error. A correction "
@@ -56,12 +73,10 @@ def draw(session: Session) -> None:
     _show(table)
 
 
-def _undersmoothed(simulation: Simulation, problem: Problem, partition: Partition, cut: Transect) -> Moments | None:
+def _undersmoothed(simulation: Simulation, fit: Fit, partition: Partition, cut: Transect) -> Moments | None:
     """None if the sample is too small for halved cells."""
     with suppress(InputError):
-        finer = partition.halved()
-        problem.with_options(correction="none", bias_n_knots=None).require_size(finer.n_knots)
-        found = moments(simulation, problem, finer, "none", cut.points)
+        found = moments(simulation, fit, cut.points, "none", partition.halved())
         return found if np.isfinite(found.bias).any() else None
     return None
 
@@ -85,13 +100,13 @@ def _show(table: pd.DataFrame) -> None:
     st.table(pd.DataFrame(shown).rename_axis("Estimator").reset_index(), border="horizontal", hide_index=True)
 
 
-def _verdict(table: pd.DataFrame, partition: Partition, problem: Problem, optimal: bool) -> str:
-    chosen = problem.options.correction if problem.corrects else "least_squares"
-    plain, corrected = table.loc[CORRECTIONS["none"]], table.loc[CORRECTIONS[chosen]]
+def _verdict(table: pd.DataFrame, partition: Partition, options: Options, optimal: bool) -> str:
+    name, knots = CORRECTION_NAMES[a_correction(options)], by_axis(partition.n_knots, "knot")
+    plain, corrected = table.loc[CORRECTION_NAMES["none"]], table.loc[name]
     sentence = (
-        f"With {'the IMSE-optimal ' * optimal}{by_axis(partition.n_knots, 'knot')}, an uncorrected "
-        f"{percent(problem.options.level)} interval covers {plain.lowest:.0%} at its worst x; the "
-        f"{CORRECTIONS[chosen].lower()} correction covers {corrected.lowest:.0%} and is {wider(corrected.se, plain.se)}"
+        f"With {'the IMSE-optimal ' if optimal else ''}{knots}, an uncorrected {percent(options.level)} interval "
+        f"covers {plain.lowest:.0%} at its worst x; the {name.lower()} correction covers {corrected.lowest:.0%} and is "
+        f"{wider(corrected.se, plain.se)}"
     )
     if _FINER not in table.index:
         return f"{sentence}."

@@ -47,7 +47,7 @@ def draw(session: Session) -> None:
 def _frame(held: list[float], session: Session) -> Frame:
     simulation, fit = session.view.simulation, session.fit
     cut = Transect.across(fit.axes[0].name, fit.partition.axes[0], held)
-    terms = bias_terms(simulation, fit.model.problem, fit.partition, cut.points)
+    terms = bias_terms(simulation, fit, cut.points)
     require_known(terms.exact)
     average = average_fit_figure(cut, simulation.mean(cut.points, fit.deriv), terms.exact, target_title(fit))
     return Frame({"lemma": lemma_figure(cut, terms), "average": average}, {"headline": _verdict(fit, cut, terms)})

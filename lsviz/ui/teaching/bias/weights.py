@@ -33,11 +33,26 @@ def draw(session: Session) -> None:
     with headline:
         text.headline(_verdict(fit, point, weights[PLAIN]))
     (_along if session.d == 1 else _over_plane)(session, point, weights)
-    reason = " The correction reaches farther and swings more, which is why it is noisier." * (CORRECTED in weights)
-    text.caption(
-        "The estimate at the point is the sum of each observation's y times its weight. "
-        f"The weights depend on x and the knots, never on y, and some can be negative.{reason}"
-    )
+    text.caption(_explanation(fit))
+
+
+def _explanation(fit: Fit) -> str:
+    sample = fit.sample
+    design = {"the sampling weights": sample.weights, "the controls": sample.controls}
+    sources = ["x", "the knots", *(name for name, column in design.items() if column is not None)]
+    sentences = [
+        "The estimate at the point is the sum of each observation's y times its weight.",
+        f"The weights depend on {listing(sources)}, never on y, and some can be negative.",
+    ]
+    if fit.corrects:
+        sentences.append("The correction reaches farther and swings more, which is why it is noisier.")
+    if _related(fit):
+        sentences.append("Clusters and time order change the standard error, and not these weights.")
+    return " ".join(sentences)
+
+
+def _related(fit: Fit) -> bool:
+    return fit.sample.clusters is not None or fit.sample.times is not None
 
 
 def _along(session: Session, point: Floats, weights: dict[str, Floats]) -> None:
@@ -79,7 +94,7 @@ def _slider(fit: Fit, axis: int, column: st.delta_generator.DeltaGenerator) -> f
     stop = _nearest(fit, axis, controls.stored(f"hold_point{axis + 1}", float, middle(fit)[axis]))
     labels = {position: _shown(fit, axis, value) for position, value in enumerate(stops)}
     with column:
-        label = f"Estimate at {text.code(fit.axes[axis].name)}{' (or click a chart)' * (axis == 0)}"
+        label = f"Estimate at {text.code(fit.axes[axis].name)}{'' if axis else ' (or click a chart)'}"
         controls.choose(st.select_slider, label, f"point-{axis}", labels, stop, lambda new: _move(axis, stops[new]))
     return float(stops[stop])
 
@@ -98,4 +113,6 @@ def _verdict(fit: Fit, point: Floats, weights: Floats) -> str:
     start = f"At {where}, {most:,} of the {fit.n:,} observations carry 90% of the fit's weight"
     if any(fit.deriv):
         return f"{start}, and the weights add up to zero, because a derivative sets one side against the other."
+    if _related(fit):
+        return f"{start}."
     return f"{start}, and it is as precise as an average of {equivalent_rows(weights):,.0f} of them."

@@ -12,7 +12,7 @@ from lsviz.engine.words import by_axis, count
 from lsviz.plots.teaching.coverage_figures import along_figure
 from lsviz.plots.teaching.figure_parts import ESTIMATORS
 from lsviz.plots.teaching.method_figures import coverage_figure, width_figure
-from lsviz.study.comparisons import CORRECTIONS, corrections, procedures, with_knots
+from lsviz.study.comparisons import CORRECTION_NAMES, a_correction, corrections, procedures, with_knots
 from lsviz.study.results import SimulationResult
 from lsviz.ui.session.session import Session
 from lsviz.ui.teaching.common import dependence_switch, optimal_knots, pair, percent, row, wants_optimal, wider
@@ -21,7 +21,7 @@ from lsviz.ui.teaching.lab.studies import ERROR, conduct, setting, slice_note
 from lsviz.ui.widgets import controls, text
 from lsviz.ui.widgets.chart import chart
 
-_CORRECTIONS = "Each correction estimates the bias with a basis of higher order, and counts that estimate's noise."
+_ABOUT = "Each correction estimates the bias with a basis of higher order, and counts that estimate's noise."
 _HARD = "model3"  # on the default process the two procedures nearly agree, so the view opens on this one
 
 
@@ -34,12 +34,12 @@ def draw_corrections(session: Session) -> None:
     with bar:
         dependence_switch(session)
         samples = monitor.sample_count("compare", 200)
-    method, about = chosen.method, _CORRECTIONS
+    method, about = chosen.method, _ABOUT
     if optimal:
         best = optimal_knots(chosen.preview, chosen.simulation)
         method = method._replace(options=with_knots(method.options, best))
         about = f"The IMSE-optimal partition has {by_axis([best] * chosen.simulation.d, 'knot')}. {about}"
-    compared = CORRECTIONS["least_squares" if method.options.correction == "none" else method.options.correction]
+    compared = CORRECTION_NAMES[a_correction(method.options)]
     conduct(chosen.study(corrections(method, chosen.simulation)), samples, bar, partial(_show, compared, about))
 
 

@@ -15,6 +15,7 @@ from lsviz.ui.panels import fit_sliders
 from lsviz.ui.session import cost
 from lsviz.ui.session.jobs import SlowWorkError
 from lsviz.ui.session.session import Session
+from lsviz.ui.teaching.common import unsplit
 from lsviz.ui.teaching.lab import monitor
 from lsviz.ui.teaching.lab.run import run_of, together
 from lsviz.ui.teaching.needs import require_noise
@@ -41,17 +42,12 @@ def setting(session: Session, sliders: Collection[str] = ("order", "knots")) -> 
     """Draws the sliders that the view answers to. Settings that can't fit even one sample are explained at once."""
     simulation = require_noise(session, "The lab draws many samples from a known curve")
     fit_sliders.draw(session, only=sliders)
-    if session.view.split:
-        text.caption(
-            "Sample splitting doesn't apply here: nobody sees a sample before it is fitted, so all its rows are."
-        )
     method = method_of(replace(session.view.options, seed=Options.seed), tuple(session.columns.design.roles.items()))
-    return Setting(simulation, method, _preview(session))
+    return Setting(simulation, method, _preview(unsplit(session)))
 
 
-def _preview(session: Session) -> Session:
+def _preview(preview: Session) -> Session:
     """Its band is never shown, so a slow one gives way to a quick one."""
-    preview = Session(session.view.with_split(False), None)
     try:
         preview.fit  # noqa: B018
     except SlowWorkError:
