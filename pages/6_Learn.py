@@ -1,22 +1,19 @@
-"""Short lessons, each with a button that opens the right page with the right settings."""
+"""Short lessons in steps, each beside the controls and the chart that it talks about."""
 
 import streamlit as st
 
-from lsviz.ui.teaching.common import pair
-from lsviz.ui.teaching.learn.lesson import button, picture, question
-from lsviz.ui.teaching.learn.lessons import lessons
-from lsviz.ui.widgets import controls
+from lsviz.ui.teaching.common import style
+from lsviz.ui.teaching.learn import exhibit, lesson
+from lsviz.ui.teaching.learn.place import Place
 
-titles = {name: f"{number} · {lesson.title}" for number, (name, lesson) in enumerate(lessons().items(), 1)}
-name = controls.pick("lesson", "Lesson", titles, st.pills, label_visibility="collapsed")
-lesson = lessons()[name]
-
-left, right = pair()
-with left:
-    st.subheader(lesson.title, anchor=False)
-    st.markdown(lesson.text)
-    for stop in lesson.stops:
-        button(name, stop)
-with right:
-    picture(name, lesson)
-    question(name, lesson)
+place = Place.current()
+style()
+lesson.contents(place)
+with st.container(key="lesson"):
+    with st.container(gap="xsmall"):
+        lesson.steps(place)
+        lesson.buttons(place)
+    with st.container(gap="xsmall"):
+        exhibit.draw(place)
+    with st.container(gap="xsmall"):
+        lesson.ending(place)

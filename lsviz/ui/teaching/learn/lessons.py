@@ -1,9 +1,11 @@
-"""The lessons in assets/lessons/. Each is a TOML file, and its buttons' settings are written as in a link."""
+"""The lessons in assets/lessons/. Each is a TOML file, with its settings written as in a link."""
 
 import tomllib
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from typing import Any
 from urllib.parse import parse_qsl
 
 from lsviz.paths import ASSETS
@@ -12,8 +14,37 @@ from lsviz.settings.view import View
 
 
 @dataclass(frozen=True)
+class Choice:
+    """A control with a few options, each with the settings that it stands for."""
+
+    label: str
+    options: Mapping[str, str]
+
+
+@dataclass(frozen=True)
+class Step:
+    """A paragraph of Markdown, and the chart and the controls that go with it.
+
+    ``show`` names the chart's layers, and ``says`` what the sentence above it reports. ``controls`` are among "order",
+    "knots", "choice" and "sample", and ``chosen`` is the position of the option that the step opens on.
+    """
+
+    text: str
+    link: str
+    show: tuple[str, ...]
+    says: str
+    controls: tuple[str, ...]
+    choice: Choice | None = None
+    chosen: int = 0
+
+    def view(self, chosen: int | None = None) -> View:
+        options = list(self.choice.options.values()) if self.choice else [""]
+        return _view(self.link, options[self.chosen if chosen is None else chosen])
+
+
+@dataclass(frozen=True)
 class Stop:
-    """A button: the page that it opens, the settings, and something to try there."""
+    """A trip: its button's label, the page that it opens, the settings, and something to try there."""
 
     label: str
     page: str
@@ -23,16 +54,14 @@ class Stop:
 
 @dataclass(frozen=True)
 class Lesson:
-    """``text``, ``question`` and ``answer`` are Markdown. ``picture`` is the view whose fit illustrates the text."""
+    """``name`` is the short title in the list of lessons. ``question`` and ``answer`` are Markdown."""
 
+    name: str
     title: str
-    text: str
-    picture: View
-    caption: str
+    steps: tuple[Step, ...]
     stops: tuple[Stop, ...]
     question: str
     answer: str
-    close_up: bool = False  # leave the data out of the picture, so that the band fills it
 
 
 @cache
@@ -42,13 +71,20 @@ def lessons() -> dict[str, Lesson]:
 
 
 def _read(path: Path) -> Lesson:
+    """A step keeps whatever it doesn't set from the step before."""
     parts = tomllib.loads(path.read_text(encoding="utf-8"))
+    steps, kept = [], dict[str, Any]()
+    for step in parts.pop("step"):
+        kept |= {name: tuple(value) if isinstance(value, list) else value for name, value in step.items()}
+        choice = Choice(**kept["choice"]) if "choice" in kept["controls"] else None
+        steps.append(Step(**kept | {"choice": choice}))
     stops = tuple(Stop(stop["label"], stop["page"], _view(stop["link"]), stop["task"]) for stop in parts.pop("stop"))
-    return Lesson(picture=_view(parts.pop("picture")), stops=stops, **parts)
+    return Lesson(steps=tuple(steps), stops=stops, **parts)
 
 
-def _view(link: str) -> View:
-    view, skipped = from_link(dict(parse_qsl(link)))
+@cache
+def _view(*links: str) -> View:
+    view, skipped = from_link(dict(parse_qsl("&".join(["v=2", *links]))))
     if skipped:
-        raise ValueError(f"A lesson's link is broken: {link}")
+        raise ValueError(f"A lesson's link is broken: {'&'.join(links)}")
     return view

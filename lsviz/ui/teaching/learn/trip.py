@@ -1,40 +1,42 @@
 """A trip from a lesson to another page. It borrows the app for the lesson's settings, and gives it back as it was."""
 
+from dataclasses import replace
+
 import streamlit as st
 
-from lsviz.settings.view import View
+from lsviz.settings.view import FIRST_VISIT
 from lsviz.ui.session import state
 from lsviz.ui.teaching.learn.lessons import Stop, lessons
 from lsviz.ui.widgets import controls, navigation
 
-_OWN, _BORROWED = "view before the trip", "view on the trip"
+_OWN = "views before the trip"
 
 
 def start(lesson: str, position: int) -> None:
     """Open a lesson's stop. The view names the trip, so that a reload or a link keeps the instruction."""
-    st.session_state[_OWN] = state.view()
-    stop = lessons()[lesson].stops[position]
-    navigation.open_page(stop.page, stop.view.with_page("lesson", lesson).with_page("trip", str(position + 1)))
+    st.session_state[_OWN] = state.snapshot()
+    stop, step = lessons()[lesson].stops[position], dict(state.view().page).get("step")
+    view = stop.view.with_page("lesson", lesson).with_page("step", step)
+    navigation.open_page(stop.page, view.with_page("trip", str(position + 1)))
 
 
 def end_if_left(learning: bool) -> None:
     """Before each run: the trip ends on the Learn page, and as soon as the visitor turns to data of their own."""
-    view = state.view()
-    if not _current():
-        return
-    if learning:
+    asked = state.view()
+    if _current() and (learning or asked.source != "simulated"):
         _end()
-    elif view.source != "simulated":
-        _end()
-        _open_own_data(view)
-    else:
-        st.session_state[_BORROWED] = view
+        if not learning:
+            own = state.view()
+            state.show(replace(asked, simulation=own.simulation, page=own.page).with_inference_of(own))
 
 
 def banner() -> None:
     """The trip's instruction and the ways back, if one is under way."""
     if not (trip := _current()):
         return
+    if state.view().source != "simulated":  # a return to an earlier source arrives late: see ``echoes``
+        end_if_left(learning=False)
+        st.rerun()
     name, stop = trip
     with st.container(border=True, horizontal=True, vertical_alignment="center", key="trip"):
         st.markdown(f"**{lessons()[name].title}.** {stop.task}", width="stretch")
@@ -51,14 +53,8 @@ def _current() -> tuple[str, Stop] | None:
 
 
 def _end() -> None:
-    lesson = controls.stored("lesson", str, "")
-    state.show(st.session_state.pop(_OWN, View()).with_page("lesson", lesson))
-
-
-def _open_own_data(asked: View) -> None:
-    """``asked`` is the lesson's view with its data changed, unless a settings file replaced it whole."""
-    borrowed = st.session_state.pop(_BORROWED, None)
-    if borrowed is None or asked.with_data().options != borrowed.with_data().options:
-        state.show(asked.with_page("trip", None))
-    elif asked.source != state.view().source:
-        state.switch_source(asked.source)
+    """A trip that began in a link has no earlier view to go back to."""
+    place = [item for item in state.view().page if item[0] in ("lesson", "step")]
+    state.restore(st.session_state.pop(_OWN, (FIRST_VISIT, {})))
+    for name, value in place:
+        state.show(state.view().with_page(name, value))
