@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any
 
-from lsviz.engine.inputs.frames import as_pandas
+from lsviz.engine.inputs.interchange import as_pandas
 from lsviz.engine.inputs.options import Options
 from lsviz.errors import InputError
 

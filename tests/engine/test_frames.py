@@ -8,7 +8,7 @@ import pytest
 
 import lsviz
 from lsviz.engine.inputs.axis import as_floats, split_columns
-from lsviz.engine.inputs.frames import column_names, labelled
+from lsviz.engine.inputs.interchange import column_names, labelled
 
 RNG = np.random.default_rng(0)
 X = pd.DataFrame({"day": pd.date_range("2020-01-01", periods=200), "dose": RNG.random(200)})
@@ -34,7 +34,9 @@ def test_tables_keep_their_names_and_dates(name):
     np.testing.assert_allclose(found.estimate, Y, atol=1e-9)
 
 
-@pytest.mark.parametrize("wrap", [lambda a: a, pl.Series, pd.arrays.ArrowExtensionArray, lambda a: pa.chunked_array([a])])
+@pytest.mark.parametrize(
+    "wrap", [lambda a: a, pl.Series, pd.arrays.ArrowExtensionArray, lambda a: pa.chunked_array([a])]
+)
 @pytest.mark.parametrize(
     ("arrow_type", "stored", "kind", "value"),
     [

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from lsviz.engine.arrays import Floats
 from lsviz.engine.bases import Basis, Functions
 from lsviz.engine.bases.leading_error import LeadingError
-from lsviz.engine.estimation.controls import Adjusted, Controls, determines
+from lsviz.engine.estimation.adjustment import Adjusted, Controls, determines
 from lsviz.engine.estimation.linear_form import LinearForm, corrected_forms, least_squares
 from lsviz.engine.inputs.design import Column
 from lsviz.engine.inputs.sample import Sample
@@ -51,8 +51,11 @@ class Regression:
     @property
     def basis(self) -> Functions:
         """The plain regression's functions of x, whose coefficients come before those of the controls."""
-        functions = self.plain.regressors[0]
-        return functions.functions if isinstance(functions, Adjusted) else functions
+        return without_adjustment(self.plain.regressors[0])
+
+    @property
+    def absorbed_leverage(self) -> Floats | None:
+        return self.controls.factor.leverage if self.controls and self.controls.factor else None
 
     def adjusted(self) -> Sample:
         """The sample without its controls, and without their effect in y: the plain curve plus the residuals."""
@@ -61,6 +64,10 @@ class Regression:
             return sample
         curve = combination(basis, Tiles(sample.x, [basis]), self.plain.coefficients[: basis.size], sample.n)
         return replace(sample, y=curve + self.residuals(self.plain), design=replace(sample.design, controls=()))
+
+
+def without_adjustment(functions: Functions) -> Functions:
+    return functions.functions if isinstance(functions, Adjusted) else functions
 
 
 def all_controls(sample: Sample) -> Controls:

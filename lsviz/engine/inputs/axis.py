@@ -9,7 +9,7 @@ import pandas as pd
 
 from lsviz.data.labels import as_numbers
 from lsviz.engine.arrays import Floats
-from lsviz.engine.inputs.frames import as_pandas, as_series
+from lsviz.engine.inputs.interchange import as_pandas, as_series
 from lsviz.errors import InputError
 
 Kind = Literal["number", "date", "duration"]

@@ -8,7 +8,7 @@ import pandas as pd
 
 from lsviz.engine.arrays import Floats
 from lsviz.engine.inputs.axis import Axis, split_columns
-from lsviz.engine.inputs.frames import as_pandas, column_names
+from lsviz.engine.inputs.interchange import as_pandas, column_names
 from lsviz.engine.words import listing
 from lsviz.errors import InputError
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from lsviz.engine.arrays import Bools
-from lsviz.engine.inputs.frames import as_series
+from lsviz.engine.inputs.interchange import as_series
 from lsviz.errors import InputError
 
 _STRETCHES = 10  # of time, given to the two halves in turn

@@ -10,7 +10,7 @@ import pandas as pd
 from lsviz.engine.arrays import Floats
 from lsviz.engine.inference.band import Curve
 from lsviz.engine.inputs.axis import as_floats
-from lsviz.engine.inputs.frames import as_pandas, labelled
+from lsviz.engine.inputs.interchange import as_pandas, labelled
 from lsviz.engine.inputs.options import Options
 from lsviz.engine.results.describe import describe_design
 from lsviz.engine.results.groups import MAX_GROUPS, Groups  # noqa: F401

@@ -70,7 +70,8 @@ def curve_notes(curve: Curve) -> Iterator[Note]:
         yield Note(f"Too few rows {where} to determine the fit or its band, which are left blank there.")
     elif blank.any():
         yield Note("Regions with too little data are left blank.")
-    flat = grid.robust_se <= 1e-9 * problem.unit
+    lower, upper = curve.limits(grid, 1.0)
+    flat = upper - lower <= 2e-9 * problem.unit
     if flat.any():
         where = "" if flat[~blank].all() else " in places"
         yield Note(

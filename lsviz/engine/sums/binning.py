@@ -50,6 +50,14 @@ def binned_noise(x: Floats, noise: Floats, sampling: Floats | None = None) -> Fl
     return binned(x, noise if sampling is None else noise * sampling, sampling).y
 
 
+def binned_places(x: Floats) -> tuple[Floats, Ints]:
+    """The binned rows' x, and the one that each row belongs to."""
+    starts, n = _starts(x), x.shape[1]
+    if starts is None:
+        return x, np.arange(n)
+    return binned(x, x[0]).x, np.repeat(np.arange(len(starts)), np.diff(starts, append=n))
+
+
 def _starts(x: Floats) -> Ints | None:
     n = x.shape[1]
     if len(x) > 1 or n <= 4 * _BINS:

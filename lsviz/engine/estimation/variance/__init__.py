@@ -2,7 +2,9 @@
 
 from lsviz.engine.estimation.regression import Regression
 from lsviz.engine.estimation.variance.base import Variance
+from lsviz.engine.estimation.variance.clustered import Clustered
 from lsviz.engine.estimation.variance.independent import Independent
+from lsviz.engine.estimation.variance.serial import Serial
 from lsviz.engine.estimation.variance.whitening import Whitening
 from lsviz.engine.inputs.sample import Sample
 from lsviz.engine.sums.tiles import Tiles
@@ -11,7 +13,9 @@ __all__ = ["Variance", "Whitening", "variances", "whitening_of"]
 
 
 def kind_of(sample: Sample) -> type[Variance]:
-    return Independent
+    if sample.design.cluster:
+        return Clustered
+    return Serial if sample.design.time else Independent
 
 
 def variances(regression: Regression, tiles: Tiles, vce: str) -> list[Variance]:

@@ -53,7 +53,7 @@ class Independent(Variance):
 
         For hc1, df is the plain regression's rank, and the sum of the clipped leverages for a corrected estimator.
         """
-        forms, n, absorbed = regression.forms, regression.sample.n, _absorbed_leverage(regression)
+        forms, n, absorbed = regression.forms, regression.sample.n, regression.absorbed_leverage
         sigmas = [np.zeros((form.size, form.size)) for form in forms]
         thinned: list[list[Thinned]] = [[] for _ in forms]
         used = np.zeros(len(forms))
@@ -94,7 +94,7 @@ class Independent(Variance):
         return sandwich(functions, tiles, self._binned_noise)
 
     def bootstrap(self, count: int, rng: np.random.Generator) -> Floats:
-        form, absorbed = self.form, _absorbed_leverage(self.regression)
+        form, absorbed = self.form, self.regression.absorbed_leverage
         totals = np.zeros((form.size, count))
         tiles = Tiles(self.sample.x, form.regressors, self.sample.weights, every_row=True)
         for batch in tiles.passing("Bootstrapping the band"):
@@ -108,7 +108,7 @@ class Independent(Variance):
 
     @cached_property
     def _binned_noise(self) -> Floats:
-        sample, absorbed = self.sample, _absorbed_leverage(self.regression)
+        sample, absorbed = self.sample, self.regression.absorbed_leverage
         noise = np.empty(sample.n)
         for batch in Tiles(sample.x, self.form.regressors, sample.weights):
             batch.put(noise, self._squares(batch, absorbed))
@@ -122,10 +122,6 @@ class Independent(Variance):
         (rows, variance), weights = self._borrowed, self.sample.weights
         deviation = np.sqrt(variance) * (1 if weights is None else weights[rows])
         return design_matrix(self.form.all_regressors, self.sample.x, rows, deviation)
-
-
-def _absorbed_leverage(regression: Regression) -> Floats | None:
-    return regression.controls.factor.leverage if regression.controls and regression.controls.factor else None
 
 
 def _borrowed(thinned: Thinned, sample: Sample) -> Borrowed:

@@ -10,7 +10,6 @@ from lsviz.engine.arrays import Floats, Ints
 from lsviz.engine.bases import Functions
 from lsviz.engine.estimation.variance.base import Variance
 from lsviz.engine.estimation.variance.signs import signed_sums
-from lsviz.engine.sums.tiles import Tiles
 
 
 class Scores(NamedTuple):
@@ -41,9 +40,6 @@ class ScoreVariance(Variance):
     @abstractmethod
     def scores(self, functions: Functions) -> Iterator[Scores]:
         """Each unit's part of the noise in the weighted sum of functions * y. The design's column gives the units."""
-
-    def sigma_for(self, functions: Functions, tiles: Tiles) -> Floats:
-        return sum_of_squares(self.scores(functions), functions.size)
 
     def bootstrap(self, count: int, rng: np.random.Generator) -> Floats:
         return self.form.solver @ signed_totals(self.scores(self.form.all_regressors), self.form.size, count, rng)

@@ -1,13 +1,14 @@
 """Each row's residual and leverage, and a few thousand rows that stand for them all in sums that needn't be exact."""
 
-from functools import cache
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from lsviz.engine.arrays import Floats, Ints
 from lsviz.engine.estimation.linear_form import LinearForm
-from lsviz.engine.sums.tiles import Batch
+from lsviz.engine.estimation.regression import Regression, without_adjustment
+from lsviz.engine.sums.tiles import Batch, Tiles
 
 MAX_LEVERAGE = 0.9
 _ROWS_PER_FUNCTION = 100  # kept for each unit of leverage
@@ -40,7 +41,7 @@ class RowFit(NamedTuple):
 
     def thinned(self, batch: Batch) -> Thinned:
         length = self.leverage.shape[1]
-        chosen = np.divmod(np.flatnonzero((self.influence > _lottery(length)) & batch.real), length)
+        chosen = np.divmod(np.flatnonzero((self.influence > lottery(length) / _ROWS_PER_FUNCTION) & batch.real), length)
         stands_for = np.maximum(1, 1 / (_ROWS_PER_FUNCTION * self.influence[chosen]))
         return Thinned(batch.rows_at(*chosen), stands_for, *(values[chosen] for values in self))
 
@@ -63,6 +64,19 @@ def row_fit(form: LinearForm, batch: Batch, y: Floats, vce: str, absorbed: Float
     return RowFit(leverage, influence, residual, square)
 
 
+def thinned_for(regression: Regression, form: LinearForm, residuals: Floats) -> Thinned:
+    """From a least squares form's residuals. Its leverage leaves out the controls, which add little to any one row."""
+    sample, basis, parts = regression.sample, without_adjustment(form.regressors[0]), []
+    for batch in Tiles(sample.x, [basis], sample.weights):
+        leverage = np.abs(batch.quadratic(batch.local(basis), form.solver, batch.local(basis))) * batch.weight
+        residual = batch.take(residuals)
+        parts.append(RowFit(leverage, leverage, residual, residual).thinned(batch))
+    found = Thinned.joined(parts)
+    absorbed = regression.absorbed_leverage
+    leverage = found.leverage if absorbed is None else found.leverage + absorbed[found.rows]
+    return found._replace(leverage=leverage, square=found.residual**2 / (1 - np.clip(leverage, 0, MAX_LEVERAGE)))
+
+
 def _influence(form: LinearForm, batch: Batch, leverage: Floats) -> Floats:
     """A row's own weight in the plug-in estimate can be anything, so its leverage in the two regressions stands in."""
     if form.terms == form.regressors:
@@ -72,7 +86,7 @@ def _influence(form: LinearForm, batch: Batch, leverage: Floats) -> Floats:
     return np.maximum(batch.quadratic(main, form.solver, main), batch.quadratic(bias, form.solver[size:, size:], bias))
 
 
-@cache
-def _lottery(length: int) -> Floats:
-    """Golden-ratio thresholds, spread evenly over (0, 1 / _ROWS_PER_FUNCTION) in every stretch of a tile."""
-    return (np.arange(1, length + 1) * (np.sqrt(5) - 1) / 2) % 1 / _ROWS_PER_FUNCTION
+@lru_cache(16)
+def lottery(length: int) -> Floats:
+    """Thresholds that are spread evenly over (0, 1) in every stretch: the golden-ratio sequence."""
+    return (np.arange(1, length + 1) * (np.sqrt(5) - 1) / 2) % 1

@@ -1,0 +1,215 @@
+"""A time series, whose noise is an autoregression with independent innovations u = L e of any variance.
+
+Sigma = (L^-T Pi)' diag(u^2) (L^-T Pi): the regressors are filtered backwards. Rows that share a time are a cluster:
+their mean residual is the series, and their differences from it add to that period's score.
+"""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.ndimage import uniform_filter1d
+
+from lsviz.engine.arrays import Floats, Ints
+from lsviz.engine.bases import Functions, Stack
+from lsviz.engine.estimation.linear_form import LinearForm
+from lsviz.engine.estimation.regression import Regression
+from lsviz.engine.estimation.variance.base import Variance
+from lsviz.engine.estimation.variance.reliability import Reliability, chunks
+from lsviz.engine.estimation.variance.restricted import NoiseFit
+from lsviz.engine.estimation.variance.scores import Scores, ScoreVariance, sum_of_squares
+from lsviz.engine.estimation.variance.serial_notes import series_notes
+from lsviz.engine.estimation.variance.serial_whitening import (
+    Filtered,
+    LongRun,
+    model_sigma,
+    pilot_noise,
+    timeline_of,
+)
+from lsviz.engine.estimation.variance.thinning import MAX_LEVERAGE, Thinned, thinned_for
+from lsviz.engine.estimation.variance.whitening import Whitening
+from lsviz.engine.inputs.sample import Sample
+from lsviz.engine.linalg import quadratic_forms
+from lsviz.engine.sums.binning import binned_noise
+from lsviz.engine.sums.cross import sandwich
+from lsviz.engine.sums.tiles import Tiles
+
+_MOST_FUNCTIONS = 400  # beyond this the likelihood is too slow, and the pilot's autoregression stands in
+_KEPT_PERIODS = 2000  # about so many stand for all in the degrees of freedom
+_NEIGHBOURS = 60  # periods over which the innovations' variance is smoothed
+
+
+class Innovations(NamedTuple):
+    """``series`` has one for each period, scaled as ``vce`` says. ``within`` is weight * (e - its period's mean)."""
+
+    noise: NoiseFit
+    series: Floats
+    leverage: Floats
+    within: Floats | None
+
+    def filtered(self, functions: Functions) -> Iterator[tuple[slice, Ints, Floats]]:
+        timeline, weights = self.noise.timeline, self.noise.timeline.sample.weights
+        return self.noise.filter.backwards(
+            lambda periods: timeline.sums(functions, periods, weights), functions.size, functions.active
+        )
+
+    def scores(self, functions: Functions, filtered: tuple[slice, Ints, Floats]) -> Scores:
+        periods, columns, values = filtered
+        values = values * self.series[periods, None]
+        if self.within is not None:
+            values += self.noise.timeline.sums(functions, periods, self.within)[:, columns].toarray()
+        return Scores(periods, columns, values)
+
+
+class Serial(ScoreVariance):
+    """``kept`` holds the filtered regressors at every ``stride``-th period."""
+
+    def __init__(
+        self, regression: Regression, form: LinearForm, sigma: Floats, innovations: Innovations, kept: Floats
+    ) -> None:
+        super().__init__(regression, form, sigma)
+        self._innovations, self._noise, self._kept = innovations, innovations.noise, kept
+        self._timeline, self.autoregression = innovations.noise.timeline, innovations.noise.filter
+
+    @classmethod
+    def estimate(cls, regression: Regression, tiles: Tiles, vce: str) -> list[Variance]:
+        """The widest regression gives the innovations for both forms, and one pass filters all their regressors."""
+        innovations = _innovations(regression, vce)
+        parts = list(dict.fromkeys(part for form in regression.forms for part in form.regressors))
+        functions, periods = Stack(*parts), innovations.noise.timeline.size
+        stride = _stride(periods)
+        sigma, kept = np.zeros((functions.size,) * 2), np.zeros((len(range(0, periods, stride)), functions.size))
+        for filtered in innovations.filtered(functions):
+            sigma += sum_of_squares([innovations.scores(functions, filtered)], functions.size)
+            stretch, columns, values = filtered
+            first = -(-stretch.start // stride)
+            chosen = values[first * stride - stretch.start :: stride]
+            kept[first : first + len(chosen), columns] = chosen
+        places = dict(zip(parts, np.split(np.arange(functions.size), np.cumsum([p.size for p in parts])), strict=False))
+        owns = [np.concatenate([places[part] for part in form.regressors]) for form in regression.forms]
+        return [
+            cls(regression, form, sigma[np.ix_(own, own)], innovations, kept[:, own])
+            for form, own in zip(regression.forms, owns, strict=True)
+        ]
+
+    @classmethod
+    def whitening(cls, sample: Sample) -> Whitening:
+        return LongRun(sample) if _is_long_run(pilot_noise(sample)) else Filtered(sample)
+
+    @property
+    def name(self) -> str:
+        return f"autoregressive (AR({len(self.autoregression.partials)}), along {self._timeline.column.name})"
+
+    @property
+    def assumption(self) -> str:
+        partials = self.autoregression.partials
+        return (
+            f"The noise is taken as an autoregression along {self._timeline.column.name} "
+            f"(order {len(partials)}; neighbours correlate at {round(partials[0], 2) + 0:.2f})."
+        )
+
+    def doubts(self) -> Iterator[tuple[str, str | None]]:
+        return series_notes(self.autoregression, self._innovations.series)
+
+    def scores(self, functions: Functions) -> Iterator[Scores]:
+        return (self._innovations.scores(functions, filtered) for filtered in self._innovations.filtered(functions))
+
+    def sigma_for(self, functions: Functions, tiles: Tiles) -> Floats:
+        if _is_long_run(self._noise):
+            return sandwich(functions, tiles, self._long_run_noise)
+        return sum_of_squares(self.scores(functions), functions.size)
+
+    @cached_property
+    def thinned(self) -> Thinned:
+        regression = self.regression
+        own = regression.widest.size <= _MOST_FUNCTIONS
+        return thinned_for(
+            regression, regression.widest, self._noise.residuals if own else regression.residuals(regression.widest)
+        )
+
+    def reliability(self, terms: sparse.csr_array) -> Reliability:
+        """As for independent rows, with the filtered weights on the innovations, and with the filter's own error."""
+        stride, solver = _stride(self._timeline.size), self.form.solver
+        deviations, inflation, smooth = self._kept_noise
+        second, fourth, prior = np.zeros((3, terms.shape[0]))
+        for part in chunks(terms.shape[0]):
+            squares = (self._kept @ (terms[part] @ solver).T * deviations[:, None]) ** 2
+            second[part], fourth[part], prior[part] = squares.sum(axis=0), inflation @ squares**2, smooth @ squares
+        prior *= stride
+        inverse = np.divide(fourth, stride * second**2, out=np.zeros_like(second), where=second > 1e-100)
+        doubt = np.zeros_like(prior)
+        for low, high in self._alternatives:
+            below, above = (np.maximum(quadratic_forms(terms, side), 1e-200) for side in (low, high))
+            doubt += np.log(above / below) ** 2 / 8  # half of var(log V)
+        if self._innovations.within is None:
+            return Reliability(inverse, prior, 0.0, doubt)
+        within = quadratic_forms(terms, self._within_covariance)
+        share = prior / np.maximum(prior + within, 1e-200)
+        doubt = share**2 * doubt + (1 - share) ** 2 / (self._timeline.size - 1)
+        return Reliability(
+            share**2 * inverse + (1 - share) ** 2 / (self._timeline.size - 1), prior + within, 0.0, doubt
+        )
+
+    @cached_property
+    def _kept_noise(self) -> tuple[Floats, Floats, Floats]:
+        """At the kept periods: the innovations' deviations, 1 / (1 - leverage), and their smoothed squares."""
+        deviations, chosen = self.autoregression.deviations, slice(None, None, _stride(self._timeline.size))
+        leverage = np.broadcast_to(self._innovations.leverage, deviations.shape)[chosen]
+        window = max(_NEIGHBOURS, _stride(self._timeline.size))
+        smooth = uniform_filter1d((self._innovations.series / deviations) ** 2, window, mode="reflect")
+        return deviations[chosen], 1 / (1 - np.clip(leverage, 0, MAX_LEVERAGE)), np.maximum(smooth[chosen], 0)
+
+    @cached_property
+    def _alternatives(self) -> list[list[Floats]]:
+        """The coefficients' covariance under each pair of other autoregressions."""
+        functions, solver, weights = self.form.all_regressors, self.form.solver, self.sample.weights
+        return [
+            [variance * solver @ model_sigma(other, functions, weights) @ solver.T for other, variance in pair]
+            for pair in self._noise.alternatives()
+        ]
+
+    @cached_property
+    def _within_covariance(self) -> Floats:
+        scores = self._timeline.sums(self.form.all_regressors, slice(0, self._timeline.size), self._innovations.within)
+        return self.form.solver @ (scores.T @ scores).toarray() @ self.form.solver.T
+
+    @cached_property
+    def _long_run_noise(self) -> Floats:
+        noise = (self._innovations.series / (1 - self.autoregression.persistence)) ** 2
+        return binned_noise(self.sample.x, noise, self.sample.weights)
+
+
+def _innovations(regression: Regression, vce: str) -> Innovations:
+    sample, form = regression.sample, regression.widest
+    timeline = timeline_of(sample)
+    noise = NoiseFit(timeline, regression, form) if form.size <= _MOST_FUNCTIONS else pilot_noise(sample)
+    series, leverage = noise.whitened()
+    left = 1 - np.clip(leverage, 0, MAX_LEVERAGE)
+    series *= noise.filter.deviations / {"hc0": 1, "hc1": np.sqrt(left.mean()), "hc2": np.sqrt(left), "hc3": left}[vce]
+    if regression.controls and not timeline.tied:
+        series *= np.sqrt(sample.n / (sample.n - regression.controls.absorbed_rank))
+    if not timeline.tied:
+        return Innovations(noise, series, leverage, None)
+    within = noise.residuals - timeline.means(noise.residuals)[timeline.codes]
+    if vce != "hc0":
+        within *= np.sqrt(
+            timeline.size / (timeline.size - 1) * (sample.n - 1) / max(sample.n - regression.rank(form), 1)
+        )
+    return Innovations(noise, series, leverage, within if sample.weights is None else within * sample.weights)
+
+
+def _stride(periods: int) -> int:
+    return max(1, periods // _KEPT_PERIODS)
+
+
+def _is_long_run(noise: NoiseFit) -> bool:
+    """Whether the series is so long, and so regular, that its filter only scales a smooth function of time."""
+    timeline = noise.timeline
+    return (
+        noise.is_long
+        and timeline.is_covariate
+        and not timeline.sample.design.weights
+        and bool((timeline.gaps == 1).all())
+    )
