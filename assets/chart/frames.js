@@ -9,10 +9,10 @@ class Frames {
     this.wanted = [];
   }
 
-  // ids holds every stop's frame, the nearest to the thumbs first.
-  want(address, ids) {
+  // ids holds every stop's frame, the nearest to the thumbs first. So many of them are fetched ahead.
+  want(address, ids, ahead) {
     this.address = appUrl(address);
-    this.wanted = ids;
+    this.wanted = ids.slice(0, ahead);
     const kept = new Set(ids);
     for (const id of this.ready.keys()) if (!kept.has(id)) this.ready.delete(id);
   }

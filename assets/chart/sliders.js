@@ -87,7 +87,7 @@ class Bar {
     }
     for (const own of data.sliders) this.sliders.get(own.key).data = own;
     const stops = data.sliders.flatMap(({ frames, low, value }) => frames.map((id, stop) => [id, Math.abs(low + stop - value)]));
-    this.frames.want(data.frames, stops.filter(([id]) => id).sort((a, b) => a[1] - b[1]).map(([id]) => id));
+    this.frames.want(data.frames, stops.filter(([id]) => id).sort((a, b) => a[1] - b[1]).map(([id]) => id), data.ahead);
     if (data.eager || this.root.matches(":hover, :focus-within")) this.frames.fill();
     this.refresh();
   }
@@ -132,6 +132,8 @@ class Bar {
       const behind = preview.isAheadOf(Number(sentence.dataset.commit));
       sentence.own ??= sentence.textContent;
       const words = behind ? preview.frame?.texts?.[sentence.dataset.live] : sentence.own;
+      // A sentence that gets shorter keeps its lines, so that the sliders stay under the hand.
+      sentence.style.minHeight = behind ? sentence.style.minHeight || `${sentence.offsetHeight}px` : "";
       if (words !== undefined && words !== sentence.textContent) sentence.textContent = words;
       sentence.classList.toggle("lsviz-outdated", words === undefined);
       anyBehind ||= behind;

@@ -12,6 +12,7 @@ from lsviz.plots.theme import Figure, Trace, dots, line
 
 RULE_NAMES = {"auto": "automatic", "dpi": "plug-in rule", "rot": "rule of thumb", "imse": "lowest IMSE"}
 _DASHES = {"solid": "—", "dash": "– –", "dot": "· · ·"}
+_FEW_COUNTS = 8  # so few get a dot and a tick each
 _MOST_DECADES = 8
 _BELOW_RULES = 0.77  # the share of the height that is left under the rules' strip
 
@@ -39,6 +40,8 @@ def imse_figure(
         line("Bias²", k, np.maximum(bias2, floor), theme.BIAS, hoverinfo="skip"),
         line("IMSE", k, imse, theme.FIT, 3, hovertemplate=hover, customdata=np.column_stack([variance, bias2])),
     ]
+    if len(k) <= _FEW_COUNTS:
+        traces[-1]["mode"] = "lines+markers"
     if truth is not None:
         traces.append(line("True IMSE", k, truth.imse, theme.TRUTH, 2, "dash", hoverinfo="skip"))
     if asymptotic is not None:
@@ -47,7 +50,7 @@ def imse_figure(
     key = _key([traces[2], *traces[:2], *traces[3:]])
     span = theme.padded(min(k.min(), current[0], *rules.values()), max(k.max(), current[0], *rules.values(), 1), 0.03)
     traces.append(_in_use(current_name, current[0], max(current[1], low), span, best))
-    ticks = {"tickvals": k} if len(k) <= 8 else {}
+    ticks = {"tickvals": k} if len(k) <= _FEW_COUNTS else {}
     top = _BELOW_RULES if rules else 1
     guide = {"type": "line", "x0": current[0], "x1": current[0], "yref": "paper", "y0": 0, "y1": top, "layer": "below"}
     figure = theme.figure(

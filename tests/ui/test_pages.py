@@ -1,6 +1,7 @@
 """Every kind of data on every page: a chart, or a message with a way out, and never a failure."""
 
 import json
+import re
 
 import numpy as np
 import pandas as pd
@@ -51,6 +52,13 @@ VIEWS = {
     "three covariates": View(simulation=Simulation("model7", 200), options=Options(deriv=(1, 0, 0), n_knots=0)),
 }
 PAGES = sorted(path.name for path in (ROOT / "pages").glob("[0-9]*.py"))
+SIMULATED = {name for name, view in VIEWS.items() if view.source == "simulated"}
+NEEDS_OTHER_DATA = {
+    "1_Explore.py": set(),
+    "2_Tune.py": {"wavelet", "three covariates"},
+    "3_Groups.py": {"log", *SIMULATED} - {"wavelet"},
+    "4_Bias.py": set(VIEWS) - SIMULATED,
+}
 
 
 @pytest.fixture
@@ -60,12 +68,14 @@ def figures(monkeypatch):
     return drawn
 
 
-def run(view, page=PAGES[0], **state):
+def run(view, page=PAGES[0], figures=None, **state):
     app = AppTest.from_file(SHELL, default_timeout=120)
     for key, value in {"view": view, "upload": Upload("t.csv", TABLE.to_csv(index=False).encode()), **state}.items():
         app.session_state[key] = value
     app.run()
     if page != PAGES[0]:
+        if figures is not None:
+            figures.clear()  # Explore's, which the app opens on
         app.switch_page(str(ROOT / "pages" / page)).run()
     assert not app.exception
     return app
@@ -75,13 +85,25 @@ def words(app):
     return " ".join(element.proto.body for element in app.main.get("html"))
 
 
+def points_drawn(figure):
+    """In its longest line or surface. The data's dots don't count."""
+    curves = [trace for trace in json.loads(figure)["data"] if trace.get("mode") != "markers"]
+    return max(np.isfinite(np.array(trace.get("z", trace["y"]), dtype=float)).sum() for trace in curves)
+
+
 @pytest.mark.parametrize("page", PAGES[:4])
 @pytest.mark.parametrize("name", VIEWS)
 def test_page(name, page, figures):
-    app = run(VIEWS[name], page)
+    app = run(VIEWS[name], page, figures)
     assert 'lsviz-error"' not in words(app)
-    assert ('lsviz-info"' in words(app) and app.main.button) or 'lsviz-headline"' in words(app)
-    assert all(json.loads(figure)["data"] for figure in figures)
+    if name in NEEDS_OTHER_DATA[page]:
+        assert 'lsviz-info"' in words(app)
+        assert app.main.button
+        assert not figures
+        return
+    assert re.search('lsviz-(headline|leading)"', words(app))
+    assert points_drawn(figures[0]) >= 3
+    assert all(map(points_drawn, figures))
 
 
 def test_a_gap_is_drawn_as_a_gap(figures):
@@ -121,13 +143,12 @@ def test_a_source_gets_back_its_columns_and_knots_but_not_old_settings():
     assert (view.x, view.options) == (("gappy",), Options(knots=[2, 8], level=0.99))
 
 
-def test_an_old_automatic_count_counts_only_when_it_is_the_one_change():
-    app = run(View())
-    old = app.slider(key="knots-0").value
-    assert app.slider(key="order").set_value(1).run().slider(key="knots-0").value != old
-    app.slider(key="knots-0").set_value(old)  # what a browser sends if it hasn't yet received the new count
-    assert app.selectbox(key="level").set_value(0.9).run().session_state["view"].options == Options(order=1, level=0.9)
-    assert app.slider(key="knots-0").set_value(old).run().session_state["view"].options.n_knots == old
+def test_an_old_value_counts_only_when_it_is_the_one_change():
+    app = run(View(simulation=Simulation(n=100), options=Options(placement="quantile")))
+    app.session_state["view"] = View(simulation=Simulation(n=100))
+    app.run().selectbox(key="placement").set_value("quantile")  # what a browser sends until it hears of the change
+    assert app.selectbox(key="level").set_value(0.9).run().session_state["view"].options == Options(level=0.9)
+    assert app.selectbox(key="placement").set_value("quantile").run().session_state["view"].options.placement != "auto"
 
 
 def test_a_stale_column_in_an_example_falls_back_with_a_note():
@@ -138,7 +159,8 @@ def test_a_stale_column_in_an_example_falls_back_with_a_note():
 
 def test_undo_brings_back_knots_that_the_slider_replaced():
     app = run(View(options=Options(knots=[0.2, 0.9])), "2_Tune.py")
-    app.slider(key="knots-0").set_value(5).run()
+    app.session_state["view"] = View(options=Options(n_knots=5))
+    app.run()
     next(button for button in app.button if button.label == "Undo").click().run()
     assert app.session_state["view"].options.knots == ((0.2, 0.9),)
 

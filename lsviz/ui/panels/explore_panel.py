@@ -33,6 +33,13 @@ class Display:
             Profiler.chosen(session) if session.d > 1 else None,
         )
 
+    def hint(self, session: Session) -> str:
+        """What to try first."""
+        if self.profiler:
+            return "Click the map, or drag a crosshair, to move the slices."
+        upload = "" if session.view.source == "upload" else " Upload takes your own data."
+        return f"Start here: drag Knots, or press play, and watch the fit and its error.{upload}"
+
     def frame(self, session: Session) -> Frame:
         charts = self.fit_charts(session)
         texts = {"headline": session.headline(session.fit), "caption": self.caption(session, charts)}

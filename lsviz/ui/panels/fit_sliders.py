@@ -9,8 +9,9 @@ from hashlib import blake2b
 import numpy as np
 import streamlit as st
 
+from lsviz.engine.bases import FAMILIES
 from lsviz.engine.bases.base import DEGREES
-from lsviz.engine.inputs.options import MAX_WAVELET_ORDER, Options
+from lsviz.engine.inputs.options import Options
 from lsviz.engine.results.result import Fit
 from lsviz.errors import InputError
 from lsviz.settings.view import View
@@ -23,6 +24,8 @@ from lsviz.ui.widgets.frames import Frame
 from lsviz.ui.widgets.sliders import Slider
 
 _MOST_KNOTS = {1: 50, 2: 15, 3: 8}
+_AHEAD_SECONDS = 15  # of work on frames that nobody has asked for yet
+_REACH = 100  # stops on either side of the thumb that may have a frame
 _ORDER_TIP = "m: the degree of each polynomial piece plus one. A derivative needs an order above its own."
 _KNOTS_TIP = "κ: where the pieces meet. More knots mean less bias and more variance."
 _RESOLUTION_TIP = "s: there are 2^s equal cells."
@@ -52,8 +55,10 @@ def draw(
     if "knots" in only:
         shown += _knots(view, fit, names, most_knots, automatic, by_group)
     makers: dict[str, frames.Maker] = {}
+    ahead = 0
     if frame and fit:
         shown = [_with_frames(slider, session, stops, frame, makers) for slider in shown]
+        ahead = int(_AHEAD_SECONDS / max(_seconds(session, view.options, "knots"), 0.01))
 
     def changed(key: str, value: int | None) -> None:
         nonlocal view
@@ -64,7 +69,7 @@ def draw(
         else:
             (on_change or state.show)(view)
 
-    sliders.draw(shown, makers, changed, eager=len(names) == 1)
+    sliders.draw(shown, makers, changed, ahead, eager=len(names) == 1)
 
 
 def _moved(view: View, stops: list[int], key: str, value: int | None) -> View:
@@ -90,7 +95,7 @@ def _stops(options: Options, fit: Fit | None, d: int) -> list[int]:
 def _order(options: Options, fit: Fit | None, most: int) -> Slider:
     wavelet, lowest = options.basis == "wavelet", int(np.sum(options.deriv)) + 1
     order = fit.order if fit else options.order or lowest + 1
-    orders = range(min(lowest, order), max(min(most, MAX_WAVELET_ORDER) if wavelet else most, order, lowest + 1) + 1)
+    orders = range(min(lowest, order), max(min(most, FAMILIES[options.basis].highest_order), order, lowest + 1) + 1)
     names = {m: "Haar" if m == 1 else "Daubechies" for m in orders} if wavelet else DEGREES
     words = [f"{m}, {names.get(m, f'degree {m - 1}')}" for m in orders]
     return Slider("order", "Order", _ORDER_TIP, orders[0], order, words, [])
@@ -140,15 +145,13 @@ def _with_frames(
 ) -> Slider:
     """Add a frame to ``makers`` for each stop that is cheap to fit. Its id stands for all that it depends on."""
     context = repr((session.upload and session.upload.digest, state.view().page))
-    ids: list[str | None] = []
-    for value in range(slider.low, slider.low + min(len(slider.words), 200)):
-        name = None
+    ids: list[str | None] = [None] * len(slider.words)
+    for value in range(max(slider.low, slider.value - _REACH), min(slider.low + len(ids), slider.value + _REACH + 1)):
         with suppress(InputError):
             view = _moved(session.view, stops, slider.key, value)
             if _seconds(session, view.options, slider.key) <= frames.MOST_SECONDS:
-                name = blake2b(f"{context}{view!r}".encode(), digest_size=8).hexdigest()
+                name = ids[value - slider.low] = blake2b(f"{context}{view!r}".encode(), digest_size=8).hexdigest()
                 makers[name] = partial(_frame_at, view, session.upload, frame)
-        ids.append(name)
     return replace(slider, frames=ids)
 
 

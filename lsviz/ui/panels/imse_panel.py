@@ -1,12 +1,14 @@
 """The IMSE chart beside the fit. Clicking a count selects it."""
 
 import numpy as np
+import streamlit as st
 
 from lsviz.engine.selection.scoring import comparing
 from lsviz.plots.imse import imse_figure
 from lsviz.plots.theme import Figure
 from lsviz.ui.session.session import Session
 from lsviz.ui.sidebar.basis import set_count
+from lsviz.ui.widgets import controls, text
 from lsviz.ui.widgets.chart import Event, chart
 
 
@@ -51,3 +53,15 @@ def show(session: Session, drawn: Figure, height: int) -> Figure:
         set_count(int(choices[np.argmin(np.abs(choices - event["x"]))]))
 
     return chart("imse", drawn, "Estimated error against the number of knots", height, on_event=clicked, shrink=True)
+
+
+def draw_controls() -> None:
+    """What else the chart can show, and how to read it."""
+    with st.popover("Compare with"):
+        tip = "The counts that the paper's rules pick, and the lowest point."
+        controls.switch("rules", "Other rules' counts", help=tip)
+        controls.switch("asymptotic", "Asymptotic curve", help="Theorem 4.2's large-sample approximation of the IMSE.")
+    text.caption(
+        "IMSE is the fit's mean squared error, averaged over x. Click a count to use it. "
+        "The automatic count usually lies right of the lowest point, which helps the band cover."
+    )

@@ -11,6 +11,7 @@ import streamlit as st
 
 from lsviz.engine.arrays import Floats
 from lsviz.engine.inputs.axis import Axis
+from lsviz.engine.inputs.round_values import multiples
 from lsviz.engine.results.result import Result
 from lsviz.plots.profiler import profiler_figure
 from lsviz.plots.section import Truth
@@ -22,7 +23,7 @@ from lsviz.ui.widgets import controls, text
 from lsviz.ui.widgets.chart import Event, chart
 from lsviz.ui.widgets.positions import show_position
 
-_STEPS = 50
+_MOST_STOPS = 80
 _KINDS = {"map": "Map", "surface": "Surface"}
 SLICE_CAPTION = "Each slice's band is a cut through the band over the whole domain."
 
@@ -39,7 +40,7 @@ class Hold(NamedTuple):
         return float(self.stops[self.at])
 
     def label(self, value: float) -> str:
-        return show_position(self.axis, value, 10 * (float(np.ptp(self.stops)) or 1.0))
+        return show_position(self.axis, value, float(np.ptp(self.stops)) or 1.0)
 
     @property
     def coordinate(self) -> dict[str, Any]:
@@ -49,11 +50,11 @@ class Hold(NamedTuple):
 
 
 def holds(result: Result, truth: Truth | None = None) -> list[Hold]:
-    """For each covariate. Its stops are its own values if it has few."""
+    """For each covariate. Its stops are round values, or its own if it has few."""
     found = []
     for number, (grid, start) in enumerate(zip(result.curve.axis_grids, opening_point(result, truth), strict=True)):
         few = len(grid) <= 10 and result.samples[0].distinct[number] <= 10
-        stops = grid if few else np.linspace(grid[0], grid[-1], _STEPS + 1)
+        stops = grid if few else multiples(result.axes[number], grid[0], grid[-1], _MOST_STOPS)
         wanted = controls.stored(f"hold{number + 1}", float, start)
         found.append(Hold(result.axes[number], stops, int(np.argmin(np.abs(stops - wanted)))))
     return found

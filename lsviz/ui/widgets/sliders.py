@@ -34,11 +34,13 @@ def draw(
     sliders: Sequence[Slider],
     makers: Mapping[str, frames.Maker],
     on_change: Callable[[str, int | None], None],
-    eager: bool = True,
+    ahead: int,
+    eager: bool,
 ) -> None:
     """``makers`` makes the frame of each id. ``on_change`` gets a slider's key and its new value.
 
-    The frames are fetched after the first paint or, unless ``eager``, once the visitor reaches for a slider.
+    The ``ahead`` nearest frames are fetched after the first paint or, unless ``eager``, once the visitor reaches for
+    a slider. The others are fetched when the thumb comes to them.
     """
 
     def commit(event: components.Event) -> None:
@@ -47,7 +49,7 @@ def draw(
             on_change(key, value)
 
     data = {"sliders": [vars(slider) for slider in sliders], "frames": frames.offer(makers), "commit": last_commit()}
-    components.mount(_FILES, "sliders", data | {"eager": eager}, commit)
+    components.mount(_FILES, "sliders", data | {"ahead": ahead, "eager": eager}, commit)
 
 
 def last_commit() -> int:
