@@ -1,5 +1,5 @@
 // Streamlit adds to the browser's history at each change of the link. Here one action of the visitor, however many
-// changes it makes, is one step Back. lsviz/ui/session/state.py restores the view of an address that is marked "back".
+// changes it makes, is one step Back. lsviz/ui/session/state.py restores the view of the address stepped to.
 if (!window.lsvizHistory) {
   window.lsvizHistory = true;
   let acted = false;
@@ -16,15 +16,5 @@ if (!window.lsvizHistory) {
     History.prototype[isStep ? "pushState" : "replaceState"].call(history, state, title, address);
   };
 
-  // This runs before Streamlit's own listener, which sends the address to the server.
-  addEventListener(
-    "popstate",
-    () => {
-      const here = new URL(location.href);
-      here.searchParams.set("back", Date.now());
-      history.replaceState(history.state, "", here);
-      acted = false;
-    },
-    true,
-  );
+  addEventListener("popstate", () => (acted = false));
 }

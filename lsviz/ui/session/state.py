@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from lsviz.errors import InputError
 from lsviz.settings.stored import from_link, to_link
@@ -61,14 +62,9 @@ def take_notices() -> list[str]:
 
 
 def read_link() -> None:
-    """Take the view from the URL on a first visit, and after Back or Forward.
-
-    At other times the URL may lag behind the view, so assets/link/history.js marks each step with a new "back".
-    """
-    parameters = st.query_params.to_dict()
-    step, last = parameters.pop("back", None), st.session_state.get("step back")
-    if "view" not in st.session_state or step not in (None, last):
-        st.session_state["step back"] = step
+    """Take the view from the URL on a first visit, and after Back or Forward. At other times the URL may lag behind."""
+    if "view" not in st.session_state or getattr(get_script_run_ctx(), "is_history_navigation", False):
+        parameters = st.query_params.to_dict()
         linked, notices = from_link(parameters) if parameters else (FIRST_VISIT, [])
         show(linked)
         notify(*notices)
