@@ -17,11 +17,12 @@ from lsviz.engine.results.contrast import Contrast
 from lsviz.engine.results.dependence import MOST_ROWS, Resemblance, Suspects
 from lsviz.engine.results.groups import Groups
 from lsviz.engine.results.result import Fit, Result
-from lsviz.engine.selection.imse import pilot_scorer, true_scorer, usual_counts
+from lsviz.engine.selection.imse import pilot_scorer, usual_counts
 from lsviz.engine.selection.select import fitting, select
 from lsviz.errors import InputError
 from lsviz.settings.variables import Columns
 from lsviz.settings.view import AUTOMATIC
+from lsviz.study.optimal import exact_scorer
 from lsviz.ui.session import cost
 from lsviz.ui.session.imse_profile import ImseProfile
 from lsviz.ui.session.jobs import SlowWorkError
@@ -130,7 +131,8 @@ class Workspace:
         if curve.imse.notna().any():
             rules["imse"] = int(curve.n_knots[np.nanargmin(curve.imse)])
         known = self.simulation
-        return ImseProfile(scorer, curve, rules, true_scorer(problem, known.mean, known.sd) if known else None)
+        truth = exact_scorer(known, problem, self.table.index.to_numpy()) if known else None
+        return ImseProfile(scorer, curve, rules, truth)
 
     def _part(self, name: str, table: pd.DataFrame) -> "Workspace":
         return Workspace((self.key, name), table, self.columns, self.simulation)
