@@ -1,6 +1,6 @@
 """A self-contained HTML report: it carries Plotly itself, so it opens offline."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
 from html import escape
 from string import Template
@@ -9,24 +9,43 @@ from plotly.offline import get_plotlyjs
 
 from lsviz.engine.results.describe import BANDS, CORRECTIONS
 from lsviz.engine.results.result import Result
+from lsviz.engine.words import listing
 from lsviz.paths import ASSETS
+from lsviz.plots.curve import captions
 from lsviz.plots.theme import Figure, to_json
+from lsviz.settings.design import Design
+from lsviz.settings.view import View
 
 CITATION = (
     "Cattaneo, M. D., Farrell, M. H. and Feng, Y. (2020). Large Sample Properties of Partitioning-Based Series "
     "Estimators. Annals of Statistics. arXiv:1804.04916."
 )
+_CONTROL_COLUMNS = {"se": "standard error", "ci_lower": "interval from", "ci_upper": "to"}
 
 
-def report(result: Result, figures: Mapping[str, Figure], data: str, notes: Sequence[str]) -> str:
-    """``figures`` are keyed by their titles, and ``data`` says where the rows came from."""
+def report(
+    result: Result,
+    figures: Mapping[str, Figure],
+    *,
+    headline: str,
+    origin: str,
+    findings: Sequence[str],
+    notes: Sequence[str],
+    methods: str,
+) -> str:
+    """``figures`` are keyed by their titles, and ``origin`` says where the rows came from."""
     settings = {name: "automatic" if value is None else value for name, value in asdict(result.options).items()}
     return Template((ASSETS / "report.html").read_text(encoding="utf-8")).substitute(
-        description=escape(result.description),
-        data=escape(data),
-        charts="".join(f'<h2>{escape(title)}</h2><div class="chart"></div>' for title in figures),
+        headline=escape(headline),
+        origin=escape(origin),
+        findings=escape(" ".join(findings)),
+        charts="".join(
+            f'<h2>{escape(title)}</h2><div class="chart"></div><p class="quiet">{escape(captions(figure))}</p>'
+            for title, figure in figures.items()
+        ),
+        controls=_controls(result),
         notes="".join(f"<li>{escape(note)}</li>" for note in [*notes, result.assumption]),
-        methods=escape(methods(result)),
+        methods=escape(methods),
         settings="".join(
             f"<div><dt>{name}</dt><dd>{escape(str(value))}</dd></div>" for name, value in settings.items()
         ),
@@ -36,22 +55,50 @@ def report(result: Result, figures: Mapping[str, Figure], data: str, notes: Sequ
     )
 
 
-def methods(result: Result) -> str:
-    """A paragraph for a paper."""
+def methods(result: Result, view: View, design: Design) -> str:
+    """A paragraph for a paper. ``design`` is the part of the view's that the table could supply."""
     options = result.options
-    centred = f"are centred on the estimate with {CORRECTIONS[options.correction]}"
-    return (
-        f"We estimated the regression function by partitioning-based least squares ({result.basis_name}), "
-        f"following Cattaneo, Farrell and Feng (2020). {result.description} "
-        f"The {100 * options.level:g}% pointwise intervals and uniform band {centred}, and use "
-        f"heteroskedasticity-robust ({options.vce.upper()}) standard errors"
-        f"{' that include the variance of the correction' if result.corrects else ''}. "
+    sentences = [
+        "We estimated the regression function by partitioning-based least squares, following Cattaneo, Farrell and "
+        "Feng (2020).",
+        result.description,
+        *_design(design),
+        *_knots(view),
+        f"The {100 * options.level:g}% pointwise intervals and uniform band are centred on the estimate with "
+        f"{CORRECTIONS[options.correction]}, and use {result.standard_errors} standard errors"
+        f"{' that include the variance of the correction' if result.corrects else ''}.",
+        result.assumption,
         f"The band's critical value, {result.critical_value:.3f}, is the {options.level:g} quantile of the largest "
         f"absolute t-statistic over {result.curve.grid.shape[1]:,} points "
-        f"in {options.draws:,} {BANDS[options.band]} draws."
-        + (
-            " Normal quantiles were replaced by Student's, with local degrees of freedom."
-            if options.small_sample
-            else ""
+        f"in {options.draws:,} {BANDS[options.band]} draws.",
+    ]
+    if options.small_sample:
+        sentences.append(
+            "Beyond that paper, the limits allow for small samples, with Student's quantiles on local degrees of "
+            "freedom and for the shape of the noise."
         )
-    )
+    return " ".join(sentences)
+
+
+def _design(design: Design) -> Iterator[str]:
+    if design.condition:
+        yield f"We kept the rows where {design.condition}."
+    if design.sample_weight:
+        yield f"The values of {design.sample_weight} were taken as sampling weights."
+    if design.controls:
+        categories = f", with {listing(design.categories)} as categories," if design.categories else ""
+        yield f"The controls were fitted jointly with the curve{categories} and it is reported at their means."
+
+
+def _knots(view: View) -> Iterator[str]:
+    if view.knots_saw_y:
+        yield "The knots were placed after looking at the fitted rows, so the stated coverage is not guaranteed."
+    elif view.split:
+        yield "The sample was split: one half guided the knots, and only the other was fitted."
+
+
+def _controls(result: Result) -> str:
+    if (table := result.controls).empty:  # type: ignore[attr-defined]
+        return ""
+    html = table.rename(columns=_CONTROL_COLUMNS).to_html(float_format="{:.4g}".format, border=0, index_names=False)
+    return f"<h2>Controls</h2>{html}"

@@ -25,16 +25,16 @@ def script(
     table: pd.DataFrame,
     columns: Columns,
     options: Options,
-    file_name: str = "",
-    groups: tuple[str, Sequence[float]] | None = None,
-    figure: Mapping[str, Any] | None = None,
+    file_name: str,
+    groups: tuple[str, Sequence[float]] | None,
+    figure: Mapping[str, Any],
 ) -> str:
     """``groups`` is a grouping column and its weights, for a contrast. ``figure`` is for ``result.figure``."""
     logged = columns.logged(table)
     arguments = ["x", "y", *([f"table[{groups[0]!r}]", repr(list(groups[1]))] if groups else [])]
     arguments += [*_design_arguments(columns.design), *_keywords(options.changed())]
     lines = [
-        '"""Reproduces a view of the lsviz app. Prints the estimates as CSV."""',
+        '"""Reproduces a view of the lsviz app. Prints the estimates as CSV, and saves the figure."""',
         "",
         "import sys",
         "",
@@ -50,11 +50,16 @@ def script(
         "",
         _call(f"result = lsviz.{'contrast' if groups else 'fit'}", arguments),
         "estimates = result.predict()",
-        *(_each_group(len(columns.x)) if groups else []),
+        *(
+            [f"estimates = result.table(estimates.iloc[:, :{len(columns.x)}])  # with each group's curve"]
+            if groups
+            else []
+        ),
         "",
         *_PRINTING,
         "",
-        *(["# result.plot().show()"] if figure is None else _drawing(figure)),
+        _call("figure = result.figure", _keywords(figure)),
+        'figure.savefig("lsviz-figure.pdf")',
     ]
     return "\n".join(lines) + "\n"
 
@@ -100,18 +105,6 @@ def _design_arguments(design: Design) -> Iterator[str]:
     if design.controls:
         categories = f".astype({dict.fromkeys(design.categories, 'category')!r})" if design.categories else ""
         yield f"controls=table[{list(design.controls)!r}]{categories}"
-
-
-def _each_group(d: int) -> list[str]:
-    return [
-        "for label, fit in result.fits.items():  # each group's own curve, at the same points",
-        f"    own = fit.predict(estimates.iloc[:, :{d}]).iloc[:, {d}:]",
-        '    estimates = estimates.join(own.add_suffix(f" ({label})"))',
-    ]
-
-
-def _drawing(figure: Mapping[str, Any]) -> list[str]:
-    return [_call("figure = result.figure", _keywords(figure)), 'figure.savefig("lsviz-figure.pdf")']
 
 
 def _call(start: str, arguments: Sequence[str]) -> str:

@@ -1,17 +1,19 @@
 """The results to take away."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import Any
 
 import streamlit as st
 
 from lsviz.data.tables import safe_csv
 from lsviz.engine.results.result import Result
-from lsviz.export.report import report
+from lsviz.engine.results.table import table
+from lsviz.export.report import methods, report
 from lsviz.export.script import script
 from lsviz.plots.theme import Figure
-from lsviz.ui.panels import notes_panel
+from lsviz.ui.panels import findings_panel, notes_panel
 from lsviz.ui.session.session import Session
-from lsviz.ui.widgets import text
 
 
 def downloads(
@@ -23,16 +25,23 @@ def downloads(
     file_name = session.upload.name if session.upload else ""
 
     def as_report() -> str:
-        return report(result, figures, session.origin, notes_panel.all_notes(session, result))
+        return report(
+            result,
+            figures,
+            headline=session.headline(result),
+            origin=session.origin,
+            findings=[*result.findings, *findings_panel.caveats(session, result)],
+            notes=notes_panel.all_notes(session, result),
+            methods=methods(result, session.view, session.columns.design),
+        )
 
-    def as_script() -> str:
-        return script(session.view, session.table, session.columns, result.options, file_name, groups)
+    def as_script(figure: Mapping[str, Any]) -> str:
+        return script(session.view, session.table, session.columns, result.options, file_name, groups, figure)
 
-    with st.container(horizontal=True, vertical_alignment="center"):
-        button("Estimates (CSV)", "lsviz-estimates.csv", lambda: safe_csv(result.predict()))
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        button("Estimates (CSV)", "lsviz-estimates.csv", lambda: safe_csv(table(result, result.curve.grid)))
         button("Report (HTML)", "lsviz-report.html", as_report)
-        button("Python script", "lsviz_script.py", as_script)
-        text.caption("For a chart as SVG, use the disk icon in its corner.")
+        button("Python script", "lsviz_script.py", partial(as_script, {}))
 
 
 def button(label: str, name: str, make: Callable[[], str | bytes]) -> None:

@@ -38,7 +38,7 @@ def remedy(kind: str, words: str, session: Session, result: Result) -> Remedy | 
             pairs = zip(session.columns.x, result.axes, strict=True)
             along = next((name for name, axis in pairs if f"along {axis.name} " in words), session.columns.x[0])
             return allowing_for(view, "time", along)
-        case "uneven_weights" | "dropped_control" | "few_clusters" | "big_cluster" | "unit_root":
+        case "uneven_weights" | "dropped_control" | "few_clusters" | "big_cluster" | "unit_root" | "season":
             return Remedy("Open Study design", partial(st.session_state.update, design=True))
     return None
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 
 import pandas as pd
@@ -166,9 +167,9 @@ class Session:
         return self._memo.get((self._table_key, key), make)
 
     def headline(self, result: Result) -> str:
-        """What was fitted, and to which rows."""
-        condition = self.columns.design.condition
-        return f"{result.description} Only rows where {condition}." if condition else result.description
+        """What was fitted, and the rest of the design. The result itself names its weights and controls."""
+        rest = replace(self.columns.design, sample_weight=None, controls=())
+        return f"{result.description} {rest.description}".strip()
 
     @property
     def _memo(self) -> Memo:
