@@ -5,6 +5,7 @@ import inspect
 import re
 from dataclasses import fields
 from functools import partial
+from html import escape
 from typing import get_args, get_type_hints
 
 import numpy as np
@@ -75,6 +76,16 @@ def test_suggested_knots_can_be_fitted_and_scored():
 def test_partitions_must_be_lists_of_knots(partitions):
     with pytest.raises(lsviz.InputError, match="list of knot lists"):
         lsviz.score_knots(TABLE.x1, TABLE.y, partitions)
+
+
+def test_a_notebook_shows_the_findings_and_the_numbers_with_names_as_text():
+    x = TABLE.x1.rename("<b>dose</b>")
+    for result in (lsviz.fit(x, TABLE.y, correction="none"), lsviz.contrast(x, TABLE.y, x.index % 2, [-1, 1])):
+        shown = result._repr_html_()
+        assert all(escape(words) in shown for words in [result.description, *result.findings, *result.notes])
+        assert "<th>&lt;b&gt;dose&lt;/b&gt;</th>" in shown
+        assert "<b>" not in shown
+        assert shown.count("<tr>") > 3
 
 
 RNG = np.random.default_rng(0)

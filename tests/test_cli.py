@@ -70,7 +70,23 @@ def test_at_gives_every_combination(file, capsys):
 )
 def test_contrast_takes_groups_by_name(file, flags, group, weights, capsys):
     printed = printed_table("contrast {} --x x1 --y y --at 0.5 " + flags, file, capsys)
-    pd.testing.assert_frame_equal(printed, lsviz.contrast(TABLE.x1, TABLE.y, TABLE[group], weights).predict([0.5]))
+    pd.testing.assert_frame_equal(printed, lsviz.contrast(TABLE.x1, TABLE.y, TABLE[group], weights).table([0.5]))
+
+
+def test_tests_coefficients_and_sentences(file, capsys):
+    command, result = "fit {} --x x1 --y y --controls x2 ", lsviz.fit(TABLE.x1, TABLE.y, controls=TABLE.x2)
+    tables = {"--tests": result.shape_tests().reset_index(), "--coefficients": result.controls.reset_index()}
+    for flag, expected in (tables | {"--at": result.table()}).items():
+        pd.testing.assert_frame_equal(printed_table(command + flag, file, capsys), expected)
+    main((command + "--summary").format(file).split())
+    assert capsys.readouterr().out == "\n".join([result.summary(), "", *result.findings, ""])
+
+
+def test_a_figure_and_a_table_are_saved(file, tmp_path, capsys):
+    flags = f"--figure {tmp_path / 'f.pdf'} --width 5 --height 2 --at 0.3 0.6 --save {tmp_path / 't.xlsx'}"
+    printed = printed_table("fit {} --x x1 --y y " + flags, file, capsys)
+    assert b"/MediaBox [ 0 0 360 144 ]" in (tmp_path / "f.pdf").read_bytes()
+    pd.testing.assert_frame_equal(pd.read_excel(tmp_path / "t.xlsx"), printed)
 
 
 def test_names_match_in_any_case_and_notes_keep_to_the_columns_in_use(tmp_path, capsys):
@@ -127,6 +143,11 @@ def test_notes_go_to_standard_error(file, capsys):
         ("contrast {} --x x1 --y y --group arm --compare low medium", "Low, high and none"),
         ("contrast {} --x x1 --y y --group arm --compare low Low", "twice"),
         ("contrast {} --x x1 --y y --group arm --weights 1 -1", "LABEL=WEIGHT"),
+        ("fit {} --x x1 --y y --grey", "--figure"),
+        ("fit {} --x x1 --y y --coefficients", "--controls"),
+        ("fit {} --x x1 --y y --tests --at 1", "not allowed"),
+        ("fit {0} --x x1 --y y --save {0}.doc", ".xlsx"),
+        ("fit {0} --x x1 --y y --save {0}/t.csv", "Can't write"),
         ("plot", "plot"),
     ],
 )

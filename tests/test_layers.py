@@ -32,8 +32,6 @@ ORDERS = {
 ENGINE_LIBRARIES = {"narwhals", "numpy", "scipy", "pywt", "pandas", "lsviz", *sys.stdlib_module_names}
 # A name recurs only for one subject at several layers, as for the IMSE and its chart.
 SUBJECTS = {"base", "data", "design", "errors", "groups", "imse", "progress", "table"}
-# The engine's theory is what these study, so they work with its own objects.
-THEORY = {f"lsviz.study.{name}" for name in ("bias_terms", "exact", "optimal", "paper_study", "row_weights")}
 
 TREES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts): ast.parse(path.read_text(encoding="utf-8"))
@@ -88,7 +86,7 @@ def test_nothing_outside_the_engine_reaches_through_a_model():
     reaching = {
         f"{module}:{node.lineno}"
         for module, tree in TREES.items()
-        if not module.startswith("lsviz.engine.") and module not in THEORY
+        if not module.startswith("lsviz.engine.")
         for node in ast.walk(tree)
         if isinstance(node, ast.Attribute) and node.attr in ("problem", "_problem")
         if node.attr == "_problem" or "model" in ast.unparse(node.value)

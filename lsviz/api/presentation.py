@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+from lsviz.api.notebook import as_html
 from lsviz.api.printing import printable
 from lsviz.engine.results.contrast import Contrast
 from lsviz.engine.results.result import Fit, Result
@@ -22,6 +23,9 @@ class _Presentable(Result):
 
     def __repr__(self) -> str:
         return printable(super().__repr__())
+
+    def _repr_html_(self) -> str:
+        return as_html(self)
 
     def plot(self) -> "plotly.graph_objects.Figure":
         """The result as an interactive Plotly figure."""

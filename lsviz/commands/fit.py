@@ -1,8 +1,7 @@
 """``lsviz fit`` and ``lsviz contrast``: fit columns of a file, and print the estimates as CSV."""
 
 import argparse
-import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
@@ -56,16 +55,13 @@ def _add_flags(parser: argparse.ArgumentParser) -> None:
 
 def _fit(arguments: argparse.Namespace) -> None:
     columns, notes = _columns(arguments)
-    result = fit(**columns, **options_from(arguments))
-    report(result, arguments)
-    _say([*notes, *result.notes])
+    report(fit(**columns, **options_from(arguments)), arguments, notes)
 
 
 def _contrast(arguments: argparse.Namespace) -> None:
     columns, notes = _columns(arguments)
-    result = contrast(**columns, weights=_weights(arguments, columns["group"]), **options_from(arguments))
-    report(result, arguments)
-    _say([result.description, *notes, *result.notes])
+    weights = _weights(arguments, columns["group"])
+    report(contrast(**columns, weights=weights, **options_from(arguments)), arguments, notes)
 
 
 def _columns(arguments: argparse.Namespace) -> tuple[dict[str, Any], list[str]]:
@@ -117,8 +113,3 @@ def _resembles(word: str, label: Any) -> bool:
         return label == pd.Timestamp(word) if isinstance(label, pd.Timestamp) else float(label) == float(word)
     except (TypeError, ValueError):
         return False
-
-
-def _say(sentences: Iterable[str]) -> None:
-    for sentence in sentences:
-        print(sentence, file=sys.stderr)

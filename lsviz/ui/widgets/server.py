@@ -14,7 +14,7 @@ from starlette.routing import Route
 from threadpoolctl import threadpool_limits
 
 from lsviz.ui.session import visitors
-from lsviz.ui.widgets import frames
+from lsviz.ui.widgets import frames, manual
 
 # In a folder of its own, because Streamlit puts the script's folder on sys.path.
 SHELL = Path(__file__).parents[1] / "entry" / "shell.py"
@@ -26,7 +26,7 @@ async def _plotly(_: Request) -> FileResponse:
     return FileResponse(path, media_type="text/javascript", headers={"Cache-Control": "max-age=31536000, immutable"})
 
 
-ROUTES = [Route("/{base:path}" + PLOTLY_URL, _plotly), frames.ROUTE]  # under any server.baseUrlPath
+ROUTES = [Route("/{base:path}" + PLOTLY_URL, _plotly), frames.ROUTE, manual.ROUTE]  # under any server.baseUrlPath
 
 
 @asynccontextmanager

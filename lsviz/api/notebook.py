@@ -1,0 +1,28 @@
+"""A result as HTML, for notebooks."""
+
+from html import escape
+
+from lsviz.engine.results.result import Result
+from lsviz.engine.results.table import round_points, table
+from lsviz.export.table import readable
+
+_ROWS = 8
+_QUIET = "opacity:.75;font-size:.9em"
+_DOUBT = "border-left:3px solid #d99000;padding-left:.6em"
+
+
+def as_html(result: Result) -> str:
+    """What was fitted, what it shows, its numbers at round values, and the notes. Users' names stay text."""
+    numbers = readable(result, table(result, round_points(result, most=_ROWS)))
+    parts = [
+        _paragraph(result.description, "font-weight:600"),
+        _paragraph(" ".join(result.findings)),
+        numbers.to_html(index=False, border=0),
+        *(_paragraph(note, _DOUBT if note.doubt else _QUIET) for note in result.notes),
+        _paragraph(result.assumption, _QUIET),
+    ]
+    return f'<div class="tex2jax_ignore mathjax_ignore" style="max-width:50em">{"".join(parts)}</div>'
+
+
+def _paragraph(words: str, style: str = "") -> str:
+    return f'<p style="{style}">{escape(words)}</p>'
