@@ -35,7 +35,7 @@ def test_suggested_columns(columns, expected):
 
 
 def test_too_few_usable_columns():
-    frame = pd.DataFrame({"a": MEASURED, "label": "b", "gaps": np.nan, "flag": True})
+    frame = pd.DataFrame({"a": MEASURED, "label": "b", "gaps": np.nan})
     assert usable_columns(frame) == ["a"]
     with pytest.raises(InputError, match='only "a"'):
         suggest_columns(frame)

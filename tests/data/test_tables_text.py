@@ -204,7 +204,7 @@ def test_paths_and_open_files(tmp_path):
         (gzip.compress(CLEAN.encode())[:-9], "cut short"),
         (b"%PDF-1.7\n", "PDF"),
         (b"\x89PNG\r\n", "image"),
-        (b'[{"x": 1}]', "JSON"),
+        (b'{"x": 1}', "JSON file holds no table"),
         (b"<!DOCTYPE html><html>", "web page"),
         (np.random.default_rng(0).bytes(2000), "binary"),
     ],

@@ -191,6 +191,6 @@ def test_times():
     assert column.dt.total_seconds().tolist() == [34200, 900, 86399.5, 108000]
 
 
-@pytest.mark.parametrize("cells", [["2009-10", "2010-11"], ["1.2.10", "1.3.11"], ["12:30", "45:30"], ["1a", "2a"]])
+@pytest.mark.parametrize("cells", [["1. Married", "1. Married", "2. Single"], ["1.2.10", "1.3.11"], ["12:30", "45:30"], ["1a", "2a"]])
 def test_lookalikes_stay_text(cells):
     assert load(cells).frame["v"].tolist() == cells

@@ -1,9 +1,12 @@
 """Columns of cells as Arrow strings, and a first look at what one cell holds."""
 
 import re
+import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -11,8 +14,11 @@ import pyarrow.compute as pc
 MISSING_LABELS = ("", "NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "#N/A", "#NA", "<NA>", "NaT", "\\N")
 MISSING_VALUES = frozenset(
     [label.lower() for label in MISSING_LABELS]
-    + ["none", "nil", "missing", "n.a.", "n.a", "n.d.", "-nan", ".", "..", "...", "…", "-", "--", "–", "—", "?", ":"]
+    + ["none", "nil", "missing", "n.a.", "n.a", "n.d.", "-nan", ".", "..", "...", "…", "?", ":"]
+    + ["-", "--", "---", "–", "—"]
 )
+FLAGGED_GAP = r": ?[a-z]{1,3}|\[[a-z]\]"  # a missing value with the reason for it, as in ": c" for confidential
+MARK = r"[*#†‡]{1,3}|\([A-Za-z]{1,2}\)|\[[A-Za-z]{1,2}\]"  # after a number, it points to a footnote
 PADDING = " \t\n\0\u00a0\u2007\u2009\u202f\u200b\u200e\u200f\u3000\ufeff"
 CURRENCY = r"(?:[A-Z]{0,2}\$|[€£¥￥₹₩₽₺₪₫฿₴₦₱]|USD|EUR|GBP|CHF|JPY|CNY|CAD|AUD|INR|SEK|NOK|DKK|PLN|BRL|kr\.?|zł|Kč)"
 UNIT = r"(?:%|‰|°[CF]?|℃|(?:[kmcµμn]?[gm]|m?[sl]|m?L|h|min|lbs?|ft|[kM]?(?:W|Wh|Hz|Pa))[²³]?(?:/[a-zL]{1,3})?)"
@@ -26,14 +32,19 @@ LOOKALIKES = dict(
 
 _ENDS_A_GAP = np.isin(np.arange(256), [word.encode()[-1] for word in _MISSING.to_pylist() if word])
 _PLAIN = str.maketrans(LOOKALIKES)
-_MONTH = r"(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}\.?"
-_NUMBER = rf"[-+(]{{0,2}} ?(?:{CURRENCY}\s?)?[-(]?[.,]?\d+(?:[.,]\d+|[\s']\d{{3}})*\.?(?:[eE][-+]?\d+)?"
-_VALUE = re.compile(
-    rf"{_NUMBER}(?:\s?(?:{CURRENCY}|{UNIT})| [^\W\d]{{1,10}})?[-)]?|[-+]?(?i:inf|infinity)"
-    rf"|(?:\d{{1,4}}[-/.] ?\d{{1,2}}[-/.] ?\d{{1,4}}|\d{{4}}[-/ ]?[QqMm]?\d\d?|\d\d?/\d{{4}}|Q\d \d{{4}}|\d{{4}}年.*"
-    rf"|(?:[A-Za-z]{{3,9}},? )?(?:\d\d?(?:st|nd|rd|th|\.)?[- ]?)?{_MONTH}[- ]?\d+(?:st|nd|rd|th)?(?:,? \d{{4}})?)"
-    r"(?:(?:T|,? )\d\d?:\d\d[\d:.+\- A-Za-z]*)?|\d+:\d\d[\d:.]*(?i: ?[ap]\.?m\.?)?"
+MONTH = (
+    r"(?i:jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?|sep(?:t|tember)?|oct(?:ober)?"
+    r"|nov(?:ember)?|dec(?:ember)?)\.?"
 )
+_DIGITS = rf"[-+(]{{0,2}} ?(?:{CURRENCY}\s?)?[-(]?[.,]?\d+(?:[.,]\d+|[\s']\d{{3}})*\.?(?:[eE][-+]?\d+)?"
+_NUMBER = rf"{_DIGITS}(?:\s?(?:{CURRENCY}|{UNIT}|{MARK})| (?!{MONTH}$)[^\W\d]{{1,10}})?[-)]?|[-+]?(?i:inf|infinity)"
+_DATE_OR_TIME = (
+    r"(?:\d{1,4}[-/.] ?\d{1,2}[-/.] ?\d{1,4}|\d{4}[-/ ]?[QqMmW]?\d\d?|\d{4}[-/]\d{4}|\d\d?/\d{4}|Q\d \d{4}|\d{4}年.*"
+    rf"|(?:[A-Za-z]{{3,9}},? )?(?:\d\d?(?:st|nd|rd|th|\.)?[- ]?)?{MONTH}[- ]?\d+(?:st|nd|rd|th)?(?:,? \d{{4}})?"
+    rf"|\d{{1,4}} {MONTH})(?:(?:T|,? )\d\d?:\d\d[\d:.+\- A-Za-z]*)?|\d+:\d\d[\d:.]*(?i: ?[ap]\.?m\.?)?"
+)
+_VALUE = re.compile(f"(?P<number>{_NUMBER})|{_DATE_OR_TIME}")
+_GAP = re.compile(FLAGGED_GAP)
 
 
 @dataclass(frozen=True)
@@ -42,6 +53,26 @@ class Cells:
 
     text: pa.Array
     stored: np.ndarray | None = None
+
+    @classmethod
+    def of(cls, values: "Cells | np.ndarray") -> "Cells":
+        """Numbers, dates or times spelled out, so that they can be read as another type."""
+        if isinstance(values, Cells):
+            return values
+        if values.dtype.kind == "m":
+            return cls(pa.array(["" if pd.isna(time) else clock(time) for time in pd.Series(values)], pa.string()))
+        text = pa.array(values, from_pandas=True).cast(pa.string()).fill_null("")
+        return cls(text, is_filled(text) if values.dtype.kind in "iuf" else None)
+
+    @classmethod
+    def joined(cls, texts: Sequence[str], stored: Sequence[bytes]) -> "Cells":
+        """From runs of cells joined by NUL, as a child process sends them, each cell with a byte for `stored`."""
+        text = pc.split_pattern(pa.array(texts, pa.string()), "\0").flatten()
+        return cls(trim(text), np.frombuffer(b"".join(stored), bool))
+
+    def blanked(self, mask: np.ndarray) -> "Cells":
+        """With the cells that `mask` marks emptied."""
+        return Cells(pc.if_else(mask, "", self.text), None if self.stored is None else self.stored & ~mask)
 
     def take(self, positions: np.ndarray | slice) -> "Cells":
         """The cells at these positions."""
@@ -101,12 +132,51 @@ def _bytes_at(text: pa.Array, offsets: np.ndarray) -> np.ndarray:
 
 def is_value(cell: str) -> bool:
     """Whether a cell looks like a number, a date or a time. It serves to find the table, not to convert it."""
-    return len(cell) < 60 and _VALUE.fullmatch(cell if cell.isascii() else cell.translate(_PLAIN)) is not None
+    return _match_value(cell) is not None
+
+
+def is_date(cell: str) -> bool:
+    """Whether a cell looks like a date or a time, and not like a number."""
+    found = _match_value(cell)
+    return found is not None and not found["number"]
+
+
+def is_year(cell: str) -> bool:
+    return re.fullmatch(r"(1[7-9]|20)\d\d|2100", cell) is not None
 
 
 def is_word(cell: str) -> bool:
     """Whether a cell holds something other than a value or a missing value."""
-    return cell.lower() not in MISSING_VALUES and not is_value(cell)
+    return cell.lower() not in MISSING_VALUES and not is_value(cell) and not _GAP.fullmatch(cell)
+
+
+def _match_value(cell: str) -> re.Match[str] | None:
+    return _VALUE.fullmatch(cell if cell.isascii() else cell.translate(_PLAIN)) if len(cell) < 60 else None
+
+
+def starts_like_number(text: pa.Array) -> np.ndarray:
+    """Which cells start with a digit, a sign or a point: a quick way to pass over nearly all rows of data."""
+    filled = is_filled(text)
+    if not filled.any():
+        return filled
+    first = _bytes_at(text, _offsets(text)[:-1])
+    return filled & (first >= ord("-")) & (first <= ord("9"))
+
+
+def composed(text: pa.Array) -> pa.Array:
+    """Each accent joined to its letter. Before version 26, Arrow's own `utf8_normalize` leaves them apart."""
+    if is_ascii(text):
+        return text
+    encoded = text.dictionary_encode()
+    words = [unicodedata.normalize("NFC", word) for word in encoded.dictionary.to_pylist()]
+    return pa.array(words, pa.string()).take(encoded.indices)
+
+
+def clock(time: pd.Timedelta) -> str:
+    """A time of day or a duration as hh:mm:ss."""
+    seconds, micro = divmod(abs(time) // pd.Timedelta(microseconds=1), 10**6)
+    digits = f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}" + (f".{micro:06}" if micro else "")
+    return f"-{digits}" if time < pd.Timedelta(0) else digits
 
 
 def is_few(strays: int, total: int) -> bool:

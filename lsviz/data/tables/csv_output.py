@@ -4,6 +4,8 @@ import csv
 
 import pandas as pd
 
+from lsviz.data.tables.cells import clock
+
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
@@ -21,7 +23,7 @@ def safe_csv(frame: pd.DataFrame) -> str:
 def _safe_column(column: pd.Series) -> pd.Series:
     column = column.reset_index(drop=True)
     if column.dtype.kind == "m":
-        return column.map(_clock, na_action="ignore")
+        return column.map(lambda time: _neutral(clock(time)), na_action="ignore")
     if column.dtype.kind in "biufM":
         return column
     return pd.Series([_neutral(cell) if isinstance(cell, str) else cell for cell in column], dtype=object)
@@ -29,10 +31,3 @@ def _safe_column(column: pd.Series) -> pd.Series:
 
 def _neutral(text: str) -> str:
     return f"'{text}" if text.startswith(("\t", "\r")) or text.lstrip().startswith(_FORMULA_STARTS) else text
-
-
-def _clock(time: pd.Timedelta) -> str:
-    """A time of day or a duration as hh:mm:ss."""
-    seconds, micro = divmod(abs(time) // pd.Timedelta(microseconds=1), 10**6)
-    clock = f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}" + (f".{micro:06}" if micro else "")
-    return f"'-{clock}" if time < pd.Timedelta(0) else clock

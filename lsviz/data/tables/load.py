@@ -9,18 +9,17 @@ from typing import Any, Literal, Never
 
 import pandas as pd
 
-from lsviz.data.tables.formats.delimited import read_delimited
-from lsviz.data.tables.formats.source import GZIP, Source, detect_kind, gunzip, read_bytes
-from lsviz.data.tables.formats.typed import read_parquet, read_stata
-from lsviz.data.tables.formats.workbook import read_workbook
-from lsviz.data.tables.layout.cut import Found
-from lsviz.data.tables.loaded import ReadingNote, Repair, Table
+from lsviz.data.tables import reshape
+from lsviz.data.tables.formats.dispatch import find_table
+from lsviz.data.tables.formats.source import Source, read_bytes
+from lsviz.data.tables.loaded import Repair, Table
 from lsviz.data.tables.phrases import counted, listed, quoted
 from lsviz.data.tables.read_options import DATE_ORDERS, Code, ReadOptions, find_column
 from lsviz.data.tables.values.conversion import convert
 from lsviz.errors import InputError
 
 _DETECT = ReadOptions()
+_TOP_ROWS, _TOP_COLUMNS = 200, 30
 # Spreadsheets that write 1.234 for a thousand put tabs or semicolons between cells, never these.
 _DECIMAL_POINT_DELIMITERS = (",", " ", "|")
 
@@ -143,39 +142,46 @@ def read_table(
 
 
 def _load(data: bytes, options: ReadOptions) -> Table:
-    packed = data.startswith(GZIP)
-    found = _find(gunzip(data) if packed else data, options)
-    usual_decimal = "." if found.used.delimiter in _DECIMAL_POINT_DELIMITERS else None
-    converted = convert(found.grid, options, usual_decimal)
-    decimal, date_order = converted.settled["decimal"], converted.settled["date_order"]
-    used = replace(found.used, decimal=options.decimal or decimal, date_order=options.date_order or date_order)
-    details = _details(replace(used, decimal=decimal, date_order=date_order))
-    rows, columns = converted.frame.shape
-    kind = found.kind + (", gzipped" if packed else "")
-    description = f"Read {counted(rows, 'row')} and {counted(columns, 'column')} from {kind}{details}."
-    notes = tuple(map(ReadingNote, (*found.notes, *found.grid.notes, *converted.notes)))
-    return Table(converted.frame, used, description, found.sheets, notes, tuple(converted.questions))
+    found = find_table(data, options)
+    grid = reshape.years_to_rows(found.grid) if options.years_to_rows else found.grid
+    options = options.matched_to(grid.names)
+    grid, mixed = reshape.one_frequency(grid, options.frequency)
+    typed = options.updated(types={mixed: options.type_of(mixed) or "date"}) if mixed else options
+    converted = convert(grid, typed, "." if found.used.delimiter in _DECIMAL_POINT_DELIMITERS else None)
+    frame, notes = converted.frame, [*grid.notes, *converted.notes]
+    if options.join_date:
+        frame, on_date = reshape.with_joined_date(frame, options.join_date)
+        notes += on_date
+    offers = [*reshape.offer_years_to_rows(grid.names), *reshape.offer_joined_date(frame)]
+    detected = replace(found.used, decimal=converted.settled["decimal"], date_order=converted.settled["date_order"])
+    used = replace(options, **{**detected.changed(), **options.changed(), "sheet": found.used.sheet})
+    size = f"{counted(frame.shape[0], 'row')} and {counted(frame.shape[1], 'column')}"
+    return Table(
+        frame,
+        used,
+        f"Read {size} from {found.kind}{_details(detected, converted.coded)}.",
+        found.sheets,
+        tuple(notes),
+        tuple(converted.questions),
+        tuple(offers),
+        {name: title for name, title in grid.titles.items() if name in frame},
+        grid.rows,
+        [row[:_TOP_COLUMNS] for row in found.top[:_TOP_ROWS]],
+    )
 
 
-def _find(data: bytes, options: ReadOptions) -> Found:
-    match detect_kind(data):
-        case "workbook":
-            return read_workbook(data, options)
-        case "parquet":
-            return read_parquet(data)
-        case "stata":
-            return read_stata(data)
-    return read_delimited(data, options)
-
-
-def _details(used: ReadOptions) -> str:
+def _details(used: ReadOptions, coded: int) -> str:
     details = []
-    if used.header_row is not None:
+    if used.header_row and used.header_rows:
+        details.append(f"the header in rows {used.header_row} to {used.header_row + used.header_rows - 1}")
+    elif used.header_row is not None:
         details.append(f"the header in row {used.header_row}" if used.header_row else "no header")
     if used.decimal:
         details.append("decimal points" if used.decimal == "." else "decimal commas")
     if used.date_order:
         details.append(f"dates written {DATE_ORDERS[used.date_order]}")
+    if coded:
+        details.append(f"{counted(coded, 'code')} read as missing")
     return f", with {listed(details)}" if details else ""
 
 

@@ -1,9 +1,10 @@
 """What comes out of the reader: the table, its notes, and the questions that the file leaves open."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from lsviz.data.tables.read_options import ReadOptions
@@ -62,6 +63,7 @@ class Table:
     """A file's contents, and how they were read. Reading again with `used` gives the same frame.
 
     `offers` are other shapes that the table could take. `titles` are the longer names that the file gives to columns.
+    `rows` are the file's numbers for the frame's rows, and `top` is its first rows as they stand, if it has a layout.
     """
 
     frame: pd.DataFrame
@@ -72,6 +74,8 @@ class Table:
     questions: tuple[Question, ...] = ()
     offers: tuple[ReadingNote, ...] = ()
     titles: dict[str, str] = field(default_factory=dict)
+    rows: Sequence[int] | np.ndarray = ()
+    top: Sequence[list[str]] = ()
 
     def notes_on(self, columns: Iterable[str | None]) -> list[ReadingNote]:
         """The notes on these columns and on the whole table."""

@@ -1,27 +1,39 @@
 """Choosing the columns to show first."""
 
 import re
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
+from lsviz.data.labels import as_numbers, coding
 from lsviz.data.tables.phrases import quoted
+from lsviz.data.tables.reshape import DATE_PARTS
 from lsviz.errors import InputError
 
 _ID_WORDS = {"id", "uuid", "idx", "index", "unnamed", "rownames", "zip", "zipcode", "postcode", "fips", "phone", "code"}
-_ID_NAMES = {"#", "no", "nr", "row", "obs", "case", "record", "subject", "participant", "respondent", "serial", "key"}
-_TIME_WORDS = {"year", "yr", "date", "time", "day", "week", "month", "jahr", "année", "año"}
+_ID_NAMES = re.compile(
+    r"#|no|nr|row|obs|case|record|subject|participant|respondent|serial|key|seqn|idno|psu|strat(?:um|a)|cluster"
+    r"|(?:p|h|hh|u|s|case|user|person|resp|subj|subject|school|firm|row)id|.+ (?:no|nr|num|number)"
+)
+_WEIGHT_NAMES = re.compile(
+    r"(?:.* )?(?:samp|sample|sampling|survey|design|final|person|household|[adfip]) ?(?:weights?|wts?)(?: .*)?"
+    r"|.*(?:wgt|wght)\w*|(?:per|hh|asec|earn)wt|wt(?:ss|int|mec|fin)\w*|pw"
+)
+_TIME_WORDS = {"date", "time", "week", *DATE_PARTS["year"], "month", "day"}
+_CALENDAR_WORDS = {*DATE_PARTS["month"], *DATE_PARTS["day"], "quarter", "qtr", "week", "weekday", "hour", "minute"}
 _FEW_VALUES = 10
 _ROWS_LOOKED_AT = 10_000
+_MEASUREMENT, _FEW, _BOOKKEEPING, _CONSTANT = range(4)
 
 
 def usable_columns(frame: pd.DataFrame) -> list[str]:
-    """The columns of numbers, dates or times that aren't all missing."""
-    return [name for name, column in frame.items() if column.dtype.kind in "iufmM" and column.notna().any()]
+    """The columns of numbers, dates, times, labelled numbers or yes and no that aren't all missing."""
+    return [name for name, c in frame.items() if (c.dtype.kind in "biufmM" or coding(c)) and c.notna().any()]
 
 
 def suggest_columns(frame: pd.DataFrame) -> tuple[str, str]:
-    """A plausible x and y. Columns named x and y win, time makes a good x, and row numbers and IDs come last."""
+    """A plausible x and y. Columns named x and y win, time makes a good x, and IDs and weights come last."""
     names = usable_columns(frame)
     if len(names) < 2:
         found = f"only {quoted(str(names[0]))}" if names else "none"
@@ -29,50 +41,94 @@ def suggest_columns(frame: pd.DataFrame) -> tuple[str, str]:
             f"A fit needs two columns of numbers or dates, and the table has {found}. "
             "Check the delimiter, the decimal mark and the header row."
         )
-    step = 1 + len(frame) // _ROWS_LOOKED_AT
-    samples = {name: frame[name].iloc[::step].dropna() for name in names}
-    flaws = {name: _flaw(frame[name], samples[name]) for name in names}
-    timely = {name: _is_time(samples[name]) for name in names}
-    named_y = next((name for name in names if _plain(name) == "y"), None)
-    x = min((n for n in names if n != named_y), key=lambda n: (_plain(n) != "x", flaws[n], not timely[n]))
-    y = min((n for n in names if n != x), key=lambda n: (n != named_y, flaws[n], timely[n]))
-    if named_y is None and _plain(x) != "x" and flaws[y] > flaws[x]:
-        return y, x  # with one measurement, plot it against the doses or the counter and not the other way round
-    return x, y
+    columns = [_Candidate.of(frame[name]) for name in names]
+    has_years = any(column.is_year or column.is_date for column in columns)
+
+    def flaw(column: _Candidate) -> int:
+        return max(column.flaw, _BOOKKEEPING if has_years and column.is_calendar_part else 0)
+
+    def as_x(column: _Candidate) -> tuple:
+        finest = -column.distinct if column.is_year else 0  # a year with decimals before the whole year
+        return column.words != "x", flaw(column), not column.is_date, not column.is_time, finest, column.may_be_weight
+
+    named_y = next((column for column in columns if column.words == "y"), None)
+    x = min((column for column in columns if column is not named_y), key=as_x)
+
+    def as_y(column: _Candidate) -> tuple:
+        also_time = column.is_date or column.is_year or column.is_duration
+        return column is not named_y, also_time, flaw(column), column.is_time, column.may_be_weight
+
+    y = min((column for column in columns if column is not x), key=as_y)
+    if (
+        named_y is None
+        and x.words != "x"
+        and flaw(y) > flaw(x)
+        and not (y.is_answer or x.is_date or x.is_year or x.is_rising)
+    ):
+        x, y = y, x  # with one measurement, plot it against the doses or the counter and not the other way round
+    if named_y is None and (y.is_date or y.is_year) and not (x.is_date or x.is_year or x.words == "x"):
+        x, y = y, x
+    return x.name, y.name
 
 
-def _plain(name: object) -> str:
-    return str(name).strip().lower()
+@dataclass(frozen=True, eq=False)
+class _Candidate:
+    """A column, judged by its name and a sample. `words` is the name in lower case, with a space between words."""
 
+    name: str
+    words: str
+    distinct: int
+    flaw: int
+    is_date: bool
+    is_duration: bool
+    is_year: bool
+    is_rising: bool
+    is_time: bool
+    is_calendar_part: bool
+    is_answer: bool
+    may_be_weight: bool
 
-def _words(name: object) -> list[str]:
-    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(name)).lower())
-
-
-def _flaw(column: pd.Series, sample: pd.Series) -> int:
-    """0 for a measurement, 1 for a few categories, 2 for a row number or an ID, and 3 for a constant."""
-    distinct = sample.nunique()
-    if distinct < 2:
-        return 3
-    if not _is_time(sample) and (_is_named_like_id(sample) or _counts_rows(column)):
-        return 2
-    return int(distinct < min(_FEW_VALUES, len(sample) / 2))
-
-
-def _is_named_like_id(sample: pd.Series) -> bool:
-    """By name, and only for whole numbers: a price index is a measurement."""
-    words = _words(sample.name)
-    numbered = len(words) > 1 and words[-1] in ("no", "nr", "num", "number")
-    named = numbered or _plain(sample.name).rstrip(".") in _ID_NAMES or not _ID_WORDS.isdisjoint(words)
-    return named and bool((np.floor(sample) == sample).all())
+    @classmethod
+    def of(cls, column: pd.Series) -> "_Candidate":
+        parts = re.findall(r"[^\W_]+|^#$", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(column.name)).lower())
+        words, first = " ".join(parts), "".join(parts[:1])
+        sample = as_numbers(column.iloc[:: 1 + len(column) // _ROWS_LOOKED_AT]).dropna()
+        distinct, is_number = sample.nunique(), sample.dtype.kind not in "mM"
+        values = sample.to_numpy(float) if is_number and distinct else np.array([np.nan])
+        is_whole = bool((np.floor(values) == values).all())
+        like_years = values.min() >= 1700 and values.max() <= 2100
+        is_year = bool(like_years and (not _TIME_WORDS.isdisjoint(parts) or sample.is_monotonic_increasing))
+        is_time = is_year or not is_number or first in _TIME_WORDS
+        is_months = first == "column" and is_whole and distinct == 12 and (values.min(), values.max()) == (1, 12)
+        may_be_weight = words in ("weight", "weights", "wt", "w")
+        is_weight = _WEIGHT_NAMES.fullmatch(words) or (may_be_weight and 0.5 < values.mean() < 1.5)
+        is_id = is_whole and (_ID_NAMES.fullmatch(words) or not _ID_WORDS.isdisjoint(parts) or _counts_rows(column))
+        if distinct < 2:
+            flaw = _CONSTANT
+        elif is_weight or (is_id and not is_time):
+            flaw = _BOOKKEEPING
+        else:
+            flaw = _FEW if distinct < min(_FEW_VALUES, len(sample) / 2) else _MEASUREMENT
+        return cls(
+            column.name,
+            words,
+            distinct,
+            flaw,
+            is_date=sample.dtype.kind == "M",
+            is_duration=sample.dtype.kind == "m",
+            is_year=is_year,
+            is_rising=distinct == len(sample) and sample.is_monotonic_increasing,
+            is_time=is_time,
+            is_calendar_part=is_months or (words in _CALENDAR_WORDS and is_whole and bool(values.max() <= 366)),
+            is_answer=column.dtype.kind in "bO",
+            may_be_weight=may_be_weight,
+        )
 
 
 def _counts_rows(column: pd.Series) -> bool:
+    """From 0 or 1, or from a number such as 1001 that is too large for an age."""
     if column.dtype.kind not in "iuf" or len(column) < 3:
         return False
     values = column.iloc[:_ROWS_LOOKED_AT].to_numpy(dtype=float, na_value=np.nan)
-    return bool(values[0] in (0, 1) and np.array_equal(values, values[0] + np.arange(len(values))))
-
-
-def _is_time(sample: pd.Series) -> bool:
-    return sample.dtype.kind in "mM" or not _TIME_WORDS.isdisjoint(_words(sample.name)[:1])
+    starts_like_one = values[0] in (0, 1) or values[0] > 1000
+    return bool(starts_like_one and np.array_equal(values, values[0] + np.arange(len(values))))

@@ -37,6 +37,11 @@ def damaged(kind: str) -> InputError:
     return InputError(f"The {kind} is cut short or damaged. Save or download it again.")
 
 
+def no_such(start: str, wanted: str, names: Sequence[str]) -> InputError:
+    """The refusal for a part that the file lacks. `start` is as in "The workbook has no sheet"."""
+    return InputError(f"{start} {quoted(wanted)}. Choose from {listed([*map(quoted, names)])}.")
+
+
 def no_data() -> InputError:
     """The refusal for a table without rows."""
     return InputError("The file has no rows of data. Check that it was saved in full, or choose another file.")

@@ -1,8 +1,10 @@
 """From text in any encoding, with any line ends, to UTF-8 with line feeds."""
 
 import codecs
+import io
 import re
 from dataclasses import dataclass
+from itertools import islice
 
 from charset_normalizer import from_bytes
 
@@ -20,9 +22,14 @@ _CODE_PAGES = [*(f"cp{page}" for page in (*range(1250, 1258), 874, 932, 949, 950
 # What other code pages look like when read as Western: runs of accents, or a symbol inside a word.
 _NOT_WESTERN = re.compile(r"[À-ÿ]{3}|[^\x00-\x7f]{4}|[A-Za-z][¡-³¶¸-¿†‡ˆ‰‹›ƒ˜][a-z]|\ufffd")
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1c\x1d]")
-_OTHER_TEXT = {
-    "JSON": rb'\s*(\{\s*"|\[\s*[\[{"]|\[\s*\]|\{\s*\})',
-    "a web page or XML": rb"(?i)\s*<(\?xml|!doctype|!--|html|table|head|body|meta|div|svg)\b",
+_MARKUP = re.compile(rb"(?i)\s*<(\?xml|!doctype|!--|html|table|head|body|meta|div|svg)\b")
+# Pages with accented letters where Western has them: their languages' letters, and spellings that Western lacks.
+_NEAR_WESTERN = {
+    "cp1250": (
+        "áčďéěíňóřšťúůýžąćęłńśźżäôľĺŕőűöüăâîşţđ",
+        r"(?i)[ěů]\w|ř[aeiíáo]|\bč\w|č[aeiouíá]|ň\w|eň|ł\w|\w[ąśż]\w|\bś",
+    ),
+    "cp1254": ("çğıİöşüâîû", r"[ğşĞŞİ]|ı\w"),
 }
 
 
@@ -91,12 +98,21 @@ def _mend(data: bytes) -> bytes:
 
 def _code_page(data: bytes) -> str:
     """Western unless the letters speak against it: detectors are unreliable on the few words that a table has."""
-    lines = (line for line in data.splitlines() if not line.isascii())
-    sample = b"\n".join(line for line, _ in zip(lines, range(500), strict=False))
+    lines = (line[:10_000] for line in io.BytesIO(data) if not line.isascii())
+    sample = b"".join(islice(lines, 500))
     candidates = ["cp1252", "latin-1"]
     if _NOT_WESTERN.search(sample.decode("cp1252", "replace")):
         candidates[:0] = [match.encoding for match in from_bytes(sample, cp_isolation=_CODE_PAGES)]
+    candidates[:0] = [page for page in _NEAR_WESTERN if _is_spelled_in(sample, page)]
     return next(encoding for encoding in candidates if _decodes(data, encoding))
+
+
+def _is_spelled_in(sample: bytes, page: str) -> bool:
+    alphabet, telling = _NEAR_WESTERN[page]
+    text = sample.decode(page, "replace")
+    letters = {letter for letter in text if letter.isalpha() and not letter.isascii()} - set("µ")
+    is_other_script = re.search(r"[^\x00-\x7f]{5}", text) is not None
+    return letters <= set(alphabet + alphabet.upper()) and not is_other_script and re.search(telling, text) is not None
 
 
 def _decodes(data: bytes, encoding: str) -> bool:
@@ -117,6 +133,5 @@ def _refuse_other_content(data: bytes) -> None:
     if re.fullmatch(rb"[\s,;]*", data):
         raise InputError("The file is empty. Check that it was saved in full, or choose another file.")
     _refuse_binary(data)
-    for kind, start in _OTHER_TEXT.items():
-        if re.match(start, data[:_HEAD]):
-            raise wrong_kind(kind)
+    if _MARKUP.match(data[:_HEAD]):
+        raise wrong_kind("a web page or XML")

@@ -1,32 +1,30 @@
 """Getting a file's bytes into memory, and telling its kind from them."""
 
-import gzip
 import io
 import os
 import re
-import zlib
 from pathlib import Path
-from typing import IO, Literal
+from typing import IO
 
 from lsviz.data.tables import limits
-from lsviz.data.tables.phrases import damaged
 from lsviz.errors import InputError
 
 Source = str | os.PathLike[str] | bytes | bytearray | memoryview | IO[bytes] | IO[str]
-Kind = Literal["text", "workbook", "parquet", "stata"]
 
-GZIP = b"\x1f\x8b"
-_KINDS: dict[Kind, bytes] = {
+_KINDS = {
     "workbook": rb"PK\x03\x04|\xd0\xcf\x11\xe0",
     "parquet": rb"PAR1[\x00-\x08\x15-\x1f]",
     "stata": rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01",
+    "sav": rb"\$FL[23]@",
+    "por": rb".{40}ASCII SPSS PORT FILE",
+    "sas7bdat": rb"\x00{12}\xc2\xea\x81\x60",
+    "xport": rb"HEADER RECORD\*{7}LIB",
+    "r": rb"RD[XAB][23]\r?\n|[XB]\n[\x00-\x03]\x00\x00|A\r?\n[23]\r?\n[0-9]{6}\r?\n[0-9]{6}\r?\n",
 }
 _OTHER_KINDS = {
     "a PDF": rb"%PDF-",
     "an image": rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\x00|MM\x00\*|RIFF....WEBP",
     "an archive": rb"BZh\d1AY|\xfd7zXZ|7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd|\x1f\x8b|PK\x05\x06|.{257}ustar[\x00 ]",
-    "an R data file": rb"RD[XA][23]\n|X\n\x00\x00",
-    "an SPSS file": rb"\$FL[23]@",
     "an SQLite database": rb"SQLite format 3",
     "an Arrow or Feather file": rb"ARROW1\x00",
     "a rich text document": rb"\{\\rtf",
@@ -47,23 +45,10 @@ def read_bytes(source: Source) -> bytes:
     return data
 
 
-def gunzip(data: bytes) -> bytes:
-    """Unpack gzip data, stopping as soon as it passes the cap."""
-    unpacked = io.BytesIO()
-    try:
-        with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
-            while chunk := stream.read(limits.MEGABYTE):
-                unpacked.write(chunk)
-                limits.check_unpacked_size(unpacked.tell())
-    except (EOFError, OSError, zlib.error) as error:
-        raise damaged("gzip file") from error
-    return unpacked.getvalue()
-
-
-def detect_kind(data: bytes) -> Kind:
+def detect_kind(data: bytes) -> str:
     """The format that the first bytes announce, or else text."""
     for kind, signature in _KINDS.items():
-        if re.match(signature, data):
+        if re.match(signature, data, re.DOTALL):
             return kind
     for other, signature in _OTHER_KINDS.items():
         if re.match(signature, data, re.DOTALL):

@@ -1,8 +1,8 @@
-"""Parquet and Stata, whose columns come with names and types."""
+"""Formats whose columns come with names and types: Parquet, Stata, SPSS, SAS, R and JSON."""
 
-import io
-import struct
-import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,78 +12,82 @@ import pyarrow.parquet as pq
 
 from lsviz.data.tables import limits
 from lsviz.data.tables.cells import Cells, trim
-from lsviz.data.tables.layout.cut import Found, Grid, unique_names
-from lsviz.data.tables.phrases import damaged, no_data, quoted
+from lsviz.data.tables.formats.isolation import open_apart
+from lsviz.data.tables.grid import Found, Grid, tidy_name, unique_names
+from lsviz.data.tables.loaded import ReadingNote
+from lsviz.data.tables.phrases import damaged, no_data, no_such, quoted
 from lsviz.data.tables.read_options import ReadOptions
 from lsviz.errors import InputError
 
+_TEXT = (pa.string(), pa.large_string(), pa.binary(), pa.large_binary())
+_READSTAT = {"sav": "SPSS", "por": "SPSS", "sas7bdat": "SAS", "xport": "SAS"}
+
 
 def read_parquet(data: bytes) -> Found:
-    """The table in a Parquet file. Its footer is checked against the limits before any column is read."""
+    """The footer is checked against the limits before any column is read, and nested columns are never read."""
     try:
         file = pq.ParquetFile(pa.BufferReader(data))
-        _check_footer(file.metadata)
-        texts = [field.name for field in file.schema_arrow if field.type in (pa.string(), pa.large_string())]
-        table = pq.ParquetFile(pa.BufferReader(data), read_dictionary=texts).read(use_threads=False)
-        table = _with_range_index(table)
+        nested = [
+            field.name for field in file.schema_arrow if getattr(field.type, "storage_type", field.type).num_fields
+        ]
+        flat = [field for field in file.schema_arrow if field.name not in nested]
+        size = _declared_size(file.metadata, {field.name for field in flat})
+        texts = [field.name for field in flat if field.type in _TEXT]
+        names = list(dict.fromkeys(field.name for field in flat))
+        stream = open_apart("parquet", data, "Parquet file", size, columns=names, texts=texts)
+        pa.array(pd.array([], dtype="period[D]"))  # makes pandas tell Arrow of its periods
+        table = _with_range_index(pa.ipc.open_stream(stream).read_all())
     except InputError:
         raise
     except (pa.ArrowException, OSError, ValueError, LookupError, TypeError) as error:
         raise damaged("Parquet file") from error
-    limits.check_unpacked_size(sum(_unpacked_size(chunk) for column in table.columns for chunk in column.chunks))
-    return Found(_grid(table), ReadOptions(), "a Parquet file")
+    return Found(_grid(table, nested=nested), ReadOptions(), "a Parquet file")
 
 
 def read_stata(data: bytes) -> Found:
-    """The table in a Stata file. A variable shows its value labels if all its values have one."""
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            limits.check_shape(0, _read_stata_head(data).shape[1])
-            frame = pd.read_stata(io.BytesIO(data), convert_categoricals=False)
-            limits.check_shape(*frame.shape)
-            frame = frame.assign(**_value_labels(data))
-    except InputError:
-        raise
-    except StopIteration as error:
-        raise no_data() from error
-    except (
-        ValueError,
-        struct.error,
-        OSError,
-        LookupError,
-        OverflowError,
-        TypeError,
-        AttributeError,
-        MemoryError,
-    ) as error:
-        raise damaged("Stata file") from error
-    if data.startswith(b"<") and b"</stata_dta>" not in data[-100:]:
-        raise damaged("Stata file")
-    return Found(_grid(pa.Table.from_pandas(frame, preserve_index=False)), ReadOptions(), "a Stata file")
+    return Found(_grid(**open_apart("stata", data, "Stata file")), ReadOptions(), "a Stata file")
 
 
-def _read_stata_head(data: bytes) -> pd.DataFrame:
-    with pd.read_stata(io.BytesIO(data), convert_categoricals=False, iterator=True) as reader:
-        return reader.read(1)
+def read_spss_or_sas(data: bytes, form: str) -> Found:
+    kind = f"{_READSTAT[form]} file"
+    grid = _grid(**open_apart("readstat", data, kind, form=form))
+    return Found(grid, ReadOptions(), f"an {kind}" if kind == "SPSS file" else f"a {kind}")
 
 
-def _value_labels(data: bytes) -> dict[str, pd.Series]:
-    try:
-        labelled = pd.read_stata(io.BytesIO(data), convert_dates=False).select_dtypes("category")
-    except ValueError:  # pandas refuses labels that repeat, and then the codes will do
-        return {}
-    columns = labelled.items()
-    return {name: column for name, column in columns if all(isinstance(label, str) for label in column.cat.categories)}
+def read_r(data: bytes, wanted: str | None) -> Found:
+    names, frame = open_apart("r_frames", data, "R file", wanted=wanted)
+    if frame is None and names and wanted is not None:
+        raise no_such("The R file has no data frame", wanted, names)
+    if frame is None:
+        raise InputError("The R file holds no data frame. Save one, as in saveRDS(as.data.frame(x), file).")
+    name = frame.pop("name") or None
+    kind = f"data frame {quoted(name)} of an R file" if name else "an R file"
+    return Found(_grid(**frame), ReadOptions(sheet=name), kind, tuple(names))
 
 
-def _check_footer(metadata: pq.FileMetaData) -> None:
-    limits.check_shape(metadata.num_rows, metadata.num_columns)
-    limits.check_unpacked_size(sum(metadata.row_group(i).total_byte_size for i in range(metadata.num_row_groups)))
+def read_json(data: bytes) -> Found:
+    columns, nested = open_apart("json_records", data, "JSON file")
+    if not columns:
+        raise InputError('The JSON file holds no table. It needs records, as in [{"x": 1, "y": 2}, {"x": 3, "y": 4}].')
+    cells = [Cells.joined([text], [stored]) for text, stored in columns.values()]
+    names, notes = unique_names(list(columns))
+    grid = Grid(names, [*cells], np.arange(len(cells[0].text)) + 1, (*notes, *map(_left_out, nested)))
+    return Found(grid, ReadOptions(), "a JSON file")
+
+
+def _declared_size(metadata: pq.FileMetaData, names: set[str]) -> int:
+    """The bytes that these columns take, with at least one for each cell."""
+    limits.check_shape(metadata.num_rows, len(names))
+    read = [index for index in range(metadata.num_columns) if metadata.schema.column(index).path in names]
+    groups = map(metadata.row_group, range(metadata.num_row_groups))
+    size = sum(group.column(index).total_uncompressed_size for group in groups for index in read)
+    limits.check_unpacked_size(size)
+    return max(size, metadata.num_rows * len(names))
 
 
 def _unpacked_size(chunk: pa.Array) -> int:
-    """The size with repeated texts written out, which the footer doesn't count."""
-    if pa.types.is_dictionary(chunk.type) and chunk.type.value_type in (pa.string(), pa.large_string()):
+    """The size with repeated texts written out."""
+    if pa.types.is_dictionary(chunk.type) and chunk.type.value_type in _TEXT:
         return pc.sum(pc.binary_length(chunk.dictionary).take(chunk.indices)).as_py() or 0
     return chunk.nbytes
 
@@ -98,19 +102,41 @@ def _with_range_index(table: pa.Table) -> pa.Table:
     return table
 
 
-def _grid(table: pa.Table) -> Grid:
+def _grid(
+    table: pa.Table,
+    titles: Mapping[str, str | None] | None = None,
+    labels: Mapping[str, Mapping[Any, str]] | None = None,
+    nested: Sequence[str] = (),
+) -> Grid:
+    """`titles` and value `labels` go by the file's own names. `nested` columns were left unread."""
+    limits.check_unpacked_size(sum(_unpacked_size(chunk) for column in table.columns for chunk in column.chunks))
     names, notes = unique_names(["index" if name == "__index_level_0__" else name for name in table.column_names])
     columns = {}
     for name, column in zip(names, table.columns, strict=True):
         if getattr(column.type, "tz", None):
-            notes.append(f"Column {quoted(name)} has time zones, and was converted to UTC.")
+            notes.append(ReadingNote(f"Column {quoted(name)} has time zones, and was converted to UTC.", [name]))
         try:
             columns[name] = _column(column)
         except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
-            notes.append(f"Column {quoted(name)} was left out, because it doesn't hold numbers, dates or text.")
+            notes.append(_left_out(name))
     if not columns or not table.num_rows:
         raise no_data()
-    return Grid(list(columns), list(columns.values()), np.arange(table.num_rows) + 1, tuple(notes))
+    grid = Grid(list(columns), list(columns.values()), np.arange(table.num_rows) + 1, (*notes, *map(_left_out, nested)))
+    own = dict(zip(names, table.column_names, strict=True))
+    return replace(
+        grid,
+        titles={name: tidy_name(title) for name in columns if (title := (titles or {}).get(own[name]))},
+        value_labels={name: found for name in columns if (found := _by_number((labels or {}).get(own[name], {})))},
+    )
+
+
+def _by_number(labels: Mapping[Any, str]) -> dict[float, str]:
+    numeric = {code: label for code, label in labels.items() if label and not isinstance(code, str | None)}
+    return {float(code): tidy_name(label) for code, label in numeric.items() if np.isfinite(code)}
+
+
+def _left_out(name: str) -> ReadingNote:
+    return ReadingNote(f"Column {quoted(name)} was left out, because it doesn't hold numbers, dates or text.", [name])
 
 
 def _column(column: pa.ChunkedArray) -> Cells | np.ndarray:

@@ -1,131 +1,126 @@
-"""Excel and OpenDocument workbooks, read by calamine."""
+"""Excel and OpenDocument workbooks."""
 
-import io
-import re
-import zipfile
-import zlib
 from collections.abc import Iterator
-from datetime import timedelta
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
-from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
+import pyarrow.compute as pc
 
 from lsviz.data.tables import limits
-from lsviz.data.tables.cells import PADDING, Cells, is_value
-from lsviz.data.tables.formats.source import wrong_kind
-from lsviz.data.tables.layout.cut import Found, make_grid
-from lsviz.data.tables.layout.header import find_layout, later_rows, take_head
-from lsviz.data.tables.phrases import damaged, listed, quoted
+from lsviz.data.tables.cells import Cells, flags, is_filled, is_value
+from lsviz.data.tables.formats.archives import unpacked_size
+from lsviz.data.tables.formats.isolation import open_apart
+from lsviz.data.tables.grid import Found, Row
+from lsviz.data.tables.layout.cut import make_grid, table_end
+from lsviz.data.tables.layout.header import find_layout
+from lsviz.data.tables.layout.rows import later_rows, pick, take_head
+from lsviz.data.tables.loaded import ReadingNote
+from lsviz.data.tables.phrases import counted, no_such, quoted
 from lsviz.data.tables.read_options import ReadOptions
 from lsviz.errors import InputError
 
-Sheet = list[list]
+_ADVICE = (
+    "Stray cells far from the table can cause that: find them with Ctrl+End and delete them, "
+    "or copy the table to a new workbook."
+)
+_ROWS_AT_A_TIME = 100
 
-_PAST_COLUMN_Z = re.compile(rb' r="([A-Z]{2,3})[0-9]+"[^>/]*>')
-_FILLED_ROW = re.compile(rb' r="[A-Z]+([0-9]+)"[^>/]*>')
+
+@dataclass(frozen=True)
+class _Sheet:
+    """`columns` hold only the rows that aren't blank, which are at `positions`. `merged` has an area in each row."""
+
+    name: str
+    positions: np.ndarray
+    columns: list[Cells]
+    merged: np.ndarray
+
+    @classmethod
+    def of(cls, name: str, width: int, blocks: list, merged: list) -> "_Sheet":
+        positions, texts, stored = zip(*blocks, strict=True)
+        columns = list(map(Cells.joined, zip(*texts, strict=True), zip(*stored, strict=True)))
+        blank = columns[0].blanked(np.ones(len(columns[0].text), bool))
+        areas = np.array(merged, dtype=np.int64).reshape(-1, 4)
+        return cls(name, np.concatenate(positions), [blank] * (width - len(columns)) + columns, areas)
+
+    def rows(self) -> Iterator[Row]:
+        """From row 1, so that positions are the row numbers on screen."""
+        following = 0
+        for start in range(0, len(self.positions), _ROWS_AT_A_TIME):
+            part = slice(start, start + _ROWS_AT_A_TIME)
+            cells = zip(*(column.text[part].to_pylist() for column in self.columns), strict=True)
+            for position, row in zip(self.positions[part].tolist(), cells, strict=True):
+                yield from ([] for _ in range(position - following))
+                yield list(row)
+                following = position + 1
+
+    def from_row(self, start: int) -> list[Cells]:
+        """The columns from this position on, with their blank rows."""
+        count = len(self.positions)
+        if self.positions[-1] == count - 1:
+            return [column.take(slice(start, None)) for column in self.columns]
+        index = np.full(self.positions[-1] + 1, count)
+        index[self.positions] = np.arange(count)
+        return [_with_blank(column).take(index[start:]) for column in self.columns]
+
+    def filled_down(self) -> tuple["_Sheet", np.ndarray]:
+        """With each cell repeated in the rows that it is merged over, and the positions of the rows that got one."""
+        tall = self.merged[(self.merged[:, 2] > self.merged[:, 0]) & (self.merged[:, 1] < len(self.columns))]
+        tall = tall[np.isin(tall[:, 0], self.positions)]
+        columns, changed = list(self.columns), np.zeros(len(self.positions), bool)
+        own = np.arange(len(self.positions))
+        for index in np.unique(tall[:, 1]).tolist():
+            areas = tall[tall[:, 1] == index]
+            areas = areas[np.argsort(areas[:, 0])]
+            above = areas[np.maximum(np.searchsorted(areas[:, 0], self.positions, "right") - 1, 0)]
+            covered = (above[:, 0] < self.positions) & (self.positions <= above[:, 2]) & ~is_filled(columns[index].text)
+            source = np.where(covered, np.searchsorted(self.positions, above[:, 0]), own)
+            limits.check_unpacked_size(
+                int(pc.binary_length(columns[index].text).to_numpy()[source].sum(dtype=np.int64))
+            )
+            columns[index] = columns[index].take(source)
+            changed |= covered
+        return replace(self, columns=columns), self.positions[changed]
+
+    def without_comments(self, mark: str, header_row: int | None) -> "_Sheet":
+        first = next((column.text for column in self.columns if is_filled(column.text).any()), self.columns[0].text)
+        comments = flags(pc.starts_with(first, mark)) & (self.positions + 1 != header_row)
+        return replace(self, columns=[column.blanked(comments) for column in self.columns])
 
 
 def read_workbook(data: bytes, options: ReadOptions) -> Found:
     """The table on the chosen sheet, or on the first one that has a table of values."""
-    try:
-        if data.startswith(b"PK"):
-            _check_archive(data)
-        with CalamineWorkbook.from_filelike(io.BytesIO(data)) as book:
-            sheets = _sheet_names(book)
-            name, sheet = _choose_sheet(book, sheets, options.sheet)
-    except PasswordError as error:
-        raise InputError("The workbook is protected by a password. Save a copy without one.") from error
-    except InputError:
-        raise
-    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError) as error:
-        raise damaged("workbook") from error
-    head = _head(sheet, options.header_row)
-    layout = find_layout(head, options.header_row)
-    names = [""] * len(head[0]) if layout.header is None else head[layout.header]
-    columns = [_cells([row[index] for row in sheet[layout.start :]]) for index in range(len(names))]
-    used = ReadOptions(sheet=name, header_row=0 if layout.header is None else layout.header + 1)
-    return Found(make_grid(names, columns, layout, []), used, f"sheet {quoted(name)} of a workbook", sheets)
+    size = unpacked_size(data) if data.startswith(b"PK") else len(data)
+    names, opened = open_apart("sheets", data, "workbook", size, _ADVICE, wanted=options.sheet)
+    if options.sheet is not None and options.sheet not in names:
+        raise no_such("The workbook has no sheet", options.sheet, names)
+    sheet, repeated = _choose([_Sheet.of(**each) for each in opened if each["blocks"]], options.sheet).filled_down()
+    if options.comment:
+        sheet = sheet.without_comments(options.comment, options.header_row)
+    head = take_head(sheet.rows(), options)
+    wide = sheet.merged[(sheet.merged[:, 3] > sheet.merged[:, 1]) & (sheet.merged[:, 0] < len(head))]
+    layout = find_layout(head, options, [(top, left, right) for top, left, _, right in wide.tolist()])
+    columns = sheet.from_row(layout.start)
+    end, notes = table_end(columns, layout, options.last_row, {})
+    if count := np.count_nonzero((layout.start <= repeated) & (repeated < layout.start + end)):
+        notes.append(ReadingNote(f"Merged cells were repeated in the {counted(int(count), 'row')} that they cover."))
+    grid = make_grid(pick(layout.names, range(len(columns))), [c.take(slice(end)) for c in columns], layout, notes)
+    used = replace(layout.used, sheet=sheet.name)
+    return Found(grid, used, f"sheet {quoted(sheet.name)} of a workbook", tuple(names), head)
 
 
-def _check_archive(data: bytes) -> None:
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        names = archive.namelist()
-        if not any(name.startswith("xl/") or name == "content.xml" for name in names):
-            raise wrong_kind("a ZIP archive or a document")
-        limits.check_unpacked_size(sum(member.file_size for member in archive.infolist()))
-        for name in names:
-            if name.startswith("xl/worksheets/") and name.endswith(".xml"):
-                _check_span(archive, name)
-
-
-def _check_span(archive: zipfile.ZipFile, name: str) -> None:
-    """Calamine lays a sheet out in full, so one cell in a far corner would use up the memory."""
-    far = {letters for chunk in _chunks(archive, name) for letters in _PAST_COLUMN_Z.findall(chunk)}
-    if far:
-        rows = max(max(map(int, _FILLED_ROW.findall(chunk)), default=0) for chunk in _chunks(archive, name))
-        limits.check_shape(rows, max(map(_column_number, far)))
-
-
-def _chunks(archive: zipfile.ZipFile, name: str) -> Iterator[bytes]:
-    """Pieces of a member that overlap by more than a cell's opening tag."""
-    with archive.open(name) as member:
-        tail = b""
-        while chunk := member.read(limits.MEGABYTE):
-            yield tail + chunk
-            tail = chunk[-200:]
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(letters)))
-
-
-def _sheet_names(book: CalamineWorkbook) -> tuple[str, ...]:
-    """The worksheets, with hidden ones last."""
-    sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
-    return tuple(sheet.name for sheet in sorted(sheets, key=lambda sheet: sheet.visible != SheetVisibleEnum.Visible))
-
-
-def _choose_sheet(book: CalamineWorkbook, names: tuple[str, ...], wanted: str | None) -> tuple[str, Sheet]:
-    if wanted is not None and wanted not in names:
-        raise InputError(f"The workbook has no sheet {quoted(wanted)}. Choose from {listed([*map(quoted, names)])}.")
-    fallback = None
-    for name in names if wanted is None else [wanted]:
-        sheet = _load(book, name)
-        body = later_rows(_head(sheet, None))
+def _choose(sheets: list[_Sheet], wanted: str | None) -> _Sheet:
+    bodies = [(sheet, later_rows(take_head(sheet.rows(), ReadOptions()))) for sheet in sheets]
+    for sheet, body in bodies:
         if len(body) > 1 and any(sum(map(is_value, row)) > 1 for row in body):
-            return name, sheet
-        if body and (fallback is None or len(sheet) > len(fallback[1])):
-            fallback = name, sheet
-    if fallback is None:
-        what, other = ("The workbook", "file") if wanted is None else (f"Sheet {quoted(wanted)}", "sheet")
-        raise InputError(f"{what} is empty. Choose another {other}.")
-    return fallback
+            return sheet
+    if filled := [sheet for sheet, body in bodies if body]:
+        return max(filled, key=lambda sheet: sheet.positions[-1])
+    what, other = ("The workbook", "file") if wanted is None else (f"Sheet {quoted(wanted)}", "sheet")
+    raise InputError(f"{what} is empty. Choose another {other}.")
 
 
-def _load(book: CalamineWorkbook, name: str) -> Sheet:
-    """A sheet's cells from A1 on, so that positions are the row numbers on screen."""
-    sheet = book.get_sheet_by_name(name)
-    if sheet.end is None:
-        return []
-    limits.check_shape(sheet.end[0] + 1, sheet.end[1] + 1)
-    return sheet.to_python(skip_empty_area=False)
-
-
-def _head(sheet: Sheet, header_row: int | None) -> list[list[str]]:
-    return take_head(([_text(value) for value in row] for row in sheet), header_row)
-
-
-def _cells(values: list) -> Cells:
-    stored = np.array([type(value) in (int, float) for value in values], dtype=bool)
-    return Cells(pa.array([_text(value) for value in values], pa.string()), stored)
-
-
-def _text(value: object) -> str:
-    """A cell as text that loses nothing: floats in full, dates as ISO 8601 and durations as h:mm:ss."""
-    if isinstance(value, float):
-        return repr(value).removesuffix(".0")
-    if isinstance(value, timedelta) and value >= timedelta(0):
-        minutes, seconds = divmod(value.total_seconds(), 60)
-        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
-    return str(value).strip(PADDING)
+def _with_blank(column: Cells) -> Cells:
+    assert column.stored is not None
+    return Cells(pa.concat_arrays([column.text, pa.array([""])]), np.append(column.stored, False))

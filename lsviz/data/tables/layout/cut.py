@@ -1,100 +1,107 @@
 """The table cut out of a file: named columns of cells, without blank rows, comments, totals and footnotes."""
 
 import re
-import unicodedata
-from dataclasses import dataclass
+from collections.abc import Mapping
 
 import numpy as np
 import pyarrow.compute as pc
 
-from lsviz.data.tables.cells import PADDING, Cells, characters, flags, is_filled, is_value, is_word
-from lsviz.data.tables.layout.header import Layout, Row, is_comment
-from lsviz.data.tables.phrases import listed, named_rows, no_data, quoted
-from lsviz.data.tables.read_options import ReadOptions
+from lsviz.data.tables.cells import (
+    MONTH,
+    Cells,
+    characters,
+    flags,
+    is_filled,
+    is_missing,
+    is_value,
+    is_word,
+    matches,
+    starts_like_number,
+)
+from lsviz.data.tables.grid import Grid, Row, tidy_name, unique_names
+from lsviz.data.tables.layout.breaks import REACH, find_break
+from lsviz.data.tables.layout.header import Layout
+from lsviz.data.tables.layout.rows import is_comment, pick
+from lsviz.data.tables.loaded import ReadingNote, Repair
+from lsviz.data.tables.phrases import named_rows, no_data, quoted
 
 _TOTAL = r"(?:(?:grand |sub)?totals?|sum|mean|average|summe|gesamt|totaal|totale|合计|合計|итого)(?: ?\(.*\))?:?$"
 FOOTER = re.compile(rf"{_TOTAL}|(?:sources?|notes?|quelle)(?::|$)|[*©]|\(\d+ rows?", re.IGNORECASE)
 _FOOTER_ROWS = 50
+_MOST_COMMENTS = 200_000  # any more show up as cells that aren't numbers
+_MOST_LOOKED_AT = 4_000  # cells, in the rows that may start another table
 
 
-@dataclass(frozen=True)
-class Grid:
-    """Columns are `Cells`, or finished arrays if the format has types. `rows` are the file's numbers."""
-
-    names: list[str]
-    columns: list[Cells | np.ndarray]
-    rows: np.ndarray
-    notes: tuple[str, ...] = ()
-
-
-@dataclass(frozen=True)
-class Found:
-    """What a format's reader returns. `kind` completes the words "read from"."""
-
-    grid: Grid
-    used: ReadOptions
-    kind: str
-    sheets: tuple[str, ...] = ()
-    notes: tuple[str, ...] = ()
+def table_end(
+    columns: list[Cells], layout: Layout, last_row: int | None, uneven: Mapping[int, Row]
+) -> tuple[int, list[ReadingNote]]:
+    """How many rows from the start belong to the table. `uneven` has the rows that `columns` couldn't hold."""
+    count = len(columns[0].text)
+    if last_row is not None:
+        return min(count, last_row - layout.start), []
+    for position in _wordy_rows(columns, layout):
+        near = range(max(0, position - REACH), min(count, position + REACH))
+        if found := find_break([uneven.get(at) or _row(columns, at) for at in near], position - near.start):
+            end, header = (near.start + index for index in found)
+            row = layout.start + header + 1
+            repair = Repair("Read that table", {"header_row": row, "header_rows": None, "first_row": None})
+            return end, [ReadingNote(f"Another table starts in row {row}, and was left out.", repairs=[repair])]
+    return count, []
 
 
-def make_grid(names: Row, columns: list[Cells], layout: Layout, notes: list[str]) -> Grid:
-    """Tidy the cells below the header, which still have one entry for each row of the file."""
+def make_grid(names: Row, columns: list[Cells], layout: Layout, notes: list[ReadingNote]) -> Grid:
+    """Tidy the cells below the header, which still have one entry for each row of the table."""
     rows = np.arange(layout.start + 1, layout.start + 1 + len(columns[0].text), dtype=np.int32)
     filled = [is_filled(column.text) for column in columns]
     keep = np.logical_or.reduce(filled)
-    notes = notes + _header_notes(layout)
-    for what, find in (("a comment", _comments), ("a total or a footnote", _footer)):
-        if positions := find(columns, keep, layout):
+    if not keep.any():
+        raise no_data()
+    notes, comments = [*notes, *layout.notes], list(layout.above)
+    for what, find in (("a comment", _comments), ("the header again", _headers), ("a total or a footnote", _footer)):
+        if keep.any() and (positions := find(columns, keep, layout)):
             keep[positions] = False
+            comments += [" ".join(_row(columns, position)) for position in positions[-_FOOTER_ROWS:]]
             first = next(filter(None, _row(columns, positions[0])))
-            notes.append(f"Left out {named_rows(rows[positions].tolist())} as {what} ({quoted(first)}).")
+            notes.append(ReadingNote(f"Left out {named_rows(rows[positions].tolist())} as {what} ({quoted(first)})."))
     if not keep.any():
         raise no_data()
     shown = [index for index, name in enumerate(names) if name or (filled[index] & keep).any()]
-    names, renamed = unique_names([names[index] for index in shown])
+    names, renamed = unique_names(pick(names, shown))
+    titles = {name: tidy_name(title) for name, title in zip(names, pick(layout.titles, shown), strict=True) if title}
     count = np.count_nonzero(keep)
     kept = slice(count) if keep[:count].all() else np.flatnonzero(keep)  # a slice copies nothing
-    return Grid(names, [columns[index].take(kept) for index in shown], rows[kept], (*notes, *renamed))
-
-
-def unique_names(names: Row) -> tuple[Row, list[str]]:
-    """Trimmed names, with blanks as "column 3" and repeats as "x (2)", and a note if there were repeats."""
-    tidy = [unicodedata.normalize("NFC", re.sub(r"\s*[\n\t\r]\s*", " ", name)).strip(PADDING).strip() for name in names]
-    taken = set(tidy)
-    result: Row = []
-    repeats: Row = []
-    for position, name in enumerate(tidy, 1):
-        if not name or name in result:
-            free = _free_name(name or f"column {position}", taken)
-            taken.add(free)
-            repeats += [quoted(free)] if name else []
-            name = free
-        result.append(name)
-    return result, [f"Columns with a repeated name became {listed(repeats)}."] if repeats else []
-
-
-def _free_name(base: str, taken: set[str]) -> str:
-    name, copy = base, 1
-    while name in taken:
-        copy += 1
-        name = f"{base} ({copy})"
-    return name
+    cut = [columns[index].take(kept) for index in shown]
+    return Grid(names, [*cut], rows[kept], (*notes, *renamed), tuple(comments), titles)
 
 
 def _row(columns: list[Cells], position: int) -> Row:
     return [column.text[position].as_py() for column in columns]
 
 
-def _header_notes(layout: Layout) -> list[str]:
-    if layout.header is None:
+def _wordy_rows(columns: list[Cells], layout: Layout) -> list[int]:
+    """The rows that have a word, and nothing like a value in the first columns of values."""
+    valued = [columns[index].text for index in layout.shape.value_columns[:3] if index < len(columns)]
+    if not valued:
         return []
-    notes = [f"Left out row {layout.start} as units or a rule."] if layout.start > layout.header + 1 else []
-    if layout.header_may_be_data:
-        notes.append(
-            f"Row {layout.header + 1} has numbers but was taken as the header. If it is data, set header row 0."
-        )
-    return notes
+    positions = np.flatnonzero(~starts_like_number(valued[0]))
+    for text in valued:
+        positions = positions[~matches(text.take(positions), rf"[^\pL]*[0-9].*|{MONTH}[- ]?[0-9].*")]
+    if not positions.size:
+        return []
+    has_word = np.logical_or.reduce([~is_missing(text.take(positions)) for text in (columns[0].text, *valued)])
+    return positions[has_word][: max(20, _MOST_LOOKED_AT // len(columns))].tolist()
+
+
+def _headers(columns: list[Cells], keep: np.ndarray, layout: Layout) -> list[int]:
+    """Files that were joined end to end each bring their header."""
+    if len(layout.names) != len(columns) or not any(map(is_word, pick(layout.names, layout.shape.value_columns))):
+        return []
+    first, *others = sorted(range(len(columns)), key=lambda index: index not in layout.shape.value_columns)
+    positions = np.flatnonzero(keep & ~starts_like_number(columns[first].text))
+    for index in (first, *others):
+        if positions.size:
+            positions = positions[flags(pc.equal(columns[index].text.take(positions), layout.names[index]))]
+    return positions.tolist()
 
 
 def _comments(columns: list[Cells], keep: np.ndarray, layout: Layout) -> list[int]:
@@ -105,9 +112,9 @@ def _comments(columns: list[Cells], keep: np.ndarray, layout: Layout) -> list[in
     marks = [mark for mark in ("#", "//", "```") if low <= ord(mark[0]) <= high and (present == ord(mark[0])).any()]
     starts = [flags(pc.starts_with(first, mark)) for mark in marks]
     candidates = np.flatnonzero(np.logical_or.reduce(starts) & keep).tolist() if starts else []
-    if 0 not in layout.value_columns and len(candidates) > keep.sum() / 2:
+    if 0 not in layout.shape.value_columns and len(candidates) > keep.sum() / 2:
         return []
-    rows = ((position, _row(columns, position)) for position in candidates)
+    rows = ((position, _row(columns, position)) for position in candidates[:_MOST_COMMENTS])
     return [position for position, row in rows if is_comment(row) and not any(map(is_value, row[1:]))]
 
 
@@ -134,7 +141,7 @@ def _is_total(row: Row, columns: list[Cells]) -> bool:
 
 def _is_footnote(row: Row, layout: Layout, after_gap: bool) -> bool:
     filled = [cell for cell in row if cell]
-    if not layout.value_columns or not is_word(filled[0]):
+    if not layout.shape.value_columns or not is_word(filled[0]):
         return False
     if FOOTER.match(filled[0]) and ":" in filled[0] and not any(map(is_value, filled[2:])) and len(filled) < len(row):
         return True

@@ -1,179 +1,171 @@
 """Finding the header and the first row of data among a file's first rows."""
 
-import re
-from collections.abc import Iterable
-from dataclasses import dataclass
-from statistics import median_high
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
-from lsviz.data.tables.cells import CURRENCY, UNIT, is_value, is_word
-from lsviz.data.tables.phrases import no_data
+from lsviz.data.tables.cells import is_value, is_year
+from lsviz.data.tables.grid import Row
+from lsviz.data.tables.layout.breaks import first_table
+from lsviz.data.tables.layout.data_shape import DataShape
+from lsviz.data.tables.layout.names import Merge, header_rows, joined_names, questions_below
+from lsviz.data.tables.layout.rows import filled, is_comment, is_rule, is_units, later_rows, pick
+from lsviz.data.tables.loaded import ReadingNote, Repair
+from lsviz.data.tables.phrases import named_rows, no_data, quoted
+from lsviz.data.tables.read_options import ReadOptions
 from lsviz.errors import InputError
-
-Row = list[str]
-
-COMMENT = r"(?:#+|//)(?:\s.*)?|#[a-z#].*|#[A-Z][a-z].*|```\w*|sep=.?"
-_COMMENT = re.compile(COMMENT, re.DOTALL)
-_UNITS = re.compile(rf"[(\[].*[)\]]|{UNIT}|{CURRENCY}|(?i:units?|years?|days?|count|percent|[ymd/.-]{{8,10}}|hh:mm.*)")
-_HEAD_ROWS = 300
-_HEAD_CELLS = 10_000
 
 
 @dataclass(frozen=True)
 class Layout:
-    """Positions count rows from 0. `value_columns` are those that hold mostly numbers, dates or times."""
+    """Positions count rows from 0, and `header` is empty if there is none. `above` is the text before the data."""
 
-    header: int | None
+    header: range
     start: int
-    value_columns: tuple[int, ...]
-    header_may_be_data: bool
+    shape: DataShape
+    above: tuple[str, ...]
+    names: Row = field(default_factory=list)
+    titles: Row = field(default_factory=list)
+    notes: tuple[ReadingNote, ...] = ()
+
+    @property
+    def used(self) -> ReadOptions:
+        """The options that would find this header."""
+        rows = len(self.header)
+        return ReadOptions(header_row=self.header.start + 1 if rows else 0, header_rows=rows if rows > 1 else None)
 
 
-def take_head(rows: Iterable[Row], header_row: int | None = None) -> list[Row]:
-    """Enough rows to see past the titles and well into the table."""
-    head: list[Row] = []
-    seen = cells = 0
-    for row in rows:
-        head.append(row)
-        if len(head) > (header_row or 0) and any(row) and not is_comment(row):
-            seen, cells = seen + 1, cells + len(row)
-        if seen >= _HEAD_ROWS or (seen >= 30 and cells >= _HEAD_CELLS) or len(head) > (header_row or 0) + 100_000:
-            break
-    return head
-
-
-def is_comment(row: Row) -> bool:
-    """Whether a row is a comment, a code fence or Excel's `sep=` line."""
-    if not row or _COMMENT.fullmatch(row[0]) is None:
-        return False
-    return " " in row[0] or not any(map(is_value, row))
-
-
-def later_rows(head: list[Row]) -> list[Row]:
-    """Rows that are most likely data: from the second half of the head, without blanks, comments and footnotes."""
-    rows = [row for row in head if any(row) and not is_comment(row)]
-    rows = [row for row in rows if any(map(is_value, row))] or rows
-    return rows[len(rows) // 2 :][-100:]
-
-
-def find_layout(head: list[Row], header_row: int | None) -> Layout:
-    """Where the table is. `header_row` is the user's choice: from 1, 0 for no header, or None to detect it."""
-    if header_row and (header_row > len(head) or not any(head[header_row - 1])):
-        raise InputError(f"Row {header_row} is blank or past the end, so it can't be the header. Choose another row.")
-    body = later_rows(head[header_row or 0 :])
-    if not body:
-        raise no_data()
-    shape = _Shape.of(body)
-    header = _find_header(head, shape) if header_row is None else (header_row - 1 if header_row else None)
-    start = _headless_start(head, shape) if header is None else _start_below(head, header, shape)
+def find_layout(rows: list[Row], options: ReadOptions, merges: Sequence[Merge] = ()) -> Layout:
+    """Where the table is, as far as the options leave that open."""
+    _check_rows(rows, options)
+    known = max((options.header_row or 1) - 1, (options.first_row or 1) - 1)
+    head = _only(rows, known, options)
+    shape = DataShape.of(head[max(known, options.header_row or 0) :])
+    header, start = _place(head, shape, options)
+    notes = _notes(head, header, start, shape, options)
+    if options.first_row:
+        start = options.first_row - 1
+        if start < header.stop:
+            raise InputError(
+                f"Row {start + 1} can't be the first row of data, since the header ends in row {header.stop}."
+            )
     if not later_rows(head[start:]):
         raise no_data()
-    names = _pick(head[header], shape.value_columns) if header is not None and header_row is None else []
-    return Layout(header, start, shape.value_columns, any(is_value(name) and not _is_year(name) for name in names))
+    layout = Layout(header, start, shape, tuple(" ".join(row) for row in rows[:start] if row), notes=notes)
+    if not header:
+        return layout
+    return replace(layout, names=joined_names(head, header, merges), titles=questions_below(head, header, start))
 
 
-@dataclass(frozen=True)
-class _Shape:
-    """What the rows of data look like: which columns they use, which hold values, and how many cells they fill."""
-
-    columns: tuple[int, ...]
-    value_columns: tuple[int, ...]
-    filled: int
-    width: int
-
-    @classmethod
-    def of(cls, body: list[Row]) -> "_Shape":
-        width = median_high(map(len, body))
-        columns = {index: [row[index] for row in body if index < len(row)] for index in range(width)}
-        used = tuple(index for index, cells in columns.items() if any(cells))
-        valued = tuple(i for i in used if sum(map(is_value, columns[i])) >= max(1, sum(map(is_word, columns[i]))))
-        return cls(used, valued, median_high(map(_filled, body)), width)
-
-    def values(self, row: Row) -> int:
-        return sum(map(is_value, _pick(row, self.value_columns)))
-
-    def words(self, row: Row) -> int:
-        return sum(map(is_word, _pick(row, self.value_columns)))
-
-    def is_data(self, row: Row) -> bool:
-        """More values than words, in a row too full to be a detail such as "Exported,2024-01-31"."""
-        if is_comment(row) or _filled(row) <= self.filled / 2 or (_filled(row) == 2 < self.filled and is_word(row[0])):
-            return False
-        return self.values(row) > self.words(row)
-
-    def is_names(self, row: Row) -> bool:
-        """Words where the data has values, in more cells than a title fills."""
-        names = _pick(row, self.columns)
-        enough = _filled(names) >= max(2, len(names) / 2) or (any(names) and all(names[1:]))
-        return enough and (self.words(row) > 0 or not self.value_columns)
+def _check_rows(head: list[Row], options: ReadOptions) -> None:
+    row = options.header_row
+    if options.last_row and options.last_row < max((row or 0) + 1, options.first_row or 0):
+        raise InputError(f"Row {options.last_row} can't be the last row, since the data starts after it.")
+    if row and (row > len(head) or not any(head[row - 1])):
+        raise InputError(f"Row {row} is blank or past the end, so it can't be the header. Choose another row.")
+    if options.first_row and options.first_row > len(head):
+        raise InputError(f"Row {options.first_row} is past the end, so it can't be the first. Choose another row.")
 
 
-def _find_header(head: list[Row], shape: _Shape) -> int | None:
+def _only(head: list[Row], known: int, options: ReadOptions) -> list[Row]:
+    """The head without other tables than the one to read."""
+    block = first_table(head[known:], skip_details=not (options.header_row or options.first_row))
+    if block.start:
+        return [*[[]] * block.start, *head[block.start : block.stop]]
+    return head[: known + block.stop]
+
+
+def _place(head: list[Row], shape: DataShape, options: ReadOptions) -> tuple[range, int]:
+    """The header's rows, and the first row below all headings."""
+    if options.header_row is not None:
+        best = options.header_row - 1 if options.header_row else None
+    elif options.first_row:
+        best = _header_above(head, options.first_row - 1, shape)
+    else:
+        best = _find_header(head, shape)
+    if best is None:
+        return range(0), _headless_start(head, shape)
+    start = _start_below(head, best + 1, head[best], shape)
+    if options.header_row is None and options.first_row:
+        start = min(start, options.first_row - 1)
+    if options.header_row is None and options.header_rows is None:
+        return header_rows(head, best, start, shape), start
+    count = options.header_rows or 1
+    first = best if options.header_row else max(0, min(best, start - count))
+    if first + count >= len(head):
+        raise no_data()
+    return range(first, first + count), _start_below(head, first + count, head[first + count - 1], shape)
+
+
+def _header_above(head: list[Row], first: int, shape: DataShape) -> int | None:
+    above = [index for index in range(first) if shape.is_names(head[index]) and not is_comment(head[index])]
+    found = _find_header(head, shape)
+    if above and (found is None or any(map(shape.is_data, head[found + 1 : above[-1]]))):
+        return above[-1]
+    return found if found is not None and found < first else None
+
+
+def _find_header(head: list[Row], shape: DataShape) -> int | None:
     if not shape.value_columns:
-        return max(range(len(head)), key=lambda i: (not is_comment(head[i]), min(_filled(head[i]), shape.filled)))
+        return max(range(len(head)), key=lambda i: (not is_comment(head[i]), min(filled(head[i]), shape.filled)))
     first = next((i for i, row in enumerate(head) if shape.is_data(row)), len(head) - 1)
-    if _has_numeric_names(head[first:], shape):
+    if shape.has_numeric_names(head[first:]):
         return first
     above = [i for i in range(first) if shape.is_names(head[i])]
-    if plain := [i for i in above if not is_comment(head[i]) or _names_every_column(head[i], shape)]:
+    if plain := [i for i in above if not is_comment(head[i]) or _names_every_column(head[i : first + 1], shape)]:
         return max(plain, key=lambda i: _merit(head, i, shape))
     return first if shape.words(head[first]) else None
 
 
-def _merit(head: list[Row], index: int, shape: _Shape) -> tuple[bool, int, bool, int]:
-    """The header isn't a row of units, names the most columns, and is the nearest such row to the data."""
-    names = _pick(head[index], shape.columns)
-    units = index > 0 and _filled(head[index - 1]) >= _filled(head[index]) and _is_units(head[index])
+def _merit(head: list[Row], index: int, shape: DataShape) -> tuple[bool, bool, int, bool, int]:
+    """The header is neither units nor data, names the most columns, and is the nearest such row to the data."""
+    row = head[index]
+    names = pick(row, shape.columns)
+    units = index > 0 and filled(head[index - 1]) >= filled(row) and is_units(row)
+    dates = set(shape.dates_as_names(row))
+    count = len({name for name in names if name and not is_value(name)}) + (len(dates) if len(dates) > 1 else 0)
     blank_corner = not names[0] and all(names[1:])
-    return (
-        not units,
-        len({name for name in names if name and not is_value(name)}) + blank_corner,
-        not is_comment(head[index]),
-        index,
-    )
+    return not units, not shape.recurs(row), count + blank_corner, not is_comment(row), index
 
 
-def _is_units(row: Row) -> bool:
-    words = [cell for cell in row if is_word(cell)]
-    return sum(_UNITS.fullmatch(word) is not None for word in words) >= max(1, len(words) / 2)
+def _names_every_column(rows: list[Row], shape: DataShape) -> bool:
+    """Whether the first of these rows, a comment, could be a header such as "# x,y", which NumPy and gnuplot write.
 
-
-def _names_every_column(row: Row, shape: _Shape) -> bool:
-    """Whether a comment could be a header such as "# x,y", which NumPy and gnuplot write."""
-    return _filled(row) >= len(shape.columns) and len(row) <= shape.width and not shape.values(row)
-
-
-def _has_numeric_names(rows: list[Row], shape: _Shape) -> bool:
-    """Whether the first row names its columns with years, or with 0, 1, 2 as pandas does."""
-    names = [cell for cell in _pick(rows[0], shape.value_columns) if is_value(cell)]
-    if len(names) < 2 or not all(re.fullmatch("[0-9]{1,4}", name) for name in names):
+    Away from the data, one capital followed by lower case is a sentence.
+    """
+    row, *between, _ = rows
+    words = " ".join(row).lstrip("#/ ")
+    is_apart = any(not is_rule([" ".join(other).lstrip("#/ ")]) and not is_units(other) for other in between)
+    if is_apart and words == words.capitalize() and words.replace(" ", "").isalpha():
         return False
-    below = [cell for row in rows[1:6] for cell in _pick(row, shape.value_columns[-len(names) :])]
-    if names == [str(number) for number in range(len(names))]:
-        return rows[0][0] == "" or (len(names) > 2 and not any(map(str.isdigit, below)))
-    return all(map(_is_year, names)) and names == sorted(set(names)) and not any(map(_is_year, below))
+    return filled(row) >= len(shape.columns) and len(row) <= shape.width and not shape.values(row)
 
 
-def _is_year(cell: str) -> bool:
-    return re.fullmatch(r"(19|20)\d\d", cell) is not None
+def _start_below(head: list[Row], start: int, header: Row, shape: DataShape) -> int:
+    """The first row from `start` on that isn't units, a rule or more of the header."""
+    return next((i for i in range(start, len(head)) if not shape.is_heading(head[i], header)), start)
 
 
-def _start_below(head: list[Row], header: int, shape: _Shape) -> int:
-    """The row after the header, or after the row of units or dashes beneath it."""
-    below = head[header + 1] if header + 1 < len(head) else []
-    is_rule = all(re.fullmatch(r"[-=:+ ]{3,}|", cell) for cell in below)
-    is_subheading = shape.words(below) > 0 and not any(map(is_value, below)) and (is_rule or _is_units(below))
-    return header + 1 + is_subheading
-
-
-def _headless_start(head: list[Row], shape: _Shape) -> int:
+def _headless_start(head: list[Row], shape: DataShape) -> int:
     """The first row that isn't a title or a comment."""
     fits = (shape.is_data(row) or shape.is_names(row) or (shape.values(row) and not shape.words(row)) for row in head)
     return next((i for i, fit in enumerate(fits) if fit and not is_comment(head[i])), 0)
 
 
-def _pick(row: Row, columns: tuple[int, ...]) -> Row:
-    return [row[index] if index < len(row) else "" for index in columns]
-
-
-def _filled(row: Row) -> int:
-    return sum(map(bool, row))
+def _notes(
+    head: list[Row], header: range, start: int, shape: DataShape, options: ReadOptions
+) -> tuple[ReadingNote, ...]:
+    if not header:
+        return ()
+    notes = []
+    if start > header.stop and options.first_row is None:
+        rows = named_rows(range(header.stop + 1, start + 1))
+        cell = next(filter(None, head[header.stop]))
+        notes.append(ReadingNote(f"Left out {rows} as units or other details of the header ({quoted(cell)})."))
+    names = pick(head[header[-1]], shape.value_columns) if options.header_row is None else []
+    if any(
+        shape.fits(index, name) and not is_year(name) for index, name in zip(shape.value_columns, names, strict=False)
+    ):
+        repairs = [Repair("It is data", {"header_row": 0}), Repair("It is the header", {"header_row": header.stop})]
+        words = f"Row {header.stop} has numbers but was taken as the header."
+        notes.append(ReadingNote(words, repairs=repairs if len(header) == 1 else ()))
+    return tuple(notes)

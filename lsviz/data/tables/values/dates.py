@@ -1,8 +1,7 @@
-"""Dates and times of day. Each distinct date and each distinct time is parsed once."""
+"""Dates, with or without a time. Each distinct date and each distinct time is parsed once."""
 
 import re
-from collections.abc import Callable
-from datetime import date
+from datetime import date, timedelta
 from functools import partial
 
 import numpy as np
@@ -10,16 +9,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from lsviz.data.tables.cells import Cells, cast, matches
-from lsviz.data.tables.values.readings import Readings
+from lsviz.data.tables.values.readings import Readings, Remark, each_distinct
+from lsviz.data.tables.values.short_dates import MONTHS, choose_century
+from lsviz.data.tables.values.times import parse_time
 
-_MONTH_NAMES = "january february march april may june july august september october november december"
-_MONTHS = {name[:size]: number for number, name in enumerate(_MONTH_NAMES.split(), 1) for size in (3, 4, 9)}
+SERIAL_DATES = (25_569, 73_050)  # 1970 to 2099, as spreadsheets count days
+
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 _NUMERIC = re.compile(r"([0-9]{1,2})([-/.]) ?([0-9]{1,2})\2 ?([0-9]{4}|[0-9]{2})")
 _NUMERIC_SHAPE = r"(?:[A-Za-z]+\.?,? )?[0-9]{1,2}[-/.] ?[0-9]{1,2}[-/.] ?[0-9]+"
-_SHORT_YEAR = (
-    r"(?:[0-9]{1,2}(?:[-/.][0-9]{1,2}[-/.]|[-/ ]?[A-Za-z]+[-/ ]?)|[A-Za-z]+[-/ ][0-9]{1,2},?[-/ ]|[A-Za-z]+-)[0-9]{2}"
-)
 _NAME, _DAY = r"(?P<name>[a-z]{3,9})\.?", r"(?P<day>[0-9]{1,2})(?:st|nd|rd|th|\.)?"
 _YEAR, _ANY_YEAR = r"(?P<year>[12][0-9]{3})", r"(?P<year>[0-9]{4}|[0-9]{2})"
 _CLEAR_SPELLINGS = [
@@ -37,15 +35,15 @@ _CLEAR_SPELLINGS = [
         rf"(?P<month>[0-9]{{1,2}})[-/]{_YEAR}",
         rf"{_YEAR}[- ]?q(?P<quarter>[1-4])",
         rf"q(?P<quarter>[1-4])[- ]{_YEAR}",
+        rf"{_YEAR}[- ]?w(?P<week>[0-9]{{1,2}})",
     )
 ]
 _DAY_AND_TIME = r"^(?P<day>.*?)(?:(?:^|T|,? +)(?P<time>[0-9]+:[0-9]{2}.*))?$"
-_TIME = re.compile(
-    r"(?P<hour>[0-9]{1,5}):(?P<minute>[0-5][0-9])(?::(?P<second>[0-5][0-9](?:[.,][0-9]+)?))?\s?(?:(?P<half>[ap])\.?m\.?)?"
-    r" ?(?:z|utc|gmt)?(?:(?P<sign>[-+])(?P<zone_hours>[01][0-9]):?(?P<zone_minutes>[0-5][0-9])?)?"
+_YEAR_SPAN = "[0-9]{4}[-/–](?:[0-9]{2}){1,2}"
+_SHORT_YEAR = (
+    r"(?:[0-9]{1,2}(?:[-/.][0-9]{1,2}[-/.]|[-/ ]?[A-Za-z]+[-/ ]?)|[A-Za-z]+[-/ ][0-9]{1,2},?[-/ ]|[A-Za-z]+-)[0-9]{2}"
 )
-_CENTURY_PIVOT = 69  # as in POSIX
-_IN_UTC = "has time zones, and was converted to UTC"
+_IN_UTC = Remark("has time zones, and was converted to UTC")
 
 
 def read_iso_dates(cells: Cells) -> Readings | None:
@@ -58,14 +56,26 @@ def read_iso_dates(cells: Cells) -> Readings | None:
     return None
 
 
-def read_dates(cells: Cells, order: str | None) -> Readings:
-    """The column under the chosen order of day, month and year, or under those that fit the most cells."""
+def read_dates(cells: Cells, order: str | None, century: int | None = None, numbers_too: bool = False) -> Readings:
+    """The column under the chosen order of day, month and year, or under those that fit the most cells.
+
+    With `numbers_too`, 2021 is a year, 202103 a month and 44259 a spreadsheet's count of days.
+    """
     day, time = (part.fill_null("") for part in pc.extract_regex(cells.text, _DAY_AND_TIME).flatten())
-    clock = _each_distinct(time, _parse_time, "timedelta64[us]")
-    days = {key: _each_distinct(day, partial(_parse_day, order=key), "datetime64[us]") for key in ("dmy", "mdy", "ymd")}
+    clock = each_distinct(time, parse_time, "timedelta64[us]")
+    remarks: tuple[Remark, ...] = (_IN_UTC,) if matches(time, r"(?i).*(?:[-+][0-9:]+|z|utc|gmt)").any() else ()
     if _is_year_spans(day):
-        days = dict.fromkeys(days, np.full(len(day), np.datetime64("NaT", "us")))
-    remarks = _remarks(day, time)
+        first_years = each_distinct(day, lambda cell: _date(cell[:4], 1, 1), "datetime64[us]")
+        remark = Remark("has spans of two years, which were read as 1 January of the first")
+        return Readings("date_order", "date", {None: first_years}, remarks=(remark,))
+    days = _under_each_order(day, century or 1969, numbers_too)
+    if century is None and (short := matches(day, _SHORT_YEAR)).any():
+        likeliest = days[order or _likely(days, day)[0]][short]
+        years = np.unique(likeliest[~np.isnat(likeliest)].astype("datetime64[Y]").astype(int) + 1970)
+        if years.size:
+            century, remark = choose_century((years % 100).tolist())
+            days = days if century == 1969 else _under_each_order(day, century, numbers_too)
+            remarks += (remark,)
     if not matches(day, _NUMERIC_SHAPE).any():
         return Readings("date_order", "date", {None: days["dmy"] + clock}, remarks=remarks)
     orders = [order] if order else _likely(days, day)
@@ -80,17 +90,9 @@ def read_dates(cells: Cells, order: str | None) -> Readings:
     return Readings("date_order", "date", {key: days[key] + clock for key in orders}, example, remarks)
 
 
-def read_times(cells: Cells) -> Readings:
-    """Times of day or durations, as time since midnight. Left unread if a cell such as 45:30 may be minutes."""
-    values = _each_distinct(cells.text, partial(_parse_time, longest=99_999), "timedelta64[us]")
-    if matches(cells.text, r"(?:2[5-9]|[3-9][0-9]|[0-9]{3,}):[0-9]{2}|.*:.*[-+].*").any():
-        values[:] = np.timedelta64("NaT", "us")
-    return Readings("date_order", "time", {None: values})
-
-
-def _each_distinct(text: pa.Array, parse: Callable[[str], object], dtype: str) -> np.ndarray:
-    encoded = text.dictionary_encode()
-    return np.array([parse(cell.lower()) for cell in encoded.dictionary.to_pylist()], dtype)[encoded.indices.to_numpy()]
+def _under_each_order(day: pa.Array, century: int, numbers_too: bool) -> dict[str, np.ndarray]:
+    parse = partial(_parse_day, century=century, numbers_too=numbers_too)
+    return {key: each_distinct(day, partial(parse, order=key), "datetime64[us]") for key in ("dmy", "mdy", "ymd")}
 
 
 def _likely(days: dict[str, np.ndarray], day: pa.Array) -> list[str]:
@@ -115,58 +117,53 @@ def _disputed(first: np.ndarray, second: np.ndarray) -> np.ndarray:
 
 def _is_year_spans(day: pa.Array) -> bool:
     """Whether cells such as 2010-11 and 2011-12 are school or fiscal years, not months."""
-    if not matches(day, "[0-9]{4}[-/][0-9]{2}").all():
+    if not matches(day, _YEAR_SPAN).all():
         return False
-    return all((int(cell[:4]) + 1) % 100 == int(cell[5:]) for cell in day.unique().to_pylist())
+    return all(str(int(cell[:4]) + 1).endswith(cell[5:]) for cell in day.unique().to_pylist())
 
 
-def _remarks(day: pa.Array, time: pa.Array) -> tuple[str, ...]:
-    remarks = [_IN_UTC] if matches(time, r"(?i).*(?:[-+][0-9:]+|z|utc|gmt)").any() else []
-    if matches(day, _SHORT_YEAR).any():
-        remarks.append(f"has two-digit years, which were read as 19{_CENTURY_PIVOT} to 20{_CENTURY_PIVOT - 1}")
-    return tuple(remarks)
-
-
-def _parse_day(cell: str, order: str) -> date | None:
+def _parse_day(cell: str, order: str, century: int, numbers_too: bool) -> date | np.datetime64 | None:
+    if numbers_too and re.fullmatch(r"[0-9]{4,6}|[0-9]{5}\.[0-9]+", cell):
+        return _parse_number(cell)
     cell = _WEEKDAY.sub("", cell)
     if numeric := _NUMERIC.fullmatch(cell):
         first, separator, second, third = numeric.groups()
         if separator == "." and len(third) == 2 and len(first + second) < 4:
             return None  # a version or section number such as 1.2.10
         parts = dict(zip(order, (first, second, third), strict=True))
-        return _date(parts["y"], int(parts["m"]), int(parts["d"]))
+        return _date(parts["y"], int(parts["m"]), int(parts["d"]), century)
     for spelling in _CLEAR_SPELLINGS:
         if found := spelling.fullmatch(cell):
-            return _date(found["year"], _month(found.groupdict()), int(found.groupdict().get("day") or 1))
+            parts = found.groupdict()
+            if "week" in parts:
+                return _monday(int(parts["year"]), int(parts["week"]))
+            return _date(parts["year"], _month(parts), int(parts.get("day") or 1), century)
     return None
+
+
+def _parse_number(cell: str) -> date | np.datetime64 | None:
+    if cell.isdigit() and len(cell) != 5:
+        return _date(cell[:4], int(cell[4:] or 1), 1)
+    return np.datetime64("1899-12-30", "us") + timedelta(seconds=round(float(cell) * 86_400))
 
 
 def _month(parts: dict[str, str]) -> int:
     if "quarter" in parts:
         return 3 * int(parts["quarter"]) - 2
-    return _MONTHS.get(parts["name"], 0) if "name" in parts else int(parts["month"])
+    return MONTHS.get(parts["name"], 0) if "name" in parts else int(parts["month"])
 
 
-def _date(year: str, month: int, day: int) -> date | None:
-    century = 0 if len(year) == 4 else 1900 if int(year) >= _CENTURY_PIVOT else 2000
+def _monday(year: int, week: int) -> date | None:
     try:
-        return date(century + int(year), month, day) if len(year) > 1 else None
+        return date.fromisocalendar(year, week, 1)
     except ValueError:
         return None
 
 
-def _parse_time(cell: str, longest: int = 24) -> int | None:
-    """Microseconds since midnight UTC. A date without a time is at midnight."""
-    found = _TIME.fullmatch(cell)
-    if not found:
-        return None if cell else 0
-    hour = int(found["hour"])
-    if hour > (12 if found["half"] else longest):
+def _date(year: str, month: int, day: int, century: int = 1969) -> date | None:
+    """A year of two digits lies in the hundred years from `century`."""
+    number = int(year) if len(year) == 4 else century + (int(year) - century) % 100
+    try:
+        return date(number, month, day) if len(year) > 1 else None
+    except ValueError:
         return None
-    if found["half"]:
-        hour = hour % 12 + 12 * (found["half"] == "p")
-    offset = (60 * int(found["zone_hours"] or 0) + int(found["zone_minutes"] or 0)) * (
-        -1 if found["sign"] == "-" else 1
-    )
-    seconds = float((found["second"] or "0").replace(",", "."))
-    return (60 * hour + int(found["minute"]) - offset) * 60_000_000 + round(seconds * 1e6)

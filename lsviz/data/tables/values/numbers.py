@@ -1,19 +1,35 @@
 """Numbers with either decimal mark, thousands separators, signs, currencies and units."""
 
+import re
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lsviz.data.tables.cells import CURRENCY, LOOKALIKES, UNIT, Cells, cast, characters, flags, is_ascii, matches
-from lsviz.data.tables.phrases import quoted
-from lsviz.data.tables.values.readings import Readings
+from lsviz.data.tables.cells import (
+    CURRENCY,
+    LOOKALIKES,
+    MARK,
+    MONTH,
+    UNIT,
+    Cells,
+    cast,
+    characters,
+    flags,
+    is_ascii,
+    matches,
+)
+from lsviz.data.tables.phrases import counted, listed, quoted
+from lsviz.data.tables.values.readings import Readings, Remark
 
 _BARE = r"-?[0-9]+(?:[.,][0-9]+)*"
 _PARTS = (
     rf"^(?P<open>\(?)(?P<sign>[-+]?) ?(?P<before>{CURRENCY}?) ?(?P<inner>[-+(]?)"
     r"(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9])?\.?(?:[eE][-+]?[0-9]+)?|(?i:inf|infinity))"
-    rf"(?P<after>(?: ?(?:{CURRENCY}|{UNIT})| [A-Za-zµμ°][A-Za-z/²³]{{0,9}})?)(?P<close>[-)]?)$"
+    rf"(?P<after>(?: ?(?:{CURRENCY}|{UNIT}|{MARK})| [A-Za-zµμ°][A-Za-z/²³]{{0,9}})?)(?P<close>[-)]?)$"
 )
+_FLAG = rf"{MARK}|[bcdefnprsuz]{{1,3}}|[EPR]"  # statistics offices' letters for estimated, provisional and so on
+_NUMBERED_LABEL = r"[0-9]+\. \pL{3,}"  # as in "2. Married"
 _SIGNS = {"": 1.0, "+": 1.0, "-": -1.0, "()": -1.0}
 _COULD_BE_THOUSANDS = r"[-+]?(?:[0-9]+|[1-9][0-9]{0,2}\.[0-9]{3})"
 
@@ -76,7 +92,7 @@ def _plain_characters(text: pa.Array) -> pa.Array:
     return text
 
 
-def _undress(text: pa.Array) -> tuple[pa.Array, np.ndarray, tuple[str, ...]]:
+def _undress(text: pa.Array) -> tuple[pa.Array, np.ndarray, tuple[Remark, ...]]:
     """Each cell's digits, and its sign as 1 or -1: NaN if the signs make no sense or the unit isn't the column's."""
     if matches(text, _BARE).all():
         return pc.ascii_ltrim(text, "-"), np.where(flags(pc.starts_with(text, "-")), -1.0, 1.0), ()
@@ -84,11 +100,30 @@ def _undress(text: pa.Array) -> tuple[pa.Array, np.ndarray, tuple[str, ...]]:
     part = {field.name: values.fill_null("") for field, values in zip(parts.type, parts.flatten(), strict=True)}
     signs = pc.binary_join_element_wise(part["open"], part["sign"], part["inner"], part["close"], "")
     factor = pa.array(_SIGNS.values()).take(pc.index_in(signs, pa.array(_SIGNS.keys()))).to_numpy(zero_copy_only=False)
-    units = pc.utf8_trim_whitespace(pc.binary_join_element_wise(part["before"], part["after"], ""))
-    unit, fits = _column_unit(units, flags(parts.is_valid()))
-    fits |= matches(text, "0")
-    remarks = (f"is in {quoted(unit)}: the numbers were taken as written, without rescaling",) if unit else ()
+    is_number = flags(parts.is_valid()) & ~matches(text, _NUMBERED_LABEL)
+    after, remarks = _without_flags(pc.utf8_trim_whitespace(part["after"]), is_number)
+    unit, fits = _column_unit(pc.binary_join_element_wise(part["before"], after, ""), is_number)
+    fits = (fits & is_number) | matches(text, "0")
+    if re.fullmatch(MONTH, unit):  # as in 2015 JAN
+        fits[:] = False
+    if unit:
+        remarks += (Remark(f"is in {quoted(unit)}: the numbers were taken as written, without rescaling"),)
     return part["digits"], np.where(fits, factor, np.nan), remarks
+
+
+def _without_flags(after: pa.Array, is_number: np.ndarray) -> tuple[pa.Array, tuple[Remark, ...]]:
+    """What follows each number, less its flag. Letters that follow every number are a unit, as is "s" beside "min"."""
+    flagged = matches(after, _FLAG)
+    endings = after.filter(is_number).unique()
+    if not flagged.any() or len(endings) == 1:
+        return after, ()
+    if "" not in endings.to_pylist() and not matches(endings, _FLAG).all():
+        flagged = matches(after, MARK)
+    shown = [quoted(flag) for flag in after.filter(flagged).unique().to_pylist()]
+    if not shown:
+        return after, ()
+    words = f"has a flag ({listed(shown)}) after {counted(int(flagged.sum()), 'number')}, which were kept without it"
+    return pc.if_else(flagged, "", after), (Remark(words),)
 
 
 def _column_unit(units: pa.Array, is_number: np.ndarray) -> tuple[str, np.ndarray]:

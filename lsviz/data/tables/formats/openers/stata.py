@@ -1,0 +1,21 @@
+"""A Stata file's variables and labels, by pandas, which knows all of Stata's kinds of date."""
+
+import io
+from collections.abc import Callable
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+
+
+def read(data: bytes, check_shape: Callable[[int, int], None]) -> dict[str, Any]:
+    if data.startswith(b"<") and b"</stata_dta>" not in data[-100:]:
+        raise EOFError("no closing tag")
+    with pd.read_stata(io.BytesIO(data), convert_categoricals=False, iterator=True) as reader:
+        titles = reader.variable_labels()
+        # pandas has no public way to the count of rows, or to the set of labels that each variable uses.
+        check_shape(reader._nobs, len(titles))
+        frame = reader.read() if reader._nobs else pd.DataFrame()
+        sets = reader.value_labels()
+        labels = {name: sets[used] for name, used in zip(titles, reader._lbllist, strict=True) if used in sets}
+    return {"table": pa.Table.from_pandas(frame, preserve_index=False, nthreads=1), "titles": titles, "labels": labels}
