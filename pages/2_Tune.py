@@ -16,6 +16,8 @@ fit_sliders.draw(session, tuning_panel.frames(session))
 editor, comparison = KnotEditor(session), Comparison(session, tuning_panel.pinned(session))
 with headline:
     text.headline(comparison.verdict)
+    if design := session.columns.design.description:
+        text.caption(design)
 with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="tools"):
     editor.suggester()
     st.space("xsmall")
@@ -29,7 +31,7 @@ with left:
     with st.container(key="follows-notes"):
         notes_panel.draw(session, session.fit)
 with right:
-    figures["Estimated IMSE"] = imse_panel.draw(session, 360)
+    figures["Estimated IMSE"] = imse_panel.show(session, imse_panel.figure(session, own=comparison.imse), 360)
     editor.lists()
     tuning_panel.split_switch(session)
 

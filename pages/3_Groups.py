@@ -16,7 +16,7 @@ from lsviz.ui.widgets import text
 from lsviz.ui.widgets.chart import chart
 
 session = current()
-headline = st.container(key="follows-headline")
+headline = st.container(key="follows-headline", gap="xxsmall")
 with st.container(horizontal=True, vertical_alignment="bottom"):
     column = groups_panel.group_column(session)
     weights = groups_panel.weights(session, column)
@@ -34,8 +34,11 @@ if session.d > 1:
 layers_panel.pick(contrast, groups_panel.truth(session, contrast) is not None)
 with headline:
     findings_panel.show(session, contrast, "groups contrast", headline=True)
+    if design := session.columns.design.description:
+        text.caption(design)
 
 with st.container(key="follows-notes"):
     notes_panel.draw(session, contrast)
-numbers_panel.show(session, contrast)
+with st.container(key="follows-numbers"):
+    numbers_panel.show(session, contrast)
 downloads.downloads(session, contrast, {name.title(): frame.charts[name] for name in labels}, (column, weights))

@@ -11,9 +11,9 @@ from lsviz.engine.inputs.sample import Sample
 from lsviz.engine.results.result import Result
 from lsviz.engine.results.table import round_points
 from lsviz.plots import theme
-from lsviz.plots.layers import DEFAULT_LAYERS, curve_drawing, curve_marks, knots_mark, truth_mark
+from lsviz.plots.layers import DEFAULT_LAYERS, curve_drawing, knots_mark
 from lsviz.plots.marks import Drawing, Mark, joined
-from lsviz.plots.section import Section, Truth, curve_range, points_along, runs, section  # noqa: F401
+from lsviz.plots.section import Section, Truth, curve_range, runs, section  # noqa: F401
 from lsviz.plots.theme import Figure, Trace, line, literal, positions, tint
 
 _HOVER_POINTS = 120
@@ -113,18 +113,6 @@ def number_format(values: Floats, se: Floats, shares: bool = False) -> str:
     if decimals <= 6 and largest < 1e9:
         return f",.{max(decimals, 0)}f"
     return f".{int(np.clip(np.log10(max(largest, 1e-300)) + 1 + decimals, 4, 14))}~g"
-
-
-def band_traces(cut: Section, corrects: bool, name: str = "Fit") -> list[Trace]:
-    """The band, the intervals, their centre and the fit."""
-    shown = ["band", "pointwise", "fit", *(["corrected"] if corrects else [])]
-    *behind, fit = (mark_trace(mark, cut.axis) for mark in curve_marks(cut, shown, name))
-    form = number_format(cut.columns["estimate"], cut.columns["robust_se"])
-    return [*behind, fit | {"hoverinfo": None, "hovertemplate": f"{name} at %{{x}}: %{{y:{form}}}<extra></extra>"}]
-
-
-def truth_trace(cut: Section, truth: Truth, deriv: tuple[int, ...], **more: Any) -> Trace:
-    return mark_trace(truth_mark(cut, truth, deriv), cut.axis) | more
 
 
 def knot_trace(along: Axis, knots: Floats, limits: list[float]) -> Trace:

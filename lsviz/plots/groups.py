@@ -19,6 +19,7 @@ from lsviz.plots.titles import beyond_caption, data_captions, y_title
 
 _DASHES: tuple[Dash, ...] = ("solid", "dash", "dot")
 _MOST_IN_FULL = 4  # groups whose dots and bands can share a chart
+_BESIDE = {"orientation": "v", "x": 1.01, "y": 1, "yref": "container", "yanchor": "top", "maxheight": 1}
 
 
 def group_style(position: int) -> tuple[str, Dash]:
@@ -100,7 +101,7 @@ def groups_figure(
     layout["legend"] |= {"tracegroupgap": 0}
     if len(fits) > _MOST_IN_FULL:
         layout["hovermode"] = "closest"
-        layout["legend"] |= {"orientation": "v", "x": 1.01, "y": 1.08, "yanchor": "top", "font": {"size": 12}}
+        layout["legend"] |= _BESIDE
     return figure
 
 

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lsviz.engine.inputs.outcome import is_binary
 from lsviz.engine.inputs.sample import Sample
 from lsviz.engine.results.contrast import Contrast
 from lsviz.engine.results.result import Result
+from lsviz.engine.results.wording import in_shares
 from lsviz.engine.words import count
 from lsviz.plots.data import thinning_caption
 from lsviz.plots.marks import Mark
@@ -15,7 +15,7 @@ from lsviz.plots.marks import Mark
 
 def y_title(result: Result) -> tuple[str, bool]:
     """The y axis's title, and whether its numbers are shares."""
-    shares = not any(result.deriv) and all(map(is_binary, result.samples))
+    shares = in_shares(result)
     share = f"share with {result.y_name} = 1"
     if isinstance(result, Contrast):
         return f"{result.formula}, in {share if shares else result.target}", shares
@@ -30,7 +30,7 @@ def data_captions(result: Result, samples: Sequence[Sample], dots: Sequence[Mark
     own = result.samples[0]
     if bins:
         weighted = "weighted " if own.weights is not None else ""
-        mean = f"share with {result.y_name} = 1" if is_binary(own) else f"mean of {result.y_name}"
+        mean = f"share with {result.y_name} = 1" if in_shares(result) else f"mean of {result.y_name}"
         captions.append(
             f"Each dot is the {weighted}{mean} in a bin of {result.axes[0].name} ({count(bins, 'bin')}, {n:,} rows)."
         )

@@ -51,6 +51,30 @@ def test_binned_means_are_the_means_of_all_the_rows_with_ties_kept_together():
     assert_allclose(dots.y, TABLE.wage.groupby(bins).mean())
 
 
+def test_with_weights_the_means_are_weighted():
+    drawing = curve_drawing(lsviz.fit(TABLE.age // 10, TABLE.wage, sample_weight=TABLE.weight, n_knots=1))
+    expected = TABLE.groupby(TABLE.age // 10).apply(lambda rows: np.average(rows.wage, weights=rows.weight))
+    assert_allclose(mark(drawing, "binned").y, expected)
+    assert "the weighted mean of wage" in drawing.captions[0]
+
+
+def test_with_controls_the_dots_are_adjusted_to_the_pooled_means():
+    table = TABLE.assign(age=TABLE.age // 10, union=TABLE.union + (TABLE.sex == "m") + TABLE.age / 40)
+    table["wage"] += 50 * table.union
+    options = {"controls": table.union, "n_knots": 0, "order": 3}
+
+    def expected(rows):
+        effect = np.linalg.lstsq(np.c_[rows.union, np.vander(rows.age, 3)], rows.wage)[0][0]
+        return (rows.wage - effect * (rows.union - table.union.mean())).groupby(rows.age).mean()
+
+    alone = curve_drawing(lsviz.fit(table.age, table.wage, **options))
+    assert_allclose(mark(alone, "binned").y, expected(table))
+    groups = groups_drawing(lsviz.contrast(table.age, table.wage, table.sex, [-1, 1], **options))
+    for dots in (mark for mark in groups.marks if mark.layer == "binned"):
+        assert_allclose(dots.y, expected(table[table.sex == dots.group]))
+    assert all("adjusted for the controls" in drawing.captions[1] for drawing in (alone, groups))
+
+
 def test_bins_reach_into_the_tail_of_a_skewed_covariate():
     x = np.random.default_rng(0).lognormal(size=20_000)
     dots = mark(curve_drawing(lsviz.fit(x, np.log(x), n_knots=3)), "binned")

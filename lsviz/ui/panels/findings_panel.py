@@ -22,6 +22,7 @@ from lsviz.ui.widgets.table import html_table
 _SAW_Y = "The knots were placed by looking at y, so this carries no guarantee."
 _IN_DOUBT = "A note on this page gives a reason to doubt this."
 _HYPOTHESES = {
+    "zero": "is zero everywhere",
     "flat": "is flat",
     "linear": "is a straight line",
     "increasing": "never falls",
@@ -36,9 +37,11 @@ def show(session: Session, result: Result, chart: str = "fit", headline: bool = 
     with progress.asking("findings"):
         found = findings(result)
         found += [Finding(words, "caveat") for words in caveats(session, result) if _is_news(words, found)]
-        sentences = " ".join(_sentence(result, finding, chart) for finding in found)
+        sentences = [_sentence(result, finding, chart) for finding in found]
+        if headline:
+            sentences[0] = f'<span class="lsviz-headline" role="heading" aria-level="2">{sentences[0]}</span>'
         with st.container(horizontal=True, vertical_alignment="top", key="findings", wrap=False):
-            st.html(f'<p class="lsviz-text lsviz-findings{" lsviz-leading" if headline else ""}">{sentences}</p>')
+            st.html(f'<p class="lsviz-text lsviz-findings">{" ".join(sentences)}</p>')
             with st.popover("Tests", key="tests", on_change="rerun") as tests:
                 if tests.open:
                     html_table(tests_table(result), "Tests of shape", words=True)
@@ -62,7 +65,8 @@ def tests_table(result: Result) -> pd.DataFrame:
     """Each hypothesis in words, with its p-value and its verdict at the level in use."""
     rows, options = [], result.options
     noun = "contrast" if result.compared else "derivative" if any(result.deriv) else "curve"
-    for index, p_value in result.shape_tests()["p_value"].items():
+    zero = [] if noun == "curve" else [("zero", result.curve.p_value)]
+    for index, p_value in [*zero, *result.shape_tests()["p_value"].items()]:
         along, name = (f" along {index[0]}", index[1]) if isinstance(index, tuple) else ("", index)
         claim = f"The {noun} {_HYPOTHESES[name]}{along}"
         if np.isnan(p_value):

@@ -141,7 +141,7 @@ def slice_controls(contrast: Contrast) -> None:
 def truth(session: Session, contrast: Contrast) -> Truth | None:
     """The true contrast, if these are a simulation's own groups."""
     simulation, terms = session.simulation, contrast.weights.items()
-    if simulation is None or not set(contrast.weights) <= {"A", "B"}:
+    if simulation is None or session.truth is None or not set(contrast.weights) <= {"A", "B"}:
         return None
     return lambda x, deriv: np.sum([w * simulation.group_mean(group, x, deriv) for group, w in terms], axis=0)
 

@@ -61,13 +61,14 @@ class Display:
 
     @property
     def height(self) -> int:
-        return 330 + PANEL_HEIGHT * (1 + len(self.panels))
+        return 350 + PANEL_HEIGHT * (1 + len(self.panels))
 
     def frame(self, session: Session) -> Frame:
         """The handles stay behind while a slider is dragged, so a frame draws its knots."""
         comparison = Comparison(session)
         figure = replace(self, layers=[*self.layers, "knots"]).figure(session, comparison)
-        return Frame({"tune": figure, "imse": imse_panel.figure(session)}, {"headline": comparison.verdict})
+        charts = {"tune": figure, "imse": imse_panel.figure(session, own=comparison.imse)}
+        return Frame(charts, {"headline": comparison.verdict})
 
     def figure(self, session: Session, comparison: Comparison) -> Figure:
         fit = session.fit
