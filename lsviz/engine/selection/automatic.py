@@ -11,6 +11,7 @@ from lsviz.engine.estimation.model import shortfall
 from lsviz.engine.estimation.problem import Problem
 from lsviz.engine.inference.grid import mesh
 from lsviz.engine.inference.lack_of_fit import LEVEL, Trial, against_halved, f_test, misfit, trial_of
+from lsviz.engine.selection.close_up import misses_narrow_feature
 from lsviz.engine.selection.rot_dpi import direct_plug_in, most_knots, rule_of_thumb
 from lsviz.engine.sums.tiles import Tiles
 
@@ -43,7 +44,8 @@ def _count(problem: Problem, for_band: bool) -> int:
     else:
         start = wanted if core.sample.d == 1 else _within(core, wanted, 4 * sqrt(core.sample.n))
         n_knots = _climbed(core, trial, start, min(max(wanted, start + 1), most))
-    return lowered(problem, _refined(core, trial, n_knots, most) + max(map(len, problem.placement.fences)))
+    n_knots = _refined(core, trial, n_knots, most, for_band)
+    return lowered(problem, n_knots + max(map(len, problem.placement.fences)))
 
 
 def _undersmoothed(problem: Problem, n_knots: int) -> int:
@@ -66,14 +68,15 @@ def _climbed(problem: Problem, trial: Trial, start: int, stop: int) -> int:
     return stop
 
 
-def _refined(problem: Problem, trial: Trial, n_knots: int, most: int) -> int:
-    """Half as many cells again while the lack-of-fit test rejects."""
+def _refined(problem: Problem, trial: Trial, n_knots: int, most: int, close_up: bool) -> int:
+    """Half as many cells again while the lack-of-fit test rejects, or a ``close_up`` of one cell does."""
     for level in _LEVELS:
         finer = problem.allowed(min(grown(problem, n_knots, 1.5), most))
         if not n_knots < finer <= most:
             break
-        p_value = against_halved(problem, problem.partition(n_knots), trial)
-        if p_value is None or p_value >= level:
+        partition = problem.partition(n_knots)
+        p_value = against_halved(problem, partition, trial)
+        if p_value is None or not (p_value < level or (close_up and misses_narrow_feature(problem, partition, trial))):
             break
         n_knots = finer
     return n_knots
