@@ -1,19 +1,25 @@
 """Placing a given number of knots to lower the estimated IMSE."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
 from lsviz.engine.arrays import Floats
 from lsviz.engine.bases.partition import Cuts, Partition, even_knots, quantile_knots
 from lsviz.engine.estimation.model import shortfall
+from lsviz.engine.estimation.problem import Problem
 from lsviz.engine.progress import listening, tracked
 from lsviz.engine.selection.automatic import MIN_CELL_ROWS
 from lsviz.engine.selection.imse import Scorer, pilot_scorer
+from lsviz.engine.selection.scoring import comparing
+from lsviz.engine.selection.sharp_features import sharpened, with_knot
 from lsviz.errors import InputError
 
 _TRIALS = {1: 1500, 2: 250, 3: 60}  # partitions scored, roughly, by the number of covariates
 _REFINEMENTS = (1.5, 2)  # the cells of the other pilots, over those of the first
+_TOO_MANY = f"There aren't {MIN_CELL_ROWS} rows for each cell with that many knots. Ask for fewer."
+_MARGIN = 4  # functions' worth of variance, by which knots that were fitted to the noise must win
 _STEPS = (0.6, 0.3, 0.6, 0.15, 0.3, 0.07, 0.15, 0.07)  # of the way to the neighbour, in successive sweeps
 
 
@@ -29,20 +35,34 @@ class MeanScore:
 
 
 def suggest_partition(pilot: Scorer, n_knots: Sequence[int]) -> Partition:
-    """Knots with a low IMSE against this pilot.
+    """Knots with a low IMSE: a search against smooth pilots, then one for the jumps and kinks that those blur.
 
-    A search against one pilot chases the ripples around that pilot's own knots, and copies its blurring of a sharp
-    feature. Finer pilots blur less and ripple elsewhere, so the search is against them too, unless the result then
-    scores worse than even knots.
+    A search against one pilot chases the ripples around that pilot's own knots. Finer pilots ripple elsewhere, so it
+    is against them too. Searching on the repaired score alone would chase the noise, so that score judges the results.
     """
     problem = pilot.problem
     if problem.dyadic:
         raise InputError("Wavelets need equal cells, so their knots can't be placed. Use a spline or piecewise basis.")
     problem.require_size(n_knots)
-    found = search(MeanScore(pilot, *(pilot_scorer(problem, factor) for factor in _REFINEMENTS)), n_knots)
-    if pilot.score(found).imse <= pilot.score(even_partition(n_knots, problem.ends)).imse:
+    if MIN_CELL_ROWS * np.prod(np.add(n_knots, 1)) > problem.sample.n:
+        raise InputError(_TOO_MANY)
+    smooth = search(MeanScore(pilot, *(pilot_scorer(problem, factor) for factor in _REFINEMENTS)), n_knots)
+    even, roomy = even_partition(n_knots, problem.ends), partial(_roomy, problem)
+    found = sharpened(problem, smooth, roomy)
+    if not roomy(even):
         return found
-    return search(MeanScore(pilot), n_knots)
+    # The pilots draw several knots around a jump, which then stand in each other's way. Even knots leave room.
+    rival = sharpened(problem, even, roomy)
+    scorer = comparing(pilot, [found, rival])
+    own, other = scorer.score(found), scorer.score(rival)
+    if other.imse < own.imse - _MARGIN * own.variance / problem.basis(found).size:
+        found = rival
+    return next((partition for partition in (found, rival) if not _loses(pilot, partition, even)), even)
+
+
+def _loses(pilot: Scorer, partition: Partition, rival: Partition) -> bool:
+    scorer = comparing(pilot, [partition, rival])
+    return scorer.score(partition).imse > scorer.score(rival).imse
 
 
 def even_partition(n_knots: Sequence[int], ends: Floats) -> Partition:
@@ -55,7 +75,7 @@ def search(score: MeanScore, n_knots: Sequence[int]) -> Partition:
     best = min(_starts(score, n_knots), key=lambda partition: _cost(score, partition))
     lowest = _cost(score, best)
     if best.n_knots != tuple(n_knots) or not np.isfinite(lowest):
-        raise InputError(f"There aren't {MIN_CELL_ROWS} rows for each cell with that many knots. Ask for fewer.")
+        raise InputError(_TOO_MANY)
     sweeps = max(2, _TRIALS[problem.sample.d] // max(1, 2 * sum(n_knots)))
     moves = [(step, axis, i) for step in _STEPS[:sweeps] for axis, k in enumerate(n_knots) for i in range(k)]
     for step, axis, index in tracked("Placing the knots", moves):
@@ -67,20 +87,20 @@ def search(score: MeanScore, n_knots: Sequence[int]) -> Partition:
 
 
 def _cost(score: MeanScore, partition: Partition) -> float:
-    """The estimated IMSE, or infinity if a slab of cells is too thin."""
-    problem = score.problem
+    return score.imse(partition) if _roomy(score.problem, partition) else np.inf
+
+
+def _roomy(problem: Problem, partition: Partition) -> bool:
+    """Whether every slab of cells holds enough rows."""
     for cuts, values in zip(partition.axes, problem.sample.sorted_x, strict=True):
         if Partition((cuts,)).rows_per_cell(values[None]).min() < MIN_CELL_ROWS * np.prod(partition.shape) / cuts.cells:
-            return np.inf
-    return np.inf if shortfall(problem, problem.widest_basis(partition)) else score.imse(partition)
+            return False
+    return not shortfall(problem, problem.widest_basis(partition))
 
 
 def _moved(partition: Partition, axis: int, index: int, step: float) -> Iterator[Partition]:
-    edges = partition.axes[axis].edges
-    for neighbour in (edges[index], edges[index + 2]):
-        moved = edges.copy()
-        moved[index + 1] += step * (neighbour - edges[index + 1])
-        yield Partition((*partition.axes[:axis], Cuts(moved), *partition.axes[axis + 1 :]))
+    low, knot, high = partition.axes[axis].edges[index : index + 3]
+    return (with_knot(partition, axis, index, knot + step * (neighbour - knot)) for neighbour in (low, high))
 
 
 def _starts(score: MeanScore, n_knots: Sequence[int]) -> Iterator[Partition]:
