@@ -112,7 +112,9 @@ def test_two_values_give_the_two_separate_fits():
     level, points = np.arange(400) % 2, np.linspace(0.1, 0.9, 9)
     both = lsviz.fit(np.c_[x, level], y + level, knots=[[0.3, 0.6], []]).predict(np.c_[points, np.ones(9)])
     alone = lsviz.fit(x[level == 1], y[level == 1] + 1, knots=[0.3, 0.6]).predict(points)
-    np.testing.assert_allclose(numbers(both)[:, :6], numbers(alone)[:, :6], rtol=1e-6)
+    np.testing.assert_allclose(numbers(both)[:, :4], numbers(alone)[:, :4], rtol=1e-6)
+    # The intervals borrow a little from a model of the noise, which sees both levels.
+    np.testing.assert_allclose(both.ci_upper - both.ci_lower, alone.ci_upper - alone.ci_lower, rtol=0.05)
 
 
 def test_a_wide_support_adds_no_knots():

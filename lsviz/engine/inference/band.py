@@ -3,8 +3,9 @@
 A fit is the sum with one term, and a contrast between groups has one term for each group.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import sparse, special
@@ -17,6 +18,7 @@ from lsviz.engine.inference.grid import axis_grid, mesh
 from lsviz.engine.inference.noise_model import NoiseModel
 from lsviz.engine.inference.small_sample import Estimates, adjustment, limits, normal_statistic
 from lsviz.engine.inputs.outcome import ANY, Range, possible_means
+from lsviz.engine.inputs.sample import Value
 from lsviz.engine.progress import tracked
 
 _VALUES = 2_000_000  # held at a time
@@ -34,6 +36,13 @@ class Curve:
         self.axis_grids = [axis_grid(models, axis, pair) for axis, pair in enumerate(self.ends)]
         self.grid = mesh(self.axis_grids) if grid is None else grid
         self._kept_draws: list[Floats] | None = None
+        self._cache: dict[Hashable, Any] = {}
+
+    def cached(self, name: Hashable, make: Callable[[], Value]) -> Value:
+        """Work on this curve that is done once, and kept as long as the curve is."""
+        if name not in self._cache:
+            self._cache[name] = make()
+        return self._cache[name]
 
     @cached_property
     def on_grid(self) -> Estimates:

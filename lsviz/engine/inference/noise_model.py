@@ -6,7 +6,7 @@ from scipy import sparse
 from lsviz.engine.arrays import Floats
 from lsviz.engine.bases.partition import quantile_knots
 from lsviz.engine.estimation.variance import Variance
-from lsviz.engine.estimation.variance.reliability import RowNoise, row_sums
+from lsviz.engine.estimation.variance.reliability import Reliability, RowNoise, RowSums, row_sums
 from lsviz.engine.estimation.variance.thinning import MAX_LEVERAGE, Thinned
 from lsviz.engine.inference.small_sample import Part
 from lsviz.engine.inference.smoothing import log_linear_trend, nearby_mean
@@ -24,28 +24,39 @@ class NoiseModel:
 
     def __init__(self, variance: Variance, outcome: Range) -> None:
         self._variance, self._outcome = variance, outcome
-        self.rows = _row_noise(variance.sample, variance.thinned, outcome)
+        self._rows = _row_noise(variance.sample, variance.thinned, outcome)
 
     def part(self, terms: sparse.csr_array, robust: Floats) -> Part:
         """For these combinations of the coefficients, which have this robust variance."""
         variance, thinned = self._variance, self._variance.thinned
-        sums = row_sums(variance.form, variance.sample, thinned, terms, self.rows)
-        if variance.sample.design.dependence:
-            inverse, prior, unseen, doubt = variance.reliability(terms)
-        else:
-            residual_freedom = thinned.stands_for @ (1 - np.clip(thinned.leverage, 0, 1))
-            inverse, prior, unseen, doubt = sums.inverse_freedom, sums.variance, 0.0, 1 / max(residual_freedom, 2)
+        sums = row_sums(variance.form, variance.sample, thinned, terms, self._rows)
+        inverse, prior, unseen, doubt = self._reliability(terms, sums)
         moderated, together = robust, np.ones_like(robust)
         if prior is not None:
             inverse = np.minimum(inverse, 0.5)
             own_share = 1 / (1 + _PRIOR_FREEDOM * inverse)
             moderated = own_share * robust + (1 - own_share) * prior
-            inverse = np.maximum(inverse * own_share, np.minimum(doubt, inverse))
+            # The model is made from the same residuals, so it can't add more freedom than they have in all.
+            residual_freedom = max(thinned.stands_for @ (1 - np.clip(thinned.leverage, 0, 1)), 2)
+            inverse = np.maximum(inverse * own_share, np.minimum(1 / residual_freedom, inverse)) + doubt
             # Rows that move together act as fewer and heavier rows, whose sum is more skewed by as much.
             np.divide(prior, sums.variance, out=together, where=(prior > sums.variance) & (sums.variance > 0))
         skew, gross = together * sums.skew, together * sums.gross_skew
         below, above = np.zeros((2, len(skew))) if self._outcome == ANY else ((gross - skew) / 2, (gross + skew) / 2)
         return Part(robust, moderated, unseen, inverse, skew, below, above)
+
+    def _reliability(self, terms: sparse.csr_array, sums: RowSums) -> Reliability:
+        sample = self._variance.sample
+        if not sample.design.dependence:
+            return Reliability(sums.inverse_freedom, sums.variance)
+        found = self._variance.reliability(terms)
+        if sample.clusters is None or found.prior is None or not self._rows.variance.any():
+            return found
+        # The clusters' prior takes the noise as even along x.
+        even = sums.squares * np.average(self._rows.variance, weights=self._variance.thinned.stands_for)
+        return found._replace(
+            prior=found.prior * np.divide(sums.variance, even, out=np.ones_like(even), where=even > 0)
+        )
 
 
 def _row_noise(sample: Sample, thinned: Thinned, outcome: Range) -> RowNoise:

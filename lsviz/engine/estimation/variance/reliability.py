@@ -24,7 +24,7 @@ class Reliability(NamedTuple):
     inverse_freedom: Floats  # 1 / nu(x)
     prior: Floats | None = None  # the variance under a smooth model of the noise, to moderate the robust one
     unseen: Floats | float = 0.0  # variance that the residuals can't show, to be added to the robust one
-    prior_doubt: Floats | float = 0.0  # the least 1 / nu after moderation, since the prior is an estimate too
+    prior_doubt: Floats | float = 0.0  # added to 1 / nu after moderation, since the prior is an estimate too
 
 
 class RowNoise(NamedTuple):
@@ -35,9 +35,10 @@ class RowNoise(NamedTuple):
 
 
 class RowSums(NamedTuple):
-    """Sums over independent rows, for each point. All but the first need a model of the noise."""
+    """Sums over independent rows, for each point. The last three need a model of the noise."""
 
     inverse_freedom: Floats  # sum(w^4 / (1 - h)) / (sum w^2)^2
+    squares: Floats  # sum(w^2)
     variance: Floats  # sum(w^2 variance)
     skew: Floats  # sum(w^3 lean) / sum(w^2)
     gross_skew: Floats  # the same with every term taken as positive
@@ -70,7 +71,8 @@ def row_sums(
         gamma /= size
         second, modelled, third, gross, fourth = _powers(batches, gamma, bool(lean.any()))
         inverse = np.divide(1, second, out=np.zeros_like(second), where=second > 1e-100)
-        result[:, part] = fourth * inverse**2, modelled * size**2, third * inverse * size, gross * inverse * size
+        result[:3, part] = fourth * inverse**2, second * size**2, modelled * size**2
+        result[3:, part] = third * inverse * size, gross * inverse * size
     return RowSums(*result)
 
 
