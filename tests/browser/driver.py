@@ -33,8 +33,8 @@ def launch(playwright):
 
 
 @contextmanager
-def serve(command=(sys.executable, "-m", "lsviz"), **settings):
-    """Yields the address and the process."""
+def serve(command=(sys.executable, "-m", "lsviz"), base="", **settings):
+    """Yields the address and the process. ``base`` is the path that the command serves the app under."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
@@ -42,7 +42,7 @@ def serve(command=(sys.executable, "-m", "lsviz"), **settings):
     process = subprocess.Popen([*command, *flags], stdout=subprocess.DEVNULL, **settings)
     try:
         address = f"http://127.0.0.1:{port}"
-        _wait_for(address, process)
+        _wait_for(address + base, process)
         yield address, process
     finally:
         process.kill()

@@ -33,7 +33,7 @@ def with_ghosts(figure: Figure, session: Session) -> Figure:
         options, **{"n_knots": None, **same}, support=fit.ends.tolist(), correction="none", bias_n_knots=None
     )
     breaks, curves = np.isnan(cut.columns["estimate"]), []
-    for sample in session.whole.memo.get(("other samples", fit.n), lambda: _other_samples(session), _size):
+    for sample in session.whole.memo.get(("other samples", fit.n), lambda: _other_samples(session)):
         try:
             curves.append(np.where(breaks, np.nan, heights(Fit(sample, options), cut.points)))
         except InputError:
@@ -53,7 +53,3 @@ def _other_samples(session: Session) -> list[Sample]:
         table = replace(simulation, n=n, seed=seed).draw()
         samples.append(make_sample(*session.columns.take(table)[:2], **session.columns.design.arguments(table)))
     return samples
-
-
-def _size(samples: list[Sample]) -> int:
-    return sum(32 * sample.n for sample in samples)
