@@ -45,6 +45,7 @@ VIEWS = {
     "clusters": replace(View.opening("upload"), x=("age",), y="wage", split=True, design=DESIGN),
     "series": View(source="upload", x=("interview",), y="wage", design=Design(time="interview", filters=SPRING)),
     "repairs": View(source="upload", x=("age",), y="wage", reading=ReadOptions(last_row=500, missing={"age": [70]})),
+    "labels": View(source="upload", x=("q1",), y="q2", log_x=True),
 }
 
 
