@@ -75,8 +75,9 @@ class Workspace:
         suspects = Suspects(self.table[[name for name in self.table if name not in taken]], self.columns.x)
         if not suspects:
             return []
+        price = cost.of_fit(len(self.table), len(self.columns.x), Options())
         try:
-            fit = self.fit(Options())
+            fit = self.memo.get("fit without a band", lambda: Fit(self.sample, Options()), cost=price)
         except SlowWorkError:
             raise
         except InputError:
