@@ -31,6 +31,11 @@ def guarded(guard: Callable[[], None]) -> Iterator[None]:
         _guard.reset(token)
 
 
+def is_guarded() -> bool:
+    """Whether anyone may want to pause or end the work."""
+    return _guard.get() is not None
+
+
 def checkpoint() -> None:
     """A place where the work can be paused or ended. Long work passes one at least every second."""
     if guard := _guard.get():
