@@ -95,6 +95,7 @@ class Shape:
     def curvatures(self) -> Scan:
         return self._scan(ladder(len(self.x), 2), 2)
 
+    @cached_property
     def noise(self) -> Floats:
         """The band's draws at ``points``, in units of the curve's rounding error, which suit single precision."""
         return (self.curve.noise_at(self.points) / self.curve.rounding).astype(np.float32)
@@ -107,7 +108,7 @@ class Shape:
         observed, se = normal_statistic(estimates, self.curve.rounding), estimates.robust_se / self.curve.rounding
         scales = np.divide(1, se, out=np.zeros_like(se), where=se > 1)
         free = (se > 1) | (observed != 0) | self._exact
-        loadings, noise = (combine * scales[:, None])[free].astype(np.float32), self.noise()
+        loadings, noise = (combine * scales[:, None])[free].astype(np.float32), self.noise
         greatest, least = np.full(noise.shape[1], -np.inf), np.full(noise.shape[1], np.inf)
         step = max(1, _VALUES // noise.shape[1])
         for first in range(0, len(loadings), step):

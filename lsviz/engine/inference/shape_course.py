@@ -62,7 +62,7 @@ def summit(shape: Shape, level: float, sign: int) -> Bools:
 
     Only the true summit's own comparisons can lose it, so each point is judged against the draws of its own.
     """
-    noise, heights = sign * shape.noise(), sign * shape.corrected / shape.curve.rounding
+    noise, heights = sign * shape.noise, sign * shape.corrected / shape.curve.rounding
     gram = noise.astype(float) @ noise.T
     spread = np.sqrt(np.maximum(np.add.outer(np.diag(gram), np.diag(gram)) - 2 * gram, 0) / noise.shape[1])
     inverse = 1 / np.maximum(spread, 1)

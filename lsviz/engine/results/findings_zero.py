@@ -79,7 +79,8 @@ def _where(result: "Result", away: Bools) -> tuple[str, Spans]:
     if len(spans) > 3:
         extent = show_spans(positions.axis, ((spans[0][0], spans[-1][1]),), "between {} and {}")
         return f"over {len(spans)} stretches of {name} {extent}", spans
-    return f"where {name} is {show_spans(positions.axis, spans, single='{}', last='or')}", spans
+    single = "{}" if positions.few else "near {}"
+    return f"where {name} is {show_spans(positions.axis, spans, single=single, last='or')}", spans
 
 
 def _clearest(result: "Result", margin: Floats, spans: Spans) -> Floats:

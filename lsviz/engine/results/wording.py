@@ -87,6 +87,8 @@ def show_estimate(estimate: float, lower: float, upper: float, interval: str, sh
     """'5.2 (95% interval 3.1 to 7.3)'. A difference of ``shares`` is in percentage points."""
     values = np.array([estimate, lower, upper]) * (100 if shares else 1)
     decimals = decimals_for((values[2] - values[1]) / 2, abs(values[0]))
+    if np.any((values[1:].round(decimals) == 0) & (values[1:].round(decimals + 1) != 0)):
+        decimals += 1  # or a limit just clear of zero would read as zero
     centre, low, high = (show_y(value, decimals) for value in values)
     return f"{centre}{' percentage points' if shares else ''} ({interval} {low} to {high})"
 
