@@ -141,3 +141,15 @@ def test_a_shape_goes_when_its_curve_does():
     del result
     gc.collect()
     assert shape() is None
+def test_the_tests_allow_for_clusters():
+    rng = np.random.default_rng(0)
+    cluster, naive, allowed = np.arange(800) // 20, [], []
+    for _ in range(20):
+        x, y = rng.random(40)[cluster] + 0.02 * rng.random(800), rng.standard_normal(40)[cluster]
+        y += 0.5 * rng.standard_normal(800)
+        naive.append(lsviz.fit(x, y, n_knots=2).shape_tests().p_value["flat"] < 0.05)
+        allowed.append(lsviz.fit(x, y, n_knots=2, cluster=cluster).shape_tests().p_value["flat"] < 0.05)
+    assert sum(naive) >= 15
+    assert sum(allowed) <= 4
+
+
