@@ -12,7 +12,7 @@ from lsviz.engine.inference.band import Curve
 from lsviz.engine.inference.grid import mesh
 from lsviz.engine.inference.round_positions import Positions
 from lsviz.engine.inference.small_sample import normal_statistic
-from lsviz.engine.inference.windows import every_window, ladder, window_weights
+from lsviz.engine.inference.windows import every_window, handicaps, ladder, window_weights
 
 # Each null hypothesis is rejected by a large slope (1) or curvature (2): a positive, a negative, or either (0).
 HYPOTHESES = {
@@ -31,10 +31,11 @@ _VALUES = 250_000  # held at a time
 
 @dataclass(frozen=True)
 class Scan:
-    """The t-statistics of some windows on the normal scale, and their extremes in each draw of the noise."""
+    """The t-statistics of some windows on the normal scale, and their extremes in each draw, after the handicaps."""
 
     windows: Ints
     statistics: Floats
+    handicaps: Floats
     greatest: Floats
     least: Floats
 
@@ -42,18 +43,26 @@ class Scan:
         """The largest statistic with this sign (0 for either) and its p-value. NaN if the fit has no such freedom."""
         if not len(self.statistics):
             return np.nan, np.nan
-        largest = np.max(sign * self.statistics if sign else np.abs(self.statistics))
+        largest = self._scores(sign).max()
         return float(largest), float(self._p_values(np.array([largest]), sign)[0])
 
     def signs(self, level: float) -> Ints:
         """Each window's sign where it is beyond doubt, else 0. These hold all together."""
-        return np.sign(self.statistics).astype(np.intp) * (self._p_values(np.abs(self.statistics), 0) < 1 - level)
+        return np.sign(self.statistics).astype(np.intp) * (self._p_values(self._scores(0), 0) < 1 - level)
 
-    def _p_values(self, statistics: Floats, sign: int) -> Floats:
+    @property
+    def clearest(self) -> Ints:
+        """The window that speaks most against zero."""
+        return self.windows[np.argmax(self._scores(0))]
+
+    def _scores(self, sign: int) -> Floats:
+        return (sign * self.statistics if sign else np.abs(self.statistics)) - self.handicaps
+
+    def _p_values(self, scores: Floats, sign: int) -> Floats:
         """The share of draws that go as far, kept between one window's own p-value and Bonferroni's."""
         draws = np.sort({1: self.greatest, -1: -self.least, 0: np.maximum(self.greatest, -self.least)}[sign])
-        share = (1 + len(draws) - np.searchsorted(draws, statistics)) / (1 + len(draws))
-        alone = special.ndtr(-statistics) * (1 if sign else 2)
+        share = (1 + len(draws) - np.searchsorted(draws, scores)) / (1 + len(draws))
+        alone = np.minimum(special.ndtr(-scores - self.handicaps.min(initial=np.inf)) * (1 if sign else 2), 1)
         return np.clip(share, alone, alone * len(self.statistics))
 
 
@@ -103,18 +112,21 @@ class Shape:
     def _scan(self, windows: Ints, degree: int) -> Scan:
         windows, combine = _on_lines(windows, window_weights(self.x, windows, degree), self._known)
         if not len(windows):
-            return Scan(windows, *np.zeros((3, 0)))
+            return Scan(windows, *np.zeros((4, 0)))
         estimates = self.curve.at(self.points, combine=combine)
         observed, se = normal_statistic(estimates, self.curve.rounding), estimates.robust_se / self.curve.rounding
         scales = np.divide(1, se, out=np.zeros_like(se), where=se > 1)
         free = (se > 1) | (observed != 0) | self._exact
         loadings, noise = (combine * scales[:, None])[free].astype(np.float32), self.noise
+        handicap = handicaps(windows[free], len(self.x))
         greatest, least = np.full(noise.shape[1], -np.inf), np.full(noise.shape[1], np.inf)
         step = max(1, _VALUES // noise.shape[1])
         for first in range(0, len(loadings), step):
-            draws = loadings[first : first + step] @ noise
-            greatest, least = np.maximum(greatest, draws.max(axis=0)), np.minimum(least, draws.min(axis=0))
-        return Scan(windows[free], observed[free], greatest, least)
+            part = slice(first, first + step)
+            draws, off = loadings[part] @ noise, handicap[part, None].astype(np.float32)
+            greatest = np.maximum(greatest, (draws - off).max(axis=0))
+            least = np.minimum(least, (draws + off).min(axis=0))
+        return Scan(windows[free], observed[free], handicap, greatest, least)
 
 
 _shapes: WeakKeyDictionary[Curve, dict[int, Shape]] = WeakKeyDictionary()

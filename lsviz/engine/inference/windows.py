@@ -10,6 +10,7 @@ from lsviz.engine.arrays import Floats, Ints
 
 _GROWTH = 1.4  # from one length of window to the next
 _SHIFTS = 4  # windows of one length start this many times within that length
+_HANDICAP = 0.5  # of the usual multiscale one, since the fit has already smoothed the shortest windows together
 
 
 def ladder(count: int, degree: int) -> Ints:
@@ -34,21 +35,28 @@ def every_window(count: int, most_ends: int) -> Ints:
     return np.column_stack(np.divmod(np.unique(windows @ [count, 1]), count))
 
 
-def window_weights(x: Floats, windows: Ints, degree: int, ends: float = 1.0) -> Floats:
+def handicaps(windows: Ints, count: int) -> Floats:
+    """What is taken off each window's t-statistic: nothing for one that holds all the points, and more the shorter.
+
+    Short windows are many and nearly independent, so without this their noise alone would set the critical value.
+    """
+    shares = np.diff(windows)[:, 0] / (count - 1)
+    return _HANDICAP * (np.sqrt(2 * np.log(np.e / shares)) - np.sqrt(2))
+
+
+def window_weights(x: Floats, windows: Ints, degree: int) -> Floats:
     """A row for each window, proportional to the top coefficient of its least squares line (1) or parabola (2).
 
-    A window's first and last points count ``ends`` times as much as the others: a half, where the points stand for the
-    intervals between them. The absolute weights in a row add up to 1, so that the combination is in the curve's own units.
+    The absolute weights in a row add up to 1, so that the combination is in the curve's own units.
     """
     first, last = windows[:, :1], windows[:, 1:]
-    places = np.arange(len(x))
-    mass = ((places > first) & (places < last)) + ends * ((places == first) | (places == last))
-    mass = mass / mass.sum(axis=1, keepdims=True)
+    inside = (np.arange(len(x)) >= first) & (np.arange(len(x)) <= last)
 
-    def mean(values: Floats) -> Floats:
-        return (mass * values).sum(axis=1, keepdims=True)
+    def centred(values: Floats) -> Floats:
+        return np.where(inside, values - values.sum(axis=1, keepdims=True, where=inside) / (last - first + 1), 0)
 
-    line = np.clip((x - x[first]) / (x[last] - x[first]), 0, 1)
-    line -= mean(line)
-    weights = mass * (line if degree == 1 else line**2 - mean(line**2) - line * mean(line**3) / mean(line**2))
+    weights = line = centred((x - x[first]) / (x[last] - x[first]))
+    if degree == 2:
+        square = centred(line**2)
+        weights = square - line * ((square * line).sum(axis=1) / (line**2).sum(axis=1))[:, None]
     return weights / np.abs(weights).sum(axis=1, keepdims=True)

@@ -111,8 +111,8 @@ def _straight_line(shape: Shape, options: Options) -> Finding:
     shown = show_p_value(p_value, options)
     if p_value >= 1 - options.level:
         return Finding(f"A straight line is not rejected ({shown}), which does not prove one.", "line")
-    sharpest = shape.curvatures.windows[np.argmax(np.abs(shape.curvatures.statistics))]
-    return Finding(f"A straight line is rejected ({shown}).", "line", spans_of(shape.x[sharpest][None]))
+    sharpest = shape.x[shape.curvatures.clearest]
+    return Finding(f"A straight line is rejected ({shown}).", "line", spans_of(sharpest[None]))
 
 
 def _matters(result: "Result", along: int) -> Finding:
@@ -123,7 +123,7 @@ def _matters(result: "Result", along: int) -> Finding:
     if not signs:
         return Finding(_no_change(result, shape, f" at fixed {others}"), "matters", axis=along)
     verb = "both rises and falls" if len(signs) > 1 else _VERBS[signs.pop()]
-    clearest = shape.x[shape.slopes.windows[np.argmax(np.abs(shape.slopes.statistics))]]
+    clearest = shape.x[shape.slopes.clearest]
     low, high = (show_x(shape.axis, end) for end in clearest)
     return Finding(
         f"At fixed {others}, {quantity(result)} {verb} with {shape.axis.name}, most clearly from {low} to {high} "

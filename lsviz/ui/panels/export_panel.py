@@ -69,6 +69,7 @@ def _controls(result: Result, now: Choices) -> Choices:
             default=[option for option in options if option in now[name]],
             format_func=labels.__getitem__,
             key=f"figure-{name}",
+            wrap=True,
         )
         picked[name] = [option for option in options if option in chosen]
     if len(result.axes) > 1:
