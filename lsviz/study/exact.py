@@ -26,7 +26,9 @@ class Moments(NamedTuple):
 def fit_to(fit: Fit, response: Floats, correction: str = "none", partition: Partition | None = None) -> Model:
     """The fit to another response, given in the sample's row order, on the fit's own partition or another."""
     options = replace(corrected_by(fit.options, correction), order=fit.order)
-    problem, partition = Problem(fit.sample.with_response(response), options), partition or fit.partition
+    design = replace(fit.sample.design, cluster=None, time=None)  # they change the variance only
+    problem = Problem(replace(fit.sample.with_response(response), design=design), options)
+    partition = partition or fit.partition
     problem.require_size(partition.n_knots)
     return fit_model(problem, partition)
 

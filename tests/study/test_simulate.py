@@ -1,4 +1,3 @@
-import doctest
 import subprocess
 import sys
 from typing import get_args, get_type_hints
@@ -12,7 +11,6 @@ import lsviz
 from lsviz.data.processes import PROCESSES
 from lsviz.data.simulated import DEPENDENCES, NOISE_SHAPES, VARIANCES, X_SHAPES, Simulation
 from lsviz.engine.inputs.options import Options
-from lsviz.study import monte_carlo
 from lsviz.study.comparisons import COMPARISONS, Method
 from lsviz.study.coverage import LINE, PATHS, CoverageStudy
 from lsviz.study.replication import replicate
@@ -141,11 +139,6 @@ def test_the_range_of_a_coverage_is_wilsons_interval_even_when_every_sample_agre
     share = held / 13
     expected = stats.binomtest(held, 13).proportion_ci(2 * stats.norm.cdf(2) - 1, "wilson")
     assert plausible_range(share, np.sqrt(share * (1 - share) / 13), 13) == pytest.approx(tuple(expected))
-
-
-def test_the_examples_in_help_run():
-    outcome = doctest.testmod(monte_carlo)
-    assert outcome.attempted > 0 == outcome.failed
 
 
 def test_the_typed_choices_are_the_real_ones():

@@ -19,7 +19,7 @@ def rate_figure(table: pd.DataFrame, norm: str, measured: float, theory: float) 
         | {"error_y": error_bars(table[f"{norm}_se"], theme.FIT), "hovertemplate": hover, "customdata": table.n_knots},
     ]
     sizes = {"tickvals": table.n[::2], "tickformat": ","}
-    yaxis = theme.axis(TITLES[norm], type="log", minorloglabels="complete", exponentformat="none")
+    yaxis = theme.axis(TITLES[norm], type="log", dtick="D2", minorloglabels="complete", exponentformat="none")
     return theme.figure(traces, xaxis=plain_axis("Rows in a sample, n", type="log", **sizes), yaxis=yaxis)
 
 

@@ -54,12 +54,9 @@ def draw(session: Session) -> None:
         require_known(found.bias)
     finer = _undersmoothed(simulation, fit, partition, cut)
     table = _table(cut, {CORRECTION_NAMES[name]: found for name, found in estimators.items()}, finer)
+    naive = simulation.dependence_column and not allows_for_dependence(session)
     with headline:
-        text.headline(_verdict(table, partition, fit.options, optimal))
-    if simulation.dependence_column and not allows_for_dependence(session):
-        text.caption(
-            "The rows are related and the intervals ignore it, so they fall short even where there is no bias."
-        )
+        text.headline(_naive_verdict(table, level) if naive else _verdict(table, partition, fit.options, optimal))
     for half, (column, shown) in enumerate(zip(pair(), (names[:2], names[2:]), strict=True), 1):
         with column:
             figure = estimators_figure(cut, estimators, shown, finer, level)
@@ -98,6 +95,13 @@ def _show(table: pd.DataFrame) -> None:
         "Mean coverage": table["mean"].map("{:.1%}".format),
     }
     st.table(pd.DataFrame(shown).rename_axis("Estimator").reset_index(), border="horizontal", hide_index=True)
+
+
+def _naive_verdict(table: pd.DataFrame, level: float) -> str:
+    return (
+        f"The rows are related and the intervals ignore it, so the best of these {percent(level)} intervals covers "
+        f"{table['mean'].max():.0%} on average. Correcting the bias can't mend a standard error that is too small."
+    )
 
 
 def _verdict(table: pd.DataFrame, partition: Partition, options: Options, optimal: bool) -> str:

@@ -58,8 +58,8 @@ def _related(fit: Fit) -> bool:
 def _along(session: Session, point: Floats, weights: dict[str, Floats]) -> None:
     fit, clicked = session.fit, partial(_clicked, session.fit)
     figure = chosen_point_figure(fit, point)
-    chart("point", figure, "The fit, and the chosen point", 250, session.zoom_key, clicked)
-    chart("weights", weights_figure(fit, weights, point), "Each observation's weight", 280, session.zoom_key, clicked)
+    chart("point", figure, "The fit, and the chosen point", 215, session.zoom_key, clicked)
+    chart("weights", weights_figure(fit, weights, point), "Each observation's weight", 250, session.zoom_key, clicked)
 
 
 def _over_plane(session: Session, point: Floats, weights: dict[str, Floats]) -> None:

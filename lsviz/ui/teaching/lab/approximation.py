@@ -24,8 +24,8 @@ def _show(result: SimulationResult) -> None:
     for which, (column, key) in enumerate(zip(pair(), ("t-paths", "gaussian-paths"), strict=True), 1):
         with column:
             figure = paths_figure(both, which, study.simulation.x_names[0])
-            chart(key, figure, figure["data"][0]["name"], 260, study)
-    chart("suprema", suprema_figure(both, options.level), "The largest values of both processes", 290, study)
+            chart(key, figure, figure["data"][0]["name"], 225, study)
+    chart("suprema", suprema_figure(both, options.level), "The largest values of both processes", 255, study)
     text.caption(
         "The t-statistic is the error in standard errors, one path for each sample. It takes the truth, so real data "
         "never shows it. The Gaussian process can be simulated from one sample alone, and the paper's strong "

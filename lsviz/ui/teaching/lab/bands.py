@@ -53,12 +53,12 @@ def _show(chosen: Setting, samples: int, result: SimulationResult) -> None:
     )
     name, (left, right) = simulation.x_names[0], pair()
     with left:
-        chart("pile", pile(chosen, result, method), "The latest bands over the true curve", 370, session.zoom_key)
+        chart("pile", pile(chosen, result, method), "The latest bands over the true curve", 330, session.zoom_key)
     with right:
         figure = running_figure(result.running(method), samples, options.level)
-        chart("running", figure, "Coverage after each sample", 370, (result.study, samples))
+        chart("running", figure, "Coverage after each sample", 330, (result.study, samples))
     figure = along_figure(result.pointwise(), {method: POINTWISE}, name, options.level)
-    chart("along", figure, "Pointwise coverage along x", 185, session.zoom_key)
+    chart("along", figure, "Pointwise coverage along x", 160, session.zoom_key)
     crosses = ", and a cross marks where the truth escaped" if simulation.d == 1 else ""
     low, high = plausible_range(summary.band_coverage, summary.band_coverage_se, len(trials))
     text.caption(

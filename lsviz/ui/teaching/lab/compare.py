@@ -74,11 +74,11 @@ def _show(compared: str, about: str, result: SimulationResult) -> None:
     text.headline(verdict(summary, compared, level))
     left, right = pair()
     with left:
-        chart("coverage", coverage_figure(summary, colours, level), "Each method's coverage", 260, study)
+        chart("coverage", coverage_figure(summary, colours, level), "Each method's coverage", 225, study)
     with right:
-        chart("width", width_figure(summary, colours), "Each method's band width", 260, study)
+        chart("width", width_figure(summary, colours), "Each method's band width", 225, study)
     figure = along_figure(result.pointwise(), colours, study.simulation.x_names[0], level)
-    chart("along", figure, "Pointwise coverage along x", 280, study)
+    chart("along", figure, "Pointwise coverage along x", 250, study)
     text.caption(f"{about} All see the same samples. Whiskers show {ERROR}.{slice_note(study)}")
 
 

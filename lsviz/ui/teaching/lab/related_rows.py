@@ -24,7 +24,7 @@ def draw(session: Session) -> None:
         if chosen.simulation.dependence not in _KINDS:
             kind = controls.pick("related", "Rows are", _KINDS, label_visibility="collapsed")
             chosen = replace(chosen, simulation=replace(chosen.simulation, dependence=kind))
-        samples = monitor.sample_count("compare", 200)
+        samples = monitor.sample_count("related", 50)
     conduct(
         chosen.study(dependence(chosen.method, chosen.simulation), sketches=True), samples, bar, partial(_show, chosen)
     )

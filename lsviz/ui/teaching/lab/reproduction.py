@@ -46,7 +46,7 @@ def _show(records: list[Floats]) -> None:
 def _panels(table: pd.DataFrame) -> None:
     for basis, title in PANELS.items():
         text.section(title)
-        rows = panel(table, basis)
+        rows = panel(table, basis).replace(r"(?<=[\d…]) \(", "\N{NO-BREAK SPACE}(", regex=True)
         names = rows.Estimator.str.replace("j = ", "j\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}")
         st.table(rows.assign(Estimator=names.mask(names.duplicated(), "")), border="horizontal", hide_index=True)
     text.caption(

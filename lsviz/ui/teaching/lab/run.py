@@ -15,6 +15,7 @@ from lsviz.ui.session.cost import Cost
 Record = TypeVar("Record")
 UNASKED_SECONDS = 10  # a run may take longer than a fit without asking, since it shows its results as they come
 _UNWATCHED_SECONDS = 5  # after which the work pauses: the visitor has gone to another page
+_ENOUGH_TO_TIME = 5  # samples
 _KEPT = 8  # runs for each visitor
 
 
@@ -32,7 +33,7 @@ class Run(Generic[Record]):
         self._agreed = 0  # the number of samples that the visitor has said yes to
         self._records: list[Record] = []
         self._error: Exception | None = None
-        self._watched_until = 0.0
+        self._watched_until = self._seconds = 0.0
         self._started = Event()
         self._thread: Thread | None = None
 
@@ -49,12 +50,15 @@ class Run(Generic[Record]):
 
     @property
     def remaining(self) -> Cost:
-        return self.cost.times(self.wanted - self.done)
+        """By the samples so far, once there are a few."""
+        timed = len(self._records) >= _ENOUGH_TO_TIME
+        each = self.cost._replace(seconds=self._seconds / len(self._records)) if timed else self.cost
+        return each.times(self.wanted - self.done)
 
     @property
     def asking(self) -> bool:
         """Whether the rest is slow enough to need the visitor's consent, and lacks it."""
-        return self.wanted > self._agreed and self.remaining.seconds > UNASKED_SECONDS
+        return self.wanted > self._agreed and self.cost.times(self.wanted - self.done).seconds > UNASKED_SECONDS
 
     @property
     def waiting(self) -> bool:
@@ -92,8 +96,9 @@ class Run(Generic[Record]):
                 job.admit(self.cost)
                 while self._needed():
                     job.pace()
-                    number = len(self._records)
+                    number, began = len(self._records), time.thread_time()
                     self._records += run_chunk(self.study, range(number, number + 1))
+                    self._seconds += time.thread_time() - began
                     self._started.set()
         except jobs.CancelledError:
             pass  # the sample under way is drawn again if the run goes on

@@ -9,6 +9,7 @@ import pandas as pd
 from lsviz.data.simulated import Simulation
 from lsviz.engine.arrays import Floats
 from lsviz.engine.inputs.sample import make_sample
+from lsviz.engine.progress import listening, tracked
 from lsviz.engine.results.result import Fit
 from lsviz.engine.words import count, listing
 from lsviz.plots.section import runs, section
@@ -48,10 +49,11 @@ def tally(view: View, promise: str) -> list[bool]:
     """Whether the promise is kept in each of the samples that New sample goes through."""
 
     def kept(seed: int) -> bool:
-        return bool(np.isnan(misses(_fit(view, seed), view.simulation, promise)[1]).all())
+        with listening(None):
+            return bool(np.isnan(misses(_fit(view, seed), view.simulation, promise)[1]).all())
 
     key = "tally", replace(view.simulation, seed=0), view.options, view.design, promise
-    return _KEPT.get(key, lambda: [kept(seed) for seed in range(SAMPLES)])
+    return _KEPT.get(key, lambda: [kept(seed) for seed in tracked("Fitting other samples", range(SAMPLES))])
 
 
 def other_fits(view: View) -> list[Floats]:

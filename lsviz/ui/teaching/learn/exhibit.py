@@ -17,6 +17,7 @@ from lsviz.ui.widgets.chart import Event, chart
 from lsviz.ui.widgets.frames import Frame
 
 _HEIGHT, _VALLEY_HEIGHT, _TALLY_HEIGHT = 470, 250, 44
+_ROOM_TAKEN = {"IMSE": 190, "tally": 50}  # from the main chart, so that a step fits on a projector
 
 
 def draw(place: Place) -> None:
@@ -24,14 +25,14 @@ def draw(place: Place) -> None:
     _controls(place, session)
     shown = frame(step, session)
     text.headline(shown.texts["headline"])
-    below = {"valley": _VALLEY_HEIGHT, "tally": _TALLY_HEIGHT + 40}
-    height = _HEIGHT - sum(below[name] for name in shown.charts if name in below) * 3 // 4
-    chart("lesson", shown.charts["lesson"], shown.texts["headline"], height, (place, place.chosen))
-    if "valley" in shown.charts:
+    room = _HEIGHT - sum(taken for name, taken in _ROOM_TAKEN.items() if name in step.show)
+    chart("lesson", shown.charts["lesson"], shown.texts["headline"], room, (place, place.chosen))
+    if "IMSE" in step.show:
         chart("valley", shown.charts["valley"], "The error against the number of knots", _VALLEY_HEIGHT, place)
-    if "tally" in shown.charts:
-        text.caption(shown.texts["tally"], live="tally")
-        chart("tally", shown.charts["tally"], shown.texts["tally"], _TALLY_HEIGHT, place, _open_sample)
+    if "tally" in step.show:  # last, since it takes many fits
+        held = evidence.tally(session.view, step.says)
+        text.caption(words := evidence.tally_sentence(held, step.says))
+        chart("tally", tally_figure(held, session.view.simulation.seed), words, _TALLY_HEIGHT, place, _open_sample)
 
 
 def frame(step: Step, session: Session) -> Frame:
@@ -39,14 +40,9 @@ def frame(step: Step, session: Session) -> Frame:
     fit, simulation = session.fit, session.view.simulation
     others = evidence.other_fits(session.view) if "ghosts" in step.show else []
     charts = {"lesson": lesson_figure(fit, simulation, step.show, evidence.misses(fit, simulation, step.says), others)}
-    texts = {"headline": evidence.sentence(session, step)}
     if "IMSE" in step.show:
         charts["valley"] = valley_figure(evidence.true_imse(session), fit.asked[0], step.show)
-    if "tally" in step.show:
-        held = evidence.tally(session.view, step.says)
-        charts["tally"] = tally_figure(held, simulation.seed)
-        texts["tally"] = evidence.tally_sentence(held, step.says)
-    return Frame(charts, texts)
+    return Frame(charts, {"headline": evidence.sentence(session, step)})
 
 
 def _controls(place: Place, session: Session) -> None:
