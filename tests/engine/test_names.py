@@ -34,7 +34,11 @@ def test_other_names_go_by_position_unless_they_contradict_it():
 def test_contrast_weights_by_name():
     x, y = noisy_wave()
     group = pd.Categorical(np.resize(["low", "high"], len(x)), ["low", "high"], ordered=True)
-    for weights in (pd.Series({"low": -1, "high": 1}), {"low": -1, "high": 1}, pl.DataFrame({"low": [-1], "high": [1]})):
+    for weights in (
+        pd.Series({"low": -1, "high": 1}),
+        {"low": -1, "high": 1},
+        pl.DataFrame({"low": [-1], "high": [1]}),
+    ):
         named = lsviz.contrast(x, y, group, weights, n_knots=3, draws=100)
         assert named.weights == {"high": 1, "low": -1} and not noted(named, "sorted")
     listed = lsviz.contrast(x, y, group, [1, -1], n_knots=3, draws=100)

@@ -60,7 +60,7 @@ class Adjusted(Functions):
     degree = None
 
     def __init__(self, functions: Functions, controls: Controls, padded: bool = False) -> None:
-        self.functions, self._values, self._padded = functions, controls.values, padded
+        self.functions, self.controls, self._values, self._padded = functions, controls, controls.values, padded
         self._fitted = controls.factor.fit_to(functions) if controls.factor else None
         self.blocks, self.size = functions.blocks, functions.size + len(controls.values)
         self.active = self.size if controls.factor else functions.active + len(controls.values)

@@ -1,6 +1,6 @@
 """Whole clusters, many at a time: their sums, and functions of their blocks of the hat matrix."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 from scipy import sparse
@@ -8,6 +8,7 @@ from scipy import sparse
 from lsviz.engine.arrays import Floats, Ints
 from lsviz.engine.bases import Functions
 from lsviz.engine.estimation.absorbed import Absorbed
+from lsviz.engine.estimation.adjustment import Adjusted, Controls
 from lsviz.engine.inputs.sample import Sample
 from lsviz.engine.progress import checkpoint, tracked
 from lsviz.engine.sums.cross import design_matrix
@@ -28,21 +29,37 @@ class Block:
         self.rows = slice(None) if rows is None else rows
         self.codes, self.size = sample.clusters[self.rows] - units.start, units.stop - units.start
         self.weights = np.ones(len(self.codes)) if sample.weights is None else sample.weights[self.rows]
-        self._apart: dict[Functions, sparse.csr_array] = {}
+        self._matrices: dict[Functions | Controls, sparse.csr_array] = {}
 
-    def apart(self, functions: Functions) -> sparse.csr_array:
-        """The functions at the rows, with separate columns for each cluster."""
-        if functions not in self._apart:
-            matrix = design_matrix(functions, self.sample.x, self._rows)
-            columns = matrix.indices.reshape(len(self.codes), -1)
-            columns += (self.codes * functions.size).astype(columns.dtype)[:, None]
-            shape = (len(self.codes), self.size * functions.size)
-            self._apart[functions] = sparse.csr_array((matrix.data, matrix.indices, matrix.indptr), shape)
-        return self._apart[functions]
+    def sums(self, lists: Sequence[Functions], vector: Floats) -> Floats:
+        """Of functions * vector over each cluster, shape (clusters, functions), for these lists one after the other."""
+        pieces = [piece for functions in lists for piece in _pieces(functions)]
+        found = {piece: (vector @ self._apart(piece)).reshape(self.size, -1) for piece in set(pieces)}
+        return np.hstack([found[piece] for piece in pieces])
 
-    def sums(self, functions: Functions, vector: Floats) -> Floats:
-        """Of functions * vector over each cluster, shape (clusters, functions)."""
-        return (vector @ self.apart(functions)).reshape(self.size, -1)
+    def combination(self, functions: Functions, coefficients: Floats) -> Floats:
+        """functions' coefficients at each row, where each cluster has its own row of coefficients."""
+        total, first = np.zeros(len(self.codes)), 0
+        for matrix in map(self._apart, _pieces(functions)):
+            width = matrix.shape[1] // self.size
+            total += matrix @ coefficients[:, first : first + width].ravel()
+            first += width
+        return total
+
+    def _apart(self, piece: Functions | Controls) -> sparse.csr_array:
+        """Its values at the rows, with separate columns for each cluster."""
+        if piece not in self._matrices:
+            n = len(self.codes)
+            if isinstance(piece, Controls):
+                values, size = piece.values[:, self.rows].T.ravel(), len(piece.values)
+                columns = np.arange(size, dtype=np.int32)
+            else:
+                matrix, size = design_matrix(piece, self.sample.x, self._rows), piece.size
+                values, columns = matrix.data, matrix.indices.reshape(n, -1)
+            columns = columns + (self.codes * size).astype(columns.dtype)[:, None]
+            starts = np.arange(0, len(values) + 1, columns.shape[1], dtype=columns.dtype)
+            self._matrices[piece] = sparse.csr_array((values, columns.ravel(), starts), (n, self.size * size))
+        return self._matrices[piece]
 
     def hat(self, functions: Functions, solver: Floats, factor: Absorbed | None) -> Callable[[Floats], Floats]:
         """Multiplies by H_g in every cluster, on rows that are scaled by the roots of their weights."""
@@ -54,7 +71,7 @@ class Block:
 
         def times(vector: Floats) -> Floats:
             weighted = vector * root
-            fitted = self.apart(functions) @ (self.sums(functions, weighted) @ solver).ravel()
+            fitted = self.combination(functions, self.sums([functions], weighted) @ solver)
             if factor:
                 fitted += np.bincount(pairs, weighted)[pairs] / mass
                 fitted -= direction * np.bincount(self.codes, weighted * direction)[self.codes]
@@ -109,6 +126,13 @@ def blocks(sample: Sample, functions: Functions) -> Iterator[Block]:
     order, first = np.argsort(numbers[sample.clusters], kind="stable"), np.append(0, np.cumsum(sizes))
     for j in tracked("Going through the clusters", range(len(edges) - 1)):
         yield Block(sample, slice(edges[j], edges[j + 1]), order[first[edges[j]] : first[edges[j + 1]]])
+
+
+def _pieces(functions: Functions) -> list[Functions | Controls]:
+    """The controls come apart from the functions of x where they can, so that all bases share their columns."""
+    if isinstance(functions, Adjusted) and not functions.controls.factor and len(functions.controls.values):
+        return [functions.functions, functions.controls]
+    return [functions]
 
 
 def _inverse(values: Floats) -> Floats:

@@ -55,12 +55,14 @@ class Clustered(ScoreVariance):
 
     def _add(self, block: Block) -> None:
         form, (functions,) = self._residual_form, self._residual_form.regressors
-        residuals = self.regression.y[block.rows] - block.apart(functions) @ np.tile(form.coefficients, block.size)
+        residuals = self.regression.y[block.rows] - block.combination(
+            functions, np.tile(form.coefficients, (block.size, 1))
+        )
         scaled = self._scaled_residuals(block, residuals)
         self._residuals[block.rows], self._scaled[block.rows] = residuals, scaled
-        scores = np.hstack([block.sums(part, scaled) for part in self.form.regressors])
+        scores = block.sums(self.form.regressors, scaled)
         self.sigma += scores.T @ scores
-        totals = np.hstack([block.sums(part, block.weights) for part in self.form.regressors])
+        totals = block.sums(self.form.regressors, block.weights)
         self._totals.append(totals[self._stands_for[block.units] > 0])
 
     def _scaled_residuals(self, block: Block, residuals: Floats) -> Floats:
@@ -110,7 +112,7 @@ class Clustered(ScoreVariance):
 
     def scores(self, functions: Functions) -> Iterator[Scores]:
         for block in blocks(self.sample, functions):
-            yield Scores(block.units, np.arange(functions.size), block.sums(functions, self._scaled[block.rows]))
+            yield Scores(block.units, np.arange(functions.size), block.sums([functions], self._scaled[block.rows]))
 
     def sigma_for(self, functions: Functions, tiles: Tiles) -> Floats:
         x, summing = self._on_binned_rows

@@ -22,7 +22,9 @@ from lsviz.engine.sums.tiles import Tiles
 
 MOST_PARTIAL = 0.98
 _LONG = 2000  # periods for each function, beyond which the fit takes nothing of note from the residuals
+_DENSE_VALUES = 500_000
 _PERIODS_PER_LAG = 8
+_TOLERANCE = {"gtol": 1e-4, "maxiter": 30}
 _STEP = 0.02  # for the curvature
 _WIDEST = 1.0  # the most that a parameter is moved, where the likelihood is flat
 
@@ -110,13 +112,16 @@ class NoiseFit:
 
         bound, start, found = np.arctanh(MOST_PARTIAL), np.zeros(0), []
         origin = self._profile(np.zeros(1))[0]
+
+        def objective(parameters: Floats) -> tuple[float, Floats]:
+            """Per period, and with its gradient."""
+            points = [parameters, *(parameters + 1e-6 * np.eye(len(parameters)))]
+            values = (np.array([self._profile(point)[0] for point in points]) - origin) / self._freedom
+            return values[0], (values[1:] - values[0]) / 1e-6
+
         for order in range(1, int(np.clip(self._freedom // _PERIODS_PER_LAG, 1, MAX_LAGS)) + 1):
             result = minimize(
-                lambda parameters: (self._profile(parameters)[0] - origin) / self._freedom,
-                np.append(start, 0),
-                method="L-BFGS-B",
-                bounds=[(-bound, bound)] * order,
-                options={"eps": 1e-6, "gtol": 1e-4, "maxiter": 30},
+                objective, np.append(start, 0), jac=True, bounds=[(-bound, bound)] * order, options=_TOLERANCE
             )
             start = result.x
             found.append((result.fun * self._freedom + 2 * order, order, start))
@@ -142,11 +147,15 @@ def _lagged(timeline: Timeline, regressors: sparse.csr_array, series: Floats) ->
     padded = np.append(np.zeros(MAX_LAGS), series)
     lagged = np.lib.stride_tricks.sliding_window_view(padded, MAX_LAGS + 1)[:, ::-1]
 
+    small = timeline.size * width <= _DENSE_VALUES
+    source = regressors.toarray() if small else regressors
+
     def table(periods: np.ndarray) -> Floats | sparse.csr_array:
         if width == 1:
             return lagged[periods]
-        parts = [(regressors[np.maximum(periods - j, 0)], lagged[periods, j, None]) for j in range(MAX_LAGS + 1)]
-        return sparse.hstack([sparse.csr_array(part) for pair in parts for part in pair], "csr")
+        pairs = [(source[np.maximum(periods - j, 0)], lagged[periods, j, None]) for j in range(MAX_LAGS + 1)]
+        parts = [part for pair in pairs for part in pair]
+        return np.hstack(parts) if small else sparse.hstack(list(map(sparse.csr_array, parts)), "csr")
 
     def dense(matrix: Floats | sparse.csr_array) -> Floats:
         return matrix.toarray() if isinstance(matrix, sparse.sparray) else matrix
