@@ -31,6 +31,8 @@ from tests.engine.samples import noisy_wave
         ({"knots": ["a"]}, "knots holds text"),
         ({"support": [1, 0]}, "low below high"),
         ({"support": [5, 6]}, "No rows lie inside"),
+        ({"support": [5, 1e20]}, "No rows lie inside"),
+        ({"support": [-1e90, 1e90]}, "too wide"),
         ({"resolution": 3}, "Only wavelets"),
         ({"bias_n_knots": 3}, "Only correction='plug_in'"),
         ({"order": 2, "deriv": 2}, "Use order 3 or more"),

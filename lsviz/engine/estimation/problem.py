@@ -19,6 +19,7 @@ from lsviz.engine.words import count
 from lsviz.errors import InputError
 
 MAX_FUNCTIONS = 5000
+_WIDEST_SUPPORT = 1e9  # over the rows' range: beyond this, rounding can't tell the rows apart
 
 
 class Problem:
@@ -171,11 +172,12 @@ class Problem:
 
 def _inside(sample: Sample, ends: Floats) -> Sample:
     """The rows within the support."""
-    if np.abs(ends).max() > 1e100:
+    overlap = np.clip(ends, sample.bounds[:, :1], sample.bounds[:, 1:])
+    inside = within(sample.x, overlap) & within(sample.x, ends)
+    if not inside.any() or (overlap[:, 0] == overlap[:, 1]).any():
+        raise InputError("No rows lie inside the support. Widen it, or leave it out.")
+    if (ends[:, 1] / 2 - ends[:, 0] / 2 > _WIDEST_SUPPORT / 2 * np.diff(overlap)[:, 0]).any():
         raise InputError("support is too wide to compute with. Give ends nearer to the data.")
-    inside = within(sample.x, ends)
     if inside.all():
         return sample
-    if not inside.any():
-        raise InputError("No rows lie inside the support. Widen it, or leave it out.")
     return sample.subset(inside, f"Dropped {count(int(np.sum(~inside)), 'row')} outside the support.")

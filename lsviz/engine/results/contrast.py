@@ -13,7 +13,7 @@ from lsviz.engine.inputs.axis import as_floats
 from lsviz.engine.inputs.interchange import as_pandas, labelled
 from lsviz.engine.inputs.options import Options
 from lsviz.engine.results.describe import describe_design
-from lsviz.engine.results.groups import MAX_GROUPS, Groups  # noqa: F401
+from lsviz.engine.results.groups import Groups
 from lsviz.engine.results.notes import Note, show_p
 from lsviz.engine.results.result import Fit, Result
 from lsviz.engine.words import by_axis, count, listing

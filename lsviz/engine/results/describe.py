@@ -1,6 +1,5 @@
 """What was fitted, in plain words."""
 
-from lsviz.engine.bases.base import DEGREES  # noqa: F401
 from lsviz.engine.estimation.model import Model
 from lsviz.engine.estimation.problem import Problem
 from lsviz.engine.inputs.options import Options

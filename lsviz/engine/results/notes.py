@@ -9,7 +9,6 @@ from lsviz.data.missing_codes import is_code_note
 from lsviz.engine.arrays import Bools, Floats
 from lsviz.engine.estimation.model import Model
 from lsviz.engine.estimation.regression import Regression
-from lsviz.engine.estimation.variance.independent import INDEPENDENCE  # noqa: F401
 from lsviz.engine.inference.band import Curve
 from lsviz.engine.inference.lack_of_fit import against_halved, against_one_more, trial_of
 from lsviz.engine.inputs.axis import Axis

@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any, Self
 
+import numpy as np
 import pandas as pd
 from scipy import special
 
@@ -201,6 +202,8 @@ class Fit(Result):
         partition, self.asked = choose_partition(problem)
         self.model: Model = fit_model(problem, partition)
         super().__init__(Curve([self.model], [1.0]), options)
+        if options.support and np.isnan(self.model.evaluate(self.model.plain, self.curve.grid).value).all():
+            raise InputError("The rows fill too little of the support to determine the fit. Give ends nearer to them.")
 
     @property
     def sample(self) -> Sample:
