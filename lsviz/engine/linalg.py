@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg import eigh, lapack
+from scipy.linalg import lapack
 
 from lsviz.engine.arrays import Floats
+from lsviz.engine.stepwise import cholesky, eigen, lower_inverse, product
 
 _SINGULAR = 1e-10  # an eigenvalue of the unit-diagonal Gram matrix below this is zero
 _FAINT = 1e-6  # a function whose squares over the rows sum to less than this isn't scaled up any further
@@ -28,15 +29,14 @@ def invert(gram: Floats) -> Inverse:
     scale = np.sqrt(np.maximum(np.diag(gram), _FAINT))
     outer = np.outer(scale, scale)
     unit = gram / outer
-    factor, failed = lapack.dpotrf(unit, lower=True, clean=True)
-    if not failed:
-        root = lapack.dtrtri(factor, lower=True)[0]
-        inverse = root.T @ root
+    if (factor := cholesky(unit)) is not None:
+        root = lower_inverse(factor)
+        inverse = product(root.T, root)
         if np.trace(inverse) < 1 / _SINGULAR:
             return Inverse(inverse / outer, np.zeros((len(gram), 0)), scale)
-    values, vectors = eigh(unit, driver="evd", check_finite=False)
+    values, vectors = eigen(unit)
     kept = values > _SINGULAR
-    inverse = (vectors[:, kept] / values[kept]) @ vectors[:, kept].T
+    inverse = product(vectors[:, kept] / values[kept], vectors[:, kept].T)
     return Inverse(inverse / outer, vectors[:, ~kept] / scale[:, None], scale)
 
 
@@ -50,11 +50,10 @@ def covariance_root(covariance: Floats) -> Floats:
     divisor = np.where(scale > 0, scale, 1)
     unit = covariance / divisor / divisor[:, None]
     for ridge in (1e-12, 1e-10, 1e-8):
-        factor, failed = lapack.dpotrf(unit + ridge * np.eye(len(unit)), lower=True, clean=True)
-        if not failed:
+        if (factor := cholesky(unit + ridge * np.eye(len(unit)))) is not None:
             return scale[:, None] * factor
-    values, vectors = eigh(unit, check_finite=False)
-    return scale[:, None] * (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T
+    values, vectors = eigen(unit)
+    return product(scale[:, None] * (vectors * np.sqrt(np.maximum(values, 0))), vectors.T)
 
 
 def quadratic_forms(terms: sparse.csr_array, covariance: Floats) -> Floats:

@@ -9,6 +9,7 @@ from scipy import sparse
 from lsviz.engine.arrays import Bools, Deriv, Floats
 from lsviz.engine.bases import Functions, Local, Stack
 from lsviz.engine.linalg import Inverse, invert
+from lsviz.engine.stepwise import product
 from lsviz.engine.sums.tiles import Batch, Tiles
 
 
@@ -79,7 +80,7 @@ def corrected_forms(
     (plain, higher), cross = _regressions([basis, bias_basis], tiles, y, remainder if projected else None)
     if remainder is None:
         return plain, higher, higher
-    spill = -plain.solver @ cross
+    spill = product(-plain.solver, cross)
     corrected = LinearForm(
         regressors=(basis, bias_basis),
         terms=(basis, remainder),
@@ -92,7 +93,7 @@ def corrected_forms(
 
 
 def _triangular(main: Floats, spill: Floats, bias: Floats) -> Floats:
-    return np.block([[main, spill @ bias], [np.zeros((len(bias), main.shape[1])), bias]])
+    return np.block([[main, product(spill, bias)], [np.zeros((len(bias), main.shape[1])), bias]])
 
 
 def _regressions(

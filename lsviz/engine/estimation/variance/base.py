@@ -16,6 +16,7 @@ from lsviz.engine.estimation.variance.thinning import Thinned
 from lsviz.engine.estimation.variance.whitening import Whitening
 from lsviz.engine.inputs.sample import Sample
 from lsviz.engine.linalg import covariance_root, quadratic_forms
+from lsviz.engine.stepwise import product
 from lsviz.engine.sums.tiles import Tiles
 
 
@@ -70,12 +71,12 @@ class Variance(ABC):
 
     def gaussian(self, count: int, rng: np.random.Generator) -> Floats:
         """The same by the plug-in method: W G with G ~ N(0, Sigma)."""
-        return self._root @ rng.standard_normal((count, len(self._root))).T
+        return product(self._root, rng.standard_normal((count, len(self._root))).T)
 
     @cached_property
     def covariance(self) -> Floats:
         """Of the form's coefficients."""
-        return self.form.solver @ self.sigma @ self.form.solver.T
+        return product(product(self.form.solver, self.sigma), self.form.solver.T)
 
     def at(self, terms: sparse.csr_array) -> Floats:
         """The variance of each of these combinations of the coefficients."""
@@ -83,4 +84,4 @@ class Variance(ABC):
 
     @cached_property
     def _root(self) -> Floats:
-        return self.form.solver @ covariance_root(self.sigma)
+        return product(self.form.solver, covariance_root(self.sigma))

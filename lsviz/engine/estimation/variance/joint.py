@@ -10,6 +10,7 @@ from lsviz.engine.arrays import Floats
 from lsviz.engine.estimation.variance.base import Variance
 from lsviz.engine.estimation.variance.scores import Scores, ScoreVariance, signed_totals, sum_of_squares
 from lsviz.engine.linalg import covariance_root, quadratic_forms
+from lsviz.engine.stepwise import product
 
 _VALUES = 1_000_000  # held dense at a time
 
@@ -21,14 +22,14 @@ class Joint:
         self._scores = sparse.hstack([_aligned(part, units) for part in parts], "csr")
         self._solver = block_diag(*(part.form.solver for part in parts))
         sigma = sum_of_squares(self._blocks(), len(self._solver))
-        self._covariance = self._solver @ sigma @ self._solver.T
-        self._root = self._solver @ covariance_root(sigma)
+        self._covariance = product(product(self._solver, sigma), self._solver.T)
+        self._root = product(self._solver, covariance_root(sigma))
 
     def at(self, terms: sparse.csr_array) -> Floats:
         return quadratic_forms(terms, self._covariance)
 
     def gaussian(self, count: int, rng: np.random.Generator) -> Floats:
-        return self._root @ rng.standard_normal((count, len(self._root))).T
+        return product(self._root, rng.standard_normal((count, len(self._root))).T)
 
     def bootstrap(self, count: int, rng: np.random.Generator) -> Floats:
         return self._solver @ signed_totals(self._blocks(), len(self._solver), count, rng)

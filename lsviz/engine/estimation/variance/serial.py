@@ -32,6 +32,7 @@ from lsviz.engine.estimation.variance.thinning import MAX_LEVERAGE, Thinned, thi
 from lsviz.engine.estimation.variance.whitening import Whitening
 from lsviz.engine.inputs.sample import Sample
 from lsviz.engine.linalg import quadratic_forms
+from lsviz.engine.stepwise import product
 from lsviz.engine.sums.binning import binned_noise
 from lsviz.engine.sums.cross import sandwich
 from lsviz.engine.sums.tiles import Tiles
@@ -166,14 +167,17 @@ class Serial(ScoreVariance):
         """The coefficients' covariance under each pair of other autoregressions."""
         functions, solver, weights = self.form.all_regressors, self.form.solver, self.sample.weights
         return [
-            [variance * solver @ model_sigma(other, functions, weights) @ solver.T for other, variance in pair]
+            [
+                product(product(variance * solver, model_sigma(other, functions, weights)), solver.T)
+                for other, variance in pair
+            ]
             for pair in self._noise.alternatives()
         ]
 
     @cached_property
     def _within_covariance(self) -> Floats:
         scores = self._timeline.sums(self.form.all_regressors, slice(0, self._timeline.size), self._innovations.within)
-        return self.form.solver @ (scores.T @ scores).toarray() @ self.form.solver.T
+        return product(product(self.form.solver, (scores.T @ scores).toarray()), self.form.solver.T)
 
     @cached_property
     def _long_run_noise(self) -> Floats:
