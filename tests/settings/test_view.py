@@ -1,8 +1,10 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 
-from lsviz import InputError, Options
+from lsviz import InputError, Options, Simulation
 from lsviz.settings.variables import Columns, columns_of
 from lsviz.settings.view import View
 
@@ -36,6 +38,16 @@ def test_logs_leave_dates_alone_and_count_what_they_lose():
     assert "in 1 row" in notes[0]
     with pytest.raises(InputError, match="no positive values"):
         Columns(("day",), "size", log_y=True).take(table.assign(size=-1))
+
+
+def test_a_mixed_derivative_keeps_what_its_default_order_allows():
+    view = View(simulation=Simulation("model4")).with_options(deriv=(1, 1), bias_order=4, smoothness=1)
+    assert view.with_options(level=0.9).options == replace(view.options, level=0.9)
+    assert view.with_options(deriv=(2, 0)).options.bias_order is None
+
+
+def test_balanced_knots_come_back_after_wavelets():
+    assert View.opening("upload").with_options(basis="wavelet").with_options(basis="spline") == View.opening("upload")
 
 
 def test_default_columns_are_never_picked_twice_or_swapped_in_silently():

@@ -107,6 +107,20 @@ def test_routine_facts_are_quiet_and_a_doubt_has_a_button():
     assert not words(press(app, "Correct the bias"), "note")
 
 
+def test_the_buttons_for_thin_cells_a_gap_and_few_clusters():
+    app = run(WAGES.with_options(n_knots=40).with_design(cluster="wave"))
+    app.session_state["design"] = False
+    assert not [box for box in app.run().selectbox if box.key == "cluster"]
+    next(button for button in app.button if button.label == "Open Study design").click().run()
+    assert app.selectbox(key="cluster").value == "wave"
+    assert press(app, "Use fewer knots").session_state["session"].fit.n_knots <= 20
+
+    young_or_old = RowFilter("age", tuple(str(age) for age in (*range(18, 46), *range(60, 71))))
+    app = run(WAGES.with_design(cluster="town", filters=(young_or_old,)).with_options(n_knots=1))
+    assert "No rows between 45 and 60" in words(app, "note")
+    assert press(app, "Fit up to 45").session_state["session"].fit.n == (TABLE.age <= 45).sum()
+
+
 def test_a_filter_keeps_levels_and_a_range():
     app = run(WAGES)
     again(app, app.multiselect(key="filters").set_value(["sex", "age", "interview"]))

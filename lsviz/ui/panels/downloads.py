@@ -12,7 +12,7 @@ from lsviz.engine.results.table import table
 from lsviz.export.report import methods, report
 from lsviz.export.script import script
 from lsviz.plots.theme import Figure
-from lsviz.ui.panels import findings_panel, notes_panel
+from lsviz.ui.panels import export_panel, findings_panel, notes_panel
 from lsviz.ui.session.session import Session
 
 
@@ -38,10 +38,12 @@ def downloads(
     def as_script(figure: Mapping[str, Any]) -> str:
         return script(session.view, session.table, session.columns, result.options, file_name, groups, figure)
 
+    figure = export_panel.arguments(session, result)  # a download is made outside the run, without the session's state
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        export_panel.button(session, result, as_script)
         button("Estimates (CSV)", "lsviz-estimates.csv", lambda: safe_csv(table(result, result.curve.grid)))
         button("Report (HTML)", "lsviz-report.html", as_report)
-        button("Python script", "lsviz_script.py", partial(as_script, {}))
+        button("Python script", "lsviz_script.py", partial(as_script, figure))
 
 
 def button(label: str, name: str, make: Callable[[], str | bytes]) -> None:
