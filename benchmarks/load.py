@@ -1,86 +1,174 @@
-"""The server's memory over many slider moves in Chromium, then its latency with 20 visitors at once.
+"""One server under load. Name the parts to run, or none for all: memory, crowd, stop, cost.
 
-The 20 visitors speak Streamlit's websocket protocol directly: as many browsers would measure this machine's
-Chromium and not the server.
+Each part starts its own server. Visitors speak Streamlit's protocol directly, and fetch the sliders' frames as a
+browser does.
 """
 
+import sys
 import time
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from threading import Event
+from typing import Any
 
 import numpy as np
 import psutil
-from playwright.sync_api import sync_playwright
-from streamlit.proto.BackMsg_pb2 import BackMsg
-from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
-from websockets.sync.client import ClientConnection, connect
+from threadpoolctl import threadpool_limits
 
-from benchmarks.latency import press, visit
-from tests.browser.driver import launch, serve
+import lsviz
+from lsviz.ui.session.cost import of_fit
+from tests.browser.driver import serve
+from tests.hosting.tab import Tab, seconds_to_rest
 
-SAME_SAMPLE, MOVES, SWEEP = 300, 1200, 25
-VISITORS, MOVES_EACH = 20, 15
+VISITORS, MOVES_EACH, LABS = 30, 8, 3
 EXAMPLES = ("engel", "nile", "penguins")
+SLOW_LINKS = [
+    ("coverage-lab", "n=1000000&band=bootstrap&draws=1000000"),
+    ("", "n=100000&n_knots=4990"),
+    ("", "process=model6&n=1000000&order=12&n_knots=0"),
+]
+PRICED: list[tuple[str, int, dict[str, Any]]] = [
+    ("model1", 1_000_000, {}),
+    ("model1", 100_000, {"n_knots": 1000}),
+    ("model1", 100_000, {"n_knots": 2000}),
+    ("model1", 1000, {"draws": 1_000_000}),
+    ("model1", 100_000, {"band": "bootstrap", "draws": 20_000}),
+    ("model4", 1_000_000, {}),
+    ("model4", 100_000, {"n_knots": 30}),
+    ("model6", 100_000, {}),
+    ("model6", 100_000, {"order": 7, "n_knots": 0}),
+]
 
 
-def slider_moves(address: str, server: psutil.Process) -> None:
-    """First on one sample. Then each sweep of the slider is on a new one, so that the cache fills and turns over."""
-    with sync_playwright() as playwright:
-        page = visit(launch(playwright), f"{address}/?n_knots=0")
-        print("| slider moves | server memory, MB |\n|---|---|")
-        for move in range(MOVES + 1):
-            if move % 100 == 0:
-                print(f"| {move} | {server.memory_info().rss / 2**20:.0f} |")
-            if move >= SAME_SAMPLE and move % SWEEP == 0:
-                page.get_by_role("button", name="New sample").click()
-                page.wait_for_timeout(1000)
-                page.locator(".st-key-knots-0").get_by_role("slider").focus()
-            press(page, "ArrowLeft" if move // SWEEP % 2 else "ArrowRight", rest=20)
-        errors = page.locator(".lsviz-error, [data-testid=stException]").count()
-        print(f"\nErrors on the page: {errors}.\n")
+@contextmanager
+def server() -> Iterator[tuple[str, psutil.Process]]:
+    """Already warm from one visit."""
+    with serve() as (address, process):
+        with Tab(address) as tab:
+            tab.open("v=2")
+        yield address, psutil.Process(process.pid)
 
 
-def rerun(socket: ClientConnection, query: str, slider: str | None = None, value: int = 0) -> tuple[str, bool]:
-    """Run the page to its end. Returns the knot slider's id, and whether both charts came without an error."""
-    request = BackMsg()
-    request.rerun_script.query_string = query
-    if slider:
-        request.rerun_script.widget_states.widgets.add(id=slider).double_array_value.data.append(value)
-    socket.send(request.SerializeToString())
-    charts = errors = 0
-    while (reply := ForwardMsg.FromString(bytes(socket.recv(timeout=120, decode=False)))).WhichOneof(
-        "type"
-    ) != "script_finished":
-        element = reply.delta.new_element
-        slider = element.slider.id if element.slider.id.endswith("knots-0") else slider
-        charts += element.HasField("bidi_component")
-        errors += element.HasField("exception") or 'lsviz-error"' in element.html.body
-    return str(slider), charts == 2 and not errors
+def go_ahead(tab: Tab) -> Tab:
+    return tab.press("Go ahead").finish() if "Go ahead" in tab.buttons else tab
+
+
+def memory() -> None:
+    """Every view is new, so that the cache fills and turns over."""
+
+    def small_fit(tab: Tab, step: int) -> None:
+        tab.open(f"v=2&n=200000&sample_seed={step // 2}&n_knots={step % 25}")
+
+    def large_fit(tab: Tab, step: int) -> None:
+        go_ahead(tab.open(f"v=2&n=20000&draws=100&small_sample=false&n_knots={2000 + step}"))
+
+    def upload(tab: Tab, step: int) -> None:
+        table = lsviz.Simulation("model1", 1_000_000, seed=step).draw()
+        go_ahead(tab.open("v=2&source=upload").upload(f"{step}.parquet", table.to_parquet()))
+
+    work: dict[str, tuple[int, Callable[[Tab, int], None]]] = {
+        "fits of 200,000 rows": (320, small_fit),
+        "fits with 2,000 knots": (8, large_fit),
+        "uploads of a million rows": (20, upload),
+    }
+    print("| server memory, MB | at first | after 1/4 | 1/2 | 3/4 | all | failures |\n|---|---|---|---|---|---|---|")
+    for name, (steps, act) in work.items():
+        with server() as (address, process), Tab(address) as tab:
+            sizes, failures = [process.memory_info().rss], 0
+            for step in range(1, steps + 1):
+                act(tab, step)
+                failures += not tab.shows_a_fit
+                if step % (steps // 4) == 0:
+                    sizes.append(process.memory_info().rss)
+        print(f"| {steps:,} {name} | {' | '.join(f'{size / 2**20:,.0f}' for size in sizes)} | {failures} |")
 
 
 def visitor(address: str, number: int) -> list[tuple[float, bool]]:
-    """Opens an example, then moves the knot slider about once a second."""
-    query, rng = f"source=example&example={EXAMPLES[number % len(EXAMPLES)]}", np.random.default_rng(number)
-    with connect(f"{address.replace('http', 'ws')}/_stcore/stream", max_size=None, proxy=None) as socket:
-        slider, _ = rerun(socket, query)
-        results = []
+    """Opens an example, then lets go of the knot slider at a new count every two to six seconds."""
+    query, rng = f"v=2&source=example&example={EXAMPLES[number % len(EXAMPLES)]}", np.random.default_rng(number)
+    results, done = [], Event()
+
+    def fetch_frames() -> None:
+        while not done.is_set() and tab.fetch_frames():
+            pass
+
+    time.sleep(rng.uniform(0, 10))
+    with Tab(address) as tab, ThreadPoolExecutor(1) as background:
+        tab.open(query)
+        fetching = background.submit(fetch_frames)
         for n_knots in rng.permutation(20)[:MOVES_EACH]:
-            time.sleep(rng.uniform(0.5, 1.5))
+            time.sleep(rng.uniform(2, 6))
             start = time.perf_counter()
-            slider, fine = rerun(socket, query, slider, int(n_knots))
-            results.append((1000 * (time.perf_counter() - start), fine))
+            tab.open(f"{query}&n_knots={n_knots}")
+            results.append((1000 * (time.perf_counter() - start), tab.shows_a_fit))
+        done.set()
+        fetching.result()
     return results
 
 
-def main() -> None:
-    with serve() as (address, process):
-        server = psutil.Process(process.pid)
-        slider_moves(address, server)
-        with ThreadPoolExecutor(VISITORS) as pool:
-            times, fine = np.concatenate(list(pool.map(visitor, [address] * VISITORS, range(VISITORS)))).T
+def lab(address: str, number: int, done: Event) -> int:
+    """Returns how many samples it had got through."""
+    with Tab(address, "coverage-lab") as tab:
+        tab.open(f"v=2&n=100000&sample_seed={number}")
+        if "Start" in tab.buttons:
+            tab.press("Start").finish()
+        while not done.is_set():
+            tab.watch(1)
+        return int(tab.of_kind("progress")[-1].text.split()[0].replace(",", ""))
+
+
+def crowd() -> None:
+    print(f"| {VISITORS} visitors | median answer, ms | 95th percentile | failures | lab samples | memory, MB |")
+    print("|---|---|---|---|---|---|")
+    for labs in (0, LABS):
+        done = Event()
+        with server() as (address, process), ThreadPoolExecutor(VISITORS + labs) as pool:
+            running = [pool.submit(lab, address, number, done) for number in range(labs)]
+            try:
+                times, fine = np.concatenate(list(pool.map(visitor, [address] * VISITORS, range(VISITORS)))).T
+            finally:
+                done.set()
+            samples, size = sum(each.result() for each in running), process.memory_info().rss / 2**20
         median, high = np.percentile(times, [50, 95])
-        print(f"{VISITORS} visitors, {len(times)} moves: median {median:.0f} ms, 95th percentile {high:.0f} ms,")
-        print(f"{np.sum(fine == 0)} errors, server memory {server.memory_info().rss / 2**20:.0f} MB.")
+        print(
+            f"| while {labs} run the lab | {median:.0f} | {high:.0f} | {np.sum(fine == 0)} | {samples} | {size:.0f} |"
+        )
+
+
+def stop() -> None:
+    """Each link is agreed to and then ended at several moments. The figure is the worst."""
+    print("| link | asks after, s | rests after Stop, s | after the tab closes, s |\n|---|---|---|---|")
+    with server() as (address, process):
+        for page, query in SLOW_LINKS:
+            asks, rests = [], {pressed: list[float]() for pressed in (True, False)}
+            for moment, pressed in [(moment, pressed) for moment in (1, 4, 9) for pressed in rests]:
+                with Tab(address, page) as tab:
+                    start = time.perf_counter()
+                    tab.open(f"v=2&{query}")
+                    asks.append(time.perf_counter() - start)
+                    tab.press("Start" if "Start" in tab.buttons else "Go ahead").until("Stop")
+                    tab.finish().watch(moment) if page else time.sleep(moment)
+                    tab.press("Stop") if pressed else tab.close()
+                    rests[pressed].append(seconds_to_rest(process))
+            print(f"| `/{page}?{query}` | {max(asks):.1f} | {max(rests[True]):.1f} | {max(rests[False]):.1f} |")
+
+
+def cost() -> None:
+    print("| process | n | options | estimate, s | CPU time, s |\n|---|---|---|---|---|")
+    for process, n, options in PRICED:
+        simulation = lsviz.Simulation(process, n)
+        table = simulation.draw()
+        with threadpool_limits(1):
+            start = time.process_time()
+            lsviz.fit(table[list(simulation.x_names)], table.y, **options).summary()
+            seconds = time.process_time() - start
+        estimate = of_fit(n, simulation.d, lsviz.Options(**options)).seconds
+        print(f"| {process} | {n:,} | {options or ''} | {estimate:.1f} | {seconds:.1f} |")
 
 
 if __name__ == "__main__":
-    main()
+    parts = {part.__name__: part for part in (memory, crowd, stop, cost)}
+    for name in sys.argv[1:] or parts:
+        parts[name]()
+        print()

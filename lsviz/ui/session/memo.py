@@ -91,12 +91,12 @@ BUDGET = Budget(float(os.environ.get("LSVIZ_CACHE_MB", 600)))
 class Memo:
     """Values by key. They last while the budget has room for them, or while someone holds them (see ``holding``)."""
 
-    def __init__(self, _megabytes: int = 0) -> None:
+    def __init__(self) -> None:
         self.kept: set[Entry] = set()
         self._cache: weakref.WeakValueDictionary[Hashable, Entry] = weakref.WeakValueDictionary()
         self._making: set[Hashable] = set()
 
-    def get(self, key: Hashable, make: Callable[[], Value], _size: Any = None, *, cost: Cost | None = None) -> Value:
+    def get(self, key: Hashable, make: Callable[[], Value], *, cost: Cost | None = None) -> Value:
         """The value, made if need be. With a ``cost``, slow work is asked about first and large work queues."""
         found = self._cache.get(key)
         entry = found or self._made(key, make, cost)
