@@ -4,12 +4,13 @@ It is meant to be right within a factor of three: enough to tell a moment from a
 ``python -m benchmarks.load cost`` sets it beside the clock.
 """
 
+from collections.abc import Collection
 from math import prod
 from typing import NamedTuple
 
 from lsviz.engine.bases import FAMILIES
 from lsviz.engine.estimation.problem import MAX_FUNCTIONS
-from lsviz.engine.inputs.options import Counts, Options
+from lsviz.engine.inputs.options import Counts, Options, usual_order
 
 _GRID = {1: (200, 8), 2: (36, 5), 3: (14, 3)}  # d: about how many points the band has along an axis, and in a cell
 _RULE_FUNCTIONS = 1000  # about the most that a rule chooses
@@ -32,8 +33,11 @@ class Cost(NamedTuple):
         return f"about {max(2.0, float(f'{self.seconds:.1g}')):.0f} seconds"
 
 
-def of_fit(n: int, d: int, options: Options) -> Cost:
-    """Choosing the knots, the fit, its notes and its band. Nothing, for a fit that is refused at once."""
+def of_fit(n: int, d: int, options: Options, roles: Collection[str] = ()) -> Cost:
+    """Choosing the knots, the fit, its notes and its band. Nothing, for a fit that is refused at once.
+
+    ``roles`` names the arguments of the study design that are given, such as "cluster".
+    """
     order, cells, functions = _sizes(n, d, options)
     if functions > min(MAX_FUNCTIONS, n):
         return Cost(0)
@@ -47,16 +51,22 @@ def of_fit(n: int, d: int, options: Options) -> Cost:
     if options.band == "bootstrap":
         draw += n * (3e-10 + 1e-10 * active)
     megabytes = (300 * functions**2 + 40 * n * (d + 1) + 40 * points * active) / 2**20
-    return Cost(0.01 + rows + matrices + small_cells + options.draws * draw, megabytes)
+    return Cost(_slowing(roles) * (0.01 + rows + small_cells) + matrices + options.draws * draw, megabytes)
 
 
-def of_imse(n: int, d: int, options: Options) -> Cost:
+def of_imse(n: int, d: int, options: Options, roles: Collection[str] = ()) -> Cost:
     """The rules' counts, the pilot, and the IMSE at the usual counts."""
     automatic = Options(**options.changed() | dict.fromkeys(("n_knots", "resolution", "knots")))
     order, _, functions = _sizes(n, d, automatic)
     one_pass = _pass(n, d, order, order**d)
     scores = 25 * _pass(min(n, 16_000), d, order, order) if d == 1 else 6 * one_pass
-    return Cost(0.05 + 3 * one_pass + scores + 1e-9 * functions**3, 40 * n * (d + 1) / 2**20)
+    return Cost(_slowing(roles) * (0.05 + 3 * one_pass + scores) + 1e-9 * functions**3, 40 * n * (d + 1) / 2**20)
+
+
+def _slowing(roles: Collection[str]) -> float:
+    """Of the work on the rows. Given both clusters and time, the clusters decide."""
+    dependence = 2.5 if "cluster" in roles else 6 if "time" in roles else 1
+    return dependence + ("controls" in roles)
 
 
 def _pass(n: int, d: int, order: int, active: int) -> float:
@@ -66,8 +76,7 @@ def _pass(n: int, d: int, order: int, active: int) -> float:
 
 def _sizes(n: int, d: int, options: Options) -> tuple[int, list[int], int]:
     """The order, the cells on each axis and the number of functions of the largest basis in use."""
-    deriv = _each(options.deriv, d)
-    main = options.order or max(max(deriv) + 2, sum(deriv) + 1)
+    main = options.order or usual_order(options.deriv, d)
     order = main if options.correction == "none" else options.bias_order or main + 1
     smoothness = options.smoothness if options.correction == "none" else options.bias_smoothness
     if options.knots is not None:
