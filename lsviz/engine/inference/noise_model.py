@@ -82,7 +82,15 @@ def _from_residuals(sample: Sample, thinned: Thinned) -> RowNoise:
     trend = log_linear_trend(z, np.maximum(squares, faintest), used)
     scale = np.sqrt(nearby_mean(z, squares, used, max(_WIDE[0], _WIDE[1] * len(squares))))
     standardised = np.copysign(np.sqrt(squares), thinned.residual) / np.maximum(scale, 100 * sample.rounding)
-    return RowNoise(trend * nearby_mean(z, squares / trend, used, _NEAR), _skewness(standardised[used > 0]) * scale)
+    variance = trend * nearby_mean(z, squares / trend, used, _NEAR)
+    if sample.weights is None:
+        return RowNoise(variance, _skewness(standardised[used > 0]) * scale)
+    # Weights can go with the noise, and it is the heavy rows' noise that reaches the estimate.
+    weights, counts = sample.weights[thinned.rows], used * thinned.stands_for
+    heavy = np.average(squares, weights=counts * weights**2) / np.average(variance, weights=counts * weights**2)
+    weighted = (weights * standardised)[used > 0] / np.sqrt(heavy * np.average(weights**2, weights=used))
+    evenness = np.average(weights**2, weights=used) ** 1.5 / np.average(weights**3, weights=used)
+    return RowNoise(heavy * variance, _skewness(weighted) * evenness * np.sqrt(heavy) * scale)
 
 
 def _evened(x: Floats, values: Floats) -> Floats:

@@ -128,7 +128,8 @@ class Clustered(ScoreVariance):
         clusters, controls = len(self._sizes), self.regression.controls
         rho = shared_part(self._residuals, self._clusters)
         rank = self.regression.rank(self._residual_form)
-        noise = self._residuals @ self._residuals / max(self.sample.n - rank, 1)
+        heavy = None if self.sample.weights is None else self.sample.weights**2
+        noise = np.average(self._residuals**2, weights=heavy) * self.sample.n / max(self.sample.n - rank, 1)
         parts = [self._weight_sums(terms[part] @ self.form.solver, rho) for part in chunks(terms.shape[0])]
         total, squares, shared, level = np.hstack(parts)
         positive = np.maximum(total, 1e-100)
