@@ -31,7 +31,7 @@ with left:
     with st.container(key="follows-notes"):
         notes_panel.draw(session, session.fit)
 with right:
-    figures["Estimated IMSE"] = imse_panel.show(session, imse_panel.figure(session, own=comparison.imse), 360)
+    figures["Estimated IMSE"] = imse_panel.show(session, tuning_panel.imse_figure(session, comparison), 360)
     editor.lists()
     tuning_panel.split_switch(session)
 

@@ -46,7 +46,9 @@ def groups_drawing(
     with_dots = {label: fits[label].adjusted_sample for label in in_full if has_dots(contrast)}
     rows = sum(sample.n for sample in with_dots.values())
     marks: list[Mark] = []
-    cuts = [section(fit, along, held) for fit in fits.values()]
+    bounds = np.array([possible(fit) for fit in fits.values()])
+    whole = [section(fit, along, held) for fit in fits.values()]
+    cuts = [_informed(cut, float(np.ptp(bounds))) for cut in whole] if len(contrast.axes) > 1 else whole
     for position, (label, cut, rank) in enumerate(zip(fits, cuts, _from_the_top(cuts), strict=True)):
         own = curve_marks(cut, [n for n in shown if n == "fit" or (label in in_full and n != "corrected")])
         if (sample := with_dots.get(label)) and "points" in shown:
@@ -55,18 +57,28 @@ def groups_drawing(
             own.append(means_mark(sample))
         marks += [_styled(mark, contrast.name(label), position, rank, label in contrast.weights) for mark in own]
     marks.sort(key=lambda mark: mark.size)  # the strong lines go on top
-    bounds = np.array([possible(fit) for fit in fits.values()])
     limits = y_range(cuts, marks if len(contrast.axes) == 1 else [], any(contrast.deriv), (bounds.min(), bounds.max()))
     if len(contrast.axes) > 1:  # the curves alone set it, since a slice's band flares wherever a group has few rows
         limits = theme.padded(limits[0], limits[1], 0.1)
     dots = [mark for mark in marks if mark.kind == "dots"]
     captions = [*data_captions(contrast, list(with_dots.values()), dots), *beyond_caption(dots, limits)]
+    if any(cut is not full for cut, full in zip(cuts, whole, strict=True)):
+        captions.append(f"A curve stops where its interval is wider than the whole range of {contrast.y_name}.")
     ends = np.array([fit.ends[along] for fit in fits.values()])
     title, shares = y_title(next(iter(contrast.fits.values())))
     span = np.array([ends.min(), ends.max()])
     return Drawing(
         contrast.axes[along], span, title, limits, in_paint_order(marks), tuple(captions), any(contrast.deriv), shares
     )
+
+
+def _informed(cut: Section, widest: float) -> Section:
+    """A slice without the stretches where it is a guess, unless all of it is: groups rarely fill the same region."""
+    widths = cut.columns["ci_upper"] - cut.columns["ci_lower"]
+    guess = widths > widest
+    if not guess.any() or not np.any(widths <= widest):
+        return cut
+    return replace(cut, columns={name: np.where(guess, np.nan, values) for name, values in cut.columns.items()})
 
 
 def _from_the_top(cuts: Sequence[Section]) -> list[int]:

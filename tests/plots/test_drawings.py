@@ -160,5 +160,7 @@ def test_twenty_groups_each_have_a_look_of_their_own():
 def test_with_two_covariates_the_groups_axis_follows_the_curves():
     table = EXAMPLES["penguins"].load()
     x = table[["flipper_length_mm", "bill_length_mm"]]
-    low, high = groups_drawing(lsviz.contrast(x, table.body_mass_g, table.sex, [-1, 1]), held=[197, 44]).limits
+    drawing = groups_drawing(lsviz.contrast(x, table.body_mass_g, table.sex, [-1, 1]), held=[197, 41])
+    low, high = drawing.limits
     assert 2000 < low < high < 7000
+    assert all(low < np.nanmin(m.y) and np.nanmax(m.y) < high for m in drawing.marks if m.layer == "fit")

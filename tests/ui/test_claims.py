@@ -3,6 +3,7 @@
 import re
 from html import unescape
 
+import numpy as np
 import pytest
 
 import lsviz
@@ -42,3 +43,20 @@ def test_groups_says_where_the_gap_is_and_its_table_holds_each_curve():
 def test_claims_from_knots_that_have_seen_y_carry_a_caveat():
     view = View(simulation=GROUPS, options=Options(knots=[0.3, 0.6]), page=(("at.from", "0.1"),))
     assert text(run(view, "3_Groups.py")).count("so this carries no guarantee") == 2  # the findings, the difference
+
+
+def test_a_knot_on_the_jump_is_marked_right_and_the_true_figure_is_true():
+    jump, options = Simulation("jump", noise=0.5), {"basis": "piecewise", "order": 2}
+    x = jump.draw().x.to_numpy()
+    even = np.linspace(x.min(), x.max(), 10)[1:-1]
+    moved = np.r_[even[:3], 0.43, even[4:]]
+
+    def true_imse(knots):
+        cells = np.eye(9)[np.searchsorted(knots, x, "right")]
+        design, mean = np.c_[cells, cells * x[:, None]], jump.mean(x[None], (0,))
+        return np.mean((design @ np.linalg.lstsq(design, mean)[0] - mean) ** 2) + 0.5**2 * design.shape[1] / len(x)
+
+    app = run(View(simulation=jump, options=Options(knots=moved, **options)), "2_Tune.py")
+    said, true = re.search(r"(\d+)% lower IMSE than even knots \(true figure: (\d+)% lower", text(app)).groups()
+    assert int(true) == round(100 * (1 - true_imse(moved) / true_imse(even)))
+    assert int(said) > 50

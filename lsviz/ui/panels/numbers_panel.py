@@ -51,10 +51,7 @@ def _table(session: Session, result: Result, usual: Floats) -> None:
     frame = table(result, mesh(values))
     html_table(readable(result, frame), "The curve at chosen values")
     if blank := int(frame["estimate"].isna().sum()):
-        text.caption(
-            f"No estimate in {count(blank, 'row')}: outside the data, or far from any row. {_ranges(result)} "
-            "A comma starts a new value, so write 1500, not 1,500."
-        )
+        text.caption(f"No estimate in {count(blank, 'row')}: outside the data, or far from any row. {_ranges(result)}")
     text.caption("An interval holds for its own row, and the band for all the rows at once.")
     _downloads(session, result, frame)
 
@@ -100,7 +97,7 @@ def _read(result: Result, axis: int, words: str, known: Floats) -> Floats:
     values = read_positions(result.axes[axis], words, np.unique(known), _span(result, axis))
     if not values:
         raise InputError(f"Give at least one value of {result.axes[axis].name}, or empty the box for round ones.")
-    return np.array(values)
+    return np.array(list(dict.fromkeys(values)))
 
 
 def _read_point(result: Result, words: str, known: Floats) -> Floats:

@@ -67,8 +67,7 @@ class Display:
         """The handles stay behind while a slider is dragged, so a frame draws its knots."""
         comparison = Comparison(session)
         figure = replace(self, layers=[*self.layers, "knots"]).figure(session, comparison)
-        charts = {"tune": figure, "imse": imse_panel.figure(session, own=comparison.imse)}
-        return Frame(charts, {"headline": comparison.verdict})
+        return Frame({"tune": figure, "imse": imse_figure(session, comparison)}, {"headline": comparison.verdict})
 
     def figure(self, session: Session, comparison: Comparison) -> Figure:
         fit = session.fit
@@ -92,6 +91,11 @@ def frames(session: Session) -> Callable[[Session], Frame] | None:
         return None if pinned(session) else Display.chosen(session).frame
     except InputError:
         return None
+
+
+def imse_figure(session: Session, comparison: Comparison) -> Figure:
+    """Knots placed by hand are ringed at the verdict's score. Any others lie on the curve."""
+    return imse_panel.figure(session, own=None if session.view.options.knots is None else comparison.imse)
 
 
 def curve_chart(session: Session, editor: KnotEditor, comparison: Comparison) -> Figure:
