@@ -108,12 +108,14 @@ def test_routine_facts_are_quiet_and_a_doubt_has_a_button():
 
 
 def test_the_buttons_for_thin_cells_a_gap_and_few_clusters():
-    app = run(WAGES.with_options(n_knots=40).with_design(cluster="wave"))
+    app = run(WAGES.with_design(cluster="wave"))
     app.session_state["design"] = False
     assert not [box for box in app.run().selectbox if box.key == "cluster"]
     next(button for button in app.button if button.label == "Open Study design").click().run()
     assert app.selectbox(key="cluster").value == "wave"
-    assert press(app, "Use fewer knots").session_state["session"].fit.n_knots <= 20
+
+    app = run(View(simulation=Simulation(n=80), options=Options(n_knots=16)))
+    assert press(app, "Use fewer knots").session_state["session"].fit.n_knots == 8
 
     young_or_old = RowFilter("age", tuple(str(age) for age in (*range(18, 46), *range(60, 71))))
     app = run(WAGES.with_design(cluster="town", filters=(young_or_old,)).with_options(n_knots=1))
