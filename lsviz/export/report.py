@@ -56,7 +56,7 @@ def report(
 
 
 def methods(result: Result, view: View, design: Design) -> str:
-    """A paragraph for a paper. ``design`` is the part of the view's that the table could supply."""
+    """A paragraph for a paper. ``design`` is the part of the view's that this result used."""
     options = result.options
     sentences = [
         "We estimated the regression function by partitioning-based least squares, following Cattaneo, Farrell and "
@@ -86,8 +86,9 @@ def _design(design: Design) -> Iterator[str]:
     if design.sample_weight:
         yield f"The values of {design.sample_weight} were taken as sampling weights."
     if design.controls:
-        categories = f", with {listing(design.categories)} as categories," if design.categories else ""
-        yield f"The controls were fitted jointly with the curve{categories} and it is reported at their means."
+        yield "The controls were fitted jointly with the curve, which is reported at their means."
+    if design.categories:
+        yield f"Each value of {listing(design.categories)} had an effect of its own."
 
 
 def _knots(view: View) -> Iterator[str]:

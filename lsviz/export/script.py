@@ -32,7 +32,8 @@ def script(
     """``groups`` is a grouping column and its weights, for a contrast. ``figure`` is for ``result.figure``."""
     logged = columns.logged(table)
     arguments = ["x", "y", *([f"table[{groups[0]!r}]", repr(list(groups[1]))] if groups else [])]
-    arguments += [*_design_arguments(columns.design), *_keywords(options.changed())]
+    design = columns.design.for_groups(groups[0]) if groups else columns.design
+    arguments += [*_design_arguments(design), *_keywords(options.changed())]
     lines = [
         '"""Reproduces a view of the lsviz app. Prints the estimates as CSV, and saves the figure."""',
         "",

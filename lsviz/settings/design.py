@@ -121,6 +121,10 @@ class Design:
             filters=tuple(each for each in self.filters if each.column in names),
         )
 
+    def for_groups(self, column: str) -> "Design":
+        """A comparison of a column's groups isn't adjusted for that column."""
+        return replace(self, controls=tuple(name for name in self.controls if name != column))
+
     def rows(self, table: pd.DataFrame) -> pd.DataFrame:
         """The rows that pass every filter."""
         for each in self.active_filters:

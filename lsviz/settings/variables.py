@@ -100,6 +100,14 @@ def _distinct_titles(names: list[str], titles: Mapping[str, str]) -> tuple[tuple
     return tuple((name, title) for name, title in short.items() if distinct and title != name)
 
 
+def is_squeezed(column: pd.Series) -> bool:
+    """Whether these are positive numbers of very unequal sizes, with half in the lowest tenth of their range."""
+    if column.dtype.kind not in "iuf":
+        return False
+    low, median, high = column.astype(float).replace(np.inf, np.nan).quantile([0, 0.5, 1])
+    return bool(0 < low < median < low + (high - low) / 10 and high > 20 * low)
+
+
 def default_group(view: View, candidates: pd.DataFrame, most: int) -> str:
     """The example's own grouping, or else a column with from two to ``most`` values: labels before numbers."""
     if view.source == "example" and EXAMPLES[view.example].group in candidates:

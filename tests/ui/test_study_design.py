@@ -123,6 +123,21 @@ def test_the_buttons_for_thin_cells_a_gap_and_few_clusters():
     assert press(app, "Fit up to 45").session_state["session"].fit.n == (TABLE.age <= 45).sum()
 
 
+def test_squeezed_columns_are_offered_log_scales():
+    sizes = pd.DataFrame({"body": np.exp(TABLE.age / 5), "brain": np.exp(TABLE.wage / 3)})
+    app = run(View(source="upload", x=("body",), y="brain"), upload=Upload("t", sizes.to_csv(index=False).encode()))
+    assert press(app, "Use log x and log y").session_state["session"].fit.y_name == "log(brain)"
+    assert not [button for button in app.button if "log" in button.label]
+
+
+def test_groups_are_not_adjusted_for_their_own_column():
+    session = Session(WAGES.with_design(controls=("sex", "schooling")), FILE)
+    contrast = session.contrast("sex", (-1, 1))
+    assert session.design_of(contrast).description == "Adjusted for schooling."
+    expected = lsviz.contrast(TABLE.age, TABLE.wage, TABLE.sex, [-1, 1], controls=TABLE.schooling)
+    assert (contrast.description, contrast.notes) == (expected.description, expected.notes)
+
+
 def test_a_filter_keeps_levels_and_a_range():
     app = run(WAGES)
     again(app, app.multiselect(key="filters").set_value(["sex", "age", "interview"]))
@@ -186,3 +201,9 @@ def test_labels_name_the_axes_and_a_scale_keeps_its_numbers(tmp_path):
     fit = app.session_state["session"].fit
     assert (fit.axes[0].name, fit.y_name) == ("Age in years", "Content")
     assert_allclose(fit.predict().estimate, lsviz.fit(table.q1, table.q2).predict().estimate)
+
+
+def test_yes_and_no_are_a_response():
+    table = TABLE.assign(rich=np.where(TABLE.wage > 20, "Yes", "No"))
+    fit = Session(replace(WAGES, y="rich"), Upload("t", table.to_csv(index=False).encode())).fit
+    assert_allclose(fit.predict().estimate, lsviz.fit(table.age, 1.0 * (table.wage > 20)).predict().estimate)

@@ -32,7 +32,7 @@ def downloads(
             origin=session.origin,
             findings=[*result.findings, *findings_panel.caveats(session, result)],
             notes=notes_panel.all_notes(session, result),
-            methods=methods(result, session.view, session.columns.design),
+            methods=methods(result, session.view, session.design_of(result)),
         )
 
     def as_script(figure: Mapping[str, Any]) -> str:

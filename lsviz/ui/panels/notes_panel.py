@@ -9,7 +9,7 @@ import streamlit as st
 from lsviz.engine.results.contrast import Contrast
 from lsviz.engine.results.notes import Note
 from lsviz.engine.results.result import Result
-from lsviz.ui.panels.remedies import Remedy, allowing_for, remedy, starting_again
+from lsviz.ui.panels.remedies import Remedy, allowing_for, log_scale, remedy, starting_again
 from lsviz.ui.session.session import Session
 from lsviz.ui.widgets import text
 
@@ -32,14 +32,19 @@ class Doubt(NamedTuple):
 
 
 def draw(session: Session, result: Result) -> None:
+    found, logs = list(doubts(session, result)), log_scale(session)
     with st.container(gap="small"):
-        for position, doubt in enumerate(doubts(session, result)):
+        for position, doubt in enumerate(found):
             with st.container(horizontal=True, vertical_alignment="center", key=f"doubt-{position}"):
                 text.notes([doubt.text])
                 if doubt.remedy:
                     st.button(doubt.remedy.label, key=f"remedy-{position}", on_click=doubt.remedy.act)
         if routine := facts(session, result):
             text.caption(" ".join(routine))
+        if logs and logs.label not in [doubt.remedy.label for doubt in found if doubt.remedy]:
+            with st.container(horizontal=True, vertical_alignment="center"):
+                text.caption(f"Half of the rows lie in the lowest tenth of the range of {result.axes[0].name}.")
+                st.button(logs.label, key="logs", on_click=logs.act)
 
 
 def all_notes(session: Session, result: Result) -> list[str]:
@@ -50,7 +55,7 @@ def all_notes(session: Session, result: Result) -> list[str]:
 
 def band_in_doubt(session: Session, result: Result) -> bool:
     """Whether a note denies that the band covers as its level says."""
-    return any(doubts(session, result))
+    return any(doubts(session, result)) or any(note.doubt for note in session.reading_notes(_grouping(result)))
 
 
 def facts(session: Session, result: Result) -> list[str]:

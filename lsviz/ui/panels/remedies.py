@@ -32,8 +32,8 @@ def remedy(kind: str, words: str, session: Session, result: Result) -> Remedy | 
             return _recounted("Use fewer knots", view, result, lambda fit, k: max(k // 2, fit.fewest_knots))
         case "no_correction":
             return _opening("Correct the bias", view.with_options(correction=Options.correction))
-        case "wide_gap" if isinstance(result, Fit):
-            return _fuller_side(view, result)
+        case "wide_gap":
+            return log_scale(session) or (_fuller_side(view, result) if isinstance(result, Fit) else None)
         case "serial":
             pairs = zip(session.columns.x, result.axes, strict=True)
             along = next((name for name, axis in pairs if f"along {axis.name} " in words), session.columns.x[0])
@@ -51,6 +51,16 @@ def allowing_for(view: View, role: str, column: str) -> Remedy:
 def starting_again(view: View) -> Remedy:
     label = "Start again" if view.split else "Split and start again"
     return _opening(label, view.with_automatic_knots().with_split(True))
+
+
+def log_scale(session: Session) -> Remedy | None:
+    """For an x whose rows are squeezed against the left of the chart. y follows if it is squeezed too."""
+    if session.simulation or not session.whole.squeezed[0]:
+        return None
+    view = session.view.with_data(same_axes=True, log_x=True)
+    if session.whole.squeezed[1]:
+        return _opening("Use log x and log y", replace(view, log_y=True))
+    return _opening("Use log x", view)
 
 
 def _opening(label: str, view: View) -> Remedy:

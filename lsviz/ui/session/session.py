@@ -17,7 +17,8 @@ from lsviz.engine.results.contrast import Contrast
 from lsviz.engine.results.result import Fit, Result
 from lsviz.engine.words import listing
 from lsviz.errors import InputError
-from lsviz.plots.curve import Truth
+from lsviz.plots.section import Truth
+from lsviz.settings.design import Design
 from lsviz.settings.variables import Columns, columns_of, missing_columns
 from lsviz.settings.view import NO_COLUMNS, View
 from lsviz.ui.session import choices, echoes, state
@@ -165,6 +166,12 @@ class Session:
     def remembered(self, key: Hashable, make: Callable[[], Value]) -> Value:
         """Something small that depends on the table alone."""
         return self._memo.get((self._table_key, key), make)
+
+    def design_of(self, result: Result) -> Design:
+        """The study design as this result used it."""
+        return (
+            self.columns.design.for_groups(result.group_name) if isinstance(result, Contrast) else self.columns.design
+        )
 
     def headline(self, result: Result) -> str:
         """What was fitted, and the rest of the design. The result itself names its weights and controls."""

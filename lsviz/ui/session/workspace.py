@@ -20,7 +20,7 @@ from lsviz.engine.results.result import Fit, Result
 from lsviz.engine.selection.imse import pilot_scorer, usual_counts
 from lsviz.engine.selection.select import fitting, select
 from lsviz.errors import InputError
-from lsviz.settings.variables import Columns
+from lsviz.settings.variables import Columns, is_squeezed
 from lsviz.settings.view import AUTOMATIC
 from lsviz.study.optimal import exact_scorer
 from lsviz.ui.session import cost
@@ -75,7 +75,7 @@ class Workspace:
         suspects = Suspects(self.table[[name for name in self.table if name not in taken]], self.columns.x)
         if not suspects:
             return []
-        price = cost.of_fit(len(self.table), len(self.columns.x), Options())
+        price = cost.of_fit(len(self.table), len(self.columns.x), Options(), self.design)
         try:
             fit = self.memo.get("fit without a band", lambda: Fit(self.sample, Options()), cost=price)
         except SlowWorkError:
@@ -89,11 +89,24 @@ class Workspace:
         found = suspects.resemblances(x, residuals, max(fit.partition.n_knots) + fit.order)
         return [each for each in found if each.role == "cluster" or design.time is None]
 
+    @cached_property
+    def squeezed(self) -> tuple[bool, bool]:
+        """Whether a lone x, and y, would be easier to see on a log scale."""
+        x, y = self.columns.x[0], self.columns.y
+        return (
+            len(self.columns.x) == 1 and not self.columns.log_x and is_squeezed(self.table[x]),
+            not self.columns.log_y and is_squeezed(self.table[y]),
+        )
+
     def fit(self, options: Options) -> Fit:
         return self._result(("fit",), options, lambda key: Fit(self.sample, key))
 
     def groups(self, column: str) -> Groups:
-        return self.memo.get(("groups", column), lambda: Groups(self.x, self.y, self.table[column], **self.design))
+        def split() -> Groups:
+            design = self.columns.design.for_groups(column).arguments(self.table)
+            return Groups(self.x, self.y, self.table[column], **design)
+
+        return self.memo.get(("groups", column), split)
 
     def group_fit(self, column: str, position: int, options: Options) -> Fit:
         groups = self.groups(column)
@@ -108,7 +121,7 @@ class Workspace:
         """It doesn't depend on the knots in use, so moving them doesn't recompute it."""
         key = replace(options, order=order, **{name: getattr(Options, name) for name in _IRRELEVANT_TO_IMSE})
         key = key if key.correction == "none" else replace(key, correction=Options.correction)
-        price = cost.of_imse(len(self.table), len(self.columns.x), key)
+        price = cost.of_imse(len(self.table), len(self.columns.x), key, self.design)
         return self.memo.get(("profile", key), lambda: self._imse_profile(key), cost=price)
 
     def _result(
@@ -121,7 +134,7 @@ class Workspace:
     ) -> Kind:
         """So many ``fits``, each to one of ``parts`` of the rows. The level comes afterwards, so it doesn't refit."""
         key = replace(options, level=Options.level)
-        price = cost.of_fit(len(self.table) // parts, len(self.columns.x), key).times(fits)
+        price = cost.of_fit(len(self.table) // parts, len(self.columns.x), key, self.design).times(fits)
         return self.memo.get((*name, key), lambda: _ready(make(key)), cost=price).at_level(options.level)
 
     def _imse_profile(self, options: Options) -> ImseProfile:
