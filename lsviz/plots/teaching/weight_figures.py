@@ -7,8 +7,9 @@ import numpy as np
 from lsviz.engine.arrays import Floats
 from lsviz.engine.results.result import Fit
 from lsviz.plots import theme
-from lsviz.plots.curve import along_figure, curve_range, knot_trace, section, target_title
+from lsviz.plots.curve import along_figure, knot_trace, target_title
 from lsviz.plots.data import data_layer, thinned
+from lsviz.plots.section import curve_range, section
 from lsviz.plots.surface import plane_figure
 from lsviz.plots.teaching.figure_parts import limits
 from lsviz.plots.theme import Figure, Trace, dots, positions, tint

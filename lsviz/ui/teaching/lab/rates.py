@@ -28,7 +28,7 @@ def draw(session: Session) -> None:
     with row():
         dependence_switch(session)
         samples = monitor.sample_count("rates", 50)
-        run = run_of(study, samples, together([cost.of_fit(n, simulation.d, no_band) for n in sizes]))
+        run = run_of(study, samples, together([cost.of_fit(n, simulation.d, no_band, dict(design)) for n in sizes]))
         monitor.buttons(run, {"Rates": partial(tabulate, study)})
     monitor.watch(run, partial(_show, study))
 

@@ -70,7 +70,8 @@ def conduct(study: CoverageStudy, samples: int, bar: Any, show: Callable[[Simula
         "Coverage along x": lambda records: SimulationResult(study, records).pointwise(),
     }
     n, d = study.simulation.n, study.simulation.d
-    run = run_of(study, samples, together([cost.of_fit(n, d, method.options) for method in study.methods]))
+    fits = [cost.of_fit(n, d, method.options, dict(method.design)) for method in study.methods]
+    run = run_of(study, samples, together(fits))
     with bar:
         monitor.buttons(run, files)
     monitor.watch(run, draw)
