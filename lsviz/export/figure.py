@@ -1,6 +1,7 @@
 """A figure for print, drawn with Matplotlib from the same layers as the charts on screen."""
 
 import io
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from string import ascii_lowercase
@@ -130,11 +131,14 @@ def _height(panels: list[Panel], panel_width: float, rows: int) -> float:
 def _draw_panel(
     axes: Axes, panel: Panel, panels: list[Panel], options: FigureOptions, room: tuple[float, float]
 ) -> list[tuple[int, str, Artist]]:
-    """The user's labels name the first panel's axes, and the same quantities wherever else they appear."""
+    """A single label names the first panel's axis, and the same quantity wherever else it appears."""
     content, first, size = panel.content, panels[0].content, options.font_size
     across = _across(content)
     x_label = options.x_label if options.x_label is not None and across == _across(first) else _name(across)
-    y_label = options.y_label if options.y_label is not None and content.title == first.title else content.title
+    if isinstance(options.y_label, Mapping):
+        y_label = options.y_label.get(panel.kind, content.title)
+    else:
+        y_label = options.y_label if options.y_label is not None and content.title == first.title else content.title
     axes.set_xlabel(wrapped(x_label, room[0], size))
     if isinstance(content, Map):
         axes.set_ylabel(wrapped(_name(content.axes[1]), room[1], size))

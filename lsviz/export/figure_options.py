@@ -29,7 +29,7 @@ class FigureOptions:
     font_size: float = 8
     title: str = ""
     x_label: str | None = None
-    y_label: str | None = None
+    y_label: str | Mapping[str, str] | None = None
     legend: bool = True
     grey: bool = False
     along: str | int = 0
@@ -41,6 +41,8 @@ class FigureOptions:
                 object.__setattr__(self, name, (value,))
         if self.panels is not None and (not len(self.panels) or not set(self.panels) <= set(PANELS)):
             raise InputError(f"panels can't be {self.panels!r}. Give one or more of {listing(list(PANELS))}.")
+        if isinstance(self.y_label, Mapping) and not set(self.y_label) <= set(PANELS):
+            raise InputError(f"y_label can't be {self.y_label!r}. Its keys are panels: {listing(list(PANELS))}.")
         for name, (low, high) in LIMITS.items():
             value = getattr(self, name)
             automatic = value is None and name in ("width", "height")

@@ -105,7 +105,8 @@ def _slope(result: Result, along: int) -> Result:
     """The same rows and options, differentiated once more. An order that is too low for that is left to the data."""
     deriv = tuple(q + (axis == along) for axis, q in enumerate(result.deriv))
     too_low = (result.options.order or np.inf) <= sum(deriv)
-    return result.refit(deriv=deriv, **({"order": None, "bias_order": None} if too_low else {}))
+    changes = {"deriv": deriv, **({"order": None, "bias_order": None} if too_low else {})}
+    return result.curve.cached(("slope", along), lambda: result.refit(**changes)).at_level(result.options.level)
 
 
 def _map(result: Result, options: FigureOptions, pair: tuple[int, int], held: list[float]) -> Map:

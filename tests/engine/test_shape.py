@@ -141,6 +141,8 @@ def test_a_shape_goes_when_its_curve_does():
     del result
     gc.collect()
     assert shape() is None
+
+
 def test_the_tests_allow_for_clusters():
     rng = np.random.default_rng(0)
     cluster, naive, allowed = np.arange(800) // 20, [], []
@@ -151,5 +153,3 @@ def test_the_tests_allow_for_clusters():
         allowed.append(lsviz.fit(x, y, n_knots=2, cluster=cluster).shape_tests().p_value["flat"] < 0.05)
     assert sum(naive) >= 15
     assert sum(allowed) <= 4
-
-

@@ -37,7 +37,8 @@ def test_the_curve_and_its_band_are_the_results():
 
 
 def test_the_slope_panel_is_the_fit_of_the_slope():
-    _, lower = FIT.figure(panels=["curve", "slope"]).axes
+    upper, lower = FIT.figure(panels=["curve", "slope"], y_label={"slope": "Return"}).axes
+    assert (upper.get_ylabel(), lower.get_ylabel()) == ("y", "Return")
     assert_allclose(lower.lines[-1].get_ydata(), lsviz.fit(X.a, Y, deriv=1).predict().estimate)
     assert "The slope is from a fit of its own: quadratic spline" in FIT.caption(panels=["curve", "slope"])
 

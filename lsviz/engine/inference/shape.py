@@ -133,7 +133,10 @@ _shapes: WeakKeyDictionary[Curve, dict[int, Shape]] = WeakKeyDictionary()
 
 
 def shape_of(curve: Curve, along: int = 0) -> Shape:
-    """Worked out once for each curve, and kept as long as the curve is."""
+    """Worked out once for each curve, and kept as long as the curve is.
+
+    A shape refers to its curve, so in the curve's own cache it would keep the rows alive until the next collection.
+    """
     known = _shapes.setdefault(curve, {})
     if along not in known:
         known[along] = Shape(proxy(curve), along)

@@ -3,12 +3,10 @@
 from collections.abc import Iterator
 from itertools import pairwise
 from typing import TYPE_CHECKING
-from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
 
-from lsviz.engine.inference.band import Curve
 from lsviz.engine.inference.shape import HYPOTHESES, Shape, shape_of
 from lsviz.engine.inference.shape_course import Stretch, stretches, summit_ranges
 from lsviz.engine.inputs.options import Options
@@ -23,7 +21,6 @@ _MOST_STRETCHES = 4  # named in a sentence
 _VERBS = {1: "rises", -1: "falls"}
 _IGNORES_BIAS = "With no bias correction, these findings may reflect the fit's bias."
 _TOO_STIFF = "These knots miss some of the data's detail, so these findings may mislead."
-_found: WeakKeyDictionary[Curve, dict[float, list[Finding]]] = WeakKeyDictionary()
 
 
 def shape_tests(result: "Result") -> pd.DataFrame:
@@ -37,10 +34,7 @@ def shape_tests(result: "Result") -> pd.DataFrame:
 
 def findings(result: "Result") -> list[Finding]:
     """Worked out once for each curve and level."""
-    known = _found.setdefault(result.curve, {})
-    if result.options.level not in known:
-        known[result.options.level] = _findings(result)
-    return list(known[result.options.level])
+    return list(result.curve.cached(("findings", result.options.level), lambda: _findings(result)))
 
 
 def _findings(result: "Result") -> list[Finding]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -75,16 +76,25 @@ def _controls(result: Result, now: Choices) -> Choices:
     if len(result.axes) > 1:
         names = [axis.name for axis in result.axes]
         picked["along"] = names.index(st.selectbox("Across the page", names, now["along"], key="figure-along"))
-    typed = partial(st.text_input, max_chars=200)
-    picked["title"] = typed("Title", now["title"], key="figure-title", placeholder="None")
-    for column, name, label in zip(st.columns(2), ("x_label", "y_label"), ("x label", "y label"), strict=True):
-        with column:
-            picked[name] = typed(label, now[name] or "", key=f"figure-{name}", placeholder="As in the preview") or None
-    picked |= _sizes(now)
+    picked |= _words(picked["panels"], now) | _sizes(now)
     with st.container(horizontal=True):
         picked["grey"] = st.toggle("Greyscale", now["grey"], key="figure-grey")
         picked["legend"] = st.toggle("Legend", now["legend"], key="figure-legend")
     return picked
+
+
+def _words(panels: list[str], now: Choices) -> Choices:
+    """The title, the x label, and a y label for each kind of panel."""
+    title = st.text_input("Title", now["title"], 200, key="figure-title", placeholder="No title")
+    boxes = {"x": ("x label", now["x_label"])}
+    for kind in panels:
+        label = f"y label: {kind}" if len(panels) > 1 else "y label"
+        boxes[kind] = ("Colour bar's label" if kind == "map" else label, (now["y_label"] or {}).get(kind))
+    typed = {}
+    for column, (name, (label, words)) in zip(cycle(st.columns(2)), boxes.items()):
+        typed[name] = column.text_input(label, words or "", 200, f"figure-label-{name}", placeholder="As in the preview")
+    y_labels = {kind: typed[kind] for kind in panels if typed[kind]}
+    return {"title": title, "x_label": typed["x"] or None, "y_label": y_labels or None}
 
 
 def _sizes(now: Choices) -> Choices:
@@ -97,7 +107,7 @@ def _sizes(now: Choices) -> Choices:
         "dpi": ("PNG resolution, dpi", {"step": 50}),
     }
     picked = {}
-    for column, (name, (label, settings)) in zip(2 * st.columns(2), boxes.items(), strict=True):
+    for column, (name, (label, settings)) in zip(cycle(st.columns(2)), boxes.items()):
         with column:
             # Only a box that starts empty can be emptied again.
             optional = getattr(FigureOptions, name) is None
