@@ -67,8 +67,11 @@ def readable(result: Result, frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def decimals(frame: pd.DataFrame) -> int:
-    known = frame.dropna(subset=["estimate", "se"])
-    return decimals_for(known["se"].median(), known["estimate"].abs().max()) if len(known) else 0
+    """From the intervals, since a standard error is zero where a share has no events."""
+    known = frame.dropna(subset=["estimate", "ci_lower"])
+    if not len(known):
+        return 0
+    return decimals_for((known["ci_upper"] - known["ci_lower"]).median() / 4, known["estimate"].abs().max())
 
 
 def table_csv(result: Result, frame: pd.DataFrame) -> str:

@@ -27,6 +27,8 @@ def table_x(x):
         (np.tile(np.arange(1, 42, 2), 5), list(range(1, 42, 4))),
         (np.tile([0, 0.125, 0.5, 2, 8], 20), [0, 0.125, 0.5, 2, 8]),
         (np.arange(10_007, 98_000, 13), list(range(20_000, 100_000, 10_000))),
+        (np.arange(1952, 2008, 5), list(range(1952, 2008, 5))),
+        (np.random.default_rng(1).integers(10_001, 99_000, 300), list(range(20_000, 100_000, 10_000))),
         (np.r_[np.linspace(0.5, 9.5, 200), 5000], list(range(1, 10))),
     ],
 )
@@ -50,6 +52,25 @@ def test_round_dates(step, usual, zone):
 def test_round_durations():
     found = table_x(pd.Series(pd.to_timedelta(np.linspace(100, 30_000, 100), "s")))
     assert found.tolist() == [pd.Timedelta(hours=hour) for hour in range(1, 9)]
+    found = table_x(pd.Series(pd.to_timedelta(np.linspace(100, 100_000, 100), "s")))
+    assert found.tolist() == [pd.Timedelta(hours=hour) for hour in range(3, 28, 3)]
+
+
+def test_the_table_stays_with_the_rows_in_a_wider_support():
+    assert lsviz.fit(np.arange(11, 30), np.arange(19) % 3, support=[0, 90], n_knots=0).table().x.between(11, 29).all()
+
+
+def test_a_sentence_keeps_the_digits_of_a_large_x():
+    result = lsviz.fit(1e12 + np.linspace(0, 1, 50), np.arange(50) % 3, n_knots=0)
+    assert str(result.difference(1e12 + 0.25, 1e12 + 0.5)).startswith("From x 1000000000000.25 to x 1000000000000.5,")
+
+
+def test_a_sentence_quotes_no_estimate_outside_its_interval():
+    x = np.linspace(0, 1, 500)
+    found = lsviz.fit(x, x**2 + 0.01 * np.sin(99 * x), n_knots=0).difference(0, 0.5)
+    assert found.estimate > found.ci_upper
+    assert_allclose(found.corrected, 0.25, atol=0.005)
+    assert f"is {found.corrected:.4f} after correcting for bias" in str(found)
 
 
 def test_rounding_in_each_direction():

@@ -15,13 +15,14 @@ _PROBES = 1000  # rows of each sample that stand for its distribution
 
 
 class Positions:
-    """One covariate of a curve, on the range where the curve is reported."""
+    """One covariate of a curve, on the range where the curve is reported and there are rows."""
 
     def __init__(self, curve: Curve, along: int) -> None:
         samples = [model.problem.sample for model in curve.models]
         self.axis: Axis = samples[0].axes[along]
-        self.low, self.high = map(float, curve.ends[along])
         columns = [sample.sorted_x[along] for sample in samples]
+        self.low = float(max(curve.ends[along, 0], *(x[0] for x in columns)))
+        self.high = float(min(curve.ends[along, 1], *(x[-1] for x in columns)))
         inside = [x[np.searchsorted(x, self.low) : np.searchsorted(x, self.high, "right")] for x in columns]
         self._columns = [x for x in inside if len(x)]
         self._distinct = max(sample.distinct[along] for sample in samples)
@@ -29,6 +30,7 @@ class Positions:
         self._probes = np.sort(np.concatenate(probes))
         self.few = self._distinct <= FEW_VALUES
         self.whole = bool(np.all(self._probes % 1 == 0))
+        self._discrete = self.whole and self._distinct <= _DISCRETE and self._repeats_or_steps()
 
     def evenly(self, most: int) -> Floats:
         """Up to so many evenly spaced round values, over the bulk of the rows."""
@@ -38,7 +40,7 @@ class Positions:
         low = self.low if spread[0] == self._probes[0] else spread[0]
         high = self.high if spread[-1] == self._probes[-1] else spread[-1]
         values = multiples(self.axis, low, high, most, finest=float(self.whole))
-        if not self.whole or self._distinct > _DISCRETE:
+        if not self._discrete:
             return values
         observed = self._observed()
         seen = values[np.isin(values, observed)]
@@ -53,7 +55,7 @@ class Positions:
         x = np.r_[self.low, self._probes, self.high]
         progress = (x - self.low) / (self.high - self.low) + np.linspace(0, 1, len(x))
         values = np.unique(self._nearest_rows(np.interp(np.linspace(0, 2, count), progress, x)))
-        if len(values) < 3 or (self.whole and self._distinct <= _DISCRETE):
+        if len(values) < 3 or self._discrete:
             return values
         gaps = np.diff(values)
         inner = rounded(self.axis, values[1:-1], np.minimum(gaps[1:], gaps[:-1]))
@@ -65,7 +67,7 @@ class Positions:
         """Round values near these quantiles of the rows."""
         values = np.quantile(self._probes, shares, method="nearest")
         spread = float(np.ptp(np.quantile(self._probes, [0.1, 0.9])))
-        if self.few or not spread or (self.whole and self._distinct <= _DISCRETE):
+        if self.few or not spread or self._discrete:
             return values
         return np.clip(rounded(self.axis, values, spread / 10), self.low, self.high)
 
@@ -73,9 +75,8 @@ class Positions:
         """A round value near this one, within the range."""
         if self.few:
             return float(self._nearest_rows(np.array([value]))[0])
-        return float(
-            np.clip(rounded(self.axis, np.array([value]), self._precision)[0], *self.inside(self.low, self.high))
-        )
+        (nearest,) = rounded(self.axis, np.array([value]), self._precision)
+        return float(np.clip(nearest, *self.inside(self.low, self.high)))
 
     def inside(self, low: float, high: float) -> Floats:
         """The round values just inside a range."""
@@ -90,6 +91,11 @@ class Positions:
     @property
     def _precision(self) -> float:
         return max((self.high - self.low) / _PARTS, float(self.whole))
+
+    def _repeats_or_steps(self) -> bool:
+        """True of ages and census years, but not of a few hundred incomes, whose own values are no rounder."""
+        gaps = np.diff(self._observed())
+        return 2 * len(gaps) < len(self._probes) or bool(np.median(gaps) == gaps.min())
 
     def _observed(self) -> Floats:
         return np.unique(np.concatenate([x[np.r_[True, x[1:] != x[:-1]]] for x in self._columns]))

@@ -67,7 +67,7 @@ def _unit(axis: Axis, limit: float) -> float:
 def _floor(axis: Axis, values: Floats, step: float) -> Floats:
     """The multiple of a step at or before each value. Dates follow the calendar and the clock of their time zone."""
     if axis.kind != "date":
-        digits = 1 - int(np.floor(np.log10(step)))
+        digits = 4 - int(np.floor(np.log10(step)))
         return np.array([round(float(value), digits) for value in np.floor(values / step) * step]) + 0.0
     local = axis.restore(values).tz_localize(None).to_numpy()
     if step >= _MONTH:

@@ -13,10 +13,8 @@ from lsviz.engine.results.table import round_middle, round_point
 from lsviz.engine.results.wording import (
     Finding,
     Spans,
-    in_shares,
     quantity,
     show_estimate,
-    show_level,
     show_p_value,
     show_point,
     show_spans,
@@ -96,14 +94,13 @@ def _clearest(result: "Result", margin: Floats, spans: Spans) -> Floats:
 def _size(result: "Result", words: _Words, point: Floats, sign: int = 0) -> str:
     """'at 45 the gap is 5.2 (95% band 3.1 to 7.3)'. A gap whose side has been named is given as a positive number."""
     columns = result.columns(result.curve.at(point[:, None]))
-    values = np.array([columns[name][0] for name in ("estimate", "band_lower", "band_upper")])
+    values = np.array([columns[name][0] for name in ("estimate", "corrected", "band_lower", "band_upper")])
     if not np.isfinite(values).all():
         return ""
     if sign < 0 and words.noun == "gap":
-        values = -values[[0, 2, 1]]
+        values = -values[[0, 1, 3, 2]]
     place = show_x(result.axes[0], point[0]) if sign and len(point) == 1 else show_point(result.axes, point)
-    estimate, lower, upper = values
-    size = show_estimate(estimate, lower, upper, f"{show_level(result.options)} band", in_shares(result))
+    size = show_estimate(result, values, "band")
     return f"at {place} {'the gap' if sign and words.noun == 'gap' else 'it'} is {size}"
 
 

@@ -12,10 +12,8 @@ from lsviz.engine.arrays import Floats
 from lsviz.engine.inference.round_positions import Positions
 from lsviz.engine.inference.small_sample import limits, normal_statistic
 from lsviz.engine.results.wording import (
-    in_shares,
     quantity,
     show_estimate,
-    show_level,
     show_p_value,
     show_point,
     show_x,
@@ -94,8 +92,7 @@ def difference(result: "Result", start: Floats, end: Floats) -> Difference:
     lower, upper = (float(end[0]) for end in limits(estimates, float(special.ndtri((1 + result.options.level) / 2))))
     estimate, se, corrected, robust_se = (float(values[0]) for values in estimates[:4])
     p_value = float(2 * special.ndtr(-abs(normal_statistic(estimates, result.curve.rounding)[0])))
-    interval = f"{show_level(result.options)} interval"
-    change = show_estimate(estimate, lower, upper, interval, in_shares(result))
+    change = show_estimate(result, np.array([estimate, corrected, lower, upper]), "interval")
     first, second = (show_point(result.axes, point) for point in points.T)
     subject = result.subject if result.compared else quantity(result)
     sentence = (

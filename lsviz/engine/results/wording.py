@@ -52,7 +52,7 @@ def show_spans(axis: Axis, spans: Spans, form: str = "from {} to {}", last: str 
 def show_x(axis: Axis, value: float) -> str:
     """A position with all its digits, and a date on the clock of its own time zone."""
     if axis.kind == "number":
-        return f"{value:.12g}".replace("-", "−", int(value < 0))
+        return f"{value:.{12 if abs(value) < 1e8 else 15}g}".replace("-", "−", int(value < 0))
     if axis.kind == "duration":
         return str(axis.restore(np.array([value]))[0]).removeprefix("0 days ").removesuffix(" 00:00:00")
     return str(axis.restore(np.array([value])).tz_localize(None).round("ms")[0]).removesuffix(" 00:00:00")
@@ -83,14 +83,20 @@ def show_y(value: float, decimals: int) -> str:
     return f"−{digits}" if value < 0 else digits
 
 
-def show_estimate(estimate: float, lower: float, upper: float, interval: str, shares: bool = False) -> str:
-    """'5.2 (95% interval 3.1 to 7.3)'. A difference of ``shares`` is in percentage points."""
-    values = np.array([estimate, lower, upper]) * (100 if shares else 1)
-    decimals = decimals_for((values[2] - values[1]) / 2, abs(values[0]))
-    if np.any((values[1:].round(decimals) == 0) & (values[1:].round(decimals + 1) != 0)):
+def show_estimate(result: "Result", values: Floats, limits: str) -> str:
+    """'5.2 (95% band 3.1 to 7.3)', from the estimate, the corrected one and two limits, which ``limits`` names.
+
+    A difference of shares is in percentage points. An estimate outside its own limits gives way to the corrected one.
+    """
+    scale, unit = (100, " percentage points") if in_shares(result) else (1, "")
+    estimate, corrected, lower, upper = scale * np.where(np.abs(values) > result.rounding, values, 0)
+    decimals = decimals_for((upper - lower) / 2, abs(estimate))
+    if not round(lower, decimals) <= round(estimate, decimals) <= round(upper, decimals):
+        estimate, unit = np.clip(corrected, lower, upper), f"{unit} after correcting for bias"
+    if any(round(limit, decimals) == 0 != round(limit, decimals + 1) for limit in (lower, upper)):
         decimals += 1  # or a limit just clear of zero would read as zero
-    centre, low, high = (show_y(value, decimals) for value in values)
-    return f"{centre}{' percentage points' if shares else ''} ({interval} {low} to {high})"
+    centre, low, high = (show_y(value, decimals) for value in (estimate, lower, upper))
+    return f"{centre}{unit} ({show_level(result.options)} {limits} {low} to {high})"
 
 
 def show_level(options: Options) -> str:
@@ -99,7 +105,8 @@ def show_level(options: Options) -> str:
 
 def show_p_value(p_value: float, options: Options) -> str:
     """To the precision of the draws, and with enough digits to tell which side of the level it is on."""
-    least, size = max(0.001, 2 / options.draws), 1 - options.level
+    size = 1 - options.level
+    least = min(max(0.001, 2 / options.draws), size)
     if p_value < least:
         return f"p < {least:.2g}"
     return f"p = {p_value:.4f}" if abs(p_value - size) < 0.02 * size else f"p = {p_value:.2g}"
