@@ -34,7 +34,7 @@ if session.d > 1:
 layers_panel.pick(contrast, groups_panel.truth(session, contrast) is not None)
 with headline:
     findings_panel.show(session, contrast, "groups contrast", headline=True)
-    if design := session.columns.design.description:
+    if design := session.design_of(contrast).description:
         text.caption(design)
 
 with st.container(key="follows-notes"):

@@ -13,7 +13,7 @@ from lsviz.engine.results.table import round_points
 from lsviz.plots import theme
 from lsviz.plots.layers import DEFAULT_LAYERS, curve_drawing, knots_mark
 from lsviz.plots.marks import Drawing, Mark, joined
-from lsviz.plots.section import Section, Truth, curve_range, runs, section  # noqa: F401
+from lsviz.plots.section import Section, Truth, runs, section
 from lsviz.plots.theme import Figure, Trace, line, literal, positions, tint
 
 _HOVER_POINTS = 120

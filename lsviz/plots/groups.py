@@ -19,7 +19,7 @@ from lsviz.plots.titles import beyond_caption, data_captions, y_title
 
 _DASHES: tuple[Dash, ...] = ("solid", "dash", "dot")
 _MOST_IN_FULL = 4  # groups whose dots and bands can share a chart
-_BESIDE = {"orientation": "v", "x": 1.01, "y": 1, "yref": "container", "yanchor": "top", "maxheight": 1}
+_BESIDE = {"orientation": "v", "x": 1.01, "y": 1.08, "yanchor": "top", "maxheight": 1, "font": {"size": 12}}
 
 
 def group_style(position: int) -> tuple[str, Dash]:
@@ -64,6 +64,8 @@ def groups_drawing(
     captions = [*data_captions(contrast, list(with_dots.values()), dots), *beyond_caption(dots, limits)]
     if any(cut is not full for cut, full in zip(cuts, whole, strict=True)):
         captions.append(f"A curve stops where its interval is wider than the whole range of {contrast.y_name}.")
+    if any(mark.layer == "gap" for mark in marks):
+        captions.append("A curve is faint and dotted where its group has no rows.")
     ends = np.array([fit.ends[along] for fit in fits.values()])
     title, shares = y_title(next(iter(contrast.fits.values())))
     span = np.array([ends.min(), ends.max()])
@@ -76,9 +78,7 @@ def _informed(cut: Section, widest: float) -> Section:
     """A slice without the stretches where it is a guess, unless all of it is: groups rarely fill the same region."""
     widths = cut.columns["ci_upper"] - cut.columns["ci_lower"]
     guess = widths > widest
-    if not guess.any() or not np.any(widths <= widest):
-        return cut
-    return replace(cut, columns={name: np.where(guess, np.nan, values) for name, values in cut.columns.items()})
+    return cut.without(guess) if guess.any() and np.any(widths <= widest) else cut
 
 
 def _from_the_top(cuts: Sequence[Section]) -> list[int]:
@@ -93,6 +93,8 @@ def _styled(mark: Mark, name: str, position: int, rank: int, compared: bool) -> 
     mark = replace(mark, colour=colour, group=name, rank=rank)
     if mark.layer == "fit":
         return replace(mark, name=name, dash=dash, size=3 if compared else 1.5)
+    if mark.layer == "gap":
+        mark = replace(mark, opacity=0.5)
     if mark.layer == "band":
         mark = replace(mark, opacity=0.18, size=0.6)
     return replace(mark, name=f"{name} {'data' if mark.kind == 'dots' else mark.layer}", legend=False)

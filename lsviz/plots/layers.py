@@ -105,8 +105,9 @@ def curve_drawing(
 
 
 def curve_marks(cut: Section, shown: Sequence[str], name: str = "Fit") -> list[Mark]:
-    """Those of the band, the intervals, their centre and the fit that are shown."""
-    x, values = cut.x, cut.columns
+    """Those of the band, the intervals, their centre and the fit that are shown. Only a dotted fit crosses a gap."""
+    x, in_gap = cut.x, cut.in_gap
+    values = cut.without(in_gap).columns
     band = f"{100 * cut.level:g}% band"
     intervals = joined(x, x), joined(values["ci_lower"], values["ci_upper"])
     shade = {"upper": values["band_upper"], "opacity": theme.BAND_OPACITY, "size": 1}
@@ -116,7 +117,11 @@ def curve_marks(cut: Section, shown: Sequence[str], name: str = "Fit") -> list[M
         Mark("corrected", "Bias-corrected", "line", x, values["corrected"], theme.CORRECTED, dash="dot", rank=5),
         Mark("fit", name, "line", x, values["estimate"], theme.FIT, size=3, rank=2),
     ]
-    return [mark for mark in marks if mark.layer in shown]
+    marks = [mark for mark in marks if mark.layer in shown]
+    if "fit" in shown and np.isfinite(cut.columns["estimate"][in_gap]).any():
+        guess = cut.without(np.convolve(in_gap, np.ones(3), "same") == 0).columns["estimate"]
+        marks.append(Mark("gap", "No rows here", "line", x, guess, theme.FIT, size=1.5, dash="dot"))
+    return marks
 
 
 def truth_mark(cut: Section, truth: Truth, deriv: tuple[int, ...]) -> Mark:
@@ -139,12 +144,13 @@ def y_range(cuts: Sequence[Section], marks: Sequence[Mark], zero: bool, within: 
     others = [mark.y for mark in marks if mark.layer in ("binned", *_DEGREES)]
     others += [usual_values(mark.y[np.isfinite(mark.y)]) for mark in marks if mark.layer == "truth"]
     band = any(mark.layer in ("band", "pointwise", "corrected") for mark in marks)
-    return curve_range([cut.columns for cut in cuts], *others, np.zeros(int(zero)), band=band, within=within)
+    tables = [cut.without(cut.in_gap).columns for cut in cuts]
+    return curve_range(tables, *others, np.zeros(int(zero)), band=band, within=within)
 
 
 def in_paint_order(marks: Iterable[Mark]) -> tuple[Mark, ...]:
     """Guides at the back, and the fit on top."""
-    order = ["away", "knots", "points", "band", "pointwise", "corrected", *_DEGREES, "truth", "binned", "fit"]
+    order = ["away", "knots", "points", "band", "pointwise", "corrected", *_DEGREES, "truth", "binned", "gap", "fit"]
     return tuple(sorted(marks, key=lambda mark: order.index(mark.layer)))
 
 

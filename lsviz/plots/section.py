@@ -1,7 +1,7 @@
 """A result's numbers along one covariate, broken where the curve jumps."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from lsviz.engine.arrays import Bools, Floats
 from lsviz.engine.inference.grid import axis_grid
 from lsviz.engine.inputs.axis import Axis
+from lsviz.engine.inputs.gaps import wide_gaps
 from lsviz.engine.inputs.sample import FEW_VALUES
 from lsviz.engine.results.result import Result
 from lsviz.plots import theme
@@ -19,7 +20,10 @@ Truth = Callable[[Floats, tuple[int, ...]], Floats]  # a derivative of the true 
 
 @dataclass(frozen=True)
 class Section:
-    """A result's columns along one axis, at ``points`` of shape (d, n), with a NaN at each jump."""
+    """A result's columns along one axis, at ``points`` of shape (d, n), with a NaN at each jump.
+
+    ``gaps`` are the wide stretches that hold no rows.
+    """
 
     axis: Axis
     x: Floats
@@ -27,6 +31,18 @@ class Section:
     columns: dict[str, Floats]
     level: float
     along: int = 0
+    gaps: tuple[tuple[float, float], ...] = ()
+
+    @property
+    def in_gap(self) -> Bools:
+        inside = np.zeros(len(self.x), dtype=bool)
+        for start, end in self.gaps:
+            inside |= (self.x > start) & (self.x < end)
+        return inside
+
+    def without(self, blank: Bools) -> "Section":
+        """With NaN at the marked points."""
+        return replace(self, columns={name: np.where(blank, np.nan, values) for name, values in self.columns.items()})
 
     def at(self, x: Floats) -> Floats:
         """Other points on this section, shape (d, n)."""
@@ -55,7 +71,8 @@ def section(result: Result, along: int = 0, held: Sequence[float] = ()) -> Secti
     breaks = _breaks(result, along, points[along])
     columns = {name: np.insert(values, breaks, np.nan) for name, values in result.columns(estimates).items()}
     points = np.insert(points, breaks, points[:, breaks], axis=1)
-    return Section(result.axes[along], points[along], points, columns, result.options.level, along)
+    gaps = tuple(gap for sample in result.samples for gap in wide_gaps(sample, result.ends[along]))
+    return Section(result.axes[along], points[along], points, columns, result.options.level, along, gaps)
 
 
 def _breaks(result: Result, along: int, x: Floats) -> list[int]:

@@ -114,6 +114,18 @@ def test_only_a_curve_that_jumps_is_broken_however_close_its_knots():
     assert jumpy.x[np.isnan(jumpy.y)].tolist() == knots
 
 
+def test_across_a_wide_gap_the_fit_is_dotted_and_has_no_band():
+    table = EXAMPLES["engel"].load()
+    fit = lsviz.fit(table.income, table.food_expenditure, order=3, n_knots=1)
+    drawing, (start, end) = curve_drawing(fit), np.sort(table.income)[-2:]
+    for drawn in (mark(drawing, "fit"), mark(drawing, "band")):
+        assert np.isnan(drawn.y).tolist() == ((drawn.x > start) & (drawn.x < end)).tolist()
+    dotted = mark(drawing, "gap")
+    x, y = dotted.x[np.isfinite(dotted.y)], dotted.y[np.isfinite(dotted.y)]
+    assert x[0] <= start < x[1] < x[-2] < end <= x[-1]
+    assert_allclose(y, fit.predict(x).estimate)
+
+
 def test_a_response_of_zeros_and_ones_is_drawn_as_shares():
     x = np.linspace(0, 1, 800)
     event = pd.Series(np.random.default_rng(0).random(800) < x**4, name="default")

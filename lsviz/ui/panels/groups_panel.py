@@ -47,7 +47,8 @@ def weights(session: Session, column: str) -> tuple[float, ...]:
     labels = session.inference.groups(column).labels
     given = session.view.weights
     values = tuple(map(float, given)) if len(given) == len(labels) else _difference(1, 0, len(labels))
-    _pair_pickers(column, labels, values)
+    with st.container(horizontal=True, width="content"):
+        _pair_pickers(column, labels, values)
 
     def changed(position: int, value: float) -> None:
         state.change(group=column, weights=(*values[:position], value, *values[position + 1 :]))

@@ -70,7 +70,7 @@ def _difference(session: Session, result: Result, usual: Floats) -> None:
     boxes = (("at.from", f"Difference from {names}", usual[:, quarter]), ("at.to", "to", usual[:, -1 - quarter]))
     with st.container(horizontal=True, vertical_alignment="bottom"):
         typed = [
-            _box(name, label, ", ".join(_shown(result, i, point[i : i + 1]) for i in range(len(point))), 200)
+            _box(name, label, ", ".join(_shown(result, i, point[i : i + 1]) for i in range(len(point))), 150)
             for name, label, point in boxes
         ]
         start, end = (_read_point(result, words, point) for words, (*_, point) in zip(typed, boxes, strict=True))
