@@ -16,6 +16,7 @@ from lsviz.settings.view import View
 from lsviz.ui.panels import ghosts, imse_panel
 from lsviz.ui.session.session import Session
 from lsviz.ui.widgets import frames, sliders
+from lsviz.ui.widgets.positions import read_positions
 from tests.ui.test_pages import run, words
 
 
@@ -68,3 +69,10 @@ def test_costly_stops_have_no_frames(monkeypatch):
     assert "lsviz-headline" in words(run(View(simulation=Simulation(n=200))))
     assert all(shown[0].frames)
     assert not any(shown[1].frames)
+
+
+def test_a_thousands_mark_is_not_read_as_two_positions():
+    axis, known = lsviz.fit(np.arange(50.0), np.sin(np.arange(50.0))).axes[0], np.array([0.0, 3000.0])
+    with pytest.raises(lsviz.InputError, match="1,500 one value or two"):
+        read_positions(axis, "500, 1,500, 2000", known)
+    assert read_positions(axis, "0,100, 1.5,200, 3,4", known) == [0, 100, 1.5, 200, 3, 4]

@@ -24,6 +24,10 @@ def show_positions(axis: Axis, values: Floats, span: float) -> str:
 
 def read_positions(axis: Axis, typed: str, known: Floats, span: float | None = None) -> list[float]:
     """The positions in a list. One that reads the same as a ``known`` position keeps that one's exact value."""
+    if axis.kind != "date" and (doubtful := re.search(r"(?<![\d.])[1-9]\d{0,2},\d{3}(?!\d)", typed)):
+        raise InputError(
+            f"Is {doubtful[0]} one value or two? Leave out a thousands mark, or put a space after the comma."
+        )
     exact = {show_position(axis, value, span or float(np.ptp(known))): float(value) for value in known}
     words = re.split(r"[,;\n]" if axis.kind == "date" else r"[,;\s]", typed.replace("−", "-"))
     return [exact[word] if word in exact else read_position(axis, word) for word in map(str.strip, words) if word]
