@@ -1,59 +1,117 @@
-"""From a key press on the knot slider to the redrawn chart, in Chromium, beside a bare Streamlit chart."""
+"""The knot slider in Chromium, beside a bare Streamlit chart: the first paint, the frames, and a move.
 
+Give the folder of another checkout to time its first paint too.
+"""
+
+import os
 import sys
+import time
+from contextlib import ExitStack
 from pathlib import Path
 
 import numpy as np
-from playwright.sync_api import Browser, Page, sync_playwright
+from playwright.sync_api import BrowserContext, Page, sync_playwright
 
-from tests.browser.driver import launch, serve
+from tests.browser.driver import App, launch, serve
 
-PRESSES = 20
+MOVES, VISITS, FIRST_COUNT = 20, 5, 3
+_PATIENCE = 300_000
 # Resolves once the first chart holds new numbers and a frame has been painted. It runs the same way on both pages.
-_WATCH = """() => {
+_WATCH = """(type) => {
     const signature = () => {
         const data = document.querySelector('.js-plotly-plot')?._fullData;
         return data && document.querySelector('.js-plotly-plot .trace') && String(data.at(-1).y[7]);
     };
     const before = signature();
-    window.redrawn = new Promise((resolve) => document.addEventListener('keydown', (press) => {
+    window.redrawn = new Promise((resolve) => document.addEventListener(type, (event) => {
         const check = () => [before, undefined, null].includes(signature())
             ? requestAnimationFrame(check)
-            : setTimeout(() => resolve(performance.now() - press.timeStamp));
-        check();
+            : setTimeout(() => resolve(performance.now() - event.timeStamp));
+        requestAnimationFrame(check);
     }, { once: true, capture: true }));
 }"""
 
 
-def visit(browser: Browser, url: str) -> Page:
-    page = browser.new_page(viewport={"width": 1440, "height": 900})
-    page.goto(url)
-    page.locator(".js-plotly-plot .trace").first.wait_for(state="attached", timeout=120_000)
-    page.locator("[data-test-script-state=notRunning]").wait_for(timeout=120_000)
-    page.locator(".st-key-knots-0").get_by_role("slider").focus()
-    return page
+def first_paint(page: Page, url: str) -> float:
+    """Milliseconds until a chart is drawn."""
+    start = time.perf_counter()
+    page.goto(url, wait_until="commit")
+    page.locator(".js-plotly-plot .trace").first.wait_for(state="attached", timeout=_PATIENCE)
+    return 1000 * (time.perf_counter() - start)
 
 
-def press(page: Page, key: str = "ArrowRight", rest: int = 500) -> float:
-    """Milliseconds until the chart is redrawn."""
-    page.wait_for_timeout(rest)
-    page.evaluate(_WATCH)
-    page.keyboard.press(key)
+def visit(context: BrowserContext, address: str, query: str, has_frames: bool) -> tuple[float, float]:
+    """Milliseconds to the first paint, and from there until every frame is ready."""
+    with context.new_page() as page:
+        painted = first_paint(page, f"{address}/?{query}")
+        start = time.perf_counter()
+        page.locator("[data-test-script-state=notRunning]").wait_for(timeout=_PATIENCE)
+        if has_frames:
+            App(page, address).frames_ready()
+        return painted, 1000 * (time.perf_counter() - start)
+
+
+def press(page: Page) -> float:
+    """Milliseconds from a key press on the bare page to its redrawn chart."""
+    page.evaluate(_WATCH, "keydown")
+    page.get_by_role("slider").press("ArrowRight")
+    return _redrawn(page)
+
+
+def grab(context: BrowserContext, address: str, n: int) -> App:
+    """Explore with its frames ready, and the mouse down on the thumb."""
+    app = App(context.new_page(), address)
+    app.page.set_default_timeout(_PATIENCE)
+    app.open(v=2, n=n, n_knots=FIRST_COUNT).frames_ready()
+    app.page.mouse.move(*app.thumb("knots-0", FIRST_COUNT))
+    app.page.mouse.down()
+    return app
+
+
+def drag(app: App, count: int) -> float:
+    """Milliseconds from the pointer's move to the redrawn fit."""
+    place = app.thumb("knots-0", count)
+    app.page.evaluate(_WATCH, "pointermove")
+    app.page.mouse.move(*place)
+    return _redrawn(app.page)
+
+
+def _redrawn(page: Page) -> float:
     elapsed = page.evaluate("window.redrawn")
-    page.wait_for_timeout(rest)
+    page.wait_for_timeout(300)
     return float(elapsed)
+
+
+def visits(context: BrowserContext, apps: dict[str, str]) -> None:
+    """Each visit is to a new sample, so that nothing is cached. The first one warms the server and the browser."""
+    queries = [f"v=1&sample_seed={seed}" for seed in range(1, VISITS + 2)]
+    times = [[visit(context, address, query, name == "Explore") for name, address in apps.items()] for query in queries]
+    print("| 1,000 rows | first paint, ms | then all frames, ms |\n|---|--:|--:|")
+    for name, (painted, ready) in zip(apps, np.median(times[1:], axis=0), strict=True):
+        print(f"| {name} | {painted:.0f} | {f'{ready:.0f}' if name == 'Explore' else ''} |")
+
+
+def moves(context: BrowserContext, address: str, bare_address: str) -> None:
+    bare = context.new_page()
+    first_paint(bare, bare_address)
+    held = {f"Explore, {n:,} rows": grab(context, address, n) for n in (1000, 1_000_000)}
+    counts = range(FIRST_COUNT + 1, FIRST_COUNT + 1 + MOVES)
+    medians = np.median([[press(bare), *(drag(app, count) for app in held.values())] for count in counts], axis=0)
+    print("\n| page | median move, ms | ratio to the bare chart |\n|---|--:|--:|")
+    for name, median in zip(["bare chart", *held], medians, strict=True):
+        print(f"| {name} | {median:.0f} | {median / medians[0]:.2f} |")
 
 
 def main() -> None:
     bare_command = [sys.executable, "-m", "streamlit", "run", str(Path(__file__).with_name("bare_chart.py"))]
-    with serve() as (app, _), serve(bare_command) as (bare, _), sync_playwright() as playwright:
-        browser = launch(playwright)
-        urls = {"bare chart": bare, "n = 1,000": f"{app}/?n_knots=3", "n = 1,000,000": f"{app}/?n_knots=3&n=1000000"}
-        pages = {name: visit(browser, url) for name, url in urls.items()}
-        medians = np.median([[press(page, rest=250) for page in pages.values()] for _ in range(PRESSES)], axis=0)
-    print("| page | median, ms | ratio to the bare chart |\n|---|---|---|")
-    for name, median in zip(pages, medians, strict=True):
-        print(f"| {name} | {median:.0f} | {median / medians[0]:.2f} |")
+    with ExitStack() as stack:
+        apps = {"Explore": stack.enter_context(serve())[0]}
+        for folder in sys.argv[1:]:
+            apps[folder] = stack.enter_context(serve(cwd=folder, env=os.environ | {"PYTHONPATH": folder}))[0]
+        bare, _ = stack.enter_context(serve(bare_command))
+        context = launch(stack.enter_context(sync_playwright())).new_context(viewport={"width": 1440, "height": 900})
+        visits(context, apps)
+        moves(context, apps["Explore"], bare)
 
 
 if __name__ == "__main__":
