@@ -17,8 +17,6 @@ from lsviz.ui.session.session import current
 from lsviz.ui.widgets import progress, text
 from lsviz.ui.widgets.chart import chart
 
-WIDTHS = [1.7, 1]
-
 session = current()
 headline = st.container(key="headline")
 fit_sliders.draw(session, explore_panel.frames(session))
@@ -30,20 +28,19 @@ with headline:
     text.headline(session.headline(fit))
     text.caption(display.hint(session))
 
-left, right = st.container(key="pair").columns(WIDTHS)
 if profiler:
-    with left:
+    with st.container(key="profiler"):
         profiler.draw_top(session, charts[profiler.kind], height)
-    profiler.draw_slices(session, charts["slices"], 270)
+        profiler.draw_slices(session, charts["slices"], 280)
+        beside = st.container()
     figures = {"Fit": charts[profiler.kind], "Slices": charts["slices"]}
-else:
+left, right = st.container(key="pair").columns([1.7, 1])
+if not profiler:
     with left:
         figures = {"Fit": chart("fit", charts["fit"], fit.description, height, session.zoom_key, shrink=True)}
-with right, progress.asking("imse"):
+with beside if profiler else right, progress.asking("imse"):
     figures["Estimated IMSE"] = imse_panel.draw(session, height, display.asymptotic, display.rules)
 
-if profiler:
-    left, right = st.container(key="pair-below").columns(WIDTHS)
 with right:
     imse_panel.draw_controls()
 with left:

@@ -37,7 +37,9 @@ def imse_figure(
     floor = low / 10  # zero has no logarithm: the line leaves the chart instead of breaking
     traces = [
         line("Variance", k, np.maximum(variance, floor), theme.VARIANCE, hoverinfo="skip"),
-        line("Bias²", k, np.maximum(bias2, floor), theme.BIAS, hoverinfo="skip"),
+        line(
+            "Bias²" if np.any(bias2 > low) else "Bias² ≈ 0", k, np.maximum(bias2, floor), theme.BIAS, hoverinfo="skip"
+        ),
         line("IMSE", k, imse, theme.FIT, 3, hovertemplate=hover, customdata=np.column_stack([variance, bias2])),
     ]
     if len(k) <= _FEW_COUNTS:

@@ -24,8 +24,8 @@ AWAY = VARIANCE  # where a band excludes zero
 GROUPS = (FIT, BIAS, VARIANCE, CORRECTED, "#56b4e9", "#8c6d4f", "#d55e00")
 HEIGHTS = "Viridis"  # the colour scale for a surface's height
 MARGIN = {"l": 58, "r": 12, "t": 34, "b": 48}
-BAND_OPACITY = 0.24
-EDGE_OPACITY = 0.7  # of a band's outline, which keeps it plain on a dark background
+BAND_OPACITY = 0.27
+EDGE_OPACITY = 0.85  # of a band's outline, which keeps it plain on a dark background
 
 
 def tint(colour: str, opacity: float) -> str:
