@@ -11,7 +11,7 @@ from lsviz.engine.estimation.model import shortfall
 from lsviz.engine.estimation.problem import Problem
 from lsviz.engine.inference.grid import mesh
 from lsviz.engine.inference.lack_of_fit import LEVEL, Trial, against_halved, f_test, misfit, trial_of
-from lsviz.engine.selection.close_up import misses_narrow_feature
+from lsviz.engine.selection.close_up import largest_correction, misses_narrow_feature
 from lsviz.engine.selection.rot_dpi import direct_plug_in, most_knots, rule_of_thumb
 from lsviz.engine.sums.tiles import Tiles
 
@@ -21,6 +21,8 @@ _ROOMY = 50  # with so many rows in a cell, a spare knot widens the band little
 # The level of each round's test. The first is strict, since a false alarm refines just where the noise misleads most.
 # After it a feature is known to be there, and the risk is in stopping while part of it remains.
 _LEVELS = (0.025, 0.2, 0.2)
+_PLAIN_CORRECTION = 1.5  # noise alone gives about 0.8, and from here on the bias that is left costs coverage
+_READABLE = 40  # knots: beyond this, refining follows ripples that no reader wants, and a note offers more
 _QUICK_FUNCTIONS = 512  # with three covariates, more than this waits for 20 rows to each function
 
 
@@ -38,12 +40,16 @@ def _count(problem: Problem, for_band: bool) -> int:
     core = problem.without_far_rows()
     trial, most = trial_of(core.sample), _most(core)
     plug_in = direct_plug_in(core, min(rule_of_thumb(core), most))
-    wanted = min(_undersmoothed(core, plug_in) if for_band else plug_in, most)
+    by_evidence = for_band and _is_balanced_quadratic(core)
+    wanted = min(_undersmoothed(core, plug_in) if for_band and not by_evidence else plug_in, most)
     if core.dyadic:
         n_knots = core.allowed(wanted)
     else:
         start = wanted if core.sample.d == 1 else _within(core, wanted, 4 * sqrt(core.sample.n))
         n_knots = _climbed(core, trial, start, min(max(wanted, start + 1), most))
+    if by_evidence:
+        most = min(most, max(_READABLE, n_knots + 1))
+        n_knots = _settled(core, trial, n_knots, most)
     n_knots = _refined(core, trial, n_knots, most, for_band)
     return lowered(problem, n_knots + max(map(len, problem.placement.fences)))
 
@@ -55,6 +61,21 @@ def _undersmoothed(problem: Problem, n_knots: int) -> int:
     if any(problem.deriv):
         return grown(problem, n_knots, 4 / 3)
     return n_knots + (problem.sample.d == 1 and problem.sample.n >= _ROOMY * (n_knots + 1))
+
+
+def _is_balanced_quadratic(problem: Problem) -> bool:
+    """Such a spline and the cubic on its knots span nearly the same curves, so noise alone hardly parts their fits."""
+    options = problem.options
+    plain_spline = options.basis == "spline" and options.smoothness in (None, 1) and problem.deriv == (0,)
+    return plain_spline and problem.order == 3 and options.placement == "balanced"
+
+
+def _settled(problem: Problem, trial: Trial, start: int, most: int) -> int:
+    """Spare knots only if the rows ask: up to twice the cells while some correction stands out, then one more."""
+    n_knots, most = start, min(grown(problem, start, 2), most - 1)
+    while n_knots < most and largest_correction(problem, problem.partition(n_knots), trial) > _PLAIN_CORRECTION:
+        n_knots = min(grown(problem, n_knots, 1.08), most)
+    return n_knots + (n_knots > start)
 
 
 def _climbed(problem: Problem, trial: Trial, start: int, stop: int) -> int:

@@ -1,7 +1,8 @@
-"""A lack-of-fit test on one cell. A narrow feature is lost among the many directions of the test on all of them."""
+"""Looking at one cell at a time, since a narrow feature is lost among the many directions of a test on all of them."""
 
 import numpy as np
 
+from lsviz.engine.arrays import Floats
 from lsviz.engine.bases.partition import Cuts, Partition, even_knots
 from lsviz.engine.estimation.linear_form import least_squares
 from lsviz.engine.estimation.problem import Problem
@@ -17,11 +18,12 @@ def misses_narrow_feature(problem: Problem, partition: Partition, trial: Trial) 
     """Whether the order m + 1 fit clearly gains from cutting its most suspect cell in three. For one covariate.
 
     Both tests must say so: the F test errs where that cell is noisier than the rest, and the robust one where a share
-    or a count has no events in it.
+    or a count has no events in it. Choosing the cell leaves their level about as it is, since they look only in
+    directions that the fits behind that choice lack.
     """
     if problem.sample.d > 1 or problem.dyadic:
         return False
-    (cuts,), cell = partition.axes, _most_corrected(problem, partition, trial.rows)
+    (cuts,), cell = partition.axes, int(np.argmax(_corrections(problem, partition, trial.rows)))
     finer = Partition((Cuts.at([*cuts.knots, *even_knots(2, cuts.edges[cell : cell + 2])], cuts.ends),))
     if f_test(misfit(problem, finer, trial), misfit(problem, partition, trial), problem.sample.n) >= _LEVEL:
         return False
@@ -29,16 +31,22 @@ def misses_narrow_feature(problem: Problem, partition: Partition, trial: Trial) 
     return bool(trial.whitening) or score_test(trial.rows, bases[0], bases[1], problem.sample.rounding) < _LEVEL
 
 
-def _most_corrected(problem: Problem, partition: Partition, rows: Rows) -> int:
-    """The cell where the fits of order m and m + 1 differ most, for its noise.
+def largest_correction(problem: Problem, partition: Partition, trial: Trial) -> float:
+    """The most that the fits of order m and m + 1 differ in one cell, in standard deviations of one coefficient."""
+    rows = trial.rows
+    effect = 1.0 if rows.sampling is None else np.average(rows.sampling, weights=rows.weights)
+    if trial.whitening:
+        effect *= trial.whitening.inflation(problem.basis(partition))
+    return float(np.sqrt(_corrections(problem, partition, rows).max() / effect))
 
-    The choice leaves the test's level about as it is, since the test looks only in directions that both fits lack.
-    """
+
+def _corrections(problem: Problem, partition: Partition, rows: Rows) -> Floats:
+    """Each cell's sum of squares between those two fits, over its noise variance, or the sample's if greater."""
     bases = [problem.family(partition, problem.order + step) for step in (0, 1)]
     tiles, n = Tiles(rows.x, bases, rows.weights), len(rows.y)
     plain, higher = (combination(basis, tiles, least_squares(basis, tiles, rows.y).coefficients, n) for basis in bases)
     cells, weights = partition.locate(rows.x), np.ones(n) if rows.weights is None else rows.weights
     squares = (rows.y - higher) ** 2 + (0 if rows.spread is None else rows.spread)
     mass, noise, change = (np.bincount(cells, weights * values) for values in (1, squares, (higher - plain) ** 2))
-    floor = max(noise.sum() / mass.sum(), problem.sample.rounding**2)
-    return int(np.argmax(change / np.maximum(noise / np.where(mass > 0, mass, 1), floor)))
+    floor = max(noise.sum() / mass.sum(), (100 * problem.sample.rounding) ** 2 * mass.sum())
+    return change / np.maximum(noise / np.where(mass > 0, mass, 1), floor)
