@@ -11,7 +11,7 @@ def window_mean(x, values, rows):
     return np.clip(np.minimum(rank + 1, start + rows) - np.maximum(rank, start), 0, 1) @ values / rows
 
 
-def noise_variance(x, squares):
+def noise_variance(x, squares, rows=40):
     z = np.arcsinh((x - np.median(x)) / stats.iqr(x))
     floored = np.maximum(squares, 1e-4 * squares.mean())
 
@@ -21,13 +21,13 @@ def noise_variance(x, squares):
 
     line = optimize.fsolve(equations, [np.log(squares.mean()), 0])
     trend = np.exp(line[0] + line[1] * z)
-    return trend * window_mean(x, squares / trend, 40)
+    return trend * window_mean(x, squares / trend, rows)
 
 
 def lean(x, y, estimator, kind):
     if kind == "shares":
         return 1 - 2 * np.clip(y - estimator.residuals, 0, 1)
-    scale = np.sqrt(window_mean(x, estimator.squares, max(80, len(x) / 8)))
+    scale = np.sqrt(noise_variance(x, estimator.squares, max(80, len(x) / 8)))
     u = np.sign(estimator.residuals) * np.sqrt(estimator.squares) / scale
     g = np.mean(u**3)
     g *= max(0, 1 - np.var(u**3 - 3 * u) / len(u) / g**2)
@@ -41,6 +41,8 @@ def limits(x, y, estimator, points, normal, kind, deriv=None):
     moderated = (nu * (w**2 @ estimator.squares) + 8 * (w**2 @ variance)) / (nu + 8)
     student = stats.t.isf(stats.norm.sf(normal), np.minimum(nu + 8, np.maximum(left.sum(), nu))) * np.sqrt(moderated)
     terms = 0.75 * normal**2 * w**3 * lean(x, y, estimator, kind) / np.sum(w**2, axis=1, keepdims=True)
+    if kind == "continuous":
+        terms *= 4 / 3 * np.sqrt(nu / (nu + 8))[:, None]
     possible = {"shares": (0, 1), "counts": (0, np.inf)}.get(None if deriv else kind, (-np.inf, np.inf))
     found = []
     for side in (-1, 1):

@@ -44,3 +44,25 @@ def test_far_rows_get_a_cell_of_their_own():
 def test_the_knots_move_with_the_units():
     x = np.random.default_rng(1).lognormal(0, 1, 400)
     np.testing.assert_allclose(knots(7 - 3 * x, 6), 7 - 3 * knots(x, 6)[::-1])
+
+
+def counts(x, y):
+    return [lsviz.select_knots(x, y, rule, order=3, placement="balanced").n_knots for rule in ("dpi", "auto")]
+
+
+def test_a_quadratic_gets_spare_knots_for_a_sharp_bump_and_none_for_a_smooth_wave():
+    spare = {"model1": [], "model3": []}
+    for process, found in spare.items():
+        for seed in range(9):
+            table = lsviz.Simulation(process, seed=seed).draw()
+            found.append(np.diff(counts(table.x, table.y))[0])
+    assert np.median(spare["model1"]) == 0
+    assert np.median(spare["model3"]) >= 4
+
+
+def test_endless_detail_leaves_a_readable_count_and_a_note():
+    rng = np.random.default_rng(0)
+    x = rng.random(5000)
+    result = lsviz.fit(x, (x > 0.43) + 0.02 * rng.standard_normal(5000), order=3, placement="balanced", draws=100)
+    assert result.n_knots == 40
+    assert "more_knots" in [note.doubt for note in result.notes]

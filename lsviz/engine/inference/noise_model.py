@@ -16,6 +16,7 @@ from lsviz.engine.inputs.sample import Sample
 _PRIOR_FREEDOM = 8  # what the model counts for, beside the robust variance's own degrees of freedom
 _NEAR = 40  # rows that give the level of the noise about its trend
 _WIDE = (80, 1 / 8)  # the least number and share of the rows that give its scale for the skew
+_UNSEEN_TAIL = 4 / 3  # a sample understates the skew of a long tail: by half, for lognormal noise in 1,000 rows
 _FAINTEST = 1e-4  # of the mean square: a stretch without scatter can't bend the trend any further
 
 
@@ -31,7 +32,7 @@ class NoiseModel:
         variance, thinned = self._variance, self._variance.thinned
         sums = row_sums(variance.form, variance.sample, thinned, terms, self._rows)
         inverse, prior, unseen, doubt = self._reliability(terms, sums)
-        moderated, together = robust, np.ones_like(robust)
+        moderated, skew_factor = robust, np.ones_like(robust)
         if prior is not None:
             inverse = np.minimum(inverse, 0.5)
             own_share = 1 / (1 + _PRIOR_FREEDOM * inverse)
@@ -40,8 +41,10 @@ class NoiseModel:
             residual_freedom = max(thinned.stands_for @ (1 - np.clip(thinned.leverage, 0, 1)), 2)
             inverse = np.maximum(inverse * own_share, np.minimum(1 / residual_freedom, inverse)) + doubt
             # Rows that move together act as fewer and heavier rows, whose sum is more skewed by as much.
-            np.divide(prior, sums.variance, out=together, where=(prior > sums.variance) & (sums.variance > 0))
-        skew, gross = together * sums.skew, together * sums.gross_skew
+            np.divide(prior, sums.variance, out=skew_factor, where=(prior > sums.variance) & (sums.variance > 0))
+            if self._outcome == ANY:  # skew misleads through the residuals, which now count for less
+                skew_factor *= _UNSEEN_TAIL * np.sqrt(own_share)
+        skew, gross = skew_factor * sums.skew, skew_factor * sums.gross_skew
         below, above = np.zeros((2, len(skew))) if self._outcome == ANY else ((gross - skew) / 2, (gross + skew) / 2)
         return Part(robust, moderated, unseen, inverse, skew, below, above)
 
@@ -80,7 +83,7 @@ def _from_residuals(sample: Sample, thinned: Thinned) -> RowNoise:
     z = np.array([_evened(x, values) for x, values in zip(sample.x[:, thinned.rows], sample.sorted_x, strict=True)])
     faintest = _FAINTEST * np.average(squares, weights=used)
     trend = log_linear_trend(z, np.maximum(squares, faintest), used)
-    scale = np.sqrt(nearby_mean(z, squares, used, max(_WIDE[0], _WIDE[1] * len(squares))))
+    scale = np.sqrt(trend * nearby_mean(z, squares / trend, used, max(_WIDE[0], _WIDE[1] * len(squares))))
     standardised = np.copysign(np.sqrt(squares), thinned.residual) / np.maximum(scale, 100 * sample.rounding)
     variance = trend * nearby_mean(z, squares / trend, used, _NEAR)
     if sample.weights is None:
