@@ -1,6 +1,6 @@
-"""How close the estimated IMSE curve is to the true one, and how often the contrast test rejects a true null.
+"""How close the IMSE curve and the knot scores are to the truth, and how often the contrast test rejects a true null.
 
-python -m benchmarks.accuracy [--part imse contrast] [--samples 100] [--seed 1]
+python -m benchmarks.accuracy [--part imse features contrast] [--samples 100] [--seed 1]
 """
 
 import argparse
@@ -12,11 +12,13 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import lsviz
+from lsviz.data.processes import PROCESSES
 from lsviz.data.simulated import Simulation
-from lsviz.engine.arrays import Floats
+from lsviz.engine.arrays import Deriv, Floats
 from lsviz.engine.estimation.problem import Problem
+from lsviz.engine.inputs.keywords import BasisName
 from lsviz.engine.inputs.sample import make_sample
-from lsviz.engine.selection.imse import true_scorer
+from lsviz.engine.selection.imse import Mean, true_scorer
 
 SEED = 2021
 COUNTS = range(26)
@@ -33,6 +35,28 @@ class Null(NamedTuple):
 
 
 NULLS = (Null("model1", 200), Null("model1", 1000), Null("model2", 1000, 0.25, 2.0), Null("model3", 1000))
+
+
+class Feature(NamedTuple):
+    """A jump or a kink at 0.43, in noise of standard deviation 0.5. One of so many even knots moves onto it."""
+
+    name: str
+    mean: Mean
+    basis: BasisName
+    n_knots: int
+
+
+def _kink(x: Floats, deriv: Deriv) -> Floats:
+    return 4 * np.abs(x[0] - 0.43)
+
+
+FEATURES = (
+    Feature("jump", PROCESSES["jump"].mean, "piecewise", 8),
+    Feature("jump", PROCESSES["jump"].mean, "piecewise", 3),
+    Feature("kink", _kink, "spline", 1),
+    Feature("kink", _kink, "spline", 2),
+    Feature("kink", _kink, "spline", 3),
+)
 
 
 def imse_errors(simulation: Simulation, rng: np.random.Generator) -> tuple[Floats, float, float]:
@@ -60,6 +84,30 @@ def imse_table(samples: int, seed: int) -> Iterator[str]:
         yield f"| {number} | {samples:,} | {median:.1%} | {high:.1%} | {ratio} | {automatic.mean():.2f} | {met} |"
 
 
+def feature_ratios(feature: Feature, rng: np.random.Generator) -> tuple[float, float]:
+    """The IMSE with the knot on the feature over that of even knots: estimated, and true."""
+    x, even = rng.random(1000), np.arange(1, feature.n_knots + 1) / (feature.n_knots + 1)
+    y = feature.mean(x[None], (0,)) + 0.5 * rng.standard_normal(len(x))
+    moved = np.where(np.arange(len(even)) == np.abs(even - 0.43).argmin(), 0.43, even)
+    estimated = lsviz.score_knots(x, y, [moved, even], basis=feature.basis).imse
+    problem = Problem(make_sample(x, y), lsviz.Options(basis=feature.basis))
+    scorer = true_scorer(problem, feature.mean, lambda x: np.full(x.shape[1], 0.5))
+    true = [scorer.score(problem.partition_at([knots.tolist()])).imse for knots in (moved, even)]
+    return estimated[0] / estimated[1], true[0] / true[1]
+
+
+def feature_table(samples: int, seed: int) -> Iterator[str]:
+    yield "| feature | basis | knots | samples | knot on the feature wins, % | true ratio | estimated ratio |"
+    yield "|---|---|--:|--:|--:|--:|--:|"
+    for number, feature in enumerate(FEATURES):
+        ratios = np.array(
+            [feature_ratios(feature, np.random.default_rng([seed, 20 + number, i])) for i in range(samples)]
+        )
+        estimated, true = np.median(ratios, axis=0)
+        found = f"{100 * np.mean(ratios[:, 0] < 1):.1f} | {true:.2f} | {estimated:.2f}"
+        yield f"| {feature.name} | `{feature.basis}` | {feature.n_knots} | {samples:,} | {found} |"
+
+
 def rejects(null: Null, rng: np.random.Generator) -> bool:
     x, second = rng.random(null.n), rng.random(null.n) < null.share
     y = Simulation(null.process).mean(x[None]) + np.where(second, null.noise, 1) * rng.standard_normal(null.n)
@@ -80,7 +128,8 @@ def _verdict(met: bool | np.bool_) -> str:
     return "yes" if met else "**no**"
 
 
-PARTS = {"imse": (imse_table, 1000), "contrast": (contrast_table, 2000)}  # each with its usual number of samples
+# Each with its usual number of samples.
+PARTS = {"imse": (imse_table, 1000), "features": (feature_table, 200), "contrast": (contrast_table, 500)}
 
 
 def main() -> None:
