@@ -1,7 +1,5 @@
 """The Bias page, the Coverage lab and the lessons, against the library's own numbers."""
 
-from urllib.parse import parse_qsl, urlsplit
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,12 +8,11 @@ from playwright.sync_api import expect
 import lsviz
 from lsviz.data.simulated import Simulation
 from lsviz.engine.inputs.options import Options
-from lsviz.settings.stored import from_link
 from lsviz.study.convergence import RateStudy, tabulate
 from lsviz.study.runner import run
 from lsviz.ui.teaching.learn.lessons import lessons
 
-FEW = {f"page.{name}_samples": 20 for name in ("bands", "compare", "knots", "rates", "table1")}
+FEW = {f"page.{name}_samples": 20 for name in ("bands", "compare", "related", "knots", "rates", "table1")}
 SMALL = {"n": 200, "draws": 200}
 
 
@@ -106,6 +103,12 @@ def test_the_lab_plots_what_simulate_returns(app):
     expected = lsviz.simulate("model3", compare="procedures", **settings).summary()
     assert finished(app).values("width", "Width", "x") == pytest.approx(expected.band_width)
 
+    switch(app, "Related rows", "lab", "pile-2")
+    related = lsviz.simulate(compare="dependence", dependence="clustered", **settings).samples
+    missed = (~related.band_covers).groupby(related.method, sort=False).sum()
+    assert [len(app.values(f"pile-{number}", "Where they miss")) for number in (1, 2)] == list(missed)
+    assert missed.iloc[0] > 2 * missed.iloc[1]
+
     switch(app, "Knots", "lab", "knots-width")
     assert app.values("knots-coverage", "Least squares")[2] == pytest.approx(summary.band_coverage)
     assert app.values("knots-width", "Least squares")[2] == pytest.approx(summary.band_width)
@@ -138,22 +141,47 @@ def test_a_run_fills_in_stops_and_goes_on(app):
         return done
 
     app.page.goto(f"{app.address}/coverage-lab?page.bands_samples=5000&n=10000&n_knots=3&draws=20000")
+    app.shows("so they wait for the button").button("Start").click()
     first = stop_after_more_samples()
     app.button("Continue").click()
     assert 0 < first < stop_after_more_samples()
 
 
-def test_a_lesson_hides_its_answer_opens_its_view_and_is_remembered(app):
-    stop = lessons()["correction"].stops[0]
-    app.open("learn", **{"page.lesson": "correction"})
-    answer = app.page.get_by_text("falls short at any sample size")
+def test_a_lesson_follows_the_hand_keeps_its_steps_and_gives_the_app_back(app):
+    lesson = lessons()["splines"]
+    rows = lesson.steps[0].view().simulation.draw()
+    app.page.set_viewport_size({"width": 1024, "height": 768})
+    app.open("learn", v=2, source="example", order=4).frames_ready()
+    expect(app.page).to_have_title("Learn · lsviz")
+    expect(app.page.get_by_test_id("stSidebar")).to_have_count(0)
+
+    app.page.mouse.move(*app.thumb("knots-0", 9))
+    app.page.mouse.down()
+    app.page.mouse.move(*app.thumb("knots-0", 4), steps=5)
+    expect(app.page.locator(".lsviz-headline")).to_contain_text("with 4 knots")
+    app.page.mouse.up()
+    x, plotted = curve(app.settle(), "lesson", "Fit")
+    assert plotted == pytest.approx(lsviz.fit(rows.x, rows.y, n_knots=4, placement="even").predict(x).estimate)
+
+    for number in (2, 3):
+        app.button("Next").click()
+        app.shows(f"Step {number} of 3")
+    for part in (app.page.get_by_text("To see how y depends on x"), app.chart("lesson"), app.button("Next")):
+        expect(part).to_be_in_viewport(ratio=1)
+    answer = app.page.get_by_text("each meeting removes one coefficient")
     expect(answer).to_be_hidden()
     app.page.get_by_text("Show the answer").click()
     expect(answer).to_be_visible()
-    app.button(stop.label).click()
-    app.chart("estimators-1").wait_for()
-    link = urlsplit(app.shows(stop.task).page.url)
-    assert link.path == "/bias"
-    assert from_link(dict(parse_qsl(link.query)))[0] == stop.view.with_page("lesson", "correction")
-    app.go_to("Learn")
-    expect(app.button(stop.label)).to_be_visible()
+
+    app.button(lesson.stops[0].label).click()
+    app.chart("fit").wait_for()
+    app.shows(lesson.stops[0].task).button("Back to the lesson").click()
+    app.shows("Step 3 of 3").go_to("Explore")
+    app.shows("Cubic spline").shows("food_expenditure")
+
+
+def test_a_click_on_the_tally_opens_that_sample(app):
+    app.open("learn", **{"page.lesson": "correction"}).chart("tally").wait_for()
+    with app.redraw("lesson"):
+        app.click("tally", app.values("tally", "missed", "x")[-1])
+    assert np.isfinite(app.shows("band misses the true curve").values("lesson", "Missed")).any()
