@@ -22,6 +22,7 @@ from lsviz.ui.widgets import controls, text
 from lsviz.ui.widgets.chart import chart
 
 _ABOUT = "Each correction estimates the bias with a basis of higher order, and counts that estimate's noise."
+_SAMPLES = 150  # few enough to start without asking
 _HARD = "model3"  # on the default process the two procedures nearly agree, so the view opens on this one
 
 
@@ -33,7 +34,7 @@ def draw_corrections(session: Session) -> None:
         chosen = setting(session, ("order",) if optimal else ("order", "knots"))
     with bar:
         dependence_switch(session)
-        samples = monitor.sample_count("compare", 200)
+        samples = monitor.sample_count("compare", _SAMPLES)
     method, about = chosen.method, _ABOUT
     if optimal:
         best = optimal_knots(chosen.preview, chosen.simulation)
@@ -48,7 +49,7 @@ def draw_procedures(session: Session) -> None:
     with (bar := row()):
         chosen = replace(chosen, simulation=_process(chosen.simulation))
         dependence_switch(session)
-        samples = monitor.sample_count("compare", 200)
+        samples = monitor.sample_count("compare", _SAMPLES)
     methods = procedures(chosen.method, chosen.simulation)
     about = (
         "The paper's procedure is the last row of its Table 1: evenly spaced knots, counted by its plug-in rule. Our "

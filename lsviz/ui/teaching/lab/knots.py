@@ -20,7 +20,7 @@ def draw(session: Session) -> None:
     chosen = setting(session, ("order",))
     with (bar := row()):
         dependence_switch(session)
-        samples = monitor.sample_count("knots", 50)
+        samples = monitor.sample_count("knots", 40)
     study = chosen.study(knot_counts(chosen.method, chosen.simulation))
     conduct(study, samples, bar, partial(_show, optimal_knots(chosen.preview, chosen.simulation)))
 

@@ -21,7 +21,7 @@ _COUNTS = (20, 50, 100, 200, 500, 1000, 2000, 5000)
 
 
 def sample_count(name: str, default: int) -> int:
-    labels = {count: f"{count:,} samples" for count in _COUNTS}
+    labels = {count: f"{count:,} samples" for count in sorted({*_COUNTS, default})}
     settings = {"default": default, "label_visibility": "collapsed", "width": 150}
     return controls.pick(f"{name}_samples", "Number of samples", labels, st.selectbox, **settings)
 
