@@ -46,7 +46,7 @@ class _Presentable(Result):
         font_size: float = 8,
         title: str = "",
         x_label: str | None = None,
-        y_label: str | None = None,
+        y_label: str | Mapping[str, str] | None = None,
         legend: bool = True,
         grey: bool = False,
         along: str | int = 0,
@@ -68,7 +68,8 @@ class _Presentable(Result):
         font_size : float
             In points. Lines and dots grow with it.
         title, x_label, y_label : str, optional
-            Drawn as typed. The labels are by default the columns' names.
+            Drawn as typed. The labels are by default the columns' names. ``y_label`` also takes one for each panel,
+            as in {'slope': 'Return'}.
         legend, grey : bool
             Whether there is a legend, and whether the figure is in greyscale.
         along : str or int

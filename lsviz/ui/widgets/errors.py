@@ -45,7 +45,7 @@ def explained(session: Session) -> Iterator[None]:
         text.info(str(need))
         _offer(need.offers)
     except NoUploadError as error:
-        text.info(f"{error} CSV, Excel, Parquet and Stata files all work, and nothing is written to disk.")
+        text.info(f"{error} CSV, Excel, Stata, SPSS, R and many other files work, and nothing is written to disk.")
     except InputError as error:
         _explain(error, session)
     except Exception:
