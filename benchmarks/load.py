@@ -57,28 +57,28 @@ def go_ahead(tab: Tab) -> Tab:
 def memory() -> None:
     """Every view is new, so that the cache fills and turns over."""
 
-    def small_fit(tab: Tab, step: int) -> None:
-        tab.open(f"v=2&n=200000&sample_seed={step // 2}&n_knots={step % 25}")
+    def small_fit(tab: Tab, step: int) -> bool:
+        return tab.open(f"v=2&n=200000&sample_seed={step}&n_knots={step % 25}").n_knots == step % 25
 
-    def large_fit(tab: Tab, step: int) -> None:
-        go_ahead(tab.open(f"v=2&n=20000&draws=100&small_sample=false&n_knots={2000 + step}"))
+    def large_fit(tab: Tab, step: int) -> bool:
+        query = f"v=2&n=20000&draws=100&small_sample=false&n_knots={2000 + step}"
+        return go_ahead(tab.open(query)).n_knots == 2000 + step
 
-    def upload(tab: Tab, step: int) -> None:
-        table = lsviz.Simulation("model1", 1_000_000, seed=step).draw()
-        go_ahead(tab.open("v=2&source=upload").upload(f"{step}.parquet", table.to_parquet()))
+    def upload(tab: Tab, step: int) -> bool:
+        table = lsviz.Simulation("model1", 1_000_000 + step, seed=step).draw()
+        return f"{len(table):,}" in go_ahead(tab.open("v=2&source=upload").upload("t.parquet", table.to_parquet())).text
 
-    work: dict[str, tuple[int, Callable[[Tab, int], None]]] = {
-        "fits of 200,000 rows": (320, small_fit),
+    work: dict[str, tuple[int, Callable[[Tab, int], bool]]] = {
+        "fits of 200,000 rows": (240, small_fit),
         "fits with 2,000 knots": (8, large_fit),
-        "uploads of a million rows": (20, upload),
+        "uploads of a million rows": (12, upload),
     }
     print("| server memory, MB | at first | after 1/4 | 1/2 | 3/4 | all | failures |\n|---|---|---|---|---|---|---|")
     for name, (steps, act) in work.items():
         with server() as (address, process), Tab(address) as tab:
             sizes, failures = [process.memory_info().rss], 0
             for step in range(1, steps + 1):
-                act(tab, step)
-                failures += not tab.shows_a_fit
+                failures += not (act(tab, step) and tab.shows_a_fit)
                 if step % (steps // 4) == 0:
                     sizes.append(process.memory_info().rss)
         print(f"| {steps:,} {name} | {' | '.join(f'{size / 2**20:,.0f}' for size in sizes)} | {failures} |")
@@ -101,7 +101,7 @@ def visitor(address: str, number: int) -> list[tuple[float, bool]]:
             time.sleep(rng.uniform(2, 6))
             start = time.perf_counter()
             tab.open(f"{query}&n_knots={n_knots}")
-            results.append((1000 * (time.perf_counter() - start), tab.shows_a_fit))
+            results.append((1000 * (time.perf_counter() - start), tab.shows_a_fit and tab.n_knots == n_knots))
         done.set()
         fetching.result()
     return results

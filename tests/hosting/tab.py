@@ -3,7 +3,6 @@
 import json
 import time
 from http.cookiejar import CookieJar
-from itertools import count
 from urllib.request import HTTPCookieProcessor, ProxyHandler, Request, build_opener
 
 from streamlit.proto.BackMsg_pb2 import BackMsg
@@ -20,7 +19,7 @@ class Tab:
     def __init__(self, address, page=""):
         self.address, self.page = address, page
         self.session, self.query, self.elements = "", "", []
-        self._cookies, self._steps, self._files, self._timers, self._frames = CookieJar(), count(), [], {}, set()
+        self._cookies, self._files, self._timers, self._frames = CookieJar(), [], {}, set()
         self._http = build_opener(ProxyHandler({}), HTTPCookieProcessor(self._cookies))
         self._http.open(f"{address}/_stcore/health").close()
         self.connect()
@@ -41,8 +40,8 @@ class Tab:
         self._socket.close()
 
     def open(self, query):
-        """Follow a link within the same visit."""
-        return self.send(query=f"{query}&back={next(self._steps)}").finish()
+        """Go to a view within the same visit, as Back and Forward do."""
+        return self.send(query=query).finish()
 
     def press(self, label):
         """Returns at once: follow it with ``finish`` or ``until``."""
@@ -52,6 +51,7 @@ class Tab:
         request = BackMsg()
         run = request.rerun_script
         run.query_string, run.page_name = self.query if query is None else query, self.page
+        run.is_history_navigation = query is not None
         run.fragment_id, run.is_auto_rerun = fragment, bool(fragment)
         run.widget_states.widgets.extend([*self._files, *widgets])
         self._socket.send(request.SerializeToString())
@@ -126,6 +126,10 @@ class Tab:
     @property
     def shows_a_fit(self):
         return bool(self.component("chart-fit")) and not self.of_kind("exception") and 'lsviz-error"' not in self.text
+
+    @property
+    def n_knots(self):
+        return next(each["value"] for each in self.component("sliders")["sliders"] if each["key"] == "knots-0")
 
     def _read(self):
         reply = ForwardMsg.FromString(self._socket.recv(timeout=PATIENCE, decode=False))

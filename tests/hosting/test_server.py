@@ -60,6 +60,7 @@ def test_one_server_asks_stops_keeps_uploads_and_obeys_its_deployer(server):
 
     with Tab(address) as tab:
         tab.open("v=2&source=upload").upload("t.csv", lsviz.Simulation(n=100).draw().to_csv(index=False).encode())
+        assert tab.open("v=2&source=upload&n_knots=9").n_knots == 9
         assert tab.shows_a_fit
         assert 7 in [uploader.max_upload_size_mb for uploader in tab.of_kind("file_uploader")]
         tab.close()
