@@ -7,8 +7,9 @@ from string import Template
 
 from plotly.offline import get_plotlyjs
 
+from lsviz.engine.results.contrast import Contrast
 from lsviz.engine.results.describe import BANDS, CORRECTIONS
-from lsviz.engine.results.result import Result
+from lsviz.engine.results.result import Fit, Result
 from lsviz.engine.words import listing
 from lsviz.paths import ASSETS
 from lsviz.plots.curve import captions
@@ -99,7 +100,7 @@ def _knots(view: View) -> Iterator[str]:
 
 
 def _controls(result: Result) -> str:
-    if (table := result.controls).empty:  # type: ignore[attr-defined]
+    if not isinstance(result, Fit | Contrast) or (table := result.controls).empty:
         return ""
     html = table.rename(columns=_CONTROL_COLUMNS).to_html(float_format="{:.4g}".format, border=0, index_names=False)
     return f"<h2>Controls</h2>{html}"

@@ -35,7 +35,9 @@ class RowFilter:
     @classmethod
     def from_stored(cls, stored: Mapping[str, Any]) -> "RowFilter":
         values = dict(stored)
-        return cls(**{name: tuple(value) if isinstance(value, list) else value for name, value in values.items()})
+        if isinstance(values.get("levels"), list):
+            values["levels"] = tuple(values["levels"])
+        return cls(**values)
 
     def stored(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if value not in (None, ())}
@@ -115,7 +117,7 @@ class Design:
         """The part that these columns can supply."""
         return replace(
             self,
-            **{role: None for role, name in self.roles.items() if name not in names},  # type: ignore[arg-type]
+            **{role: None for role, name in self.roles.items() if name not in names},
             controls=tuple(name for name in self.controls if name in names),
             factors=tuple(name for name in self.factors if name in names),
             filters=tuple(each for each in self.filters if each.column in names),
