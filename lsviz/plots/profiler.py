@@ -7,7 +7,7 @@ import numpy as np
 from lsviz.engine.results.result import Result
 from lsviz.plots import theme
 from lsviz.plots.curve import curve_figure
-from lsviz.plots.section import Truth
+from lsviz.plots.section import Truth, possible
 from lsviz.plots.theme import Figure, Trace
 
 _GAP = 0.035  # between slices, as a share of the width
@@ -38,7 +38,7 @@ def profiler_figure(
 def _shared_range(result: Result, slices: Sequence[Figure]) -> list[float]:
     """It holds the usual heights of the whole surface, so that it stays steady as the slices move."""
     everywhere = result.curve.on_grid.estimate
-    known = everywhere[np.isfinite(everywhere)]
+    known = everywhere[np.isfinite(everywhere)].clip(*possible(result))
     ranges = [own["layout"]["yaxis"]["range"] for own in slices]
     if len(known):
         ranges.append(theme.padded(*np.quantile(known, [0.02, 0.98])))

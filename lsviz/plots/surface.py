@@ -12,7 +12,7 @@ from lsviz.engine.results.result import Fit, Result
 from lsviz.plots import theme
 from lsviz.plots.curve import target_title
 from lsviz.plots.data import thinned, thinning_caption
-from lsviz.plots.section import Truth, curve_range
+from lsviz.plots.section import Truth, curve_range, possible
 from lsviz.plots.theme import Figure, Trace, literal, positions, tint
 
 Pair = tuple[int, int]
@@ -58,7 +58,7 @@ def map_figure(
         "x": positions(first, grids[0]),
         "y": positions(second, grids[1]),
         "z": z,
-        **_height_scale(z, "z"),
+        **_height_scale(result, z, "z"),
         "ncontours": 18,
         "line": {"width": 0.5, "color": "rgba(255,255,255,0.3)"},
         "colorbar": _colour_bar(result),
@@ -99,7 +99,7 @@ def surface_figure(result: Result, pair: Pair, held: Sequence[float]) -> Figure:
             **base,
             "name": "Fit",
             "z": columns["estimate"],
-            **_height_scale(columns["estimate"], "c"),
+            **_height_scale(result, columns["estimate"], "c"),
             "hoverinfo": "x+y+z",
         },
         {**base, **sheet, "name": band, "z": columns["band_upper"]},
@@ -110,7 +110,11 @@ def surface_figure(result: Result, pair: Pair, held: Sequence[float]) -> Figure:
         f"{name}axis": {"title": {"text": literal(result.axes[i].name)}, **walls}
         for name, i in zip("xy", pair, strict=True)
     }
-    scene["zaxis"] = {"title": {"text": target_title(result)}, "range": curve_range([columns]), **walls}
+    scene["zaxis"] = {
+        "title": {"text": target_title(result)},
+        "range": curve_range([columns], within=possible(result)),
+        **walls,
+    }
     scene |= {
         "aspectratio": {"x": 1.45, "y": 1.45, "z": 0.8},
         "camera": {"eye": {"x": -1.25, "y": -1.55, "z": 0.75}, "center": {"z": -0.25}},
@@ -156,8 +160,8 @@ def rows_caption(sample: Sample, shown: int) -> list[str]:
     return [f"The points are {shown:,} of the {sample.n:,} rows, which lie near this plane."]
 
 
-def _height_scale(z: Floats, prefix: str) -> dict[str, Any]:
-    low, high = height_range(z)
+def _height_scale(result: Result, z: Floats, prefix: str) -> dict[str, Any]:
+    low, high = height_range(z.clip(*possible(result)))
     return {"colorscale": theme.HEIGHTS, f"{prefix}min": low, f"{prefix}max": high}
 
 

@@ -8,9 +8,11 @@ from numpy.testing import assert_allclose
 
 import lsviz
 from lsviz import Options
+from lsviz.data.examples import EXAMPLES
 from lsviz.data.simulated import Simulation
 from lsviz.plots.curve import curve_figure
-from lsviz.plots.surface import opening_point
+from lsviz.plots.profiler import profiler_figure
+from lsviz.plots.surface import map_figure, middle, opening_point
 from lsviz.plots.theme import to_json
 from lsviz.settings.view import View
 from lsviz.ui.panels import ghosts, imse_panel
@@ -53,6 +55,15 @@ def test_the_profiler_opens_where_no_slice_of_the_truth_is_flat():
         points = np.tile(held[:, None], 20)
         points[axis] = np.linspace(0, 1, 20)
         assert np.ptp(session.truth(points, (0, 0, 0))) > 0.4
+
+
+def test_a_wild_corner_sets_neither_the_colours_nor_the_slices_range():
+    table = EXAMPLES["penguins"].load()
+    fit = lsviz.fit(table[["flipper_length_mm", "bill_length_mm"]], table.body_mass_g, n_knots=5, placement="balanced")
+    drawn = map_figure(fit, (0, 1), middle(fit))["data"][0]
+    slices = profiler_figure(fit, middle(fit), ["", ""], ["fit", "band"])
+    for low, high in ((drawn["zmin"], drawn["zmax"]), slices["layout"]["yaxis"]["range"]):
+        assert 2000 < low < high < 7000  # the birds weigh 2,700 to 6,300 g
 
 
 def test_the_band_is_not_promised_when_a_note_denies_it():
