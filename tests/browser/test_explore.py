@@ -1,5 +1,5 @@
 import io
-from urllib.parse import parse_qs, urlparse
+from urllib.parse import parse_qsl, urlparse
 
 import numpy as np
 import pandas as pd
@@ -8,9 +8,14 @@ from playwright.sync_api import expect
 
 import lsviz
 from lsviz.data.simulated import Simulation
+from lsviz.settings.view import FIRST_VISIT
 from tests.browser.driver import App, serve
 
 DEFAULT = Simulation().draw()
+
+
+def link(app):
+    return dict(parse_qsl(urlparse(app.page.url).query))
 
 
 def assert_shows(app, expected, chart="fit"):
@@ -19,38 +24,78 @@ def assert_shows(app, expected, chart="fit"):
 
 
 def test_first_visit(app):
+    app.page.set_viewport_size({"width": 1024, "height": 768})
     app.open()
-    expected = lsviz.fit(DEFAULT.x, DEFAULT.y)
+    table = FIRST_VISIT.simulation.draw()
+    expected = lsviz.fit(table.x, table.y)
     assert_shows(app, expected)
-    assert set(app.traces("fit")) == {"Data", "Fit", "Bias-corrected", "Pointwise", "95% band", "Truth", "Knots"}
+    assert app.chart("fit").locator(".legendtext").all_text_contents() == ["Data", "Fit", "95% band"]
     assert_allclose(app.values("fit", "95% band")[: len(expected.predict())], expected.predict().band_upper)
-    assert_allclose(app.values("imse", "IMSE"), lsviz.imse_curve(DEFAULT.x, DEFAULT.y).imse)
+    assert_allclose(app.values("imse", "IMSE"), lsviz.imse_curve(table.x, table.y).imse)
     for part in (app.chart("fit"), app.chart("imse"), app.widget("order"), app.widget("knots-0")):
         expect(part).to_be_in_viewport(ratio=1)
     app.page.mouse.move(*app.pixel("fit", 0.5))
     expect(app.chart("fit").locator(".hoverlayer")).to_contain_text("Band:")
     with app.page.expect_download() as saved:
         app.chart("fit").get_by_label("Download as SVG").click()
-    assert "Bias-corrected" in saved.value.path().read_text()
+    assert "95% band" in saved.value.path().read_text()
     assert_allclose(pd.read_csv(app.download("Estimates (CSV)")), expected.predict())
     assert all(url.startswith((app.address, "data:", "blob:")) for url in app.requests)
+    with app.page.expect_popup() as manual:
+        app.page.get_by_role("link", name="Manual").click()
+    expect(manual.value.get_by_role("heading", level=1)).to_have_text("User guide")
+    manual.value.close()
+
+
+def test_the_fit_follows_a_drag_and_is_never_stale(app):
+    held = []
+    app.page.route("**/lsviz/frames/**", lambda route: held.append(route))
+    app.open(v=2, n_knots=3)
+    mouse, knots = app.page.mouse, app.page.get_by_role("slider", name="Knots")
+    mouse.move(*app.thumb("knots-0", 3))
+    mouse.down()
+    mouse.move(*app.thumb("knots-0", 20))
+    expect(knots).to_have_value("20")
+    for name in ("fit", "imse"):
+        expect(app.chart(name)).to_have_attribute("aria-busy", "true")
+    expect(app.page.locator(".lsviz-headline")).to_contain_class("lsviz-outdated")
+
+    for route in held:
+        route.continue_()
+    app.page.unroute("**/lsviz/frames/**")
+    for count in (20, 7):
+        mouse.move(*app.thumb("knots-0", count))
+        expect(app.page.locator(".lsviz-headline")).to_contain_text(f"with {count} evenly")
+        app.page.evaluate("window.lsvizQueue")
+        expected = lsviz.fit(DEFAULT.x, DEFAULT.y, n_knots=count)
+        assert_shows(app, expected)
+        assert_allclose(app.values("fit", "95% band")[: len(expected.predict())], expected.predict().band_upper)
+        assert app.values("imse", "In use", "x") == [count]
+        assert link(app)["n_knots"] == "3"
+    mouse.up()
+    assert link(app.settle())["n_knots"] == "7"
+
+    app.button("Play").click()
+    expect(knots).to_have_value("2")
+    app.button("Pause").click()
+    reached = int(link(app.settle())["n_knots"])
+    assert knots.input_value() == str(reached)
+    assert_shows(app, lsviz.fit(DEFAULT.x, DEFAULT.y, n_knots=reached))
 
 
 def test_sliders_change_the_fit_and_keep_the_zoom(app):
-    app.open()
+    app.open(v=2)
     automatic = lsviz.fit(DEFAULT.x, DEFAULT.y).n_knots
     app.drag(app.pixel("fit", 0.3, 1), app.pixel("fit", 0.7, -1))
     ranges = "(plot) => [plot.layout.xaxis.range, plot.layout.yaxis.range]"
     zoomed = app.plot("fit", ranges)
     assert_allclose(zoomed, [[0.3, 0.7], [-1, 1]], atol=0.05)
-    entries = app.page.evaluate("history.length")
-    app.chart("fit").locator(".traces", has_text="Truth").locator(".legendtoggle").click()
+    app.chart("fit").locator(".traces", has_text="Data").locator(".legendtoggle").click()
     app.page.wait_for_function("document.querySelector('.js-plotly-plot').data.some((trace) => trace.visible)")
     with app.redraw("fit"):
         app.slider("knots-0").press("ArrowRight")
     assert_shows(app, lsviz.fit(DEFAULT.x, DEFAULT.y, n_knots=automatic + 1))
-    assert app.plot("fit", "(plot) => plot.data.filter((t) => t.visible).map((t) => t.name)") == ["Truth"]
-    assert app.page.evaluate("history.length") == entries
+    assert app.plot("fit", "(plot) => plot.data.filter((t) => t.visible).map((t) => t.name)") == ["Data"]
     with app.redraw("fit"):
         app.slider("order").press("ArrowRight")
     assert_shows(app, lsviz.fit(DEFAULT.x, DEFAULT.y, n_knots=automatic + 1, order=3))
@@ -58,7 +103,7 @@ def test_sliders_change_the_fit_and_keep_the_zoom(app):
     with app.redraw("fit"):
         app.click("imse", 17)
     assert_shows(app, lsviz.fit(DEFAULT.x, DEFAULT.y, n_knots=17, order=3))
-    assert parse_qs(urlparse(app.page.url).query) == {"v": ["1"], "order": ["3"], "n_knots": ["17"]}
+    assert link(app) == {"v": "2", "order": "3", "n_knots": "17"}
     with app.redraw("fit"):
         app.button("Back to automatic").click()
     assert_shows(app, lsviz.fit(DEFAULT.x, DEFAULT.y, order=3))
@@ -93,6 +138,16 @@ def test_a_cold_deep_link(browser):
         app.page.close()
 
 
+def assert_slices(app, expected, held):
+    script = "(plot) => plot.data.filter((trace) => trace.name === '95% band').map(({ x, y, yaxis }) => [x, y, yaxis])"
+    bands = app.plot("slices", script)
+    assert [yaxis for *_, yaxis in bands] == [None] * len(held)  # they share the first one
+    for axis, (x, y, _) in enumerate(bands):
+        points = np.tile(held, (len(x) // 2, 1))
+        points[:, axis] = x[: len(points)]
+        assert_allclose(y[: len(points)], expected.predict(points).band_upper, atol=1e-9)
+
+
 def test_map_surface_and_slices(app):
     table = Simulation("model4").draw()
     expected = lsviz.fit(table[["x1", "x2"]], table.y, n_knots=[3, 5])
@@ -103,13 +158,14 @@ def test_map_surface_and_slices(app):
         return expected.predict(np.column_stack([across.ravel(), up.ravel()]))
 
     assert_allclose(app.values("map", "Fit", "z").ravel(), predicted("map", "Fit").estimate, atol=1e-9)
-    before = app.values("slice-1", "Fit")
-    with app.redraw("slice-1"):
-        app.slider("hold-1").press("ArrowRight")
-    x, held = app.values("slice-1", "Fit", "x"), float(parse_qs(urlparse(app.page.url).query)["page.hold2"][0])
-    cut = expected.predict(np.column_stack([x, np.full(len(x), held)]))
-    assert_allclose(app.values("slice-1", "95% band")[: len(x)], cut.band_upper, atol=1e-9)
-    assert not np.allclose(app.values("slice-1", "Fit"), before)
+    with app.redraw("slices"):
+        app.click("map", 0.2, 0.7)
+    assert_slices(app, expected, [0.2, 0.7])
+    app.drag(app.pixel("map", 0.2, 0.7), app.pixel("map", 0.8, 0.3))
+    expect(app.chart("slices")).to_contain_text("x1 = 0.8")
+    with app.settle().redraw("slices"):
+        app.page.get_by_role("slider", name="Hold x2 at").press("ArrowRight")
+    assert_slices(app, expected, [0.8, 0.32])
     app.shows("a cut through the band over the whole domain")
     app.widget("page.chart").get_by_text("Surface").click()
     assert_allclose(
@@ -119,16 +175,12 @@ def test_map_surface_and_slices(app):
 
 def test_three_covariates(app):
     table = Simulation("model6").draw()
-    expected = lsviz.fit(table[["x1", "x2", "x3"]], table.y, n_knots=1)
-    held = expected.curve.ends[:, 0]
-    app.open(process="model6", n_knots=1, **{f"page.hold{axis}": 0 for axis in (1, 2, 3)})
-    x = app.values("slice-3", "Fit", "x")
-    points = np.column_stack([np.full(len(x), held[0]), np.full(len(x), held[1]), x])
-    assert_allclose(app.values("slice-3", "Fit"), expected.predict(points).estimate, atol=1e-9)
+    app.open(process="model6", n_knots=1, **{"page.hold1": 0.4, "page.hold2": 0.6, "page.hold3": 0.3})
+    assert_slices(app, lsviz.fit(table[["x1", "x2", "x3"]], table.y, n_knots=1), [0.4, 0.6, 0.3])
 
 
 def test_groups(app):
-    app.open("groups").shows("this data has none")
+    app.open("groups", v=2).shows("this data has none")
     app.button("Simulate two groups").click()
     table = Simulation("groups").draw()
     expected = lsviz.contrast(table.x, table.y, table.group, [-1, 1]).predict()
