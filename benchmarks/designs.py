@@ -59,7 +59,7 @@ def clustered(clusters: int, rows: int | None, b: float, rho: float, model: int,
 def arma(rng: Random, n: int, ar: tuple[float, ...], ma: tuple[float, ...] = ()) -> np.ndarray:
     """With unit variance."""
     recursion = partial(signal.lfilter, [1, *ma], [1, *np.negative(ar)])
-    return recursion(rng.standard_normal(n + 300))[300:] / np.linalg.norm(recursion(np.arange(1000) == 0))
+    return recursion(rng.standard_normal(n + 300))[300:] / np.linalg.norm(recursion(signal.unit_impulse(1000)))
 
 
 def serial(
@@ -110,7 +110,7 @@ def shared_clusters(rng: Random) -> Study:
 def dates_with_gaps(rng: Random) -> Study:
     """Working days, less a tenth of them and one stretch of three weeks."""
     days = pd.date_range("2020-01-01", periods=800)
-    kept = (days.dayofweek < 5) & (rng.random(800) > 0.1) & (np.abs(np.arange(800) - 300) > 10)
+    kept = (days.day_of_week < 5) & (rng.random(800) > 0.1) & (np.abs(np.arange(800) - 300) > 10)
     x = np.linspace(0, 1, 800)
     return Study(x[kept], (mean(1)(x) + 0.5 * arma(rng, 800, (0.7,)))[kept], mean(1), {"time": days[kept]})
 

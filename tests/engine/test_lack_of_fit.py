@@ -25,7 +25,7 @@ def test_against_dense_regressions(d, n, n_knots, basis):
     problem = problem_of(x, y, basis=basis, placement="even")
     sample, partition = problem.sample, problem.partition(n_knots)
     assert lack_of_fit(problem, partition) == pytest.approx(dense.score_test(y, coarse, fine), rel=1e-5)
-    squares, rank, _ = misfit(problem, partition, trial_of(sample))
+    squares, rank, *_ = misfit(problem, partition, trial_of(sample))
     assert (squares * sample.scale**2, rank) == pytest.approx((np.linalg.lstsq(coarse, y)[1][0], coarse.shape[1]))
 
 

@@ -34,11 +34,15 @@ class Trial(NamedTuple):
 
 
 class Misfit(NamedTuple):
-    """A regression's residual sum of squares and its rank. Unequal weights raise chance falls in it by ``effect``."""
+    """A regression's residual sum of squares and its rank.
+
+    Unequal weights raise chance falls in it by ``effect``, and an estimated whitening limits the ``freedom`` of a test.
+    """
 
     squares: float
     rank: int
     effect: float = 1.0
+    freedom: float = np.inf
 
 
 def trial_of(sample: Sample, exact: bool = False) -> Trial:
@@ -63,7 +67,7 @@ def against_halved(problem: Problem, partition: Partition, trial: Trial) -> floa
         return None
     basis, finer_basis = problem.family(partition, order), problem.family(finer, order)
     if trial.whitening:
-        return f_test(Misfit(*trial.whitening.misfit(finer_basis)), Misfit(*trial.whitening.misfit(basis)), sample.n)
+        return f_test(_whitened(trial.whitening, finer_basis), _whitened(trial.whitening, basis), sample.n)
     return score_test(trial.rows, basis, finer_basis, sample.rounding)
 
 
@@ -110,17 +114,23 @@ def misfit(problem: Problem, partition: Partition, trial: Trial) -> Misfit:
     """What the order m + 1 fit leaves unexplained."""
     basis, rows = problem.family(partition, problem.order + 1), trial.rows
     if trial.whitening:
-        return Misfit(*trial.whitening.misfit(basis))
+        return _whitened(trial.whitening, basis)
     form = least_squares(basis, Tiles(rows.x, [basis], rows.weights), rows.y)
     effect = 1.0 if rows.sampling is None else float(np.average(rows.sampling, weights=rows.weights))
     return Misfit(float(trial.squares - form.coefficients @ form.moments), form.rank, effect)
+
+
+def _whitened(whitening: Whitening, basis: Basis) -> Misfit:
+    return Misfit(*whitening.misfit(basis), freedom=whitening.freedom)
 
 
 def f_test(new: Misfit, old: Misfit, n: int) -> float:
     """The p-value for the fall in the squares, as if the two fits were nested."""
     added, left = max(new.rank - old.rank, 1), max(n - new.rank, 1)
     noise = max(new.squares / left, 1e-12)  # smaller differences between sums of squares are rounding error
-    return float(special.fdtrc(added, left, max(old.squares - new.squares, 0) / added / noise / new.effect))
+    return float(
+        special.fdtrc(added, min(left, new.freedom), max(old.squares - new.squares, 0) / added / noise / new.effect)
+    )
 
 
 def against_one_more(problem: Problem, partition: Partition, trial: Trial) -> float | None:

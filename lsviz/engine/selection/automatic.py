@@ -39,7 +39,7 @@ def pilot_count(problem: Problem) -> int:
 def _count(problem: Problem, for_band: bool) -> int:
     core = problem.without_far_rows()
     trial, most = trial_of(core.sample), _most(core)
-    plug_in = direct_plug_in(core, min(rule_of_thumb(core), most))
+    plug_in = _plug_in(core, min(rule_of_thumb(core), most))
     by_evidence = for_band and _is_balanced_quadratic(core)
     wanted = min(_undersmoothed(core, plug_in) if for_band and not by_evidence else plug_in, most)
     if core.dyadic:
@@ -52,6 +52,12 @@ def _count(problem: Problem, for_band: bool) -> int:
         n_knots = _settled(core, trial, n_knots, most)
     n_knots = _refined(core, trial, n_knots, most, for_band)
     return lowered(problem, n_knots + max(map(len, problem.placement.fences)))
+
+
+def _plug_in(problem: Problem, start: int) -> int:
+    """In a series the plug-in rule adds a knot or two just where the noise swings most, so only a large step counts."""
+    found = direct_plug_in(problem, start)
+    return start if problem.sample.design.time and found < grown(problem, start, 4 / 3) else found
 
 
 def _undersmoothed(problem: Problem, n_knots: int) -> int:

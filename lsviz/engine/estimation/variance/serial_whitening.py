@@ -48,6 +48,9 @@ class Filtered(Whitening):
         super().__init__(sample)
         noise = pilot_noise(sample)
         self._filter, self._timeline, self._ratio = noise.filter, noise.timeline, noise.within_ratio
+        self.freedom = max(
+            self._timeline.size / (2 * long_run_ratio(self._filter)), 4
+        )  # of an AR(1)'s long-run variance
         self._transform = self._filter.matrix.tocsr().multiply(1 / self._filter.deviations[:, None]).tocsr()
 
     def sums(self, functions: Functions) -> tuple[Floats, Floats, float]:

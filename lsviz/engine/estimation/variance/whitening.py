@@ -18,6 +18,7 @@ class Whitening(ABC):
     """A transform T of the rows that would leave the noise independent. Sampling weights play no part in it."""
 
     absorbed = 0  # the degrees of freedom that T takes from the rows
+    freedom = np.inf  # those with which T itself is known
 
     def __init__(self, sample: Sample) -> None:
         self.sample = without_controls(sample)
