@@ -12,13 +12,13 @@ from lsviz.engine.estimation.regression import Regression
 from lsviz.engine.inference.band import Curve
 from lsviz.engine.inference.lack_of_fit import against_halved, against_one_more, trial_of
 from lsviz.engine.inputs.axis import Axis
+from lsviz.engine.inputs.gaps import wide_gaps
 from lsviz.engine.inputs.sample import FEW_VALUES, Sample
 from lsviz.engine.results.dependence import could_be_time, serial_correlation
 from lsviz.engine.selection.automatic import MIN_CELL_ROWS
 from lsviz.engine.words import by_axis, count, listing
 
 _PLAIN_MISFIT = 0.001  # the p-value below which a rule's own choice is doubted
-_WIDE_GAP = 0.2  # of the range
 _FEW_ROWS = 50  # that weights leave, in effect
 
 
@@ -137,14 +137,8 @@ def _thin_cells(model: Model) -> Iterator[Note]:
 
 def _wide_gap(model: Model) -> Iterator[Note]:
     sample = model.problem.sample
-    if sample.d > 1 or sample.distinct[0] <= FEW_VALUES:
-        return
-    # A gap this wide holds one of these evenly spaced probes, so the rows needn't be scanned.
-    x, (low, high) = sample.x[0], model.problem.ends[0]
-    for right in np.unique(np.searchsorted(x, np.linspace(low, high, 12)[1:-1])):
-        start, end = x[right - 1] if right else low, x[right] if right < len(x) else high
-        middle = np.array([[start + (end - start) / 2]])
-        if end - start > _WIDE_GAP * (high - low) and np.isfinite(model.evaluate(model.corrected, middle).value[0]):
+    for start, end in wide_gaps(sample, model.problem.ends[0]):
+        if np.isfinite(model.evaluate(model.corrected, np.array([[start + (end - start) / 2]])).value[0]):
             show = sample.axes[0].show
             yield Note(
                 f"No rows between {show(start)} and {show(end)}: the curve and its band there are guesses.", "wide_gap"
