@@ -57,9 +57,13 @@ def groups_drawing(
             own.append(means_mark(sample))
         marks += [_styled(mark, contrast.name(label), position, rank, label in contrast.weights) for mark in own]
     marks.sort(key=lambda mark: mark.size)  # the strong lines go on top
-    limits = y_range(cuts, marks if len(contrast.axes) == 1 else [], any(contrast.deriv), (bounds.min(), bounds.max()))
+    zero, within = any(contrast.deriv), (bounds.min(), bounds.max())
+    low, high = y_range(cuts, [], zero, within)
     if len(contrast.axes) > 1:  # the curves alone set it, since a slice's band flares wherever a group has few rows
-        limits = theme.padded(limits[0], limits[1], 0.1)
+        limits = theme.padded(low, high, 0.1)
+    else:  # a group with no points on the chart must be in view too
+        bottom, top = y_range(cuts, marks, zero, within)
+        limits = [min(low, bottom), max(high, top)]
     dots = [mark for mark in marks if mark.kind == "dots"]
     captions = [*data_captions(contrast, list(with_dots.values()), dots), *beyond_caption(dots, limits)]
     if any(cut is not full for cut, full in zip(cuts, whole, strict=True)):
@@ -69,9 +73,7 @@ def groups_drawing(
     ends = np.array([fit.ends[along] for fit in fits.values()])
     title, shares = y_title(next(iter(contrast.fits.values())))
     span = np.array([ends.min(), ends.max()])
-    return Drawing(
-        contrast.axes[along], span, title, limits, in_paint_order(marks), tuple(captions), any(contrast.deriv), shares
-    )
+    return Drawing(contrast.axes[along], span, title, limits, in_paint_order(marks), tuple(captions), zero, shares)
 
 
 def _informed(cut: Section, widest: float) -> Section:

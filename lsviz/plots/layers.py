@@ -58,7 +58,7 @@ def chosen_layers(result: Result, layers: Iterable[str] = DEFAULT_LAYERS) -> lis
         raise InputError(f"There is no layer {unknown[0]!r}. Choose from {listing(['data', *LAYERS])}.")
     if "data" in wanted and has_dots(result):
         many = sum(sample.n for sample in result.samples) > MOST_DOTS
-        wanted.add("binned" if many or all(map(suits_means, result.samples)) else "points")
+        wanted.add("binned" if many or any(map(suits_means, result.samples)) else "points")
     return [name for name in LAYERS if name in wanted]
 
 

@@ -164,6 +164,14 @@ def test_groups_say_that_their_points_are_thinned():
     assert drawing.captions[0] == f"The points are a random {drawn:,} of the 3,000 rows."
 
 
+def test_a_group_that_is_not_compared_stays_in_view_beside_the_points():
+    group = TABLE.index % 3
+    wage = TABLE.wage + 1000 * (group == 2)
+    fits = lsviz.contrast(TABLE.age, wage, group, [1, 1, 1], n_knots=0).fits
+    drawing = groups_drawing(lsviz.contrast(TABLE.age, wage, group, [-1, 1, 0], n_knots=0), fits, ["points", "fit"])
+    assert drawing.limits[0] < 50 < 1100 < drawing.limits[1]
+
+
 def test_twenty_groups_each_have_a_look_of_their_own():
     contrast = lsviz.contrast(TABLE.age, TABLE.wage, TABLE.index % 20, [1] * 20, n_knots=0)
     assert len({(mark.colour, mark.dash) for mark in groups_drawing(contrast).marks if mark.legend}) == 20

@@ -66,8 +66,8 @@ def _downloads(session: Session, result: Result, frame: pd.DataFrame) -> None:
 
 def _difference(session: Session, result: Result, usual: Floats) -> None:
     names = ", ".join(text.code(axis.name) for axis in result.axes)
-    quarter = usual.shape[1] // 4
-    boxes = (("at.from", f"Difference from {names}", usual[:, quarter]), ("at.to", "to", usual[:, -1 - quarter]))
+    low, high = _among_the_rows(result, usual)
+    boxes = (("at.from", f"Difference from {names}", low), ("at.to", "to", high))
     with st.container(horizontal=True, vertical_alignment="bottom"):
         typed = [
             _box(name, label, ", ".join(_shown(result, i, point[i : i + 1]) for i in range(len(point))), 150)
@@ -76,6 +76,13 @@ def _difference(session: Session, result: Result, usual: Floats) -> None:
         start, end = (_read_point(result, words, point) for words, (*_, point) in zip(typed, boxes, strict=True))
         with st.container(key="difference"):
             text.info(" ".join([difference(result, start, end).sentence, *findings_panel.caveats(session, result)]))
+
+
+def _among_the_rows(result: Result, usual: Floats) -> Floats:
+    """Two of the round points, near the first covariate's first and last deciles."""
+    x = result.samples[0].x[0]
+    first, last = (int(np.argmin(np.abs(usual[0] - x[len(x) * decile // 10]))) for decile in (1, 9))
+    return usual.T[[first, last] if first < last else [0, -1]]
 
 
 def _box(name: str, label: str, usual: str, width: int | str = "stretch") -> str:
