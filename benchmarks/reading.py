@@ -27,11 +27,11 @@ def clean_tables() -> dict[str, pd.DataFrame]:
     }
 
 
-def seconds(read: Callable[[io.BytesIO], pd.DataFrame], data: bytes) -> float:
-    """The time that one read takes."""
-    start = time.perf_counter()
+def seconds(read: Callable[[io.BytesIO], pd.DataFrame], data: bytes) -> tuple[float, float]:
+    """The time that one read takes, on the clock and summed over the cores."""
+    start, used = time.perf_counter(), time.process_time()
     read(io.BytesIO(data))
-    return time.perf_counter() - start
+    return time.perf_counter() - start, time.process_time() - used
 
 
 def main() -> None:
@@ -39,7 +39,9 @@ def main() -> None:
     for name, frame in clean_tables().items():
         data = frame.to_csv(index=False).encode()
         ours, theirs = np.min([(seconds(read_table, data), seconds(pd.read_csv, data)) for _ in range(REPEATS)], axis=0)
-        print(f"{name:24} read_table {ours:.3f} s   pandas.read_csv {theirs:.3f} s   ratio {ours / theirs:.2f}")
+        ratio, in_cpu = ours / theirs
+        times = f"read_table {ours[0]:.3f} s   pandas.read_csv {theirs[0]:.3f} s"
+        print(f"{name:24} {times}   ratio {ratio:.2f}   in CPU time {in_cpu:.2f}")
 
 
 if __name__ == "__main__":

@@ -74,9 +74,37 @@ def test_pasted_cells_that_need_a_decision(app):
     app.button("Use these cells").click()
     app.shows("1,000").page.keyboard.press("Escape")
     assert not app.page.locator(".lsviz-chart").count()
-    app.widget("question-0-decimal").get_by_role("combobox").click()
-    app.page.get_by_role("option").first.click()
-    assert app.values("fit", "Data").round(9).tolist() in (values.tolist(), (values / 1000).tolist())
+    app.button("Decimal point: 1000").click()
+    assert app.values("fit", "Data").tolist() == values.tolist()
+    app.settle().widget("repair").get_by_text("Values").click()
+    with app.redraw("fit"):
+        app.select("decimal", "Comma: 1.234,5")
+    assert_allclose(app.values("fit", "Data"), values / 1000, rtol=1e-6)
+
+
+def test_missing_codes_are_asked_about_once_and_travel_with_the_link(app):
+    months = np.arange(120)
+    level = np.round(50 + np.sin(months / 9) + months / 20, 2)
+    gaps = np.isin(months, [7, 50, 51, 119])
+    table = pd.DataFrame({"Yr": 2000 + months // 12, "Mn": 1 + months % 12, "level": level, "fill": level + 1})
+    table.loc[gaps, ["level", "fill"]] = -99.99
+    app.open(source="upload").upload("gauge.csv", csv(table))
+    app.shows("of level on date").shows("-99.99 in 4 rows")
+    with app.redraw("fit"):
+        app.button("Treat as missing").click()
+    assert_allclose(app.values("fit", "Data"), level[~gaps], rtol=1e-6)
+    app.select("y", "fill")
+    app.shows("of fill on date")
+    expect(app.button("Treat as missing")).to_have_count(0)
+
+    app.widget("repair").get_by_text("Rows").click()
+    with app.redraw("fit"):
+        app.widget("last_row").get_by_role("spinbutton").fill("101")
+        app.page.keyboard.press("Enter")
+    app.page.goto(app.page.url)
+    app.shows("Add a file with the columns date, fill").upload("gauge.csv", csv(table))
+    kept = ~gaps & (months < 100)
+    assert_allclose(app.values("fit", "Data"), level[kept] + 1, rtol=1e-6)
 
 
 def test_names_stay_text(app, tmp_path):
@@ -122,7 +150,7 @@ def test_replacing_a_file_keeps_the_columns_and_the_knots(app):
     for shift in (1, 2):
         table = table.assign(effect=table.effect + shift * (table.arm == "b"))
         app.upload(f"next{shift}.csv", csv(table))
-        app.shows(f"next{shift}.csv: 300 rows")
+        app.shows(f"next{shift}.csv: Read 300 rows")
     with app.redraw("contrast"):
         app.select("level", "99%")
     expected = lsviz.contrast(table.dose, table.effect, table.arm, [-1, 1], knots=[0.3, 0.6], level=0.99).predict()

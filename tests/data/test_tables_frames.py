@@ -28,6 +28,15 @@ CODES = RNG.permutation(1000)[:30]
         ({"a": MEASURED, "b": MEASURED, "year": COUNTER % 3 + 2007}, ("a", "b")),
         ({"step": COUNTER, "loss": MEASURED}, ("step", "loss")),
         ({"dose": COUNTER % 5, "response": MEASURED}, ("dose", "response")),
+        ({"Yr": 2000 + COUNTER // 3, "Mn": COUNTER % 12 + 1, "level": MEASURED}, ("Yr", "level")),
+        ({"Month": COUNTER // 7, "Day": COUNTER % 28 + 1, "a": MEASURED, "b": MEASURED}, ("a", "b")),
+        ({"month": COUNTER % 12 + 1, "sales": MEASURED}, ("month", "sales")),
+        ({"column 1": 1990 + COUNTER // 2, "column 2": 1990 + COUNTER / 2, "c": MEASURED}, ("column 2", "c")),
+        ({"SEQN": CODES, "WTMEC2YR": CODES / 7, "hhid": CODES, "age": CODES % 70, "bmi": MEASURED}, ("age", "bmi")),
+        ({"n": COUNTER + 5000, "weight": 1 + MEASURED / 9, "a": MEASURED, "b": COUNTER % 3}, ("b", "a")),
+        ({"height": MEASURED + 170, "weight": MEASURED + 70}, ("height", "weight")),
+        ({"age": CODES % 70, "smoker": np.where(COUNTER % 2, "TRUE", "FALSE")}, ("age", "smoker")),
+        ({"base": 0, "year": 2019 + COUNTER % 3, "value": MEASURED}, ("year", "value")),
     ],
 )
 def test_suggested_columns(columns, expected):

@@ -4,22 +4,14 @@ import gzip
 import io
 
 import numpy as np
-import pandas as pd
 import pytest
 
 from lsviz.data.tables import ReadOptions, load_table, read_table
 from lsviz.errors import InputError
+from tests.data.table_files import load
 
 CLEAN = "x,y\n1.5,10\n2.25,-20\n3,30\n"
 VALUES = [[1.5, 10], [2.25, -20], [3, 30]]
-
-
-def load(text, **options):
-    """Load a table, checking on the way that the options it reports give the same frame."""
-    data = text.encode() if isinstance(text, str) else text
-    table = load_table(data, ReadOptions(**options))
-    pd.testing.assert_frame_equal(load_table(data, table.used).frame, table.frame)
-    return table
 
 
 SAME_AS_CLEAN = {
@@ -45,6 +37,13 @@ SAME_AS_CLEAN = {
     "title above semicolons": "One, two, three\n" + CLEAN.replace(",", ";").replace(".", ","),
     "title above spaces": "Results of run 12\n" + CLEAN.replace(",", " "),
     "comments": "# a, b\n" * 1200 + CLEAN.replace("3,", "# checked, twice, by me\n3,"),
+    "percent comments": "% made by us\n% 1.5 2.5 9\n% x, y\n"
+    + CLEAN[4:].replace(",", " ").replace("3 3", "% 7 8\n3 3"),
+    "a quote in a comment": '# the 12, "long rod\n' + CLEAN,
+    "prose above a commented header": "# Kept by Ann, with thanks\n# " + CLEAN,
+    "details above": "latitude,longitude,height\n52.5,13.4,38\n\n" + CLEAN,
+    "header again": CLEAN.replace("3,", "x,y\n3,"),
+    "remark after a row": CLEAN.replace(",", " ").replace("30", "30 Provisional"),
     "comment below header": CLEAN.replace("y\n", "y\n# first, second\n"),
     "commented header": "# made by a script\n# " + CLEAN,
     "commented header and spaces": "# made by a script\n# " + CLEAN.replace(",", " "),
@@ -52,6 +51,7 @@ SAME_AS_CLEAN = {
     "markdown": "| x | y |\n|---|---|\n| 1.5 | 10 |\n| 2.25 | -20 |\n| 3 | 30 |\n",
     "units row": CLEAN.replace("y\n", "y\nm,kg\n"),
     "units row with gaps": CLEAN.replace("y\n", "y\n$,-\n"),
+    "units row of dashes": CLEAN.replace("y\n", "y\n-,-\n"),
     "group row": "Inputs,Outputs\n" + CLEAN,
     "blank rows": "\n\nx,y\n\n1.5,10\n  \n2.25,-20\n,\n3,30\n,\n\n",
     "blank columns": ",,,,\n,x,,y,\n,1.5,,10,\n,2.25,,-20,\n,3,,30,\n",
@@ -73,6 +73,15 @@ def test_same_numbers_as_a_clean_file(data):
     [
         ("cp1252", ["Größe", "Zürich", "São Paulo"]),
         ("cp1251", ["Город", "Москва и область", "Нижний Новгород"]),
+        ("cp1250", ["Město", "Plzeň", "Přerov"]),
+        ("cp1250", ["Miasto", "Łódź", "Wrocław"]),
+        ("cp1254", ["Şehir", "İzmir", "Muğla"]),
+        ("cp1254", ["Yıl", "Aydın", "Düzce"]),
+        ("cp1252", ["Città", "Genève", "Tromsø"]),
+        ("cp1252", ["Ville", "Nîmes", "Liège"]),
+        ("cp1252", ["Staður", "Þingvellir", "Reykjavík"]),
+        ("cp1252", ["£m", "cœur", "Història"]),
+        ("cp1252", ["m³", "£5 note", "España"]),
         ("cp932", ["都市の名前", "東京都のデータ", "大阪府のデータ"]),
     ],
 )
@@ -112,6 +121,8 @@ def test_no_header(text):
         (",y\n0,1.5\n1,3\n", ["column 1", "y"]),
         ("#,y\n1,1.5\n2,3\n", ["#", "y"]),
         ("# of cars,y\n1,1.5\n2,3\n", ["# of cars", "y"]),
+        ("id,by,value\n1,2,3\n", ["id", "by", "value"]),
+        ("# made today, by hand\nday,count\n1,2\n", ["day", "count"]),
         ("m,kg\n1,1.5\n2,3\n", ["m", "kg"]),
         ('"x" "y"\n"1" 5 6\n"2" 7 8\n', ["column 1", "x", "y"]),
         ("time (s) height (m)\n1 2\n3 4\n", ["time (s)", "height (m)"]),
@@ -123,6 +134,10 @@ def test_no_header(text):
 )
 def test_column_names(text, names):
     assert list(load(text).frame) == names
+
+
+def test_a_long_cell():
+    assert load(f'x,note\n1,"{"a" * 200_000}"\n2,b\n').frame["note"].str.len().tolist() == [200_000, 1]
 
 
 def test_overrides():
@@ -205,6 +220,7 @@ def test_paths_and_open_files(tmp_path):
         (b"%PDF-1.7\n", "PDF"),
         (b"\x89PNG\r\n", "image"),
         (b'{"x": 1}', "JSON file holds no table"),
+        (b'[{"x": 1},\n]', "isn't valid.*line 2"),
         (b"<!DOCTYPE html><html>", "web page"),
         (np.random.default_rng(0).bytes(2000), "binary"),
     ],

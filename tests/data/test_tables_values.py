@@ -191,6 +191,124 @@ def test_times():
     assert column.dt.total_seconds().tolist() == [34200, 900, 86399.5, 108000]
 
 
-@pytest.mark.parametrize("cells", [["1. Married", "1. Married", "2. Single"], ["1.2.10", "1.3.11"], ["12:30", "45:30"], ["1a", "2a"]])
+@pytest.mark.parametrize(
+    "cells", [["1. Married", "1. Married", "2. Single"], ["1.2.10", "1.3.11"], ["12:30", "45:30"], ["1a", "2a"]]
+)
 def test_lookalikes_stay_text(cells):
     assert load(cells).frame["v"].tolist() == cells
+
+
+def answers(table):
+    """The first note's repairs, by their labels."""
+    return {repair.label: repair.changes for repair in table.notes[0].repairs}
+
+
+def test_numbered_labels_need_no_note():
+    assert not load(["1. Industrial", "2. Information"] * 5).notes
+
+
+def test_a_dash_may_mean_zero():
+    cells = ["0,5", "-", "–", ".", "1"]
+    assert "dash in 2 rows" in load(cells).notes[0]
+    np.testing.assert_array_equal(load(cells, **answers(load(cells))["Read as 0"]).frame["v"], [0.5, 0, 0, NAN, 1])
+    assert not load(cells, dash="missing").notes
+
+
+@pytest.mark.parametrize(
+    "cells", [["1.5", "2 p", "3 bep"], ["1.5 e", "2 e", "3"], ["1.5 e", "2 p", "3 p"], ["1.5*", "2 (r)", "3[p]"]]
+)
+def test_flags_after_numbers_are_dropped(cells):
+    table = load([*cells, ": c", ": z", ": c", "[x]"])
+    np.testing.assert_array_equal(table.frame["v"], [1.5, 2, 3, *[NAN] * 4])
+    assert ["has a flag" in note for note in table.notes] == [True]
+
+
+def test_seconds_are_no_flag_beside_minutes():
+    np.testing.assert_array_equal(load(["1 min", "2 min", "30 s"]).frame["v"], [1, 2, NAN])
+
+
+@pytest.mark.parametrize(
+    ("years", "expected", "asks"),
+    [
+        (range(60, 80), range(1960, 1980), True),
+        (range(50, 66), range(1950, 1966), True),
+        ([*range(26, 100), 0, 1], range(1926, 2002), True),
+        ([*range(85, 100), *range(25)], range(1985, 2025), False),
+        ([70, 24], [1970, 2024], False),
+        (range(20, 51), range(2020, 2051), True),
+    ],
+)
+def test_two_digit_years_stay_in_one_run(years, expected, asks):
+    cells = [f"15-Jul-{year:02}" for year in years]
+    table = load(cells)
+    assert table.frame["v"].dt.year.tolist() == list(expected)
+    assert table.notes[0].doubt == asks
+    assert load(cells, century=1800).frame["v"].dt.year.tolist() == [1800 + year for year in years]
+
+
+def test_month_and_day_or_month_and_year():
+    days = pd.date_range("2001-12-20", "2002-02-10")
+    table = load(days.strftime("%b-%d"))
+    assert table.frame["v"].tolist() == days.tolist()
+    assert load(days.strftime("%b-%d"), **answers(table)["Month and year"]).frame["v"][0] == pd.Timestamp("2020-12-01")
+    months = pd.date_range("2001-01", "2004-12", freq="MS")
+    table = load(months.strftime("%b-%y"))
+    assert table.frame["v"].tolist() == months.tolist()
+    assert not any(note.doubt for note in table.notes)
+
+
+@pytest.mark.parametrize(
+    ("name", "cells", "options", "seconds"),
+    [
+        ("run (mm:ss)", ["12:00", "45:30", "1:02:03"], {}, [720, 2730, 3723]),
+        ("run (min:sec)", ["12:07:00", "25:30:00"], {}, [727, 1530]),
+        ("sleep (h:mm)", ["7:30", "45:30"], {}, [27_000, 163_800]),
+        ("lap", ["1:02.5", "1:03"], {}, [62.5, 63]),
+        ("v", ["12:00", "13:30"], {"types": {"v": "minutes"}}, [720, 810]),
+    ],
+)
+def test_minutes_and_seconds(name, cells, options, seconds):
+    assert load(cells, name, **options).frame[name].dt.total_seconds().tolist() == seconds
+
+
+def test_times_in_an_unknown_unit_are_asked_about():
+    cells = ["12:30", "45:30"]
+    assert load(cells, **answers(load(cells))["Minutes and seconds"]).frame["v"][1] == pd.Timedelta("45min30s")
+    assert load(cells, types={"v": "number"}).frame["v"].tolist() == [750, 2730]
+
+
+@pytest.mark.parametrize(
+    ("cells", "first"),
+    [
+        (["1999-00", "2000-01"], "1999-01-01"),
+        (["1995/1996", "1996/1997"], "1995-01-01"),
+        (["2021-W01", "2020W53"], "2021-01-04"),
+        (["2015 FEB", "2015 MAR"], "2015-02-01"),
+        (["2015 FEB", "2016 FEB"], "2015-02-01"),
+        (["2023/03/01 4:12:10 PM GMT+1"], "2023-03-01 15:12:10"),
+    ],
+)
+def test_periods(cells, first):
+    column = load(cells).frame["v"]
+    assert (column[0], column.notna().all()) == (pd.Timestamp(first), True)
+
+
+@pytest.mark.parametrize(
+    ("cells", "label", "first"),
+    [
+        (["202012", "202101"], "Read as months", "2020-12-01"),
+        (["44259.5", "44270"], "Read as dates", "2021-03-04 12:00"),
+    ],
+)
+def test_numbers_are_offered_as_dates(cells, label, first):
+    offered = answers(load(cells, "date"))
+    assert load(cells, "date", **offered[label]).frame["date"][0] == pd.Timestamp(first)
+    assert not load(cells, "date", **offered["Keep the numbers"]).notes
+
+
+def test_a_type_that_is_asked_for_stands():
+    assert load(["007", "010"], types={"v": "text"}).frame["v"].tolist() == ["007", "010"]
+    assert load(["Yes", "no"], types={"v": "number"}).frame["v"].tolist() == [1, 0]
+    table = load(["1", "a", "b", "c", "2"], types={"V": "number"})
+    np.testing.assert_array_equal(table.frame["v"], [1, NAN, NAN, NAN, 2])
+    assert "3 cells" in table.notes[0]

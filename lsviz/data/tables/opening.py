@@ -42,33 +42,31 @@ def suggest_columns(frame: pd.DataFrame) -> tuple[str, str]:
             "Check the delimiter, the decimal mark and the header row."
         )
     columns = [_Candidate.of(frame[name]) for name in names]
-    has_years = any(column.is_year or column.is_date for column in columns)
+    calendar = [column for column in columns if column.is_timeline or column.words in DATE_PARTS["month"]]
 
     def flaw(column: _Candidate) -> int:
-        return max(column.flaw, _BOOKKEEPING if has_years and column.is_calendar_part else 0)
+        is_part = column.is_calendar_part and any(other is not column for other in calendar)
+        return max(column.flaw, _BOOKKEEPING if is_part else 0)
 
     def as_x(column: _Candidate) -> tuple:
-        finest = -column.distinct if column.is_year else 0  # a year with decimals before the whole year
+        finest = (
+            -column.distinct if column.is_timeline and not column.is_date else 0
+        )  # a year with decimals before the whole year
         return column.words != "x", flaw(column), not column.is_date, not column.is_time, finest, column.may_be_weight
 
-    named_y = next((column for column in columns if column.words == "y"), None)
-    x = min((column for column in columns if column is not named_y), key=as_x)
-
     def as_y(column: _Candidate) -> tuple:
-        also_time = column.is_date or column.is_year or column.is_duration
-        return column is not named_y, also_time, flaw(column), column.is_time, column.may_be_weight
+        is_time = column.is_timeline or column.is_duration
+        rank = max(flaw(column), _BOOKKEEPING if is_time else 0)
+        return column.words != "y", rank, not is_time if rank == _BOOKKEEPING else column.is_time, column.may_be_weight
 
+    x = min(columns, key=lambda column: (column.words == "y", as_x(column)))
     y = min((column for column in columns if column is not x), key=as_y)
-    if (
-        named_y is None
-        and x.words != "x"
-        and flaw(y) > flaw(x)
-        and not (y.is_answer or x.is_date or x.is_year or x.is_rising)
-    ):
-        x, y = y, x  # with one measurement, plot it against the doses or the counter and not the other way round
-    if named_y is None and (y.is_date or y.is_year) and not (x.is_date or x.is_year or x.words == "x"):
-        x, y = y, x
-    return x.name, y.name
+    if x.words == "x" or y.words == "y" or x.is_timeline or x.is_duration:
+        return x.name, y.name
+    # With one measurement, plot it against the years, the doses or the counter, and not the other way round.
+    is_outcome = flaw(y) == _FEW and (y.is_answer or x.is_rising)
+    swap = y.is_timeline or y.is_duration or (flaw(y) > flaw(x) and not is_outcome)
+    return (y.name, x.name) if swap else (x.name, y.name)
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +79,7 @@ class _Candidate:
     flaw: int
     is_date: bool
     is_duration: bool
-    is_year: bool
+    is_timeline: bool  # dates or years
     is_rising: bool
     is_time: bool
     is_calendar_part: bool
@@ -116,7 +114,7 @@ class _Candidate:
             flaw,
             is_date=sample.dtype.kind == "M",
             is_duration=sample.dtype.kind == "m",
-            is_year=is_year,
+            is_timeline=is_year or sample.dtype.kind == "M",
             is_rising=distinct == len(sample) and sample.is_monotonic_increasing,
             is_time=is_time,
             is_calendar_part=is_months or (words in _CALENDAR_WORDS and is_whole and bool(values.max() <= 366)),

@@ -11,7 +11,7 @@ from lsviz.data.tables.formats.splitter import Splitter
 from lsviz.data.tables.grid import Found, Row
 from lsviz.data.tables.layout.cut import make_grid, table_end
 from lsviz.data.tables.layout.header import Layout, find_layout
-from lsviz.data.tables.layout.rows import has_values, take_head
+from lsviz.data.tables.layout.rows import has_values, is_phrase, take_head
 from lsviz.data.tables.loaded import ReadingNote
 from lsviz.data.tables.phrases import quoted
 from lsviz.data.tables.read_options import ReadOptions
@@ -37,7 +37,9 @@ def read_delimited(data: bytes, options: ReadOptions) -> Found:
 
 
 def _spaced_names(row: Row) -> Row:
-    """Between spaces, "# x y", "# x, y" and "x (m) y (kg)" are all two names."""
+    """Between spaces, "# x y", "# x, y" and "x (m) y (kg)" are all two names, and "Height of tide" is a title."""
+    if is_phrase(row) and not any(map(is_value, row)):
+        return [" ".join(row)]
     if len(row) == 1 and row[0].startswith("# ") and not any(map(is_value, row[0][2:].split())):
         words = row[0][2:].strip().split(", ") if ", " in row[0] else row[0][2:].split()
         row = [f"# {words[0]}", *words[1:]]

@@ -17,7 +17,7 @@ from lsviz.data.tables.phrases import quoted
 from lsviz.data.tables.read_options import ReadOptions
 from lsviz.errors import InputError
 
-_JSON = re.compile(rb'\s*(\{\s*"|\[\s*[\[{"]|\[\s*\]|\{\s*\})')
+_JSON = re.compile(rb'(?:\s*(?://|```).*\n)*\s*(\{\s*"|\[\s*[\[{"]|\[\s*\]|\{\s*\})')  # after any comment or code fence
 
 
 def find_table(data: bytes, options: ReadOptions) -> Found:
@@ -56,8 +56,8 @@ def _from_file(data: bytes, options: ReadOptions) -> Found:
 
 def _from_text(data: bytes, options: ReadOptions) -> Found:
     text = decode(data, options.encoding)
-    if _JSON.match(text.data[:4096]):
-        found = _rows_of(read_json(text.data), options)
+    if json := _JSON.match(text.data[:4096]):
+        found = _rows_of(read_json(text.data[json.start(1) :].rstrip(b"` \n")), options)
     else:
         found = read_delimited(text.data, options)
     return replace(

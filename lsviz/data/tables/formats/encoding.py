@@ -26,8 +26,8 @@ _MARKUP = re.compile(rb"(?i)\s*<(\?xml|!doctype|!--|html|table|head|body|meta|di
 # Pages with accented letters where Western has them: their languages' letters, and spellings that Western lacks.
 _NEAR_WESTERN = {
     "cp1250": (
-        "áčďéěíňóřšťúůýžąćęłńśźżäôľĺŕőűöüăâîşţđ",
-        r"(?i)[ěů]\w|ř[aeiíáo]|\bč\w|č[aeiouíá]|ň\w|eň|ł\w|\w[ąśż]\w|\bś",
+        "áčďéěíňóřšťúůýžąćęłńśźżäôľőűöüăâîşţđ",
+        r"(?i)[ěů]\w|ř[aeiíáo]|\bč\w|č[aeiouíá]|ňk|eň|ł[aeouyóę]|[a-z][ąż][a-z]|ś[cćlmnrw]",
     ),
     "cp1254": ("çğıİöşüâîû", r"[ğşĞŞİ]|ı\w"),
 }

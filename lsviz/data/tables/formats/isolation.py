@@ -46,6 +46,10 @@ def open_apart(
             raise InputError(f"Opening the {kind} takes more than {most}, the limit for a file of its size. {advice}")
     if value.startswith("PasswordError"):
         raise InputError(f"The {kind} is protected by a password. Save a copy without one.")
+    if value.startswith("JSONDecodeError"):
+        raise InputError(
+            f"The {kind} is cut short or isn't valid ({value.partition(': ')[2]}). Mend it or save it again."
+        )
     raise damaged(kind) from RuntimeError(value)
 
 

@@ -115,6 +115,6 @@ def _merit(head: list[Row], delimiter: str) -> tuple[bool, bool, bool, bool, int
     from_the_top = next(len(row) for row in head if any(row) and not is_comment(row)) == width
     columns = zip(*(row for row in body if len(row) == width), strict=True)
     value_columns = sum(any(cells) and not any(map(is_word, cells)) for cells in columns)
-    if delimiter == " " and not headed:
-        value_columns = 0  # labels such as "12 High Street" hold numbers too
+    if len(body) < 3 or (delimiter == " " and not headed):
+        value_columns = 0  # too little to go by, since labels such as "12 High Street" hold numbers too
     return True, some_values, only_values, headed or from_the_top, value_columns, headed

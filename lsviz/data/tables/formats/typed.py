@@ -45,12 +45,18 @@ def read_parquet(data: bytes) -> Found:
 
 
 def read_stata(data: bytes) -> Found:
+    if data.startswith(b"<") and b"</stata_dta>" not in data[-100:]:
+        raise damaged("Stata file")
     return Found(_grid(**open_apart("stata", data, "Stata file")), ReadOptions(), "a Stata file")
 
 
 def read_spss_or_sas(data: bytes, form: str) -> Found:
     kind = f"{_READSTAT[form]} file"
-    grid = _grid(**open_apart("readstat", data, kind, form=form))
+    if form == "xport" and len(data) % 80:  # its records are all that long
+        raise damaged(kind)
+    opened = open_apart("readstat", data, kind, form=form)
+    table = pa.table({name: pa.array(values, from_pandas=True) for name, values in opened.pop("columns").items()})
+    grid = _grid(table, **opened)
     return Found(grid, ReadOptions(), f"an {kind}" if kind == "SPSS file" else f"a {kind}")
 
 

@@ -22,6 +22,8 @@ def find_break(rows: list[Row], index: int) -> tuple[int, int] | None:
     data = following[len(headings) :][:2]
     if len(data) < 2 or not all(map(has_values, data)) or has_values(rows[index - 1]):
         return None
+    if any(rows[index][0] and row[:1] == rows[index][:1] for row in rows if has_values(row)):
+        return None  # a group's label, in a row without numbers
     header = max(range(len(headings)), key=lambda i: min(filled(headings[i]), filled(data[0])))
     if filled(headings[header]) < filled(data[0]) - 1:
         return None
@@ -43,7 +45,7 @@ def first_table(head: list[Row], skip_details: bool) -> range:
 
 def _is_names(row: Row) -> bool:
     cells = [cell for cell in row if cell]
-    return len(set(cells)) > 1 and all(map(is_word, cells)) and not is_comment(row)
+    return len(set(cells)) > min(2, len(cells) - 1) > 0 and all(map(is_word, cells)) and not is_comment(row)
 
 
 def _is_mostly_values(row: Row) -> bool:

@@ -8,7 +8,6 @@ from lsviz.data.tables.cells import is_date, is_value, is_word, is_year
 from lsviz.data.tables.grid import Row
 from lsviz.data.tables.layout.rows import (
     filled,
-    has_joining_word,
     has_values,
     is_comment,
     is_cut_sentence,
@@ -75,7 +74,7 @@ class DataShape:
 
     def is_prose(self, row: Row) -> bool:
         """Names may be questions, so a row is taken for a sentence only if it is a comment or outruns the data."""
-        return has_joining_word(row) or ((is_comment(row) or filled(row) > self.width) and is_cut_sentence(row))
+        return (is_comment(row) or filled(row) > self.width) and is_cut_sentence(row)
 
     def recurs(self, row: Row) -> bool:
         """Whether a word of the row is also in its column of data, as a group's label is and a name isn't."""
@@ -86,7 +85,8 @@ class DataShape:
         cells = pick(row, self.value_columns)
         if is_comment(row) or not any(cells) or self.values(row):
             return False
-        if is_rule(row) or (is_units(row) and self.words(row) and not any(map(is_value, row))):
+        has_units = is_units(row) and (self.words(row) or is_rule(cells))
+        if is_rule(row) or (has_units and not any(map(is_value, row)) and not self.recurs(row)):
             return True
         misfits = {cell for cell in cells if is_word(cell) or is_date(cell)}
         labels = [index for index in self.columns if index not in self.value_columns]

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import takewhile
 
 from lsviz.data.tables.cells import is_value, is_year
 from lsviz.data.tables.grid import Row
@@ -120,7 +121,8 @@ def _merit(head: list[Row], index: int, shape: DataShape) -> tuple[bool, bool, i
     """The header is neither units nor data, names the most columns, and is the nearest such row to the data."""
     row = head[index]
     names = pick(row, shape.columns)
-    units = index > 0 and filled(head[index - 1]) >= filled(row) and is_units(row)
+    above = head[index - 1] if index else []
+    units = filled(above) >= filled(row) and is_comment(above) == is_comment(row) and is_units(row)
     dates = set(shape.dates_as_names(row))
     count = len({name for name in names if name and not is_value(name)}) + (len(dates) if len(dates) > 1 else 0)
     blank_corner = not names[0] and all(names[1:])
@@ -142,7 +144,8 @@ def _names_every_column(rows: list[Row], shape: DataShape) -> bool:
 
 def _start_below(head: list[Row], start: int, header: Row, shape: DataShape) -> int:
     """The first row from `start` on that isn't units, a rule or more of the header."""
-    return next((i for i in range(start, len(head)) if not shape.is_heading(head[i], header)), start)
+    below = (index for index in range(start, len(head)) if head[index])
+    return max(takewhile(lambda index: shape.is_heading(head[index], header), below), default=start - 1) + 1
 
 
 def _headless_start(head: list[Row], shape: DataShape) -> int:
@@ -159,7 +162,7 @@ def _notes(
     notes = []
     if start > header.stop and options.first_row is None:
         rows = named_rows(range(header.stop + 1, start + 1))
-        cell = next(filter(None, head[header.stop]))
+        cell = next(cell for row in head[header.stop : start] for cell in row if cell)
         notes.append(ReadingNote(f"Left out {rows} as units or other details of the header ({quoted(cell)})."))
     names = pick(head[header[-1]], shape.value_columns) if options.header_row is None else []
     if any(

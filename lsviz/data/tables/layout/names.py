@@ -26,7 +26,7 @@ def header_rows(head: list[Row], best: int, start: int, shape: DataShape) -> ran
         first = next(full, best)
         return range(first, first + 1)
     first, last = best, best
-    names_index = start - top > 2 and start > best + 1 and _is_corner_only(head[start - 1])
+    names_index = sum(map(any, head[top:start])) > 2 and start > best + 1 and _is_corner_only(head[start - 1])
     while last + 1 < min(start, best + _MOST_ROWS) and (names_index or _continues(head[last + 1], head[best], shape)):
         last += 1
     if names_index or last > best or not _is_complete(head[best], shape):

@@ -66,7 +66,7 @@ def is_units(row: Row) -> bool:
 
 
 def is_rule(row: Row) -> bool:
-    return all(re.fullmatch(r"[-=:+ ]{3,}|", cell) for cell in row)
+    return all(re.fullmatch(r"[-=:+ ]{3,}|[-–]?", cell) for cell in row)
 
 
 def is_cut_sentence(row: Row) -> bool:
@@ -77,9 +77,9 @@ def is_cut_sentence(row: Row) -> bool:
     return bool(_SENTENCE_WORDS.search(" ".join(cells)) or re.search(r"\b[a-z]{5,}[.:!]$", "".join(cells[-1:])))
 
 
-def has_joining_word(row: Row) -> bool:
-    """Whether some cell is only a word such as "of", which names no column."""
-    return not _JOINING_WORDS.isdisjoint(row)
+def is_phrase(words: Row) -> bool:
+    """Whether words between spaces are joined by "of" or the like, as names aren't."""
+    return 5 * sum(word in _JOINING_WORDS for word in words[1:-1]) >= max(1, len(words))
 
 
 def pick(row: Row, columns: Sequence[int]) -> Row:

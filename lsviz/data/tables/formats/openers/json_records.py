@@ -30,7 +30,9 @@ def _parse(text: str) -> Any:
     decoder = json.JSONDecoder(parse_float=_Number, parse_int=_Number, parse_constant=str)
     try:
         return decoder.decode(text)
-    except json.JSONDecodeError:
+    except json.JSONDecodeError as error:
+        if error.msg != "Extra data":
+            raise
         return [decoder.decode(line) for line in text.split("\n") if line.strip()]
 
 

@@ -2,20 +2,33 @@
 
 import io
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-import pyarrow as pa
+import numpy as np
 import pyreadstat
+
+_CELLS_AT_A_TIME = 5_000_000
+_ROWS_IF_UNKNOWN = 100_000  # for which pyreadstat makes room in every column
 
 
 def read(data: bytes, check_shape: Callable[[int, int], None], form: str) -> dict[str, Any]:
     """`form` is "sav", "por", "sas7bdat" or "xport". Values that the file declares missing are missing."""
-    if form == "xport" and len(data) % 80:
-        raise EOFError("not a whole number of records")
-    reader = getattr(pyreadstat, f"read_{form}")
-    _, about = reader(io.BytesIO(data), metadataonly=True, output_format="dict")
-    check_shape(about.number_rows or 0, about.number_columns)
-    frame, about = reader(io.BytesIO(data))
-    check_shape(*frame.shape)
-    table = pa.Table.from_pandas(frame, preserve_index=False, nthreads=1)
-    return {"table": table, "titles": about.column_names_to_labels, "labels": about.variable_value_labels}
+    reader = partial(getattr(pyreadstat, f"read_{form}"), output_format="dict")  # pandas is slow to load
+    _, about = reader(io.BytesIO(data), metadataonly=True)
+    names = about.column_names
+    check_shape(about.number_rows or 0, len(names))
+    step = 1 + _CELLS_AT_A_TIME // (about.number_rows or _ROWS_IF_UNKNOWN)
+    opened: dict[str, dict] = {"columns": {}, "titles": {}, "labels": {}}
+    for start in range(0, len(names), step):
+        columns, about = reader(io.BytesIO(data), usecols=names[start : start + step])
+        check_shape(max(map(len, columns.values())), len(names))
+        opened["columns"] |= {name: _compact(values) for name, values in columns.items()}
+        opened["titles"] |= about.column_names_to_labels
+        opened["labels"] |= about.variable_value_labels
+    return opened
+
+
+def _compact(values: list) -> list | np.ndarray:
+    is_numeric = isinstance(next((value for value in values if value is not None), 0.0), float)
+    return np.array(values, float) if is_numeric else values

@@ -9,8 +9,6 @@ import pyarrow as pa
 
 
 def read(data: bytes, check_shape: Callable[[int, int], None]) -> dict[str, Any]:
-    if data.startswith(b"<") and b"</stata_dta>" not in data[-100:]:
-        raise EOFError("no closing tag")
     with pd.read_stata(io.BytesIO(data), convert_categoricals=False, iterator=True) as reader:
         titles = reader.variable_labels()
         # pandas has no public way to the count of rows, or to the set of labels that each variable uses.
