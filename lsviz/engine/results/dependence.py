@@ -171,7 +171,7 @@ def _is_measurement(codes: Ints, residuals: Floats) -> bool:
     left = _less_polynomial(means, 2, root)
     spare = len(used) - 3
     share = left @ left / (means @ means)
-    return spare > 0 and share < 0.5 and share ** (spare / 2) < 0.01  # the F test of two terms, in closed form
+    return bool(spare > 0 and share < 0.5 and share ** (spare / 2) < 0.01)  # the F test of two terms, in closed form
 
 
 def _along_time(times: Floats, residuals: Floats, functions: int) -> tuple[float, float]:
