@@ -36,7 +36,8 @@ class Design:
     rows: str = "independent"
 
     def draw(self, mean: Mean, rng: np.random.Generator) -> tuple[Floats, Floats, dict[str, Any]]:
-        x, noise, design = rng.random(self.n), rng.standard_normal(self.n), {}
+        x, noise = rng.random(self.n), rng.standard_normal(self.n)
+        design: dict[str, Any] = {}
         if self.rows == "clustered":  # of 20 rows, which share half of x's variance and 30% of the noise's
             cluster = design["cluster"] = np.arange(self.n) // 20
             shared = rng.standard_normal((2, cluster[-1] + 1))[:, cluster]

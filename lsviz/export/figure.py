@@ -56,7 +56,7 @@ _drawing = RLock()  # Matplotlib's settings and fonts are shared by all threads
 class PrintFigure(Figure):
     """A Matplotlib figure that keeps its own settings when it is saved."""
 
-    settings: dict[str, Any]
+    settings: dict[Any, Any]
 
     def savefig(self, *arguments: Any, **keywords: Any) -> None:
         with _drawing, rc_context(self.settings):
@@ -85,7 +85,7 @@ def draw(panels: list[Panel], options: FigureOptions) -> PrintFigure:
         figure.set_layout_engine("constrained", h_pad=0.03, w_pad=0.03, hspace=0.03, wspace=0.04)
         grid = [figure.add_subplot(rows, columns, place + 1) for place in range(len(panels))]
         room = width / columns - 6 * size / 72, figure.get_figheight() / rows - 4 * size / 72
-        entries = {}
+        entries: dict[str, tuple[bool, int, Artist]] = {}
         for place, (axes, panel) in enumerate(zip(grid, panels, strict=True)):
             for rank, name, handle in _draw_panel(axes, panel, panels, options, room):
                 entries.setdefault(name, (panel.kind != "groups", rank, handle))

@@ -20,7 +20,7 @@ from lsviz.plots.marks import Drawing, Mark
 
 INK = "#222222"
 _POINTS_PER_PIXEL = 0.5  # a chart of about 500 pixels, printed 3.5 inches wide
-_DASHES = {"solid": "-", "dash": (0, (4, 2)), "dot": (0, (1, 1.5)), "dashdot": (0, (5, 1.5, 1, 1.5))}
+_DASHES: dict[str, Any] = {"solid": "-", "dash": (0, (4, 2)), "dot": (0, (1, 1.5)), "dashdot": (0, (5, 1.5, 1, 1.5))}
 # Without colour, groups are told apart by their dashes, their dots' shapes and then their shade.
 _GREY_DASHES = (*_DASHES.values(), (0, (9, 2)), (0, (4, 1.2, 1, 1.2, 1, 1.2)), (0, (2, 3)))
 _GREY_SHADES = ("#000000", "#666666", "#aaaaaa")
@@ -31,7 +31,8 @@ _GREYS |= {"line": "#808080", "parabola": "#555555"}
 
 def draw_drawing(axes: Axes, drawing: Drawing, grey: bool, scale: float) -> list[tuple[int, str, Artist]]:
     """Returns the legend's entries, each with its rank. ``scale`` multiplies the sizes of lines and dots."""
-    entries, markers = [], {}
+    entries = []
+    markers: dict[str | None, dict[str, Any]] = {}
     if drawing.zero:
         axes.axhline(0, color=INK, linewidth=0.6 * scale, zorder=1.5)
     for order, mark in enumerate(drawing.marks):
@@ -47,7 +48,7 @@ def draw_drawing(axes: Axes, drawing: Drawing, grey: bool, scale: float) -> list
             markers[mark.group] = style | {"markersize": 3.5 * scale}
         if mark.legend:
             entries.append((mark.rank, mark.name, handle))
-    axes.set_xlim(*_along(drawing.axis, np.array(theme.padded(*drawing.ends, share=0.015))))
+    axes.set_xlim(*_along(drawing.axis, np.array(theme.padded(drawing.ends[0], drawing.ends[1], 0.015), dtype=float)))
     axes.set_ylim(*drawing.limits)
     _tick(axes.xaxis, drawing.axis, drawing.ends)
     if drawing.shares:
@@ -64,7 +65,7 @@ def draw_map(axes: Axes, plane: Map, grey: bool, scale: float) -> Colorbar:
     filled = axes.contourf(x, y, heights, levels, cmap=colours, extend=("neither", "min", "max", "both")[beyond])
     filled.set(edgecolor="face", linewidth=0.2)  # or PDF viewers show seams between the levels
     across, up = (_along(axis, values) for axis, values in zip(plane.axes, plane.rows, strict=True))
-    dots = {"markerfacecolor": "white", "markeredgecolor": INK, "markeredgewidth": 0.2 * scale}
+    dots: dict[str, Any] = {"markerfacecolor": "white", "markeredgecolor": INK, "markeredgewidth": 0.2 * scale}
     axes.plot(across, up, "o", markersize=(2 if len(up) <= 400 else 1.3) * scale, alpha=0.75, **dots)
     for line, axis, knots in zip((axes.axvline, axes.axhline), plane.axes, plane.knots, strict=True):
         for knot in _along(axis, knots):

@@ -113,7 +113,8 @@ def _map(result: Result, options: FigureOptions, pair: tuple[int, int], held: li
     grids, points = surface.plane(result, pair, held, _MAP_DENSITY)
     heights = np.reshape(surface.heights(result, points), (len(grids[0]), -1)).T
     layers = chosen_layers(result, options.layers)
-    rows, knots = np.zeros((2, 0)), [np.zeros(0), np.zeros(0)]
+    rows: Floats = np.zeros((2, 0))
+    knots: list[Floats] = [np.zeros(0), np.zeros(0)]
     if isinstance(result, Fit) and {"data", *DATA_LAYERS} & {*options.layers}:
         rows = surface.rows_near(result.sample, pair, held)[list(pair)]
     if isinstance(result, Fit) and "knots" in layers:

@@ -41,7 +41,8 @@ def inches(text: str, size: float) -> float:
 
 def wrapped(text: str, width: float, size: float, most_lines: int = _MOST_LINES) -> str:
     """Broken into lines of at most so many inches, between words where it can be."""
-    rest, lines = " ".join("".join(c if c.isprintable() else " " for c in text).split()), []
+    rest = " ".join("".join(c if c.isprintable() else " " for c in text).split())
+    lines: list[str] = []
     while rest and len(lines) < most_lines:
         end = len(rest)
         while end > 1 and (taken := inches(rest[:end], size)) > width:

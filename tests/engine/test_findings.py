@@ -119,6 +119,11 @@ def test_several_covariates():
     assert "but a constant gap is not" in gap[1]
 
 
+def test_covariates_with_no_sign_of_mattering_share_a_sentence():
+    (only,) = lsviz.fit(np.random.default_rng(2).random((300, 2)), NOISE[:300], n_knots=0, level=0.999).findings
+    assert re.match(r"No change in wage with x1 or x2, each with the others fixed, is detected \(p = .*, p = ", only)
+
+
 def test_doubtful_fits_carry_a_caveat():
     assert "no bias correction" in lsviz.fit(AGE, WAGE, correction="none").findings[-1]
     assert "miss some of the data's detail" in lsviz.fit(AGE, np.sin(AGE / 3) + NOISE, n_knots=1).findings[-1]

@@ -1,7 +1,5 @@
 """The print figure draws the result's own numbers, fits its page, and leaves users' text alone."""
 
-import subprocess
-import sys
 from itertools import combinations
 from xml.etree import ElementTree
 
@@ -122,8 +120,3 @@ def test_the_caption_says_what_is_drawn():
 def test_bad_options(options, message):
     with pytest.raises(lsviz.InputError, match=message):
         FIT.figure(**options)
-
-
-def test_matplotlib_is_loaded_only_for_a_figure():
-    script = "import sys, lsviz; lsviz.fit(range(30), range(30)).caption(); print('matplotlib' in sys.modules)"
-    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "False"

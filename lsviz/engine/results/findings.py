@@ -42,7 +42,7 @@ def _findings(result: "Result") -> list[Finding]:
     if result.compared or any(result.deriv):
         found = list(against_zero(result))
     elif len(result.axes) > 1:
-        found = [_matters(result, along) for along in range(len(result.axes))]
+        found = list(_each_covariate(result))
     else:
         found = list(_course(result, shape_of(result.curve)))
     if not result.corrects:
@@ -58,7 +58,7 @@ def _course(result: "Result", shape: Shape) -> Iterator[Finding]:
         yield _rises_and_falls(result, shape, parts)
         yield from _summits(result, shape, parts)
     else:
-        yield Finding(_no_change(result, shape), "course")
+        yield Finding(_no_change(result, [shape]), "course")
     if len(shape.x) > 2:
         yield _straight_line(shape, result.options)
 
@@ -109,28 +109,45 @@ def _straight_line(shape: Shape, options: Options) -> Finding:
     return Finding(f"A straight line is rejected ({shown}).", "line", spans_of(sharpest[None]))
 
 
-def _matters(result: "Result", along: int) -> Finding:
-    """Whether one covariate matters, with the others held fixed."""
-    shape, options = shape_of(result.curve, along), result.options
-    others = listing([axis.name for axis in result.axes if axis is not shape.axis])
-    signs = set(shape.slopes.signs(options.level).tolist()) - {0}
-    if not signs:
-        return Finding(_no_change(result, shape, f" at fixed {others}"), "matters", axis=along)
-    verb = "both rises and falls" if len(signs) > 1 else _VERBS[signs.pop()]
+def _each_covariate(result: "Result") -> Iterator[Finding]:
+    """Whether each matters, with the others held fixed. Those with no sign of it share a sentence."""
+    idle = []
+    for along in range(len(result.axes)):
+        shape = shape_of(result.curve, along)
+        if signs := set(shape.slopes.signs(result.options.level).tolist()) - {0}:
+            yield _matters(result, shape, "both rises and falls" if len(signs) > 1 else _VERBS[signs.pop()])
+        elif len(shape.slopes.windows):
+            idle.append(shape)
+        else:
+            yield Finding(_no_change(result, [shape]), "matters", axis=along)
+    if idle:
+        yield Finding(_no_change(result, idle), "matters", axis=idle[0].along)
+
+
+def _matters(result: "Result", shape: Shape, verb: str) -> Finding:
     clearest = shape.x[shape.slopes.clearest]
     low, high = (show_x(shape.axis, end) for end in clearest)
     return Finding(
-        f"At fixed {others}, {quantity(result)} {verb} with {shape.axis.name}, most clearly from {low} to {high} "
-        f"({show_p_value(shape.test('flat')[1], options)}).",
+        f"At fixed {_others(result, shape)}, {quantity(result)} {verb} with {shape.axis.name}, most clearly from "
+        f"{low} to {high} ({show_p_value(shape.test('flat')[1], result.options)}).",
         "matters",
         spans_of(clearest[None]),
-        along,
+        shape.along,
     )
 
 
-def _no_change(result: "Result", shape: Shape, condition: str = "") -> str:
-    p_value = shape.test("flat")[1]
-    change = f"{quantity(result)} {'across' if in_shares(result) else 'with'} {shape.axis.name}{condition}"
-    if np.isnan(p_value):
+def _no_change(result: "Result", shapes: list[Shape]) -> str:
+    p_values, names = [shape.test("flat")[1] for shape in shapes], [shape.axis.name for shape in shapes]
+    change = f"{quantity(result)} {'across' if in_shares(result) else 'with'} {listing(names, 'or')}"
+    if len(shapes) > 1:
+        change += ", each with the others fixed,"
+    elif len(result.axes) > 1:
+        change += f" at fixed {_others(result, shapes[0])}"
+    if np.isnan(p_values).any():
         return f"This fit can't test for a change in {change}."
-    return f"No change in {change} is detected ({show_p_value(p_value, result.options)}), which does not rule one out."
+    shown = ", ".join(show_p_value(p_value, result.options) for p_value in p_values)
+    return f"No change in {change} is detected ({shown}), which does not rule one out."
+
+
+def _others(result: "Result", shape: Shape) -> str:
+    return listing([axis.name for along, axis in enumerate(result.axes) if along != shape.along])

@@ -92,7 +92,9 @@ def _words(panels: list[str], now: Choices) -> Choices:
         boxes[kind] = ("Colour bar's label" if kind == "map" else label, (now["y_label"] or {}).get(kind))
     typed = {}
     for column, (name, (label, words)) in zip(cycle(st.columns(2)), boxes.items()):
-        typed[name] = column.text_input(label, words or "", 200, f"figure-label-{name}", placeholder="As in the preview")
+        typed[name] = column.text_input(
+            label, words or "", 200, f"figure-label-{name}", placeholder="As in the preview"
+        )
     y_labels = {kind: typed[kind] for kind in panels if typed[kind]}
     return {"title": title, "x_label": typed["x"] or None, "y_label": y_labels or None}
 
@@ -112,7 +114,7 @@ def _sizes(now: Choices) -> Choices:
             # Only a box that starts empty can be emptied again.
             optional = getattr(FigureOptions, name) is None
             st.session_state.setdefault(f"figure-{name}", now[name])
-            value = None if optional else "min"
+            value: Any = None if optional else "min"
             picked[name] = st.number_input(label, *LIMITS[name], value, key=f"figure-{name}", **settings)
     return picked
 
