@@ -7,9 +7,11 @@ import tracemalloc
 import warnings
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 from binsreg import binsreg
+from scipy import signal
 
 import lsviz
 from lsviz.data.simulated import Simulation
@@ -23,14 +25,14 @@ def sample(process: str, n: int) -> tuple[np.ndarray, np.ndarray]:
     return table.drop(columns="y").to_numpy().squeeze().copy(), table.y.to_numpy().copy()
 
 
-def fit_with_band(x: np.ndarray, y: np.ndarray, **options: object) -> None:
+def fit_with_band(x: np.ndarray, y: np.ndarray, **options: Any) -> None:
     lsviz.fit(x, y, **options).predict()
 
 
-def peer(x: np.ndarray, y: np.ndarray) -> None:
+def peer(x: np.ndarray, y: np.ndarray, **design: np.ndarray) -> None:
     with warnings.catch_warnings(), contextlib.redirect_stdout(io.StringIO()):
         warnings.simplefilter("ignore")
-        binsreg(y, x, nbins=21, binspos="es", line=(1, 1), cb=(2, 2), nsims=2000, simsgrid=20, noplot=True)
+        binsreg(y, x, nbins=21, binspos="es", line=(1, 1), cb=(2, 2), nsims=2000, simsgrid=20, noplot=True, **design)
 
 
 def seconds(work: Work) -> float:
@@ -76,6 +78,36 @@ def one_covariate() -> None:
     print(f"\nn = 10^7 with 20 knots: {times['long']:.2f} s, {times['long'] / times['20 knots']:.1f} times n = 10^6.\n")
 
 
+def study_design() -> None:
+    rng, (x, y) = np.random.default_rng(0), sample("model1", 10**6)
+    weights, cluster, z = rng.uniform(0.5, 2, len(x)), rng.integers(5000, size=len(x)), rng.standard_normal((len(x), 5))
+    y = y + z.sum(axis=1) + 0.5 * rng.standard_normal(5000)[cluster]
+    ours = partial(fit_with_band, x, y, n_knots=20, sample_weight=weights, cluster=cluster, controls=z)
+    works: dict[str, Work] = {
+        "binsreg": partial(peer, x, y, weights=weights, cluster=cluster, w=z),
+        "`hc1`": partial(ours, vce="hc1"),
+        "`hc2`": ours,
+    }
+    times, size = median_seconds(works, 5), sum(column.nbytes for column in (x, y, weights, cluster, z))
+    print("| weights, 5,000 clusters, five controls | seconds | times as fast as binsreg | memory |\n|---|--:|--:|--:|")
+    for name, work in works.items():
+        print(f"| {name} | {times[name]:.2f} | {times['binsreg'] / times[name]:.1f} | {peak_bytes(work) / size:.1f} |")
+    print()
+
+
+def long_series() -> None:
+    times = np.linspace(0, 1, 10**6)
+    noise = signal.lfilter([1], [1, -0.5], np.random.default_rng(0).standard_normal(len(times)))
+    y = Simulation("model1").mean(times[None]) + noise
+    print("| an AR(1) series | seconds with `time` | without | ratio | memory |\n|---|--:|--:|--:|--:|")
+    for name, n_knots in (("20 knots", 20), ("automatic knots", None)):
+        alone = partial(fit_with_band, times, y, n_knots=n_knots)
+        serial, independent = median_seconds({"serial": partial(alone, time=times), "independent": alone}, 5).values()
+        memory = peak_bytes(partial(alone, time=times)) / (3 * y.nbytes)
+        print(f"| {name} | {serial:.2f} | {independent:.2f} | {serial / independent:.1f} | {memory:.1f} |")
+    print()
+
+
 def several_covariates() -> None:
     print("| n = 10,000, automatic knots and band | seconds |\n|---|---|")
     for process in ("model4", "model5", "model6", "model7"):
@@ -86,4 +118,6 @@ def several_covariates() -> None:
 
 if __name__ == "__main__":
     one_covariate()
+    study_design()
+    long_series()
     several_covariates()
