@@ -61,6 +61,8 @@ def layers(name, number):
 def test_a_step_shows_only_what_has_been_taught():
     assert layers("splines", 1) == {"lesson": {"Data", "Fit", "Knots"}}
     assert layers("tradeoff", 1) == {"lesson": {"Data", "Fit", "Truth"}, "valley": {"IMSE", "This fit"}}
+    valley = exhibit.frame(step("tradeoff"), Session(step("tradeoff").view(), None)).charts["valley"]
+    assert "Bias²" not in str(valley["layout"])
     assert layers("tradeoff", 3)["valley"] == {"IMSE", "Bias²", "Variance", "This fit"}
 
 
@@ -132,6 +134,9 @@ def test_the_slope_is_seen_to_rise_and_each_derivative_is_harder_to_learn():
 
 @pytest.mark.parametrize("number", [2, 3], ids=["clusters", "series"])
 def test_the_naive_band_fails_on_related_rows_and_the_right_one_holds(number):
+    opening = step("dependence", number)
+    sentences = [evidence.sentence(Session(opening.view(chosen), None), opening) for chosen in range(2)]
+    assert ["misses" in sentence for sentence in sentences] == [True, False]
     assert held("dependence", number, 0) < 0.5
     assert held("dependence", number, 1) == about(0.95)
 

@@ -33,7 +33,8 @@ def lesson_figure(
     figure = drawing_figure(curve_drawing(fit, layers, truth=simulation.mean, held=held_at(fit, simulation)))
     traces, layout = figure["data"], figure["layout"]
     if others:
-        traces.insert(0, line("Other samples' fits", *strung(list(others)), tint(theme.FIT, 0.35), 1.2, legendrank=7))
+        x, y = strung(list(others))
+        traces.insert(0, line("Other samples' fits", x, y, tint(theme.FIT, 0.35), 1.2, legendrank=7))
     if "clusters" in show:
         traces += _clusters(simulation)
     if "series" in show:
@@ -75,7 +76,7 @@ def valley_figure(curve: pd.DataFrame, n_knots: int, show: Collection[str]) -> F
     """The exact IMSE, with those of its parts that have been taught. On a plain scale they are seen to add up."""
     figure = imse_figure(curve, {}, (n_knots, curve.imse[n_knots]), "This fit")
     figure["data"] = [trace for trace in figure["data"] if trace["name"] in show or trace["name"] not in _IMSE_LINES]
-    figure["layout"] |= {"hovermode": False, "showlegend": True}
+    figure["layout"] |= {"hovermode": False, "showlegend": True, "annotations": []}  # its key names every line
     top = max(1.4 * curve.imse.iloc[-1], 1.25 * curve.imse[n_knots])  # the fewest knots may leave the chart
     figure["layout"]["yaxis"] = theme.axis("Squared error", range=[0, top], fixedrange=True, nticks=5)
     return figure

@@ -18,7 +18,7 @@ def coverage_figure(summary: pd.DataFrame, colours: Mapping[str, str], level: fl
         | {"text": [f"{row.band_coverage:.1%}"], "textposition": "top center"}
         for row in summary.itertuples()
     ]
-    lowest = min(*(trace["x"][0] - trace["error_x"]["arrayminus"][0] for trace in traces), level - 0.1)
+    lowest = min((summary.band_coverage - coverage_bars(summary, theme.FIT)["arrayminus"]).min(), level - 0.1)
     xaxis = percent_axis("Whole curve in the band", lowest, nticks=6)
     return _by_method(traces, summary, xaxis, shapes=[level_line(level, "x")])
 

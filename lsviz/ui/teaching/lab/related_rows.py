@@ -39,7 +39,7 @@ def _show(chosen: Setting, result: SimulationResult) -> None:
         figure["layout"]["yaxis"]["range"] = shared
         with column:
             text.section(method)
-            chart(f"pile-{number}", figure, f"{method}: the latest bands", 370, result.study)
+            chart(f"pile-{number}", figure, f"{method}: the latest bands", 350, result.study)
     text.caption(
         f"{_about(chosen.simulation)} Both fits see the same samples. The first takes that shared noise for the curve, "
         f"and is too sure of it. The simulator's More menu sets how the rows are related.{slice_note(result.study)}"

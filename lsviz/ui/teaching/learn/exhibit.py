@@ -50,9 +50,14 @@ def _controls(place: Place, session: Session) -> None:
     with row():
         if sliders := [name for name in ("order", "knots") if name in step.controls]:
             with st.container(width="stretch", key="lesson-sliders"):
-                limits = {"most_order": MOST_ORDER, "most_knots": MOST_KNOTS}
                 fit_sliders.draw(
-                    session, partial(frame, step), only=sliders, on_change=_slid, automatic=False, **limits
+                    session,
+                    partial(frame, step),
+                    only=sliders,
+                    on_change=_slid,
+                    most_order=MOST_ORDER,
+                    most_knots=MOST_KNOTS,
+                    automatic=False,
                 )
         if step.choice:
             labels, key = dict(enumerate(step.choice.options)), f"choice-{place.name}-{place.number}"

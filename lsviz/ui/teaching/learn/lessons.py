@@ -2,7 +2,7 @@
 
 import tomllib
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -77,7 +77,7 @@ def _read(path: Path) -> Lesson:
     for step in parts.pop("step"):
         kept |= {name: tuple(value) if isinstance(value, list) else value for name, value in step.items()}
         choice = Choice(**kept["choice"]) if "choice" in kept["controls"] else None
-        steps.append(Step(**kept | {"choice": choice}))
+        steps.append(replace(Step(**kept), choice=choice))
     stops = tuple(Stop(stop["label"], stop["page"], _view(stop["link"]), stop["task"]) for stop in parts.pop("stop"))
     return Lesson(steps=tuple(steps), stops=stops, **parts)
 

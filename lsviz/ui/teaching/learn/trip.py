@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import streamlit as st
 
+from lsviz.paths import ASSETS
 from lsviz.settings.view import FIRST_VISIT
 from lsviz.ui.session import state
 from lsviz.ui.teaching.learn.lessons import Stop, lessons
@@ -38,11 +39,12 @@ def banner() -> None:
         end_if_left(learning=False)
         st.rerun()
     name, stop = trip
+    st.html(ASSETS / "lessons" / "trip.css")
     with st.container(border=True, horizontal=True, vertical_alignment="center", key="trip"):
         st.markdown(f"**{lessons()[name].title}.** {stop.task}", width="stretch")
         if st.button("Back to the lesson", type="primary", icon=":material/arrow_back:"):
             navigation.open_page("learn", state.view())
-        st.button("Leave the lesson", on_click=_end, help="Stay on this page, with your own data and settings.")
+        st.button("Leave", on_click=_end, type="tertiary", help="Stay on this page, with your own data and settings.")
 
 
 def _current() -> tuple[str, Stop] | None:
