@@ -63,6 +63,7 @@ class Tab:
             reply.script_finished == ForwardMsg.FINISHED_EARLY_FOR_RERUN
         ):
             pass
+        self._sliders = self.component("sliders")  # for the thread that fetches frames while the next run goes on
         return self
 
     def until(self, label):
@@ -99,7 +100,7 @@ class Tab:
 
     def fetch_frames(self):
         """Ask for one batch of the sliders' spare frames, as the browser does when idle. Returns how many came."""
-        data = self.component("sliders")
+        data = self._sliders
         missing = [name for each in data["sliders"] for name in each["frames"] if name and name not in self._frames]
         if not missing:
             return 0
@@ -129,7 +130,7 @@ class Tab:
 
     @property
     def n_knots(self):
-        return next(each["value"] for each in self.component("sliders")["sliders"] if each["key"] == "knots-0")
+        return next(each["value"] for each in self._sliders["sliders"] if each["key"] == "knots-0")
 
     def _read(self):
         reply = ForwardMsg.FromString(self._socket.recv(timeout=PATIENCE, decode=False))
