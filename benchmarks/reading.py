@@ -35,13 +35,13 @@ def seconds(read: Callable[[io.BytesIO], pd.DataFrame], data: bytes) -> tuple[fl
 
 
 def main() -> None:
-    """Print each reader's best time, and their ratio."""
+    """Print each reader's best time and their ratio, as a Markdown table."""
+    print("| Columns | `read_table` | `pandas.read_csv` | Ratio | Ratio of CPU time |\n|---|---|---|---|---|")
     for name, frame in clean_tables().items():
         data = frame.to_csv(index=False).encode()
         ours, theirs = np.min([(seconds(read_table, data), seconds(pd.read_csv, data)) for _ in range(REPEATS)], axis=0)
         ratio, in_cpu = ours / theirs
-        times = f"read_table {ours[0]:.3f} s   pandas.read_csv {theirs[0]:.3f} s"
-        print(f"{name:24} {times}   ratio {ratio:.2f}   in CPU time {in_cpu:.2f}")
+        print(f"| {name.capitalize()} | {ours[0]:.3f} s | {theirs[0]:.3f} s | {ratio:.2f} | {in_cpu:.2f} |")
 
 
 if __name__ == "__main__":

@@ -94,12 +94,15 @@ def is_missing(text: pa.Array) -> np.ndarray:
     missing = ~is_filled(text)
     if missing.all():
         return missing
-    if characters(text).view(np.uint8).max() <= ord("9"):
-        unsure = np.diff(_offsets(text)) <= len("...")  # the longest spelling without letters
+    ends, present = _offsets(text)[1:], characters(text).view(np.uint8)
+    if present.max() > ord("9"):
+        positions = np.flatnonzero(_ENDS_A_GAP.take(_bytes_at(text, ends - 1)))
+    elif present.min() < ord("0"):
+        short = np.flatnonzero(np.diff(_offsets(text)) <= len("..."))  # the longest spelling without letters
+        positions = short[_ENDS_A_GAP.take(_bytes_at(text, ends[short] - 1))]
     else:
-        unsure = _ENDS_A_GAP.take(_bytes_at(text, _offsets(text)[1:] - 1))
-    if unsure.any():
-        positions = np.flatnonzero(unsure)
+        return missing
+    if positions.size:
         missing[positions] = flags(pc.is_in(text.take(positions), _MISSING))
     return missing
 
@@ -132,7 +135,7 @@ def _bytes_at(text: pa.Array, offsets: np.ndarray) -> np.ndarray:
 
 def is_value(cell: str) -> bool:
     """Whether a cell looks like a number, a date or a time. It serves to find the table, not to convert it."""
-    return _match_value(cell) is not None
+    return (len(cell) < 60 and cell.isdecimal()) or _match_value(cell) is not None
 
 
 def is_date(cell: str) -> bool:

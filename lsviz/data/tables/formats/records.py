@@ -15,6 +15,7 @@ from lsviz.errors import InputError
 
 DELIMITERS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", " ": "space"}  # rarest inside a cell first
 _SPACED_COMMENT = re.compile(r"(#+|//) ")
+_FIRST_LINE_UNSPLIT = re.compile(rb"(?:\s|(?:#|//|```).*\n)*+[^,;|\n]*+(?:\n|$)")
 _OTHER_COMMENTS = re.compile(rb"\n*([%!])(?:.*\n+\1|[^,;\t\n]*\n)")  # not a first name such as "% change"
 
 
@@ -61,14 +62,13 @@ def detect_delimiter(data: bytes, options: ReadOptions) -> str:
     """The delimiter that a `sep=` line declares, or else the one that splits the first rows into values."""
     if declared := re.match(rb'(?i)"?sep=([\t !#-/:-@|~^])"?[,;\t ]*\n', data):
         return declared[1].decode()
-    possible = [mark for mark in DELIMITERS if mark in "\t " or mark.encode() in data]
-    heads = {mark: _head(data, mark, options) for mark in possible}
-    if _is_one_column(heads["\t"]):
+    if _is_one_column(data, options):
         return "\t"
-    merits = {delimiter: _merit(head, delimiter) for delimiter, head in heads.items()}
-    if not merits[" "][1]:
-        del merits[" "]  # without values to go by, spaces are more likely to part words than cells
-    return max(merits, key=merits.__getitem__)
+    possible = [mark for mark in DELIMITERS if mark.encode() in data or (mark == " " and b"\t" in data)]
+    merits = {mark: _merit(_head(data, mark, options), mark) for mark in possible}
+    # Without values to go by, spaces are more likely to part words than cells.
+    merits = {mark: merit for mark, merit in merits.items() if merit[0] and (mark != " " or merit[1])}
+    return max(merits, key=merits.__getitem__, default="\t")
 
 
 def _lines(stream: io.BytesIO, delimiter: str) -> Iterator[str]:
@@ -91,9 +91,11 @@ def _head(data: bytes, delimiter: str, options: ReadOptions) -> list[Row]:
         return []  # the chosen delimiter's own pass reports it
 
 
-def _is_one_column(head: list[Row]) -> bool:
+def _is_one_column(data: bytes, options: ReadOptions) -> bool:
     """One name above one value on each line, where a comma is a part of the number."""
-    rows = [row for row in head if any(row) and not is_comment(row)]
+    if not _FIRST_LINE_UNSPLIT.match(data):
+        return False
+    rows = [row for row in _head(data, "\t", options) if any(row) and not is_comment(row)]
     if len(rows) < 2 or any(len(row) > 1 for row in rows) or not re.fullmatch(r"\w+", rows[0][0]):
         return False
     return not any(is_word(row[0]) or re.search(r"\.\d+,|,\d+,\d\d?$", row[0]) for row in rows[1:])

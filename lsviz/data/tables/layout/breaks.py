@@ -15,7 +15,7 @@ def find_break(rows: list[Row], index: int) -> tuple[int, int] | None:
 
     A table starts with names, after a gap or a title, and above rows of values.
     """
-    if index == 0 or not _is_names(rows[index]) or (filled(rows[index - 1]) > 1 and not is_comment(rows[index - 1])):
+    if index == 0 or (filled(rows[index - 1]) > 1 and not is_comment(rows[index - 1])) or not _is_names(rows[index]):
         return None
     following = rows[index : index + REACH]
     headings = list(takewhile(lambda row: any(row) and not has_values(row), following))

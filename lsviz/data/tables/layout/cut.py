@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from lsviz.data.tables.cells import (
@@ -81,7 +82,7 @@ def _row(columns: list[Cells], position: int) -> Row:
 def _wordy_rows(columns: list[Cells], layout: Layout) -> list[int]:
     """The rows that have a word, and nothing like a value in the first columns of values."""
     valued = [columns[index].text for index in layout.shape.value_columns[:3] if index < len(columns)]
-    if not valued:
+    if not valued or _is_all_digits(valued[0]):
         return []
     positions = np.flatnonzero(~starts_like_number(valued[0]))
     for text in valued:
@@ -92,11 +93,18 @@ def _wordy_rows(columns: list[Cells], layout: Layout) -> list[int]:
     return positions[has_word][: max(20, _MOST_LOOKED_AT // len(columns))].tolist()
 
 
+def _is_all_digits(text: pa.Array) -> bool:
+    """Whether every cell is filled and has no letter, which is quick to see and true of most columns of values."""
+    return bool(is_filled(text).all() and characters(text).view(np.uint8).max(initial=0) <= ord(":"))
+
+
 def _headers(columns: list[Cells], keep: np.ndarray, layout: Layout) -> list[int]:
     """Files that were joined end to end each bring their header."""
     if len(layout.names) != len(columns) or not any(map(is_word, pick(layout.names, layout.shape.value_columns))):
         return []
     first, *others = sorted(range(len(columns)), key=lambda index: index not in layout.shape.value_columns)
+    if _is_all_digits(columns[first].text):
+        return []
     positions = np.flatnonzero(keep & ~starts_like_number(columns[first].text))
     for index in (first, *others):
         if positions.size:

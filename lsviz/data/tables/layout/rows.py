@@ -51,7 +51,7 @@ def later_rows(head: list[Row]) -> list[Row]:
 
 def is_comment(row: Row) -> bool:
     """Whether a row is a comment, a code fence or Excel's `sep=` line."""
-    if not row or _COMMENT.fullmatch(row[0]) is None:
+    if not row or not row[0].startswith(("#", "/", "`", "s")) or _COMMENT.fullmatch(row[0]) is None:
         return False
     return " " in row[0] or not any(map(is_value, row))
 
