@@ -1,6 +1,6 @@
 """How often the default band covers the whole curve under each study design, with binsreg's beside it.
 
-python -m benchmarks.designs [--design NAME ...] [--samples 1000] [--peer 300]
+python -m benchmarks.designs [--design NAME ...] [--samples 1000] [--peer 200]
 """
 
 import argparse
@@ -183,7 +183,7 @@ def peer(study: Study, seed: int) -> tuple[bool, float]:
     with warnings.catch_warnings(), contextlib.redirect_stdout(io.StringIO()):
         warnings.simplefilter("ignore")
         found = binsreg(
-            study.y, study.x, bins=(1, 1), cb=(2, 2), cluster=study.arguments["cluster"], simsseed=seed, noplot=True
+            study.y, study.x, dots=(1, 1), cb=(2, 2), cluster=study.arguments["cluster"], simsseed=seed, noplot=True
         )
     band = found.data_plot[0].cb
     return (False, np.nan) if band is None else judged(study, *band[["x", "cb_l", "cb_r"]].to_numpy(float).T)
@@ -209,7 +209,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--design", nargs="+", choices=DESIGNS, default=list(DESIGNS), metavar="NAME")
     parser.add_argument("--samples", type=int, default=1000, help="for each design")
-    parser.add_argument("--peer", type=int, default=300, help="how many of them binsreg fits too")
+    parser.add_argument("--peer", type=int, default=200, help="how many of them binsreg fits too")
     parser.add_argument("--seed", type=int, default=0)
     arguments, start = parser.parse_args(), time.process_time()
     print("| design | coverage, % | width | knots | binsreg, % | its width |\n|---|--:|--:|--:|--:|--:|")

@@ -183,3 +183,13 @@ def test_a_long_series_takes_short_cuts_that_change_little(monkeypatch):
 def test_groups_without_a_shared_level_say_so():
     unit = pd.Categorical(INDEX // 5)
     assert noted(lsviz.contrast(X, Y, INDEX < 150, [-1, 1], controls=unit, n_knots=1), "its own mix")
+
+
+@pytest.mark.parametrize("units", [40, 60], ids=["dummies", "absorbed"])
+def test_fixed_effects_that_hold_most_of_x_add_no_knots(units):
+    rng, unit, counts = np.random.default_rng(7), np.arange(7 * units) // 7, []
+    for _ in range(5):
+        x = rng.random(units)[unit] + 0.03 * rng.standard_normal(len(unit))
+        y = x + 3 * rng.standard_normal(units)[unit] + rng.standard_normal(len(unit))
+        counts.append(lsviz.select_knots(x, y, controls=pd.Categorical(unit)).n_knots)
+    assert np.median(counts) <= 6  # a straight line without controls gets about 4

@@ -6,8 +6,12 @@ import numpy as np
 
 from lsviz.engine.bases import Spline
 from lsviz.engine.bases.partition import Cuts, Partition, quantile_knots
+from lsviz.engine.estimation.adjustment import determines
 from lsviz.engine.estimation.regression import Regression, control_columns, regress
 from lsviz.engine.inputs.sample import Sample
+from lsviz.engine.linalg import invert
+from lsviz.engine.sums.cross import gram
+from lsviz.engine.sums.tiles import Tiles
 from lsviz.errors import InputError
 
 _ORDER = 3
@@ -26,8 +30,26 @@ def without_controls(sample: Sample) -> Sample:
     return sample.cached("without controls", lambda: pilot_regression(sample).adjusted()) if sample.controls else sample
 
 
+def control_inflation(sample: Sample) -> float:
+    """How many times the controls raise the pilot's variance, over what y without their effect would suggest."""
+    if not sample.controls:
+        return 1.0
+    pilot = pilot_regression(sample)
+    cross, own = gram(pilot.basis, Tiles(sample.x, [pilot.basis], sample.weights)), slice(pilot.basis.size)
+    overlap = np.vdot(cross, pilot.plain.solver[own, own]) / np.vdot(cross, invert(cross).matrix)
+    return float(overlap * sample.n / max(sample.n - control_columns(sample), 1))
+
+
+def spare_rows(sample: Sample) -> int:
+    """The rows that are left for the basis: fewer with controls, and one for each cluster or time if x is theirs."""
+    rows, units = sample.n - control_columns(sample), sample.design.dependence
+    if units and len(units.units.values) < rows and all(determines(units, x) for x in sample.x):
+        return len(units.units.values)
+    return rows
+
+
 def _regression(sample: Sample) -> Regression:
-    functions = min(_MOST_FUNCTIONS, (sample.n - control_columns(sample)) / _ROWS_PER_FUNCTION)
+    functions = min(_MOST_FUNCTIONS, spare_rows(sample) / _ROWS_PER_FUNCTION)
     along = max(floor(max(functions, 1) ** (1 / sample.d)), 1)
     order = min(_ORDER, along, *sample.distinct)
     n_knots = min(round(1.5 * sample.n ** (1 / (2 + sample.d))), _MOST_KNOTS, along - order)

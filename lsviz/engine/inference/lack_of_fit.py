@@ -9,9 +9,8 @@ from lsviz.engine.arrays import Floats
 from lsviz.engine.bases import Basis
 from lsviz.engine.bases.partition import Partition
 from lsviz.engine.estimation.linear_form import least_squares
-from lsviz.engine.estimation.pilot import without_controls
+from lsviz.engine.estimation.pilot import spare_rows, without_controls
 from lsviz.engine.estimation.problem import Problem
-from lsviz.engine.estimation.regression import control_columns
 from lsviz.engine.estimation.variance import Whitening, whitening_of
 from lsviz.engine.inputs.sample import Sample
 from lsviz.engine.linalg import chi_square, invert
@@ -36,7 +35,7 @@ class Trial(NamedTuple):
 class Misfit(NamedTuple):
     """A regression's residual sum of squares and its rank.
 
-    Unequal weights raise chance falls in it by ``effect``, and an estimated whitening limits the ``freedom`` of a test.
+    Weights or dependence raise chance falls in it by ``effect``. An estimated whitening limits a test's ``freedom``.
     """
 
     squares: float
@@ -63,7 +62,7 @@ def against_halved(problem: Problem, partition: Partition, trial: Trial) -> floa
     sample, order, finer = problem.sample, problem.order + 1, partition.halved()
     if problem.kind.fewest_knots(problem.order, order) > min(partition.n_knots):
         order = problem.order
-    if problem.family.count(finer.shape, order) > min((sample.n - control_columns(sample)) / 4, _MOST_FUNCTIONS):
+    if problem.family.count(finer.shape, order) > min(spare_rows(sample) / 4, _MOST_FUNCTIONS):
         return None
     basis, finer_basis = problem.family(partition, order), problem.family(finer, order)
     if trial.whitening:
@@ -121,7 +120,7 @@ def misfit(problem: Problem, partition: Partition, trial: Trial) -> Misfit:
 
 
 def _whitened(whitening: Whitening, basis: Basis) -> Misfit:
-    return Misfit(*whitening.misfit(basis), freedom=whitening.freedom)
+    return Misfit(*whitening.misfit(basis), whitening.effect, whitening.freedom)
 
 
 def f_test(new: Misfit, old: Misfit, n: int) -> float:

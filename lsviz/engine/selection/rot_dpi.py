@@ -4,18 +4,19 @@ Both round up the best number of cells and use it as the number of knots, as R d
 """
 
 from bisect import bisect_right
+from dataclasses import replace
 from math import ceil, prod
 from typing import NamedTuple
 
 import numpy as np
 
 from lsviz.engine.arrays import Deriv, Floats
-from lsviz.engine.bases import Basis, Piecewise, Spline
+from lsviz.engine.bases import Basis, Piecewise, Spline, Stack
 from lsviz.engine.bases.leading_error import error_terms
 from lsviz.engine.estimation.linear_form import least_squares
-from lsviz.engine.estimation.pilot import without_controls
+from lsviz.engine.estimation.pilot import control_inflation, spare_rows, without_controls
 from lsviz.engine.estimation.problem import Problem
-from lsviz.engine.estimation.regression import Regression, control_columns, regress
+from lsviz.engine.estimation.regression import Regression, regress, without_adjustment
 from lsviz.engine.estimation.variance import variances, whitening_of
 from lsviz.engine.sums.cross import gram
 from lsviz.engine.sums.tiles import Batch, Tiles
@@ -34,7 +35,7 @@ class Constants(NamedTuple):
 def most_knots(problem: Problem) -> int:
     """The most that a rule may choose: the basis stays quick to fit and has two rows for each function."""
     sample = problem.sample
-    limit = min(_MOST_FUNCTIONS[sample.d], (sample.n - control_columns(sample)) // 2)
+    limit = min(_MOST_FUNCTIONS[sample.d], spare_rows(sample) // 2)
     counts = range(1, min(min(problem.max_functions), limit))
     return bisect_right(counts, limit, key=lambda k: problem.functions([k] * sample.d))
 
@@ -63,6 +64,7 @@ def rule_of_thumb(problem: Problem) -> int:
             )
             bias += basis.error_constant(r) * np.vdot(slope**2, batch.weight)
     variance = (variance if variance > 0 else residual) * basis.variance_constant(problem.deriv)
+    variance *= control_inflation(problem.sample)
     if whitening := whitening_of(problem.sample):
         variance *= whitening.inflation(polynomial)
     return _count(problem, 2 * m * bias / sample.n, sample.d * variance / sample.n)
@@ -79,22 +81,24 @@ def direct_plug_in(problem: Problem, start: int | None = None) -> int:
 
 def constants(problem: Problem, n_knots: int) -> Constants:
     """The plain estimator's variance, and the square of the plug-in correction, as means over the rows."""
-    sample, options = without_controls(problem.sample), problem.options
+    sample, options = problem.sample, problem.options
     if "plug_in" not in problem.family.corrections:
         return _through_a_spline(problem, n_knots)
     partition = problem.partition(n_knots)
     basis, bias_basis = problem.basis(partition), problem.family(partition, problem.bias_order, options.bias_smoothness)
     regression, tiles = regress(sample, basis, bias_basis, "plug_in", options.projection)
     plain, corrected = regression.plain, regression.corrected
-    correction = corrected.coefficients - np.pad(plain.coefficients, (0, bias_basis.size))
-    bias2 = sum(np.vdot(b.combine(corrected.terms_on(b, problem.deriv), correction) ** 2, b.weight) for b in tiles)
-    variance = _mean_variance(problem, Regression(sample, plain, plain, plain), tiles)
+    main, bias = np.split(corrected.coefficients, [plain.size])
+    correction = np.append((main - plain.coefficients)[: basis.size], bias[: bias_basis.size])
+    terms = Stack(*map(without_adjustment, corrected.terms))
+    bias2 = sum(np.vdot(b.combine(b.local(terms, problem.deriv), correction) ** 2, b.weight) for b in tiles)
+    variance = _mean_variance(problem, replace(regression, widest=plain, corrected=plain), tiles)
     return Constants(n_knots + 1, variance, float(bias2) / sample.n)
 
 
 def _through_a_spline(problem: Problem, n_knots: int) -> Constants:
     """For a basis that is too rough to estimate mu's m-th derivatives, as wavelets are."""
-    sample, m = without_controls(problem.sample), problem.order
+    sample, m = problem.sample, problem.order
     basis = problem.basis(problem.partition(problem.allowed(n_knots)))
     spline = Spline(problem.partition(n_knots), m + 1)
     smooth, tiles = regress(sample, spline)
@@ -107,7 +111,8 @@ def _through_a_spline(problem: Problem, n_knots: int) -> Constants:
 
 
 def _mean_variance(problem: Problem, regression: Regression, tiles: Tiles) -> float:
-    covariance = variances(regression, tiles, problem.options.vce)[0].covariance
+    own = slice(regression.basis.size)
+    covariance = variances(regression, tiles, problem.options.vce)[0].covariance[own, own]
     return float(np.vdot(gram(regression.basis, tiles, problem.deriv), covariance)) / problem.sample.n
 
 

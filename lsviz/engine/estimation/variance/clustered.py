@@ -12,7 +12,6 @@ from scipy import sparse
 
 from lsviz.engine.arrays import Floats, Ints
 from lsviz.engine.bases import Functions
-from lsviz.engine.estimation.adjustment import is_nested
 from lsviz.engine.estimation.linear_form import LinearForm
 from lsviz.engine.estimation.pilot import pilot_regression
 from lsviz.engine.estimation.regression import Regression
@@ -21,7 +20,7 @@ from lsviz.engine.estimation.variance.cluster_blocks import Block, blocks
 from lsviz.engine.estimation.variance.reliability import Reliability, chunks
 from lsviz.engine.estimation.variance.scores import Scores, ScoreVariance
 from lsviz.engine.estimation.variance.thinning import MAX_LEVERAGE, Thinned, lottery, thinned_for
-from lsviz.engine.estimation.variance.whitening import Grouped, Whitening, within_fixed_effects
+from lsviz.engine.estimation.variance.whitening import Grouped, Whitening
 from lsviz.engine.inputs.sample import Sample
 from lsviz.engine.sums.binning import binned_places
 from lsviz.engine.sums.cross import design_matrix
@@ -77,12 +76,9 @@ class Clustered(ScoreVariance):
         return root * block.function_of(hat, lambda h: (1 - np.clip(h, 0, MAX_LEVERAGE)) ** power, root * residuals)
 
     @classmethod
-    def whitening(cls, sample: Sample) -> Whitening | None:
+    def whitening(cls, sample: Sample) -> Whitening:
         assert sample.clusters is not None
         pilot = pilot_regression(sample)
-        factor = pilot.controls.factor if pilot.controls else None
-        if factor and (is_nested(factor.column, sample) or factor.rank > sample.clusters.max()):
-            return within_fixed_effects(sample)
         return Grouped(sample, sample.clusters, shared_part(pilot.residuals(pilot.plain), sample.clusters))
 
     @property

@@ -10,12 +10,13 @@ from scipy.spatial import KDTree
 from lsviz.engine.arrays import Floats, Ints
 from lsviz.engine.bases import Functions
 from lsviz.engine.estimation.linear_form import LinearForm
+from lsviz.engine.estimation.pilot import control_inflation
 from lsviz.engine.estimation.regression import Regression
 from lsviz.engine.estimation.variance.base import Variance
 from lsviz.engine.estimation.variance.reliability import Reliability, row_reliability
 from lsviz.engine.estimation.variance.signs import signed_sums
 from lsviz.engine.estimation.variance.thinning import MAX_LEVERAGE, Thinned, row_fit
-from lsviz.engine.estimation.variance.whitening import Whitening, within_fixed_effects
+from lsviz.engine.estimation.variance.whitening import Unchanged, Whitening
 from lsviz.engine.inputs.sample import Sample
 from lsviz.engine.sums.binning import binned_noise
 from lsviz.engine.sums.cross import add_sandwich, design_matrix, sandwich
@@ -24,6 +25,7 @@ from lsviz.errors import InputError
 
 INDEPENDENCE = "Rows are taken as independent."
 _NEIGHBOURS = 10
+_HARMLESS = 1.1  # controls that raise the variance no more can be taken out of y once, for all the tests
 
 
 class Borrowed(NamedTuple):
@@ -73,7 +75,7 @@ class Independent(Variance):
 
     @classmethod
     def whitening(cls, sample: Sample) -> Whitening | None:
-        return within_fixed_effects(sample)
+        return Unchanged(sample) if control_inflation(sample) > _HARMLESS else None
 
     @property
     def name(self) -> str:

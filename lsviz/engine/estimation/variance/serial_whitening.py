@@ -4,7 +4,7 @@ import numpy as np
 
 from lsviz.engine.arrays import Floats
 from lsviz.engine.bases import Functions
-from lsviz.engine.estimation.pilot import pilot_regression
+from lsviz.engine.estimation.pilot import pilot_regression, without_controls
 from lsviz.engine.estimation.variance.autoregression import Filter, Timeline
 from lsviz.engine.estimation.variance.restricted import NoiseFit
 from lsviz.engine.estimation.variance.scores import Scores, sum_of_squares
@@ -54,7 +54,7 @@ class Filtered(Whitening):
         self._transform = self._filter.matrix.tocsr().multiply(1 / self._filter.deviations[:, None]).tocsr()
 
     def sums(self, functions: Functions) -> tuple[Floats, Floats, float]:
-        x, y, timeline = self.sample.x, self.sample.y, self._timeline
+        x, y, timeline = self.sample.x, self.y, self._timeline
         means, y_means = timeline.means_of(functions), timeline.means(y)
         rows, series = self._transform @ means, self._transform @ y_means
         cross, moments, total = (rows.T @ rows).toarray(), series @ rows, series @ series
@@ -83,8 +83,8 @@ class LongRun(Whitening):
     """For a long series along time, where smooth functions meet only the lowest frequencies, which T scales."""
 
     def __init__(self, sample: Sample) -> None:
-        super().__init__(sample)
-        noise, y = pilot_noise(sample), self.sample.y
+        super().__init__(without_controls(sample))
+        noise, y = pilot_noise(sample), self.y
         self._rows, self._ratio = binned(self.sample.x, y), long_run_ratio(noise.filter)
         left = noise.residuals @ noise.residuals
         self._total = float(left + (y @ y - left) / self._ratio)
