@@ -31,6 +31,7 @@ def test_groups_says_where_the_gap_is_and_its_table_holds_each_curve():
 
     for key, typed, message in [
         ("page.at.1", "half", "Can't read 'half'"),
+        ("page.at.1", "0.5, 1,500", "Is 1,500 one value or two?"),
         ("page.at.1", ",", "Give at least one value of x"),
         ("page.at.to", "7", "x 7 is outside the fitted range"),
         ("page.at.to", "0.2, 0.3", "Can't read '0.2, 0.3' as a point"),
@@ -59,4 +60,5 @@ def test_a_knot_on_the_jump_is_marked_right_and_the_true_figure_is_true():
     app = run(View(simulation=jump, options=Options(knots=moved, **options)), "2_Tune.py")
     said, true = re.search(r"(\d+)% lower IMSE than even knots \(true figure: (\d+)% lower", text(app)).groups()
     assert int(true) == round(100 * (1 - true_imse(moved) / true_imse(even)))
-    assert int(said) > 50
+    own, rival = lsviz.score_knots(x, jump.draw().y, [moved, even], **options).imse
+    assert int(said) == round(100 * (1 - own / rival)) > 50

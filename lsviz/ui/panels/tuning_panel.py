@@ -55,7 +55,7 @@ class Display:
     @classmethod
     def chosen(cls, session: Session) -> "Display":
         layers = [name for name in layers_panel.chosen(session.fit, session.truth is not None) if name != "knots"]
-        panels = controls.stored("layers", lambda names: [name for name in _PANELS if name in names.split(",")], [])
+        panels = [name for name in _PANELS if name in controls.stored("layers", str, "").split(",")]
         shade = controls.stored("shade", {name: name for name in _SHADES}.__getitem__, "fit")
         return cls(layers, panels, shade, pinned(session))
 
