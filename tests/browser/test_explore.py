@@ -1,9 +1,8 @@
-import io
 from urllib.parse import parse_qsl, urlparse
 
 import numpy as np
 import pandas as pd
-from numpy.testing import assert_allclose
+from numpy.testing import assert_allclose, assert_array_equal
 from playwright.sync_api import expect
 
 import lsviz
@@ -185,12 +184,11 @@ def test_groups(app):
     table = Simulation("groups").draw()
     expected = lsviz.contrast(table.x, table.y, table.group, [-1, 1]).predict()
     assert_allclose(app.values("contrast", "Contrast"), expected.estimate, atol=1e-9)
-    shaded, away = (
-        app.values("contrast", "Band excludes zero", "x"),
-        expected.x[(expected.band_lower > 0) | (expected.band_upper < 0)],
-    )
-    assert set(shaded[np.isfinite(shaded)]) == set(away)
+    shaded = app.values("contrast", "Band excludes zero", "x")
+    stretches = np.unique(shaded[np.isfinite(shaded)]).reshape(-1, 2)
+    under_shade = np.any([expected.x.between(*ends) for ends in stretches], axis=0)
+    assert_array_equal(under_shade, (expected.band_lower > 0) | (expected.band_upper < 0))
     second = table[table.group == "B"]
     assert_allclose(app.values("groups", "B"), lsviz.fit(second.x, second.y).predict().estimate, atol=1e-9)
-    app.shows("B − A differs from zero somewhere")
-    assert_allclose(pd.read_csv(io.StringIO(app.download("Estimates (CSV)").read_text())), expected)
+    app.shows("B is above A where x is from")
+    assert_allclose(pd.read_csv(app.download("Estimates (CSV)"))[expected.columns], expected)
