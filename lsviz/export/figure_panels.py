@@ -18,6 +18,7 @@ from lsviz.plots import surface
 from lsviz.plots.groups import groups_drawing
 from lsviz.plots.layers import DATA_LAYERS, LAYERS, available_layers, chosen_layers, curve_drawing, has_dots
 from lsviz.plots.marks import Drawing
+from lsviz.plots.section import possible
 from lsviz.plots.titles import y_title
 
 _MAP_DENSITY = (90, 6)
@@ -120,7 +121,7 @@ def _map(result: Result, options: FigureOptions, pair: tuple[int, int], held: li
     if isinstance(result, Fit) and "knots" in layers:
         knots = [result.partition.axes[axis].knots for axis in pair]
     axes = result.axes[pair[0]], result.axes[pair[1]]
-    low, high = surface.height_range(heights)
+    low, high = surface.height_range(heights.clip(*possible(result)))
     return Map(axes, grids, heights, (low, high), *y_title(result), rows, knots)
 
 

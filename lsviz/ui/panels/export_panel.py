@@ -128,6 +128,8 @@ def _preview(session: Session, result: Result, chosen: Choices, script: Callable
     figure = draw(panels, options)
     width, height = figure.get_size_inches()
     caption = describe_panels(result, panels) + (f" {_KNOTS_SAW_Y}" if session.view.knots_saw_y else "")
+    if condition := session.columns.design.condition:
+        caption += f" Only rows where {condition}."
     preview = figure_bytes(figure, "png", dpi=_PREVIEW_PIXELS / max(width, height))
     with st.container(horizontal_alignment="center", key="figure-preview"):
         st.image(preview, width=int(min(640, 400 * width / height)), alt=caption)
