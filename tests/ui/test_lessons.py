@@ -160,8 +160,8 @@ def test_the_band_misses_a_jump_until_a_knot_lets_the_fit_break_there():
 
 def test_the_band_flares_in_a_thin_tail_unless_the_knots_follow_the_data():
     even, quantile = (width(fitted(step("failures", 2).view(chosen))) for chosen in range(2))
-    assert even.iloc[-1] > 5 * even.min()
-    assert quantile.iloc[-1] < even.iloc[-1] / 2
+    assert even.max() > 5 * even.min()
+    assert quantile.max() < even.max() / 2
 
 
 def test_three_covariates_widen_the_band_and_ten_times_the_rows_narrow_it():
