@@ -64,7 +64,8 @@ def detect_delimiter(data: bytes, options: ReadOptions) -> str:
         return declared[1].decode()
     if _is_one_column(data, options):
         return "\t"
-    possible = [mark for mark in DELIMITERS if mark.encode() in data or (mark == " " and b"\t" in data)]
+    top = data if options.header_row or options.first_row else data[: 2 * limits.MAX_LINE_BYTES]
+    possible = [mark for mark in DELIMITERS if mark.encode() in top or (mark == " " and b"\t" in top)]
     merits = {mark: _merit(_head(data, mark, options), mark) for mark in possible}
     # Without values to go by, spaces are more likely to part words than cells.
     merits = {mark: merit for mark, merit in merits.items() if merit[0] and (mark != " " or merit[1])}

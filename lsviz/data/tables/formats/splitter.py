@@ -3,6 +3,7 @@
 import io
 import re
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from itertools import islice
 
 import numpy as np
@@ -94,7 +95,8 @@ class Splitter:
             )
         except pa.ArrowInvalid:
             return None
-        return [column.combine_chunks() for column in table.columns]
+        with ThreadPoolExecutor(min(self.width, pa.cpu_count())) as pool:
+            return list(pool.map(pa.ChunkedArray.combine_chunks, table.columns))
 
     def _suits_arrow(self) -> bool:
         """Arrow knows neither runs of white space nor a space before an opening quote."""

@@ -1,7 +1,7 @@
 """Dates, with or without a time. Each distinct date and each distinct time is parsed once."""
 
 import re
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from functools import partial
 
 import numpy as np
@@ -122,7 +122,7 @@ def _is_year_spans(day: pa.Array) -> bool:
     return all(str(int(cell[:4]) + 1).endswith(cell[5:]) for cell in day.unique().to_pylist())
 
 
-def _parse_day(cell: str, order: str, century: int, numbers_too: bool) -> date | np.datetime64 | None:
+def _parse_day(cell: str, order: str, century: int, numbers_too: bool) -> date | None:
     if numbers_too and re.fullmatch(r"[0-9]{4,6}|[0-9]{5}\.[0-9]+", cell):
         return _parse_number(cell)
     cell = _WEEKDAY.sub("", cell)
@@ -141,10 +141,10 @@ def _parse_day(cell: str, order: str, century: int, numbers_too: bool) -> date |
     return None
 
 
-def _parse_number(cell: str) -> date | np.datetime64 | None:
+def _parse_number(cell: str) -> date | None:
     if cell.isdigit() and len(cell) != 5:
         return _date(cell[:4], int(cell[4:] or 1), 1)
-    return np.datetime64("1899-12-30", "us") + timedelta(seconds=round(float(cell) * 86_400))
+    return datetime(1899, 12, 30) + timedelta(seconds=round(float(cell) * 86_400))
 
 
 def _month(parts: dict[str, str]) -> int:

@@ -52,7 +52,7 @@ def days_or_years(cells: Cells) -> tuple[bool, tuple[Remark, ...]]:
     as_days = len(np.unique(months)) > 1 and (number_steps > 2 * month_steps or numbers.max() > 28)
     read, other = (_AS_DAYS, _AS_YEARS) if as_days else (_AS_YEARS, _AS_DAYS)
     words = f"has dates such as {cells.text[0]}, which were read as {read[0].lower()} but may be {other[0].lower()}"
-    return as_days, (Remark(words, "types", (read, other)),)
+    return bool(as_days), (Remark(words, "types", (read, other)),)
 
 
 def read_month_days(cells: Cells, order: str | None) -> Readings:
