@@ -34,7 +34,7 @@ class Timeline:
         self.size, intervals = len(times), np.diff(times)
         self.tied = self.size < sample.n
         step = np.quantile(intervals[:: 1 + self.size // 20_011], 0.25, method="lower")
-        self.gaps = np.rint(np.clip(intervals / step, 1, _BREAK, out=intervals), out=intervals).astype(np.int32)
+        self.gaps = np.rint(np.clip(intervals / step, 1, _BREAK, out=intervals), out=intervals).astype(np.intp)
         self.pattern, self.lags = _patterns(self.gaps)
 
     @cached_property

@@ -88,7 +88,8 @@ class Block:
         decomposition of each cluster.
         """
         length = self._norms(vector)
-        directions, diagonal, beside = [vector * _inverse(length)[self.codes]], [], [np.zeros(self.size)]
+        directions, beside = [vector * _inverse(length)[self.codes]], [np.zeros(self.size)]
+        diagonal: list[np.ndarray] = []
         pivot, error = np.ones(self.size), np.ones(self.size)
         while True:
             checkpoint()

@@ -175,7 +175,8 @@ class Clustered(ScoreVariance):
 
     @cached_property
     def _squared_mass(self) -> Floats:
-        return self._mass if self.sample.weights is None else np.bincount(self._clusters, self.sample.weights**2)
+        weights = self.sample.weights
+        return self._mass if weights is None else np.bincount(self._clusters, weights**2).astype(float)
 
     @cached_property
     def _stands_for(self) -> Floats:
