@@ -17,12 +17,12 @@ def as_html(result: Result) -> str:
     parts = [
         _paragraph(result.description, "font-weight:600"),
         _paragraph(" ".join(result.findings)),
-        numbers.to_html(index=False, border=0),
+        f'<div style="white-space:nowrap;overflow-x:auto">{numbers.to_html(index=False, border=0)}</div>',
         *(_paragraph(note, _DOUBT if note.doubt else _QUIET) for note in result.notes),
         _paragraph(result.assumption, _QUIET),
     ]
-    return f'<div class="tex2jax_ignore mathjax_ignore" style="max-width:50em">{"".join(parts)}</div>'
+    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 
 
 def _paragraph(words: str, style: str = "") -> str:
-    return f'<p style="{style}">{escape(words)}</p>'
+    return f'<p style="max-width:50em;{style}">{escape(words)}</p>'
