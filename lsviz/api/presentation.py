@@ -1,7 +1,7 @@
 """Results as users get them, able to draw themselves. Plotly and Matplotlib are loaded only when they do."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from lsviz.api.notebook import as_html
 from lsviz.api.printing import printable
@@ -33,7 +33,7 @@ class _Presentable(Result):
 
         from lsviz.plots.overview import overview
 
-        return Figure(overview(self))
+        return Figure(overview(cast(Fit | Contrast, self)))
 
     def figure(
         self,

@@ -5,6 +5,7 @@ It is meant to be right within a factor of three: enough to tell a moment from a
 """
 
 from collections.abc import Collection
+from dataclasses import replace
 from math import prod
 from typing import NamedTuple
 
@@ -56,7 +57,7 @@ def of_fit(n: int, d: int, options: Options, roles: Collection[str] = ()) -> Cos
 
 def of_imse(n: int, d: int, options: Options, roles: Collection[str] = ()) -> Cost:
     """The rules' counts, the pilot, and the IMSE at the usual counts."""
-    automatic = Options(**options.changed() | dict.fromkeys(("n_knots", "resolution", "knots")))
+    automatic = replace(options, n_knots=None, resolution=None, knots=None)
     order, _, functions = _sizes(n, d, automatic)
     one_pass = _pass(n, d, order, order**d)
     scores = 25 * _pass(min(n, 16_000), d, order, order) if d == 1 else 6 * one_pass
