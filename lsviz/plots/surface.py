@@ -37,9 +37,9 @@ def opening_point(result: Result, truth: Truth | None = None) -> list[float]:
     inner = mesh([np.array([0.5, 0.8, 0.2, 0.65, 0.35])] * len(centre))
     candidates = np.column_stack([centre, low + span * inner])
     relief = []
-    for axis, ends in enumerate(result.ends):
+    for axis, (first, last) in enumerate(result.ends):
         points = np.repeat(candidates[:, :, None], 21, axis=2)
-        points[axis] = np.linspace(*ends, 21)
+        points[axis] = np.linspace(first, last, 21)
         relief.append(np.ptp(truth(points, result.deriv), axis=1))
     flattest = np.nan_to_num(np.min(relief, axis=0))
     return candidates[:, np.argmax(flattest >= 0.9 * flattest.max())].tolist()

@@ -82,6 +82,16 @@ def test_costly_stops_have_no_frames(monkeypatch):
     assert not any(shown[1].frames)
 
 
+def test_a_move_keeps_the_knots_frames_and_replaces_the_orders(monkeypatch):
+    shown = []
+    monkeypatch.setattr(sliders, "draw", lambda own, *_, **__: shown.append([set(each.frames) for each in own]))
+    for n_knots in (3, 4):
+        run(View(simulation=Simulation(n=200), options=Options(n_knots=n_knots)))
+    (orders, knots), (orders_after, knots_after) = shown
+    assert knots == knots_after
+    assert not orders & orders_after
+
+
 def test_a_thousands_mark_is_not_read_as_two_positions():
     axis, known = lsviz.fit(np.arange(50.0), np.sin(np.arange(50.0))).axes[0], np.array([0.0, 3000.0])
     with pytest.raises(lsviz.InputError, match="1,500 one value or two"):

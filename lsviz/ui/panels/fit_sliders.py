@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 from hashlib import blake2b
 
 import numpy as np
@@ -58,7 +58,8 @@ def draw(
     ahead = 0
     if frame and fit:
         shown = [_with_frames(slider, session, stops, frame, makers) for slider in shown]
-        ahead = int(_AHEAD_SECONDS / max(_seconds(session, view.options, "knots"), 0.01))
+        each = cost.of_fit(fit.n, len(names), view.options, session.columns.design.roles).seconds
+        ahead = int(_AHEAD_SECONDS / max(each, 0.01))
 
     def changed(key: str, value: int | None) -> None:
         nonlocal view
@@ -143,22 +144,29 @@ def _with_frames(
     frame: Callable[[Session], Frame],
     makers: dict[str, frames.Maker],
 ) -> Slider:
-    """Add a frame to ``makers`` for each stop that is cheap to fit. Its id stands for all that it depends on."""
-    context = repr((session.upload and session.upload.digest, state.view().page))
+    """Add a frame to ``makers`` for each stop that is cheap to fit."""
+    context, view = (session.upload and session.upload.digest, state.view().page), session.view
+    roles = tuple(session.columns.design.roles)
+    if slider.key != "order" and not separate_axes(view, session.d):
+        view, stops = view.with_automatic_knots(), [0] * session.d  # so that its stops stay the same after a move
     ids: list[str | None] = [None] * len(slider.words)
     for value in range(max(slider.low, slider.value - _REACH), min(slider.low + len(ids), slider.value + _REACH + 1)):
         with suppress(InputError):
-            view = _moved(session.view, stops, slider.key, value)
-            if _seconds(session, view.options, slider.key) <= frames.MOST_SECONDS:
-                name = ids[value - slider.low] = blake2b(f"{context}{view!r}".encode(), digest_size=8).hexdigest()
-                makers[name] = partial(_frame_at, view, session.upload, frame)
+            name, moved, seconds = _stop(view, tuple(stops), slider.key, value, session.fit.n, roles, context)
+            if seconds <= frames.MOST_SECONDS:
+                ids[value - slider.low], makers[name] = name, partial(_frame_at, moved, session.upload, frame)
     return replace(slider, frames=ids)
 
 
-def _seconds(session: Session, options: Options, key: str) -> float:
-    """Another order needs its own IMSE curve too."""
-    parts = (cost.of_fit, cost.of_imse) if key == "order" else (cost.of_fit,)
-    return sum(part(session.fit.n, session.d, options).seconds for part in parts)
+@lru_cache(maxsize=4096)
+def _stop(
+    view: View, stops: tuple[int, ...], key: str, value: int, n: int, roles: tuple[str, ...], context: object
+) -> tuple[str, View, float]:
+    """A stop's view and its cost, after an id that stands for all that its frame depends on."""
+    moved = _moved(view, list(stops), key, value)
+    parts = (cost.of_fit, cost.of_imse) if key == "order" else (cost.of_fit,)  # another order has its own IMSE curve
+    seconds = sum(part(n, len(stops), moved.options, roles).seconds for part in parts)
+    return blake2b(f"{context!r}{moved!r}".encode(), digest_size=8).hexdigest(), moved, seconds
 
 
 def _frame_at(view: View, upload: Upload | None, frame: Callable[[Session], Frame]) -> Frame:

@@ -1,6 +1,7 @@
 """Ghost fits: the fit in use, repeated on other samples from the same process. Their spread is its variance."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -27,11 +28,11 @@ def offered(session: Session) -> bool:
 def with_ghosts(figure: Figure, session: Session) -> Figure:
     """The curve's figure with the ghosts just under the fit. They have its knots, so only the rows differ."""
     fit, cut = session.fit, section(session.fit)
-    options = session.options
-    same = {"resolution": fit.resolution} if fit.resolution is not None else {"knots": [fit.partition.axes[0].knots]}
-    options = replace(
-        options, **{"n_knots": None, **same}, support=fit.ends.tolist(), correction="none", bias_n_knots=None
+    same: dict[str, Any] = (
+        {"knots": [fit.partition.axes[0].knots]} if fit.movable_knots else {"resolution": fit.resolution}
     )
+    same |= {"n_knots": None, "support": fit.ends.tolist(), "correction": "none", "bias_n_knots": None}
+    options = replace(session.options, **same)
     breaks, curves = np.isnan(cut.columns["estimate"]), []
     for sample in session.whole.memo.get(("other samples", fit.n), lambda: _other_samples(session)):
         try:
@@ -39,7 +40,7 @@ def with_ghosts(figure: Figure, session: Session) -> Figure:
         except InputError:
             continue  # too few of its rows in some cell
     x = theme.positions(cut.axis, joined(*[cut.x] * len(curves)))
-    style = {"meta": "ghosts", "hoverinfo": "skip", "legendrank": 7}
+    style: dict[str, Any] = {"meta": "ghosts", "hoverinfo": "skip", "legendrank": 7}
     ghosts = theme.line("Other samples", x, joined(*curves), theme.tint(theme.VARIANCE, 0.5), 1, **style)
     place = [trace.get("meta") for trace in figure["data"]].index("fit")
     return figure | {"data": [*figure["data"][:place], ghosts, *figure["data"][place:]]}

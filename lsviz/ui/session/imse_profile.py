@@ -20,7 +20,7 @@ class ImseProfile:
     curve: pd.DataFrame
     rules: dict[str, int]
     true_scorer: Scorer | None
-    _further: dict[tuple[Scorer | int, ...], pd.DataFrame] = field(default_factory=dict)
+    _further: dict[tuple[object, ...], pd.DataFrame] = field(default_factory=dict)
 
     @cached_property
     def truth(self) -> pd.DataFrame | None:
