@@ -36,7 +36,7 @@ class Design:
     target: tuple[float, float] = (90.0, 100.0)
     widest: float = np.inf
     peer_width: float | None = None
-    samples: int = 1000
+    samples: int = 100
 
     def draw(self, rng: Rng) -> tuple[Floats, Floats]:
         x = self.x(rng, (self.d, self.n))
@@ -85,8 +85,8 @@ _PAPER = {
     "model2": model(2, target=NOMINAL, peer_width=0.68),
     "model3-200": model(3, 200, target=(82, 100), peer_width=1.28),
     "model3": model(3, target=(88, 100), peer_width=0.66),
-    **{f"model{number}": model(number, samples=500) for number in (4, 5)},
-    **{f"model{number}": model(number, target=(92, 100), samples=200) for number in (6, 7)},
+    **{f"model{number}": model(number) for number in (4, 5)},
+    **{f"model{number}": model(number, target=(92, 100)) for number in (6, 7)},
     **{f"model{number}-slope": model(number, options={"deriv": 1}) for number in (1, 2, 3)},
     **{
         f"model{number}-{basis}": model(number, options={"basis": basis})
@@ -133,7 +133,7 @@ _DESIGNS = {
     **_PAPER,
     **{name: replace(design, target=(93, 97.5)) for name, design in _THIN_ENDS.items()},
     **{name: replace(design, target=SKEWED) for name, design in _SKEWED.items()},
-    **{name: replace(design, samples=500) for name, design in _CARRIED_OVER.items()},
+    **_CARRIED_OVER,
 }
 _DESIGNS |= {
     f"{name}-balanced": replace(_DESIGNS[name], options=OPENING, target=(88, 100), peer_width=None)
@@ -149,4 +149,28 @@ _FIRST_WIDTHS = {  # of the first release, which no band may pass by more than 5
 }
 _WIDEST = {name: 1.05 * width for name, width in _FIRST_WIDTHS.items()}
 _WIDEST |= {"lognormal": 0.55 * 2.98, "normal": 0.55 * 2.25, "model6": 8, "model7": 8}
-DESIGNS = {name: replace(design, widest=_WIDEST.get(name, np.inf)) for name, design in _DESIGNS.items()}
+_SAMPLES = {  # where docs/coverage.md has another number than the usual
+    **dict.fromkeys(["model6", "model7"], 20),
+    **dict.fromkeys(["model4", "model5"], 50),
+    **dict.fromkeys(
+        [
+            "model1-200",
+            "model1",
+            "narrow-bump",
+            "beta",
+            "lognormal",
+            "rare-events",
+            "events",
+            "counts",
+            "waits",
+            "model3-balanced",
+        ],
+        200,
+    ),
+    **dict.fromkeys(["costs"], 500),
+    **dict.fromkeys(["normal", "spending"], 600),
+}
+DESIGNS = {
+    name: replace(design, widest=_WIDEST.get(name, np.inf), samples=_SAMPLES.get(name, design.samples))
+    for name, design in _DESIGNS.items()
+}

@@ -2,7 +2,8 @@
 
 python -m benchmarks.real_coverage [--method opening default mgcv] [--design Auto ...] [--samples 100] [--seed 1]
 
-mgcv needs Rscript on the PATH.
+`opening` is order 3 with balanced knots, and `default` the library's default. mgcv is slow, and gets the first quarter
+of the samples. It needs Rscript on the PATH.
 """
 
 import argparse
@@ -65,7 +66,7 @@ METHODS: dict[str, Any] = {"opening": partial(our_bands, **OPENING), "default": 
 
 def measure(name: str, method: str, samples: int, seed: int) -> tuple[Floats, float]:
     """Whether each sample's band holds the truth, and the median of the bands' mean widths at the rows."""
-    design = real_design(name)
+    design, samples = real_design(name), -(-samples // 4) if method == "mgcv" else samples
     responses = [design.draw(generator(name, seed, number)) for number in range(samples)]
     bands = list(METHODS[method](design.x, responses))
     hits = np.array([holds(lower, upper, design.mean(grid)) for grid, lower, upper in bands], dtype=float)
@@ -76,9 +77,9 @@ def measure(name: str, method: str, samples: int, seed: int) -> tuple[Floats, fl
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--method", nargs="+", choices=METHODS, default=list(METHODS))
+    parser.add_argument("--method", nargs="+", choices=METHODS, default=["opening", "mgcv"])
     parser.add_argument("--design", nargs="+", choices=SOURCES, default=list(SOURCES), metavar="NAME")
-    parser.add_argument("--samples", type=int, default=400)
+    parser.add_argument("--samples", type=int, default=200)
     parser.add_argument("--seed", type=int, default=SEED)
     arguments, start = parser.parse_args(), time.process_time()
     if "mgcv" in arguments.method and not shutil.which("Rscript"):
