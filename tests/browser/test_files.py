@@ -52,8 +52,8 @@ def test_bad_input_keeps_the_upload_and_the_settings(app):
     app.open(source="upload", order=3).upload("flat.csv", csv(TABLE.assign(flat=1.5)))
     app.chart("fit").wait_for()
     app.settle().select("y", "dose")
-    expect(app.page.get_by_role("alert")).to_contain_text("dose is picked as both x and y")
-    app.settle().select("y", "effect")
+    with app.shows("of dose on effect").redraw("fit"):
+        app.select("y", "effect")
     assert_allclose(
         app.values("fit", "Fit"), lsviz.fit(TABLE.dose, TABLE.effect, order=3).predict().estimate, atol=1e-9
     )
@@ -62,7 +62,7 @@ def test_bad_input_keeps_the_upload_and_the_settings(app):
     app.page.keyboard.press("Escape")
     expect(app.page.get_by_role("alert")).to_contain_text("flat is constant")
     app.settle().upload("picture.png", b"\x89PNG\r\n\x1a\n" + bytes(range(256)))
-    expect(app.page.get_by_role("alert")).not_to_contain_text("flat is constant")
+    expect(app.page.get_by_role("alert")).to_contain_text("looks like an image")
 
 
 def test_pasted_cells_that_need_a_decision(app):

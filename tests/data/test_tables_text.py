@@ -52,6 +52,7 @@ SAME_AS_CLEAN = {
     "units row": CLEAN.replace("y\n", "y\nm,kg\n"),
     "units row with gaps": CLEAN.replace("y\n", "y\n$,-\n"),
     "units row of dashes": CLEAN.replace("y\n", "y\n-,-\n"),
+    "base year and a rule": CLEAN.replace("y\n", "y\n2020=100,in (%)\n") + "______\n© Office\n",
     "group row": "Inputs,Outputs\n" + CLEAN,
     "blank rows": "\n\nx,y\n\n1.5,10\n  \n2.25,-20\n,\n3,30\n,\n\n",
     "blank columns": ",,,,\n,x,,y,\n,1.5,,10,\n,2.25,,-20,\n,3,,30,\n",

@@ -215,7 +215,14 @@ def test_a_dash_may_mean_zero():
 
 
 @pytest.mark.parametrize(
-    "cells", [["1.5", "2 p", "3 bep"], ["1.5 e", "2 e", "3"], ["1.5 e", "2 p", "3 p"], ["1.5*", "2 (r)", "3[p]"]]
+    "cells",
+    [
+        ["1.5", "2 p", "3 bep"],
+        ["1.5 e", "2 e", "3"],
+        ["1.5 e", "2 p", "3 p"],
+        ["1.5*", "2 (r)", "3[p]"],
+        ["1.5#", "2#", "3#"],
+    ],
 )
 def test_flags_after_numbers_are_dropped(cells):
     table = load([*cells, ": c", ": z", ": c", "[x]"])

@@ -27,7 +27,7 @@ from lsviz.data.tables.loaded import ReadingNote, Repair
 from lsviz.data.tables.phrases import named_rows, no_data, quoted
 
 _TOTAL = r"(?:(?:grand |sub)?totals?|sum|mean|average|summe|gesamt|totaal|totale|合计|合計|итого)(?: ?\(.*\))?:?$"
-FOOTER = re.compile(rf"{_TOTAL}|(?:sources?|notes?|quelle)(?::|$)|[*©]|\(\d+ rows?", re.IGNORECASE)
+FOOTER = re.compile(rf"{_TOTAL}|(?:sources?|notes?|quelle)(?::|$)|[*©]|[-_=]{{5,}}$|\(\d+ rows?", re.IGNORECASE)
 _FOOTER_ROWS = 50
 _MOST_COMMENTS = 200_000  # any more show up as cells that aren't numbers
 _MOST_LOOKED_AT = 4_000  # cells, in the rows that may start another table

@@ -12,6 +12,7 @@ _COMMENT = re.compile(r"(?:#+|//)(?:\s.*)?|#[a-z#].*|#[A-Z][a-z].*|```\w*|sep=.?
 _UNITS = re.compile(
     rf"[(\[].*[)\]]|{UNIT}|{CURRENCY}"
     r"|(?i:units?|years?|days?|hours?|count|percent|deg ?[cf]|pp[mb]|[ymd/.-]{8,10}|hh:mm.*)"
+    r"|in \W{1,4}|[0-9]{4} ?= ?100"
 )
 _JOINING_WORDS = frozenset(["the", "of", "by", "and", "with", "for", "which", "but"])
 _SENTENCE_WORDS = re.compile(r"(?i)\b(?:we|our|please|thanks|this|these|are|was|were|see)\b")

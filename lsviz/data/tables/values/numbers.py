@@ -115,9 +115,7 @@ def _without_flags(after: pa.Array, is_number: np.ndarray) -> tuple[pa.Array, tu
     """What follows each number, less its flag. Letters that follow every number are a unit, as is "s" beside "min"."""
     flagged = matches(after, _FLAG)
     endings = after.filter(is_number).unique()
-    if not flagged.any() or len(endings) == 1:
-        return after, ()
-    if "" not in endings.to_pylist() and not matches(endings, _FLAG).all():
+    if "" not in endings.to_pylist() and (len(endings) == 1 or not matches(endings, _FLAG).all()):
         flagged = matches(after, MARK)
     shown = [quoted(flag) for flag in after.filter(flagged).unique().to_pylist()]
     if not shown:
