@@ -121,6 +121,7 @@ def test_names_stay_text(app, tmp_path):
     (tmp_path / "report.html").write_bytes(app.download("Report (HTML)").read_bytes())
     app.go_to("Groups")
     expect(app.chart("groups").locator(".legend")).to_contain_text("**bold** :red[r]")
+    app.settle().widget("weights-menu").get_by_role("button").first.click()
     expect(app.widget("weight-0")).to_contain_text("**bold** :red[r]")
     expect(app.widget("weight-1")).to_contain_text("<a href='/probe'>@link</a>")
     app.settle().page.goto((tmp_path / "report.html").as_uri())

@@ -5,10 +5,10 @@ import re
 from dataclasses import replace
 
 from lsviz.data.tables import limits
+from lsviz.data.tables.cell_grid import Found, Row
 from lsviz.data.tables.cells import is_value
 from lsviz.data.tables.formats.records import DELIMITERS, detect_delimiter, plain_comments, split_rows
 from lsviz.data.tables.formats.splitter import Splitter
-from lsviz.data.tables.grid import Found, Row
 from lsviz.data.tables.layout.cut import make_grid, table_end
 from lsviz.data.tables.layout.header import Layout, find_layout
 from lsviz.data.tables.layout.rows import has_values, is_phrase, take_head

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from statistics import median_high
 
 from lsviz.data.tables import limits
+from lsviz.data.tables.cell_grid import Row
 from lsviz.data.tables.cells import PADDING, is_value, is_word, is_year
-from lsviz.data.tables.grid import Row
 from lsviz.data.tables.layout.rows import is_comment, later_rows, take_head
 from lsviz.data.tables.read_options import ReadOptions
 from lsviz.errors import InputError

@@ -12,9 +12,9 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from lsviz.data.tables import limits
+from lsviz.data.tables.cell_grid import Row
 from lsviz.data.tables.cells import Cells, characters, flags, is_value, is_word, trim
 from lsviz.data.tables.formats.records import split_rows, unclosed_quote
-from lsviz.data.tables.grid import Row
 from lsviz.data.tables.layout.breaks import REACH
 from lsviz.data.tables.layout.cut import FOOTER
 from lsviz.data.tables.layout.header import Layout

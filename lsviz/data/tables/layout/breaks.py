@@ -2,8 +2,8 @@
 
 from itertools import pairwise, takewhile
 
+from lsviz.data.tables.cell_grid import Row
 from lsviz.data.tables.cells import is_value, is_word
-from lsviz.data.tables.grid import Row
 from lsviz.data.tables.layout.rows import filled, has_values, is_comment
 
 REACH = 8  # the rows on each side of a header that decide whether it starts a table

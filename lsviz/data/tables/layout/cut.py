@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from lsviz.data.tables.cell_grid import Grid, Row, tidy_name, unique_names
 from lsviz.data.tables.cells import (
     MONTH,
     Cells,
@@ -19,7 +20,6 @@ from lsviz.data.tables.cells import (
     matches,
     starts_like_number,
 )
-from lsviz.data.tables.grid import Grid, Row, tidy_name, unique_names
 from lsviz.data.tables.layout.breaks import REACH, find_break
 from lsviz.data.tables.layout.header import Layout
 from lsviz.data.tables.layout.rows import is_comment, pick

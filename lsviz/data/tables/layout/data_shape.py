@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass
 from statistics import median_high
 
+from lsviz.data.tables.cell_grid import Row
 from lsviz.data.tables.cells import is_date, is_value, is_word, is_year
-from lsviz.data.tables.grid import Row
 from lsviz.data.tables.layout.rows import (
     filled,
     has_values,

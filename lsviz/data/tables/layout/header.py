@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import takewhile
 
+from lsviz.data.tables.cell_grid import Row
 from lsviz.data.tables.cells import is_value, is_year
-from lsviz.data.tables.grid import Row
 from lsviz.data.tables.layout.breaks import first_table
 from lsviz.data.tables.layout.data_shape import DataShape
 from lsviz.data.tables.layout.names import Merge, header_rows, joined_names, questions_below

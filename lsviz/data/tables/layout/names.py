@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
+from lsviz.data.tables.cell_grid import Row
 from lsviz.data.tables.cells import is_word
-from lsviz.data.tables.grid import Row
 from lsviz.data.tables.layout.data_shape import DataShape
 from lsviz.data.tables.layout.rows import filled, is_comment, is_rule, is_units, pick
 

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable, Sequence
 from itertools import islice
 
+from lsviz.data.tables.cell_grid import Row
 from lsviz.data.tables.cells import CURRENCY, UNIT, is_value, is_word
-from lsviz.data.tables.grid import Row
 from lsviz.data.tables.read_options import ReadOptions
 
 _COMMENT = re.compile(r"(?:#+|//)(?:\s.*)?|#[a-z#].*|#[A-Z][a-z].*|```\w*|sep=.?", re.DOTALL)

@@ -9,8 +9,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from lsviz.data.missing_codes import equals_code, find_codes, looks_like_code
+from lsviz.data.tables.cell_grid import Grid
 from lsviz.data.tables.cells import Cells, flags, is_filled
-from lsviz.data.tables.grid import Grid
 from lsviz.data.tables.loaded import ReadingNote
 from lsviz.data.tables.phrases import counted, listed, quoted
 from lsviz.data.tables.read_options import Code, ReadOptions

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from lsviz.data.tables.cell_grid import Grid
 from lsviz.data.tables.cells import Cells
-from lsviz.data.tables.grid import Grid
 from lsviz.data.tables.loaded import Question, ReadingNote
 from lsviz.data.tables.read_options import ReadOptions
 from lsviz.data.tables.values.ambiguity import question, settle
