@@ -1,6 +1,6 @@
 """The shape tests' size and power, how often the findings are true, and what they cost. Prints Markdown tables.
 
-python -m benchmarks.shape [--part power size claims time] [--samples 1000] [--seed 1]
+python -m benchmarks.shape [--part size power claims time] [--samples 400] [--seed 1]
 """
 
 import argparse
@@ -23,7 +23,7 @@ from lsviz.engine.results.findings import findings
 from lsviz.engine.results.result import Result
 
 Mean = Callable[[Floats], Floats]
-SAMPLES, SEED, LEVEL = 1000, 2021, 0.95
+SAMPLES, SEED, LEVEL = 400, 2021, 0.95
 
 
 @dataclass(frozen=True)
@@ -186,7 +186,7 @@ def row(*cells: object) -> None:
     print(f"| {' | '.join(map(str, cells))} |", flush=True)
 
 
-PARTS = {"power": power, "size": size, "claims": claims, "time": cost}
+PARTS = {"size": size, "power": power, "claims": claims, "time": cost}
 
 
 def main() -> None:

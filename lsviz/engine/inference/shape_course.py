@@ -88,4 +88,4 @@ def summit_ranges(shape: Shape, level: float, sign: int) -> Floats:
 
 def runs(marked: Bools) -> Ints:
     """The first and the last position of each run of marked entries, shape (runs, 2)."""
-    return np.flatnonzero(np.diff(marked, prepend=False, append=False)).reshape(-1, 2) - [0, 1]
+    return np.flatnonzero(np.diff(marked, prepend=False, append=False)).reshape(-1, 2) - np.arange(2, dtype=np.intp)

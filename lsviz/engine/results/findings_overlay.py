@@ -22,7 +22,7 @@ def polynomial(result: "Result", degree: int, points: Floats, along: int = 0) ->
     """
     low, high = result.ends[along]
     if len(result.axes) == 1 and not result.compared and not any(result.deriv):
-        sample = result.adjusted_sample
+        sample = result.curve.models[0].adjusted_sample
         x, y, weights = sample.x[0], sample.response, sample.weights
     else:
         x = Positions(result.curve, along).quantiles((np.arange(_QUANTILES) + 0.5) / _QUANTILES)
@@ -32,7 +32,7 @@ def polynomial(result: "Result", degree: int, points: Floats, along: int = 0) ->
         x, y = x[np.isfinite(y)], y[np.isfinite(y)]
     if not len(x):
         return np.full(points.shape[1], np.nan)
-    degree = min(degree, np.count_nonzero(np.diff(x)))
+    degree = min(degree, int(np.count_nonzero(np.diff(x))))
     design = legendre.legvander(2 * (x - low) / (high - low) - 1, degree)
     weighted = design.T if weights is None else design.T * weights
     coefficients = np.linalg.lstsq(weighted @ design, weighted @ y)[0]
