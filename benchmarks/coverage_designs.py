@@ -128,7 +128,7 @@ _CARRIED_OVER = {
     "events-2d": Design(1000, lambda x, _: expit(-4 + 3 * x[0] + 2 * x[1]), 2, y=_events),
     "costs-2d": Design(1000, lambda x, _: np.exp(1 + x[0] * x[1]), 2, y=_costs),
 }
-OPENING = {"order": 3, "placement": "balanced"}  # as the app opens real data
+OPENING: dict[str, Any] = {"order": 3, "placement": "balanced"}  # as the app opens real data
 _DESIGNS = {
     **_PAPER,
     **{name: replace(design, target=(93, 97.5)) for name, design in _THIN_ENDS.items()},

@@ -38,7 +38,7 @@ class NoiseModel:
             own_share = 1 / (1 + _PRIOR_FREEDOM * inverse)
             moderated = own_share * robust + (1 - own_share) * prior
             # The model is made from the same residuals, so it can't add more freedom than they have in all.
-            residual_freedom = max(thinned.stands_for @ (1 - np.clip(thinned.leverage, 0, 1)), 2)
+            residual_freedom = max(float(thinned.stands_for @ (1 - np.clip(thinned.leverage, 0, 1))), 2.0)
             inverse = np.maximum(inverse * own_share, np.minimum(1 / residual_freedom, inverse)) + doubt
             # Rows that move together act as fewer and heavier rows, whose sum is more skewed by as much.
             np.divide(prior, sums.variance, out=skew_factor, where=(prior > sums.variance) & (sums.variance > 0))
