@@ -151,7 +151,7 @@ _WIDEST = {name: 1.05 * width for name, width in _FIRST_WIDTHS.items()}
 _WIDEST |= {"lognormal": 0.55 * 2.98, "normal": 0.55 * 2.25, "model6": 8, "model7": 8}
 _SAMPLES = {  # where docs/coverage.md has another number than the usual
     **dict.fromkeys(["model6", "model7"], 20),
-    **dict.fromkeys(["model4", "model5"], 50),
+    **dict.fromkeys(["model4", "model5", "events-2d", "costs-2d"], 50),
     **dict.fromkeys(
         [
             "model1-200",
@@ -167,6 +167,7 @@ _SAMPLES = {  # where docs/coverage.md has another number than the usual
         ],
         200,
     ),
+    **dict.fromkeys(["model3-200", "model3-wavelet"], 400),
     **dict.fromkeys(["costs"], 500),
     **dict.fromkeys(["normal", "spending"], 600),
 }
