@@ -94,6 +94,9 @@ class Tab:
         headers = {"Content-Type": "multipart/form-data; boundary=edge", "X-Xsrftoken": token}
         body = head.encode() + content + b"\r\n--edge--\r\n"
         self._http.open(Request(self.address + urls.upload_url, body, headers, method="PUT")).close()
+        for replaced in self._files:  # as the browser does
+            url = replaced.file_uploader_state_value.uploaded_file_info[0].file_urls.delete_url
+            self._http.open(Request(self.address + url, headers={"X-Xsrftoken": token}, method="DELETE")).close()
         file = {"name": name, "size": len(content), "file_id": urls.file_id, "file_urls": urls}
         self._files = [WidgetState(id=uploader.id, file_uploader_state_value={"uploaded_file_info": [file]})]
         return self.send().finish()
