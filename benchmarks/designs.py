@@ -199,9 +199,10 @@ def row(name: str, samples: int, peer_samples: int, seed: int) -> str:
         if comparable and number < peer_samples:
             others.append(peer(study, band_seed))
     covered, widths, n_knots = np.array(own).T
-    beside = (
-        f"{100 * np.mean([c for c, _ in others]):.0f} | {np.nanmedian([w for _, w in others]):.2f}" if others else " | "
-    )
+    drawn = np.array([found for found in others if np.isfinite(found[1])])
+    beside = "no band | " if others else " | "
+    if len(drawn):
+        beside = f"{100 * drawn[:, 0].mean():.0f} | {np.median(drawn[:, 1]):.2f}"
     return f"| `{name}` | {100 * covered.mean():.1f} | {np.median(widths):.2f} | {np.median(n_knots):g} | {beside} |"
 
 

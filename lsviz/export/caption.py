@@ -8,7 +8,8 @@ import numpy as np
 
 from lsviz.engine.results.contrast import Contrast
 from lsviz.engine.results.describe import describe_design
-from lsviz.engine.results.result import Fit, Result
+from lsviz.engine.results.result import Result
+from lsviz.engine.results.sample_fit import Fit
 from lsviz.engine.results.wording import in_shares, quantity, show_level
 from lsviz.engine.words import by_axis, count, listing
 from lsviz.export.figure_options import FigureOptions

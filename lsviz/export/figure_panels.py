@@ -8,7 +8,8 @@ import numpy as np
 from lsviz.engine.arrays import Floats
 from lsviz.engine.inputs.axis import Axis
 from lsviz.engine.results.contrast import Contrast
-from lsviz.engine.results.result import Fit, Result
+from lsviz.engine.results.result import Result
+from lsviz.engine.results.sample_fit import Fit
 from lsviz.engine.results.table import round_point
 from lsviz.engine.results.wording import show_x
 from lsviz.engine.words import listing

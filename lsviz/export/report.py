@@ -9,7 +9,8 @@ from plotly.offline import get_plotlyjs
 
 from lsviz.engine.results.contrast import Contrast
 from lsviz.engine.results.describe import BANDS, CORRECTIONS
-from lsviz.engine.results.result import Fit, Result
+from lsviz.engine.results.result import Result
+from lsviz.engine.results.sample_fit import Fit
 from lsviz.engine.words import listing
 from lsviz.paths import ASSETS
 from lsviz.plots.curve import captions

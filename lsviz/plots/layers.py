@@ -7,7 +7,8 @@ import numpy as np
 from lsviz.engine.arrays import Floats
 from lsviz.engine.inputs.sample import Sample
 from lsviz.engine.results.findings_overlay import polynomial
-from lsviz.engine.results.result import Fit, Result
+from lsviz.engine.results.result import Result
+from lsviz.engine.results.sample_fit import Fit
 from lsviz.engine.words import listing
 from lsviz.errors import InputError
 from lsviz.plots import theme

@@ -11,7 +11,7 @@ from lsviz.engine.bases import Basis, Wavelet
 from lsviz.engine.bases.leading_error import error_terms
 from lsviz.engine.bases.partition import Cuts, Partition
 from lsviz.engine.estimation.linear_form import least_squares
-from lsviz.engine.results.result import Fit
+from lsviz.engine.results.sample_fit import Fit
 from lsviz.engine.sums.tiles import Tiles
 from lsviz.study.exact import bias_of, fit_to
 

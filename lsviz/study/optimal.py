@@ -8,7 +8,7 @@ import numpy as np
 from lsviz.data.simulated import Simulation
 from lsviz.engine.arrays import Ints
 from lsviz.engine.estimation.problem import Problem
-from lsviz.engine.results.result import Fit
+from lsviz.engine.results.sample_fit import Fit
 from lsviz.engine.selection.imse import Scorer, true_scorer, usual_counts
 from lsviz.study.bias_terms import leading_error
 

@@ -15,7 +15,8 @@ from lsviz.engine.inputs.options import Options
 from lsviz.engine.results.describe import describe_design
 from lsviz.engine.results.groups import Groups
 from lsviz.engine.results.notes import Note, show_p
-from lsviz.engine.results.result import Fit, Result
+from lsviz.engine.results.result import Result
+from lsviz.engine.results.sample_fit import Fit
 from lsviz.engine.words import by_axis, count, listing
 from lsviz.errors import InputError
 

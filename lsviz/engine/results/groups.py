@@ -11,7 +11,7 @@ from lsviz.engine.inputs.axis import as_floats, split_columns
 from lsviz.engine.inputs.design import Column, Design, read_design
 from lsviz.engine.inputs.options import Options
 from lsviz.engine.inputs.sample import Sample, designed_sample
-from lsviz.engine.results.result import Fit
+from lsviz.engine.results.sample_fit import Fit
 from lsviz.engine.words import count, listing
 from lsviz.errors import InputError
 

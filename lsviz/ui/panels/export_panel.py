@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from lsviz.engine.results.result import Fit, Result
+from lsviz.engine.results.result import Result
+from lsviz.engine.results.sample_fit import Fit
 from lsviz.engine.results.table import round_point
 from lsviz.engine.results.wording import show_x
 from lsviz.errors import InputError

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from lsviz.engine.inputs.sample import Sample, make_sample
-from lsviz.engine.results.result import Fit
+from lsviz.engine.results.sample_fit import Fit
 from lsviz.errors import InputError
 from lsviz.plots import theme
 from lsviz.plots.marks import joined

@@ -11,7 +11,7 @@ import streamlit as st
 
 from lsviz.engine.results.contrast import Contrast
 from lsviz.engine.results.groups import MAX_GROUPS
-from lsviz.engine.results.result import Fit
+from lsviz.engine.results.sample_fit import Fit
 from lsviz.errors import InputError
 from lsviz.plots.curve import captions, curve_figure
 from lsviz.plots.groups import groups_figure

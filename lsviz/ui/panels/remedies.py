@@ -10,7 +10,8 @@ import streamlit as st
 
 from lsviz.engine.inputs.options import Options
 from lsviz.engine.results.contrast import Contrast
-from lsviz.engine.results.result import Fit, Result
+from lsviz.engine.results.result import Result
+from lsviz.engine.results.sample_fit import Fit
 from lsviz.settings.view import View
 from lsviz.ui.session import state
 from lsviz.ui.session.session import Session

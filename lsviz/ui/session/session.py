@@ -14,7 +14,8 @@ from lsviz.data.tables import Question, Table
 from lsviz.data.tables.loaded import ReadingNote
 from lsviz.engine.inputs.options import Options
 from lsviz.engine.results.contrast import Contrast
-from lsviz.engine.results.result import Fit, Result
+from lsviz.engine.results.result import Result
+from lsviz.engine.results.sample_fit import Fit
 from lsviz.engine.words import listing
 from lsviz.errors import InputError
 from lsviz.plots.section import Truth

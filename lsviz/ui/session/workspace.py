@@ -16,7 +16,8 @@ from lsviz.engine.inputs.split import inference_half
 from lsviz.engine.results.contrast import Contrast
 from lsviz.engine.results.dependence import MOST_ROWS, Resemblance, Suspects
 from lsviz.engine.results.groups import Groups
-from lsviz.engine.results.result import Fit, Result
+from lsviz.engine.results.result import Result
+from lsviz.engine.results.sample_fit import Fit
 from lsviz.engine.selection.imse import pilot_scorer, usual_counts
 from lsviz.engine.selection.select import fitting, select
 from lsviz.errors import InputError

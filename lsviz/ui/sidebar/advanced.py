@@ -7,7 +7,7 @@ import streamlit as st
 
 from lsviz.engine.bases import FAMILIES
 from lsviz.engine.inputs.options import CHOICES, Options, usual_order
-from lsviz.engine.results.result import Fit
+from lsviz.engine.results.sample_fit import Fit
 from lsviz.errors import InputError
 from lsviz.ui.session import state
 from lsviz.ui.sidebar.option import option

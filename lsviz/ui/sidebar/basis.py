@@ -7,7 +7,7 @@ import numpy as np
 import streamlit as st
 
 from lsviz.engine.inputs.options import Options
-from lsviz.engine.results.result import Fit
+from lsviz.engine.results.sample_fit import Fit
 from lsviz.errors import InputError
 from lsviz.settings.view import View
 from lsviz.ui.session import state

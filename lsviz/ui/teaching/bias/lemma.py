@@ -4,7 +4,7 @@ import numpy as np
 import streamlit as st
 
 from lsviz.engine.arrays import Floats
-from lsviz.engine.results.result import Fit
+from lsviz.engine.results.sample_fit import Fit
 from lsviz.engine.words import by_axis
 from lsviz.errors import InputError
 from lsviz.plots.curve import target_title

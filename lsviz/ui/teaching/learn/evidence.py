@@ -10,7 +10,7 @@ from lsviz.data.simulated import Simulation
 from lsviz.engine.arrays import Floats
 from lsviz.engine.inputs.sample import make_sample
 from lsviz.engine.progress import listening, tracked
-from lsviz.engine.results.result import Fit
+from lsviz.engine.results.sample_fit import Fit
 from lsviz.engine.words import count, listing
 from lsviz.plots.section import runs, section
 from lsviz.plots.teaching.lesson_figures import POINT, held_at

@@ -1,0 +1,152 @@
+"""The result for one sample: its knots, its rows' fitted values, and its controls."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from lsviz.engine.arrays import Floats
+from lsviz.engine.bases.partition import Partition
+from lsviz.engine.estimation.model import Model, fit_model, shortfall
+from lsviz.engine.estimation.problem import Problem
+from lsviz.engine.inference.band import Curve
+from lsviz.engine.inference.lack_of_fit import LEVEL, lack_of_fit
+from lsviz.engine.inputs.options import Options
+from lsviz.engine.inputs.sample import Sample
+from lsviz.engine.results.describe import describe_fit
+from lsviz.engine.results.notes import Note, missing_feature, model_notes
+from lsviz.engine.results.parts import control_table, residuals_at
+from lsviz.engine.results.result import Result
+from lsviz.engine.selection.rot_dpi import most_knots
+from lsviz.engine.selection.select import choose_partition
+from lsviz.errors import InputError
+
+
+class Fit(Result):
+    """One sample's regression function, or a derivative of it."""
+
+    def __init__(self, sample: Sample, options: Options) -> None:
+        problem, self._given = Problem(sample, options), sample
+        partition, self.asked = choose_partition(problem)
+        self.model: Model = fit_model(problem, partition)
+        super().__init__(Curve([self.model], [1.0]), options)
+        if options.support and np.isnan(self.model.evaluate(self.model.plain, self.curve.grid).value).all():
+            raise InputError("The rows fill too little of the support to determine the fit. Give ends nearer to them.")
+
+    @property
+    def sample(self) -> Sample:
+        return self.model.problem.sample
+
+    @property
+    def problem(self) -> Problem:
+        """The rows and the resolved options, from which other partitions can be fitted or scored."""
+        return self._problem
+
+    @property
+    def adjusted_sample(self) -> Sample:
+        """The rows to draw beside the curve: y less the controls' effect, if there are any."""
+        return self.model.adjusted_sample
+
+    @property
+    def residuals(self) -> Floats:
+        """y less ``fitted``, in the order of the rows as given, with NaN for those that were dropped."""
+        return self.sample.in_given_order(residuals_at(self.model))
+
+    @property
+    def fitted(self) -> Floats:
+        """The plain fit of y itself at each row, with the controls' effect, in the same order."""
+        return self.sample.in_given_order(self.sample.response - residuals_at(self.model))
+
+    @property
+    def controls(self) -> pd.DataFrame:
+        """Each control's ``coefficient``, ``se``, ``ci_lower`` and ``ci_upper``. Absorbed fixed effects have none."""
+        return control_table(self.model, self.options.level)
+
+    def refit(self, **changes: Any) -> Self:
+        return type(self)(self._given, replace(self.options, **changes))
+
+    @property
+    def partition(self) -> Partition:
+        return self.model.partition
+
+    @property
+    def fewest_knots(self) -> int:
+        """The least count that this basis can have on an axis."""
+        return self._problem.fewest_knots
+
+    @property
+    def most_knots(self) -> int:
+        """The most that a rule may choose on these rows."""
+        return most_knots(self._problem)
+
+    @property
+    def movable_knots(self) -> bool:
+        """Whether the basis takes knots anywhere, and any number of them."""
+        return not self._problem.dyadic
+
+    def allowed_count(self, n_knots: int) -> int:
+        """The least count that this basis can have, at or above this one."""
+        return self._problem.allowed(n_knots)
+
+    def refusal(self, knots: Sequence[Sequence[float]]) -> str | None:
+        """Why these knots on each axis can't be fitted, if they can't."""
+        try:
+            return shortfall(self._problem, self._problem.widest_basis(self._problem.partition_at(knots)))
+        except InputError as error:
+            return str(error)
+
+    @property
+    def n(self) -> int:
+        """The rows used."""
+        return self.sample.n
+
+    @property
+    def order(self) -> int:
+        return self.model.problem.order
+
+    @property
+    def n_knots(self) -> int | tuple[int, ...]:
+        """The interior knots in use: an int if all axes agree, else one for each."""
+        return _collapsed(self.model.partition.n_knots)
+
+    @property
+    def resolution(self) -> int | tuple[int, ...] | None:
+        """For wavelets, s: there are 2^s cells along an axis."""
+        counts = self.model.partition.n_knots
+        return _collapsed(tuple(k.bit_length() for k in counts)) if self.model.problem.dyadic else None
+
+    @property
+    def knots(self) -> Any:
+        """The interior knots: an array for one covariate, else a list with one for each. Dates stay dates."""
+        knots = [axis.restore(c.knots.copy()) for axis, c in zip(self.axes, self.model.partition.axes, strict=True)]
+        return knots[0] if len(knots) == 1 else knots
+
+    @cached_property
+    def lack_of_fit(self) -> float | None:
+        """The p-value of the test against halved cells, or None if the sample is too small for it."""
+        return lack_of_fit(self.model.problem, self.model.partition)
+
+    @property
+    def misses_feature(self) -> bool:
+        return not self.options.automatic and self.lack_of_fit is not None and self.lack_of_fit < LEVEL
+
+    @cached_property
+    def sample_notes(self) -> tuple[Note, ...]:
+        """The notes that also hold when this fit is part of a contrast."""
+        doubt = [missing_feature(self.lack_of_fit or 0)] if self.misses_feature else []
+        return (*model_notes(self.model, self.asked), *doubt)
+
+    @property
+    def notes(self) -> list[Note]:
+        return [*self.sample_notes, *super().notes]
+
+    @property
+    def description(self) -> str:
+        return describe_fit(self.model)
+
+
+def _collapsed(numbers: tuple[int, ...]) -> int | tuple[int, ...]:
+    return numbers[0] if len(set(numbers)) == 1 else numbers
