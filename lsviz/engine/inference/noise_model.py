@@ -90,7 +90,8 @@ def _from_residuals(sample: Sample, thinned: Thinned) -> RowNoise:
         return RowNoise(variance, _skewness(standardised[used > 0]) * scale)
     # Weights can go with the noise, and it is the heavy rows' noise that reaches the estimate.
     weights, counts = sample.weights[thinned.rows], used * thinned.stands_for
-    heavy = np.average(squares, weights=counts * weights**2) / np.average(variance, weights=counts * weights**2)
+    among_heavy, among_all = ((row @ squares) / (row @ variance) for row in (counts * weights**2, counts))
+    heavy = among_heavy / among_all
     weighted = (weights * standardised)[used > 0] / np.sqrt(heavy * np.average(weights**2, weights=used))
     evenness = np.average(weights**2, weights=used) ** 1.5 / np.average(weights**3, weights=used)
     return RowNoise(heavy * variance, _skewness(weighted) * evenness * np.sqrt(heavy) * scale)
