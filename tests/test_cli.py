@@ -86,7 +86,7 @@ def test_a_figure_and_a_table_are_saved(file, tmp_path, capsys):
     flags = f"--figure {tmp_path / 'f.pdf'} --width 5 --height 2 --at 0.3 0.6 --save {tmp_path / 't.xlsx'}"
     printed = printed_table("fit {} --x x1 --y y " + flags, file, capsys)
     assert b"/MediaBox [ 0 0 360 144 ]" in (tmp_path / "f.pdf").read_bytes()
-    pd.testing.assert_frame_equal(pd.read_excel(tmp_path / "t.xlsx"), printed)
+    pd.testing.assert_frame_equal(pd.read_excel(tmp_path / "t.xlsx", engine="openpyxl"), printed)
 
 
 def test_names_match_in_any_case_and_notes_keep_to_the_columns_in_use(tmp_path, capsys):
