@@ -25,7 +25,7 @@ def test_upload_to_downloads(app, browser, tmp_path):
     app.shows("Add a file")
     content = csv(TABLE.assign(id=range(300))[["id", "dose", "effect"]], sep=";", decimal=",")
     app.upload("trial.csv", content)
-    expected = lsviz.fit(TABLE.dose, TABLE.effect).predict()
+    expected = lsviz.fit(TABLE.dose, TABLE.effect, order=3, placement="balanced").predict()
     assert_allclose(app.values("fit", "Fit"), expected.estimate, atol=1e-9)
     app.shows("semicolon")
 
