@@ -53,7 +53,7 @@ def visit(context: BrowserContext, address: str, query: str, has_frames: bool) -
 
 def press(page: Page) -> float:
     """Milliseconds from a key press on the bare page to its redrawn chart."""
-    page.evaluate(_WATCH, "keydown")
+    _watch(page, "keydown")
     page.get_by_role("slider").press("ArrowRight")
     return _redrawn(page)
 
@@ -71,9 +71,15 @@ def grab(context: BrowserContext, address: str, n: int) -> App:
 def drag(app: App, count: int) -> float:
     """Milliseconds from the pointer's move to the redrawn fit."""
     place = app.thumb("knots-0", count)
-    app.page.evaluate(_WATCH, "pointermove")
+    _watch(app.page, "pointermove")
     app.page.mouse.move(*place)
     return _redrawn(app.page)
+
+
+def _watch(page: Page, event: str) -> None:
+    page.bring_to_front()  # a tab behind another draws about once a second
+    page.wait_for_timeout(200)
+    page.evaluate(_WATCH, event)
 
 
 def _redrawn(page: Page) -> float:
