@@ -47,6 +47,7 @@ def axis(title: str = "", **settings: Any) -> dict[str, Any]:
         "linecolor": tint(QUIET, 0.5),
         "zeroline": False,
         "automargin": True,
+        "ticklabeloverflow": "allow",  # the margins make room, and measuring each label costs a sixth of a redraw
         "exponentformat": "power",
         "minexponent": 6,
         **settings,

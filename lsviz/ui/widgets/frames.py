@@ -5,6 +5,7 @@ is being drawn, so that one visitor's spare frames never hold up another's answe
 """
 
 import asyncio
+import gzip
 import json
 import logging
 import secrets
@@ -118,7 +119,10 @@ async def _serve(request: Request) -> Response:
                 await _add(batch, own, name, request)
         if time.monotonic() > due:
             break
-    return Response(batch.text(), media_type="application/json", headers={"Cache-Control": "no-store"})
+    body, headers = batch.text().encode(), {"Cache-Control": "no-store"}
+    if "gzip" in request.headers.get("Accept-Encoding", ""):  # Streamlit's own, slower level adds a tenth to the wait
+        body, headers = gzip.compress(body, 1), headers | {"Content-Encoding": "gzip"}
+    return Response(body, media_type="application/json", headers=headers)
 
 
 async def _add(batch: Batch, own: _Offer, name: str, request: Request) -> None:
