@@ -23,17 +23,21 @@ def browser(playwright):
 
 
 @pytest.fixture(scope="session")
-def profile(playwright, tmp_path_factory):
-    """A profile on disk keeps the compiled scripts, which saves seconds on every visit after the first."""
+def profile(playwright, address, tmp_path_factory):
+    """A profile on disk, and a tab that holds the site's process open, keep the compiled scripts between tests."""
     folder, viewport = tmp_path_factory.mktemp("profile"), {"width": 1440, "height": 900}
-    with playwright.chromium.launch_persistent_context(folder, viewport=viewport, **launch_settings()) as context:
+    settings = launch_settings("--process-per-site")
+    with playwright.chromium.launch_persistent_context(folder, viewport=viewport, **settings) as context:
+        context.pages[0].goto(f"{address}/_stcore/health")
         yield context
 
 
 @pytest.fixture
-def app(profile, address):
+def app(profile, address, request):
     """A new visitor, who must meet no traceback and no script error."""
     visitor = App(profile.new_page(), address)
+    if not request.node.get_closest_marker("frames"):
+        visitor.block_frames()
     yield visitor
     failures = visitor.page.get_by_test_id("stException").count() + visitor.page.get_by_text("its own fault").count()
     visitor.page.close()

@@ -6,16 +6,22 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from urllib.parse import urlencode
 from urllib.request import ProxyHandler, build_opener
 
 import numpy as np
+from playwright.sync_api import TimeoutError as PlaywrightTimeoutError
 from playwright.sync_api import expect
 
 QUIET_FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 TIMEOUT = int(os.environ.get("BROWSER_TIMEOUT_MS", 60_000))
 expect.set_options(timeout=TIMEOUT)
+# Long waits poll these scripts: each failed try of ``expect`` describes the whole page, and slows what it waits for.
+_POLL_MS = 30
+_SHOWS = r"(words) => document.querySelector('[data-testid=stMain]')?.textContent.replace(/\s+/g, ' ').includes(words)"
+_REDRAWN = """([name, before]) =>
+    ![before, undefined].includes(document.querySelector(`[data-chart="${name}"]`)?.dataset.draws)"""
 
 
 def chromium_path():
@@ -24,8 +30,8 @@ def chromium_path():
     return os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
 
 
-def launch_settings():
-    return {"executable_path": chromium_path(), "args": [*QUIET_FLAGS, "--enable-unsafe-swiftshader"]}
+def launch_settings(*flags):
+    return {"executable_path": chromium_path(), "args": [*QUIET_FLAGS, "--enable-unsafe-swiftshader", *flags]}
 
 
 def launch(playwright):
@@ -69,6 +75,13 @@ class App:
         page.on("request", lambda request: self.requests.append(request.url))
         page.on("pageerror", lambda error: self.errors.append(str(error)))
 
+    def block_frames(self):
+        """The sliders then fit on release. A route would do too, but turns off the browser's cache."""
+        network = self.page.context.new_cdp_session(self.page)
+        network.send("Network.enable")
+        network.send("Network.setBlockedURLs", {"urls": ["*/lsviz/frames/*"]})
+        return self
+
     def open(self, path="", **parameters):
         self.page.goto(f"{self.address}/{path}?{urlencode(parameters)}" if parameters else f"{self.address}/{path}")
         self.page.locator(".lsviz-text").first.wait_for(state="attached")
@@ -82,7 +95,7 @@ class App:
                 .every((part) => part.querySelector('.lsviz-chart')?.dataset.draws)"""
         for _ in range(2):
             self.page.wait_for_timeout(80)
-            self.page.wait_for_function(idle)
+            self.page.wait_for_function(idle, polling=_POLL_MS)
             self.page.evaluate("window.lsvizQueue")
         return self
 
@@ -94,7 +107,7 @@ class App:
         """Wait, after the block, until this chart has been drawn again."""
         before = self.chart(name).get_attribute("data-draws")
         yield
-        expect(self.chart(name)).not_to_have_attribute("data-draws", before)
+        self.page.wait_for_function(_REDRAWN, arg=[name, before], polling=_POLL_MS)
         self.settle()
 
     def plot(self, name, script, argument=None):
@@ -171,5 +184,7 @@ class App:
         return started.value.path()
 
     def shows(self, words):
+        with suppress(PlaywrightTimeoutError):  # the next line says what the page shows instead
+            self.page.wait_for_function(_SHOWS, arg=words, polling=_POLL_MS)
         expect(self.page.get_by_test_id("stMain")).to_contain_text(words)
         return self.settle()

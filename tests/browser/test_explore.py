@@ -2,6 +2,7 @@ from urllib.parse import parse_qsl, urlparse
 
 import numpy as np
 import pandas as pd
+import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from playwright.sync_api import expect
 
@@ -22,6 +23,7 @@ def assert_shows(app, expected, chart="fit"):
     assert_allclose(plotted[np.isfinite(plotted)], expected.predict().estimate, atol=1e-9)
 
 
+@pytest.mark.frames
 def test_first_visit(app):
     app.page.set_viewport_size({"width": 1024, "height": 768})
     app.open()
@@ -46,6 +48,7 @@ def test_first_visit(app):
     manual.value.close()
 
 
+@pytest.mark.frames
 def test_the_fit_follows_a_drag_and_is_never_stale(app):
     held = []
     app.page.route("**/lsviz/frames/**", lambda route: held.append(route))
@@ -82,6 +85,7 @@ def test_the_fit_follows_a_drag_and_is_never_stale(app):
     assert_shows(app, lsviz.fit(DEFAULT.x, DEFAULT.y, n_knots=reached))
 
 
+@pytest.mark.frames
 def test_sliders_change_the_fit_and_keep_the_zoom(app):
     app.open(v=2)
     automatic = lsviz.fit(DEFAULT.x, DEFAULT.y).n_knots
@@ -108,6 +112,7 @@ def test_sliders_change_the_fit_and_keep_the_zoom(app):
     assert_shows(app, lsviz.fit(DEFAULT.x, DEFAULT.y, order=3))
 
 
+@pytest.mark.frames
 def test_quick_key_presses_all_count(app):
     app.open(n_knots=3)
     for _ in range(8):
@@ -116,6 +121,7 @@ def test_quick_key_presses_all_count(app):
     app.shows("with 11 evenly spaced knots")
 
 
+@pytest.mark.frames
 def test_wavelets_have_a_resolution_slider(app):
     app.open(n_knots=9, deriv=1)
     with app.redraw("fit"):

@@ -41,7 +41,7 @@ def test_upload_to_downloads(app, browser, tmp_path):
     expect(offline.locator("body")).to_contain_text("Cattaneo")
     offline.context.close()
 
-    other = App(browser.new_page(), app.address)
+    other = App(app.page.context.new_page(), app.address)
     other.page.goto(app.page.url)
     other.shows("Add a file with the columns dose, effect")
     assert not other.page.locator(".lsviz-chart").count()

@@ -36,7 +36,6 @@ def choose_theme(app, name):
 
 
 def test_every_page_is_named_and_accessible_and_the_theme_lasts(app):
-    app.page.route("**/lsviz/frames/**", lambda route: route.abort())  # they would only cost time here
     app.open(process="groups", n=200, **{"page.bands_samples": 20})
     for title in CHARTS:
         app.go_to(title)

@@ -4,8 +4,8 @@ import io
 import subprocess
 import sys
 
+import numpy as np
 import pandas as pd
-import statsmodels.formula.api as smf
 from numpy.testing import assert_allclose
 from playwright.sync_api import expect
 from scipy.interpolate import BSpline
@@ -23,13 +23,13 @@ def add(app, key, label):
 
 
 def by_least_squares(knots, ages):
-    """The adjusted curve and dots, from statsmodels' weighted regression on a quadratic B-spline."""
+    """The adjusted curve and dots, from a dense weighted regression on a quadratic B-spline."""
     edges = [*[TABLE.age.min()] * 3, *knots, *[TABLE.age.max()] * 3]
     controls = pd.DataFrame({"schooling": TABLE.schooling, "male": TABLE.sex == "male"}).astype(float)
-    data = {"wage": TABLE.wage, "z": (controls - TABLE.weight @ controls / TABLE.weight.sum()).to_numpy()}
-    data["basis"] = BSpline.design_matrix(TABLE.age, edges, 2).toarray()
-    coefficients = smf.wls("wage ~ 0 + basis + z", data, weights=TABLE.weight).fit().params.to_numpy()
-    return BSpline(edges, coefficients[:-2], 2)(ages), TABLE.wage - data["z"] @ coefficients[-2:]
+    centred = (controls - TABLE.weight @ controls / TABLE.weight.sum()).to_numpy()
+    design, roots = np.c_[BSpline.design_matrix(TABLE.age, edges, 2).toarray(), centred], TABLE.weight.to_numpy() ** 0.5
+    coefficients = np.linalg.lstsq(roots[:, None] * design, roots * TABLE.wage)[0]
+    return BSpline(edges, coefficients[:-2], 2)(ages), TABLE.wage - centred @ coefficients[-2:]
 
 
 def test_a_survey_from_upload_to_an_adjusted_fit(app, tmp_path):

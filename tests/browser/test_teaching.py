@@ -147,6 +147,7 @@ def test_a_run_fills_in_stops_and_goes_on(app):
     assert 0 < first < stop_after_more_samples()
 
 
+@pytest.mark.frames
 def test_a_lesson_follows_the_hand_keeps_its_steps_and_gives_the_app_back(app):
     lesson = lessons()["splines"]
     rows = lesson.steps[0].view().simulation.draw()

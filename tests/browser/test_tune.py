@@ -152,7 +152,7 @@ def test_suggest_knots_and_the_fit_are_in_view_together_on_a_projector(app):
 
 def test_a_finger_scrolls_over_the_chart_and_a_tap_adds_a_knot(browser, address):
     with browser.new_context(viewport={"width": 390, "height": 800}, has_touch=True, is_mobile=True) as phone:
-        app = App(phone.new_page(), address).open("tune", process="model3", knots="[[0.5]]")
+        app = App(phone.new_page(), address).block_frames().open("tune", process="model3", knots="[[0.5]]")
         touch = phone.new_cdp_session(app.page)
         for x in (0.25, 0.5):  # over empty chart, and over the knot
             left, top = app.pixel("tune", x)
