@@ -1,5 +1,7 @@
 """The small-sample limits of docs/method.md for one covariate, from a whole matrix of weights and general solvers."""
 
+from itertools import pairwise
+
 import numpy as np
 from scipy import optimize, stats
 
@@ -34,11 +36,22 @@ def lean(x, y, estimator, kind):
     return np.maximum(g * scale, min(1, estimator.squares.mean() / y.mean())) if kind == "counts" else g * scale
 
 
-def limits(x, y, estimator, points, normal, kind, deriv=None):
+def bias_allowance(y, plain, corrected, edges, points):
+    shares = []
+    for left, right in pairwise(edges):
+        inside = np.linspace(left, right, 17)[1::2, None]
+        w = corrected.weights(inside, None)
+        size = np.mean(((w - plain.weights(inside, None)) @ y) ** 2 / (w**2 @ corrected.squares))
+        even = np.ptp(edges) / (len(edges) - 1)
+        shares.append(0.5 * np.clip((right - left) / even - 1.5, 0, 1) * min(size, 1))
+    return np.interp(points, (edges[1:] + edges[:-1]) / 2, shares)
+
+
+def limits(x, y, estimator, points, normal, kind, deriv=None, allowance=0):
     w, left = estimator.weights(points, deriv), 1 - np.clip(estimator.leverage, 0, 0.9)
     variance = np.minimum(noise_variance(x, estimator.squares), 0.25 if kind == "shares" else np.inf)
     nu = np.maximum(np.sum(w**2, axis=1) ** 2 / (w**4 @ (1 / left)), 2)
-    moderated = (nu * (w**2 @ estimator.squares) + 8 * (w**2 @ variance)) / (nu + 8)
+    moderated = (nu * (w**2 @ estimator.squares) + 8 * (w**2 @ variance)) / (nu + 8) * (1 + allowance)
     student = stats.t.isf(stats.norm.sf(normal), np.minimum(nu + 8, np.maximum(left.sum(), nu))) * np.sqrt(moderated)
     terms = 0.75 * normal**2 * w**3 * lean(x, y, estimator, kind) / np.sum(w**2, axis=1, keepdims=True)
     if kind == "continuous":

@@ -10,7 +10,8 @@ SAMPLES = 60
 # two samples or 3% of width has changed the method: run the benchmark before moving these.
 RECORDED = {
     "model1-200": (60, 1.32),
-    "lognormal": (57, 1.167),
+    "lognormal": (57, 1.222),
+    "normal": (55, 1.069),
     "rare-events": (60, 0.35),
     "waits": (59, 1.295),
     "narrow-bump": (52, 1.335),

@@ -39,6 +39,21 @@ def test_the_limits_follow_the_manual(correction, basis, deriv, kind):
     np.testing.assert_allclose([found.ci_lower, found.ci_upper], expected, rtol=1e-5, atol=1e-6)
 
 
+@pytest.mark.parametrize("bend", [0, 200])
+def test_a_wide_cell_has_room_for_bias_as_far_as_its_correction_is_large(bend):
+    rng = np.random.default_rng(0)
+    x = rng.beta(1.2, 8, 150)
+    y = bend * x**2 + rng.exponential(1, len(x))
+    options = {"n_knots": 3, "placement": "quantile"}
+    found = lsviz.fit(x, y, level=0.9, draws=100, **options).predict(x)
+    plain, corrected = dense_pair(x[:, None], y, options)
+    allowance = dense_limits.bias_allowance(y, plain, corrected, np.quantile(x, np.linspace(0, 1, 5)), x)
+    assert not allowance[x < np.median(x)].any()
+    assert 0.3 < allowance.max() <= 0.5 if bend else 0 < allowance.max() < 0.3
+    expected = dense_limits.limits(x, y, corrected, x[:, None], stats.norm.ppf(0.95), "continuous", None, allowance)
+    np.testing.assert_allclose([found.ci_lower, found.ci_upper], expected, rtol=1e-5, atol=1e-6)
+
+
 @pytest.mark.parametrize("kind", RESPONSES)
 def test_without_the_adjustment_the_limits_are_the_papers(kind):
     x, y = drawn(kind)

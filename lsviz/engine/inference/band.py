@@ -17,6 +17,7 @@ from lsviz.engine.inference.draws import coefficient_draws
 from lsviz.engine.inference.grid import axis_grid, mesh
 from lsviz.engine.inference.noise_model import NoiseModel
 from lsviz.engine.inference.small_sample import Estimates, adjustment, limits, normal_statistic
+from lsviz.engine.inference.wide_cells import BiasAllowance
 from lsviz.engine.inputs.outcome import ANY, Range, possible_means
 from lsviz.engine.inputs.sample import Value
 from lsviz.engine.progress import tracked
@@ -72,10 +73,13 @@ class Curve:
         ]
         robust, parts = self._variance(corrected, self._joint), []
         if small_sample:
-            for model, noise, scale, values in zip(
-                self.models, self._noise_models, self._scales, corrected, strict=True
+            for model, noise, bias, scale, values in zip(
+                self.models, self._noise_models, self._bias_allowances, self._scales, corrected, strict=True
             ):
-                parts.append(noise.part(values.terms, (values.se / model.problem.unit) ** 2).scaled(scale))
+                part = noise.part(values.terms, (values.se / model.problem.unit) ** 2)
+                if combine is None:
+                    part = part._replace(unseen=part.unseen + bias.at(points) * part.moderated)
+                parts.append(part.scaled(scale))
         estimate, centre = (np.dot(self.weights, [part.value for part in values]) for values in (plain, corrected))
         se = np.sqrt(self._variance(plain, self._plain_joint))
         return np.array([estimate, se, centre, np.sqrt(robust), *adjustment(parts, robust, self._joint is not None)])
@@ -87,6 +91,10 @@ class Curve:
     @cached_property
     def _noise_models(self) -> list[NoiseModel]:
         return [NoiseModel(model.corrected, self._outcome) for model in self.models]
+
+    @cached_property
+    def _bias_allowances(self) -> list[BiasAllowance]:
+        return [BiasAllowance(model) for model in self.models]
 
     @cached_property
     def possible(self) -> Range:
