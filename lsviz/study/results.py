@@ -1,13 +1,13 @@
 """The tables that a coverage study's records add up to."""
 
 from collections.abc import Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from lsviz.engine.arrays import Floats
+from lsviz.engine.lazy import cached_property
 from lsviz.errors import InputError
 from lsviz.study.coverage import LINE, CoverageStudy, Record, Scores, Trial
 

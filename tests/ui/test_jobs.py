@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import lsviz
-from lsviz.engine.progress import checkpoint
+from lsviz.engine.progress import checkpoint, guarded
 from lsviz.ui.session import jobs, memo
 from lsviz.ui.session.cost import Cost
 from lsviz.ui.session.footprint import footprint
@@ -87,3 +87,24 @@ def test_an_upload_is_waited_for_longest():
     assert overdue(absent(), 3500, 3600, 9 * MEGABYTE) == ["link"]
     assert overdue(absent(), 3630, 3600, 9 * MEGABYTE) == ["early", "link"]
     assert overdue(absent(), 100, 3600, 1.5 * MEGABYTE) == ["early"]
+
+
+def test_work_that_is_paused_inside_one_result_holds_up_no_other():
+    table = lsviz.Simulation(n=200).draw()
+    first, second = (lsviz.fit(table.x, table.y, n_knots=count, draws=100).curve for count in (2, 3))
+    for curve in (first, second):
+        vars(curve).pop("on_grid", None)
+    paused, go_on = Event(), Event()
+
+    def pausing():
+        with guarded(lambda: (paused.set(), go_on.wait())):
+            return first.on_grid
+
+    with ThreadPoolExecutor(2) as pool:
+        try:
+            waiting = pool.submit(pausing)
+            assert paused.wait(10)
+            assert np.isfinite(pool.submit(lambda: second.on_grid).result(10).corrected).all()
+            assert not waiting.done()
+        finally:
+            go_on.set()

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from lsviz.engine.arrays import Bools, Floats, Ints
+from lsviz.engine.lazy import cached_property
 
 _ON_KNOT = 1e-13  # of the range: a row this close below a knot is on it, so a change of units can't move it across
 _SAME_KNOT = 1e-11  # of the range: knots this close are one knot

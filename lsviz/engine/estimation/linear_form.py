@@ -1,13 +1,13 @@
 """The four estimators of section 3 in one form: terms(x)' W Pi' y."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
 from lsviz.engine.arrays import Bools, Deriv, Floats
 from lsviz.engine.bases import Functions, Local, Stack
+from lsviz.engine.lazy import cached_property
 from lsviz.engine.linalg import Inverse, invert
 from lsviz.engine.stepwise import product
 from lsviz.engine.sums.tiles import Batch, Tiles

@@ -1,7 +1,6 @@
 """One sample fitted on one partition: the plain and the bias-corrected estimator."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from math import gamma, pi
 from typing import NamedTuple
 
@@ -16,6 +15,7 @@ from lsviz.engine.estimation.problem import Problem
 from lsviz.engine.estimation.regression import Regression, control_columns, regress
 from lsviz.engine.estimation.variance import Variance, variances
 from lsviz.engine.inputs.sample import Sample
+from lsviz.engine.lazy import cached_property
 from lsviz.engine.sums.cross import design_matrix
 from lsviz.errors import InputError
 

@@ -1,7 +1,5 @@
 """Where a given number of knots goes."""
 
-from functools import cached_property
-
 import numpy as np
 
 from lsviz.engine.arrays import Bools, Floats
@@ -9,6 +7,7 @@ from lsviz.engine.bases.partition import Partition, even_knots, evenly_spread, q
 from lsviz.engine.bases.spacing import balanced_knots
 from lsviz.engine.inputs.far_rows import bulk, fences
 from lsviz.engine.inputs.sample import Sample
+from lsviz.engine.lazy import cached_property
 from lsviz.engine.words import by_axis, listing
 
 

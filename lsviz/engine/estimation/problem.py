@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
 from math import prod
 from typing import Any
 
@@ -15,6 +14,7 @@ from lsviz.engine.estimation.placement import Placement
 from lsviz.engine.inputs.far_rows import require_resolvable
 from lsviz.engine.inputs.options import Options, one_per_axis, per_axis, usual_order
 from lsviz.engine.inputs.sample import FEW_VALUES, Sample
+from lsviz.engine.lazy import cached_property
 from lsviz.engine.words import count
 from lsviz.errors import InputError
 

@@ -4,7 +4,6 @@ A fit is the sum with one term, and a contrast between groups has one term for e
 """
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -20,6 +19,7 @@ from lsviz.engine.inference.small_sample import Estimates, adjustment, limits, n
 from lsviz.engine.inference.wide_cells import BiasAllowance
 from lsviz.engine.inputs.outcome import ANY, Range, possible_means
 from lsviz.engine.inputs.sample import Value
+from lsviz.engine.lazy import cached_property
 from lsviz.engine.progress import tracked
 
 _VALUES = 2_000_000  # held at a time

@@ -1,7 +1,6 @@
 """Tests of a curve's shape: the largest t-statistic of its slope or curvature over windows, against the draws."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from weakref import WeakKeyDictionary, proxy
 
 import numpy as np
@@ -13,6 +12,7 @@ from lsviz.engine.inference.grid import mesh
 from lsviz.engine.inference.round_positions import Positions
 from lsviz.engine.inference.small_sample import normal_statistic
 from lsviz.engine.inference.windows import every_window, handicaps, ladder, window_weights
+from lsviz.engine.lazy import cached_property
 
 # Each null hypothesis is rejected by a large slope (1) or curvature (2): a positive, a negative, or either (0).
 HYPOTHESES = {

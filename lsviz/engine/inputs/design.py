@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +9,7 @@ import pandas as pd
 
 from lsviz.engine.arrays import Bools, Floats, Ints
 from lsviz.engine.inputs.axis import Axis, as_floats, split_columns
+from lsviz.engine.lazy import cached_property
 from lsviz.engine.words import count
 from lsviz.errors import InputError
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
-from functools import cached_property, reduce
+from functools import reduce
 from typing import Any, TypeVar
 
 import numpy as np
@@ -12,6 +12,7 @@ from lsviz.engine.arrays import Bools, Floats, Ints
 from lsviz.engine.inputs.axis import Axis, as_floats, split_columns
 from lsviz.engine.inputs.design import Column, Design, read_design
 from lsviz.engine.inputs.ordering import row_order
+from lsviz.engine.lazy import cached_property
 from lsviz.engine.words import count
 from lsviz.errors import InputError
 

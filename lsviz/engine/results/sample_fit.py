@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -16,6 +15,7 @@ from lsviz.engine.inference.band import Curve
 from lsviz.engine.inference.lack_of_fit import LEVEL, lack_of_fit
 from lsviz.engine.inputs.options import Options
 from lsviz.engine.inputs.sample import Sample
+from lsviz.engine.lazy import cached_property
 from lsviz.engine.results.describe import describe_fit
 from lsviz.engine.results.notes import Note, missing_feature, model_notes
 from lsviz.engine.results.parts import control_table, residuals_at

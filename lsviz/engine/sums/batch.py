@@ -1,13 +1,14 @@
 """The two kinds of batch that ``Tiles`` yields: one works row by row, the other through power sums."""
 
 from collections.abc import Iterator
-from functools import cache, cached_property
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from lsviz.engine.arrays import Bools, Deriv, Floats, Ints
 from lsviz.engine.bases import Functions, Local
+from lsviz.engine.lazy import cached_property
 
 Evaluated = dict[tuple[Functions, Deriv], Local]
 

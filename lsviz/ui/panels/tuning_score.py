@@ -1,12 +1,12 @@
 """Tune's verdict: the partition in use against as many even knots, and against a pinned fit."""
 
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from lsviz.engine.bases.partition import Partition
+from lsviz.engine.lazy import cached_property
 from lsviz.engine.selection.imse import Scorer
 from lsviz.engine.selection.knot_search import even_partition
 from lsviz.engine.selection.scoring import comparing

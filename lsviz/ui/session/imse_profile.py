@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import pandas as pd
 
 from lsviz.engine.arrays import Floats
+from lsviz.engine.lazy import cached_property
 from lsviz.engine.selection.imse import Scorer, asymptotic_curve
 
 _GROWTH = 1.2  # from one count to the next, past the usual ones

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
 
 import pandas as pd
 import streamlit as st
@@ -13,6 +12,7 @@ from lsviz.data.simulated import Simulation
 from lsviz.data.tables import Question, Table
 from lsviz.data.tables.loaded import ReadingNote
 from lsviz.engine.inputs.options import Options
+from lsviz.engine.lazy import cached_property
 from lsviz.engine.results.contrast import Contrast
 from lsviz.engine.results.result import Result
 from lsviz.engine.results.sample_fit import Fit

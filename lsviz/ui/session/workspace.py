@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import partial
 from typing import TypeVar
 
 import numpy as np
@@ -13,6 +13,7 @@ from lsviz.engine.estimation.problem import Problem
 from lsviz.engine.inputs.options import Options
 from lsviz.engine.inputs.sample import Sample, make_sample
 from lsviz.engine.inputs.split import inference_half
+from lsviz.engine.lazy import cached_property
 from lsviz.engine.results.contrast import Contrast
 from lsviz.engine.results.dependence import MOST_ROWS, Resemblance, Suspects
 from lsviz.engine.results.groups import Groups

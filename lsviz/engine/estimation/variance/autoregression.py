@@ -1,7 +1,6 @@
 """A series' times, and the filter that turns autoregressive noise at those times into independent innovations."""
 
 from collections.abc import Callable, Iterator
-from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -10,6 +9,7 @@ from scipy.linalg import lapack
 from lsviz.engine.arrays import Floats, Ints
 from lsviz.engine.bases import Functions
 from lsviz.engine.inputs.sample import Sample
+from lsviz.engine.lazy import cached_property
 from lsviz.engine.progress import tracked
 from lsviz.engine.sums.cross import design_matrix
 

@@ -2,7 +2,6 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -15,6 +14,7 @@ from lsviz.engine.estimation.variance.reliability import Reliability
 from lsviz.engine.estimation.variance.thinning import Thinned
 from lsviz.engine.estimation.variance.whitening import Whitening
 from lsviz.engine.inputs.sample import Sample
+from lsviz.engine.lazy import cached_property
 from lsviz.engine.linalg import covariance_root, quadratic_forms
 from lsviz.engine.stepwise import product
 from lsviz.engine.sums.tiles import Tiles

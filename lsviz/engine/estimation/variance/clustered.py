@@ -5,7 +5,6 @@ For a corrected estimator, e and H are those of the regression on the bias basis
 """
 
 from collections.abc import Iterator
-from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -22,6 +21,7 @@ from lsviz.engine.estimation.variance.scores import Scores, ScoreVariance
 from lsviz.engine.estimation.variance.thinning import MAX_LEVERAGE, Thinned, lottery, thinned_for
 from lsviz.engine.estimation.variance.whitening import Grouped, Whitening
 from lsviz.engine.inputs.sample import Sample
+from lsviz.engine.lazy import cached_property
 from lsviz.engine.sums.binning import binned_places
 from lsviz.engine.sums.cross import design_matrix
 from lsviz.engine.sums.tiles import Tiles

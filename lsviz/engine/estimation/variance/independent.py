@@ -1,6 +1,5 @@
 """Independent rows, whose noise may have any variance: Sigma = Pi' diag(e^2) Pi (section 5.2)."""
 
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +17,7 @@ from lsviz.engine.estimation.variance.signs import signed_sums
 from lsviz.engine.estimation.variance.thinning import MAX_LEVERAGE, Thinned, row_fit
 from lsviz.engine.estimation.variance.whitening import Unchanged, Whitening
 from lsviz.engine.inputs.sample import Sample
+from lsviz.engine.lazy import cached_property
 from lsviz.engine.sums.binning import binned_noise
 from lsviz.engine.sums.cross import add_sandwich, design_matrix, sandwich
 from lsviz.engine.sums.tiles import Batch, Tiles

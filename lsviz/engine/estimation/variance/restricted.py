@@ -4,8 +4,6 @@ A smooth fit takes the low frequencies out of its residuals. The restricted like
 one would find far too little persistence.
 """
 
-from functools import cached_property
-
 import numpy as np
 from scipy import sparse
 from scipy.linalg import eigh, lapack
@@ -15,6 +13,7 @@ from lsviz.engine.bases import Functions
 from lsviz.engine.estimation.linear_form import LinearForm
 from lsviz.engine.estimation.regression import Regression
 from lsviz.engine.estimation.variance.autoregression import MAX_LAGS, Filter, Timeline
+from lsviz.engine.lazy import cached_property
 from lsviz.engine.linalg import covariance_root, invert, quadratic_forms
 from lsviz.engine.progress import checkpoint, tracked
 from lsviz.engine.sums.cross import gram

@@ -5,7 +5,6 @@ their mean residual is the series, and their differences from it add to that per
 """
 
 from collections.abc import Iterator
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -31,6 +30,7 @@ from lsviz.engine.estimation.variance.serial_whitening import (
 from lsviz.engine.estimation.variance.thinning import MAX_LEVERAGE, Thinned, thinned_for
 from lsviz.engine.estimation.variance.whitening import Whitening
 from lsviz.engine.inputs.sample import Sample
+from lsviz.engine.lazy import cached_property
 from lsviz.engine.linalg import quadratic_forms
 from lsviz.engine.stepwise import product
 from lsviz.engine.sums.binning import binned_noise
