@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 from threading import Event
 from typing import Any
 
@@ -21,7 +22,8 @@ from lsviz.ui.session.cost import of_fit
 from tests.browser.driver import serve
 from tests.hosting.tab import Tab, seconds_to_rest
 
-VISITORS, MOVES_EACH, LABS = 30, 8, 3
+MOVES_EACH = 12
+CROWDS = [(20, 1, 0), (30, 4, 0), (30, 4, 3)]  # visitors, mean seconds between their moves, and lab runs beside them
 EXAMPLES = ("engel", "nile", "penguins")
 SLOW_LINKS = [
     ("coverage-lab", "n=1000000&band=bootstrap&draws=1000000"),
@@ -84,8 +86,8 @@ def memory() -> None:
         print(f"| {steps:,} {name} | {' | '.join(f'{size / 2**20:,.0f}' for size in sizes)} | {failures} |")
 
 
-def visitor(address: str, number: int) -> list[tuple[float, bool]]:
-    """Opens an example, then lets go of the knot slider at a new count every two to six seconds."""
+def visitor(address: str, pause: float, number: int) -> list[tuple[float, bool]]:
+    """Opens an example, then lets go of the knot slider at a new count about every ``pause`` seconds."""
     query, rng = f"v=2&source=example&example={EXAMPLES[number % len(EXAMPLES)]}", np.random.default_rng(number)
     results, done = [], Event()
 
@@ -93,12 +95,12 @@ def visitor(address: str, number: int) -> list[tuple[float, bool]]:
         while not done.is_set() and tab.fetch_frames():
             pass
 
-    time.sleep(rng.uniform(0, 10))
+    time.sleep(pause * rng.uniform(0, 2.5))
     with Tab(address) as tab, ThreadPoolExecutor(1) as background:
         tab.open(query)
         fetching = background.submit(fetch_frames)
         for n_knots in rng.permutation(20)[:MOVES_EACH]:
-            time.sleep(rng.uniform(2, 6))
+            time.sleep(pause * rng.uniform(0.5, 1.5))
             start = time.perf_counter()
             tab.open(f"{query}&n_knots={n_knots}")
             results.append((1000 * (time.perf_counter() - start), tab.shows_a_fit and tab.n_knots == n_knots))
@@ -119,21 +121,19 @@ def lab(address: str, number: int, done: Event) -> int:
 
 
 def crowd() -> None:
-    print(f"| {VISITORS} visitors | median answer, ms | 95th percentile | failures | lab samples | memory, MB |")
-    print("|---|---|---|---|---|---|")
-    for labs in (0, LABS):
+    print("| visitors | a move every, s | lab runs | median, ms | 95th percentile | failures | lab samples | MB |")
+    print("|--:" * 8 + "|")
+    for visitors, pause, labs in CROWDS:
         done = Event()
-        with server() as (address, process), ThreadPoolExecutor(VISITORS + labs) as pool:
+        with server() as (address, process), ThreadPoolExecutor(visitors + labs) as pool:
             running = [pool.submit(lab, address, number, done) for number in range(labs)]
             try:
-                times, fine = np.concatenate(list(pool.map(visitor, [address] * VISITORS, range(VISITORS)))).T
+                times, fine = np.concatenate(list(pool.map(partial(visitor, address, pause), range(visitors)))).T
             finally:
                 done.set()
             samples, size = sum(each.result() for each in running), process.memory_info().rss / 2**20
-        median, high = np.percentile(times, [50, 95])
-        print(
-            f"| while {labs} run the lab | {median:.0f} | {high:.0f} | {np.sum(fine == 0)} | {samples} | {size:.0f} |"
-        )
+        cells = [visitors, pause, labs, *np.percentile(times, [50, 95]), np.sum(fine == 0), samples, size]
+        print(f"| {' | '.join(f'{cell:,.0f}' for cell in cells)} |")
 
 
 def stop() -> None:

@@ -81,8 +81,13 @@ def hover_points(result: Result, along: int, held: Sequence[float]) -> Floats:
 
 def hover_trace(result: Result, cut: Section, drawing: Drawing) -> Trace:
     """Unseen points at round values of x, which carry the numbers."""
-    points = hover_points(result, cut.along, cut.points[:, 0].tolist())
-    values = result.columns(result.curve.at(points))
+
+    def evaluate() -> tuple[Floats, dict[str, Floats]]:
+        points = hover_points(result, cut.along, cut.points[:, 0].tolist())
+        return points, result.columns(result.curve.at(points))
+
+    sliced = len(result.axes) > 1  # slices are too many to keep
+    points, values = evaluate() if sliced else result.curve.cached(("hover", result.options.level), evaluate)
     form = number_format(values["estimate"], values["robust_se"], drawing.shares)
     rows = {"Pointwise": ("ci_lower", "ci_upper"), "Band": ("band_lower", "band_upper")}
     if any(mark.layer == "corrected" for mark in drawing.marks):

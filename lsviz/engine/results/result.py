@@ -123,7 +123,7 @@ class Result:
     @property
     def notes(self) -> list[Note]:
         """Plain sentences: rows dropped, knots merged, thin cells, and reasons to doubt the band."""
-        return list(curve_notes(self.curve))
+        return list(self.curve.cached("notes", lambda: list(curve_notes(self.curve))))
 
     @property
     def description(self) -> str:

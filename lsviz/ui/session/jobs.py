@@ -21,7 +21,7 @@ QUICK_SECONDS = 0.5
 ASK_SECONDS = 4  # work expected to take longer waits for the visitor's consent
 _TURN_SECONDS = 0.5
 _POLL_SECONDS = 0.1  # how often a waiting job asks whether it is still wanted
-_PAUSE = 4  # a long job pauses for quick ones at most this many times as long as it has just worked
+_PAUSE = 10  # a long job pauses for quick ones at most this many times as long as it has just worked
 _LARGE_MEGABYTES = 250  # jobs that need more run one after another, not in turns
 
 _changed = Condition()
