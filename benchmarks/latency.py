@@ -6,6 +6,7 @@ Give the folder of another checkout to time its first paint too.
 import os
 import sys
 import time
+from collections import defaultdict
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -14,7 +15,7 @@ from playwright.sync_api import BrowserContext, Page, sync_playwright
 
 from tests.browser.driver import App, launch, serve
 
-MOVES, VISITS, FIRST_COUNT = 20, 5, 3
+MOVES, ROUNDS, VISITS, FIRST_COUNT = 20, 2, 5, 3
 _PATIENCE = 300_000
 # Resolves once the first chart holds new numbers and a frame has been painted. It runs the same way on both pages.
 _WATCH = """(type) => {
@@ -53,7 +54,7 @@ def visit(context: BrowserContext, address: str, query: str, has_frames: bool) -
 
 def press(page: Page) -> float:
     """Milliseconds from a key press on the bare page to its redrawn chart."""
-    _watch(page, "keydown")
+    page.evaluate(_WATCH, "keydown")
     page.get_by_role("slider").press("ArrowRight")
     return _redrawn(page)
 
@@ -71,15 +72,9 @@ def grab(context: BrowserContext, address: str, n: int) -> App:
 def drag(app: App, count: int) -> float:
     """Milliseconds from the pointer's move to the redrawn fit."""
     place = app.thumb("knots-0", count)
-    _watch(app.page, "pointermove")
+    app.page.evaluate(_WATCH, "pointermove")
     app.page.mouse.move(*place)
     return _redrawn(app.page)
-
-
-def _watch(page: Page, event: str) -> None:
-    page.bring_to_front()  # a tab behind another draws about once a second
-    page.wait_for_timeout(200)
-    page.evaluate(_WATCH, event)
 
 
 def _redrawn(page: Page) -> float:
@@ -98,14 +93,21 @@ def visits(context: BrowserContext, apps: dict[str, str]) -> None:
 
 
 def moves(context: BrowserContext, address: str, bare_address: str) -> None:
-    bare = context.new_page()
-    first_paint(bare, bare_address)
-    held = {f"Explore, {n:,} rows": grab(context, address, n) for n in (1000, 1_000_000)}
-    counts = range(FIRST_COUNT + 1, FIRST_COUNT + 1 + MOVES)
-    medians = np.median([[press(bare), *(drag(app, count) for app in held.values())] for count in counts], axis=0)
+    """One tab at a time, since tabs slow each other. The pages take turns, so that they share the machine's drift."""
+    times: dict[str, list[float]] = defaultdict(list)
+    for _ in range(ROUNDS):
+        with context.new_page() as bare:
+            first_paint(bare, bare_address)
+            bare.wait_for_timeout(1000)
+            times["bare chart"] += [press(bare) for _ in range(MOVES)]
+        for n in (1000, 1_000_000):
+            app = grab(context, address, n)
+            with app.page:
+                app.page.wait_for_timeout(1000)
+                times[f"Explore, {n:,} rows"] += [drag(app, FIRST_COUNT + step) for step in range(1, MOVES + 1)]
     print("\n| page | median move, ms | ratio to the bare chart |\n|---|--:|--:|")
-    for name, median in zip(["bare chart", *held], medians, strict=True):
-        print(f"| {name} | {median:.0f} | {median / medians[0]:.2f} |")
+    for name, own in times.items():
+        print(f"| {name} | {np.median(own):.0f} | {np.median(own) / np.median(times['bare chart']):.2f} |")
 
 
 def main() -> None:
