@@ -129,7 +129,7 @@ def _verdict(met: bool | np.bool_) -> str:
 
 
 # Each with its usual number of samples.
-PARTS = {"imse": (imse_table, 1000), "features": (feature_table, 200), "contrast": (contrast_table, 200)}
+PARTS = {"imse": (imse_table, 1000), "features": (feature_table, 200), "contrast": (contrast_table, 1000)}
 
 
 def main() -> None:

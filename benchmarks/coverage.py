@@ -16,6 +16,7 @@ from benchmarks.coverage_designs import DESIGNS
 from lsviz.engine.arrays import Floats
 
 SEED = 2021
+SAMPLES = {1: 1000, 2: 500, 3: 250}  # by the number of covariates
 
 
 class Outcome(NamedTuple):
@@ -75,14 +76,14 @@ def row(name: str, outcomes: list[Outcome]) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--design", nargs="+", choices=DESIGNS, default=list(DESIGNS), metavar="NAME")
-    parser.add_argument("--samples", type=int, help="for each design, in place of its own number")
+    parser.add_argument("--samples", type=int, help="for each design, in place of the usual number")
     parser.add_argument("--seed", type=int, default=SEED)
     arguments, start = parser.parse_args(), time.process_time()
     print("| design | n | samples | coverage, % | unadjusted, % | width (÷ lspartition's) | with blanks | in bounds |")
     print("|---|--:|--:|--:|--:|--:|--:|---|")
     with threadpool_limits(1):
         for name in arguments.design:
-            numbers = range(arguments.samples or DESIGNS[name].samples)
+            numbers = range(arguments.samples or SAMPLES[DESIGNS[name].d])
             print(row(name, [replicate(name, arguments.seed, number) for number in numbers]), flush=True)
     print(f"\n{(time.process_time() - start) / 60:.1f} CPU-minutes.")
 

@@ -36,7 +36,6 @@ class Design:
     target: tuple[float, float] = (90.0, 100.0)
     widest: float = np.inf
     peer_width: float | None = None
-    samples: int = 100
 
     def draw(self, rng: Rng) -> tuple[Floats, Floats]:
         x = self.x(rng, (self.d, self.n))
@@ -149,29 +148,4 @@ _FIRST_WIDTHS = {  # of the first release, which no band may pass by more than 5
 }
 _WIDEST = {name: 1.05 * width for name, width in _FIRST_WIDTHS.items()}
 _WIDEST |= {"lognormal": 0.55 * 2.98, "normal": 0.55 * 2.25, "model6": 8, "model7": 8}
-_SAMPLES = {  # where docs/coverage.md has another number than the usual
-    **dict.fromkeys(["model6", "model7"], 20),
-    **dict.fromkeys(["model4", "model5", "events-2d", "costs-2d"], 50),
-    **dict.fromkeys(
-        [
-            "model1-200",
-            "model1",
-            "narrow-bump",
-            "beta",
-            "lognormal",
-            "rare-events",
-            "events",
-            "counts",
-            "waits",
-            "model3-balanced",
-        ],
-        200,
-    ),
-    **dict.fromkeys(["model3-200", "model3-wavelet"], 400),
-    **dict.fromkeys(["costs"], 500),
-    **dict.fromkeys(["normal", "spending"], 600),
-}
-DESIGNS = {
-    name: replace(design, widest=_WIDEST.get(name, np.inf), samples=_SAMPLES.get(name, design.samples))
-    for name, design in _DESIGNS.items()
-}
+DESIGNS = {name: replace(design, widest=_WIDEST.get(name, np.inf)) for name, design in _DESIGNS.items()}

@@ -79,7 +79,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--method", nargs="+", choices=METHODS, default=["opening", "mgcv"])
     parser.add_argument("--design", nargs="+", choices=SOURCES, default=list(SOURCES), metavar="NAME")
-    parser.add_argument("--samples", type=int, default=200)
+    parser.add_argument("--samples", type=int, default=1000)
     parser.add_argument("--seed", type=int, default=SEED)
     arguments, start = parser.parse_args(), time.process_time()
     if "mgcv" in arguments.method and not shutil.which("Rscript"):

@@ -23,7 +23,7 @@ from lsviz.engine.results.findings import findings
 from lsviz.engine.results.result import Result
 
 Mean = Callable[[Floats], Floats]
-SAMPLES, SEED, LEVEL = 400, 2021, 0.95
+SAMPLES, SEED, LEVEL = 1000, 2021, 0.95
 
 
 @dataclass(frozen=True)
