@@ -16,7 +16,7 @@ def as_pandas(table: Any) -> Any:
     """A DataFrame or Series for another library's table or column. Arrays, lists and scalars stay as they are."""
     if isinstance(table, np.ndarray) and table.dtype.names:
         return _from_columns({name: table[name] for name in table.dtype.names})
-    if isinstance(table, _FAMILIAR):
+    if table is None or np.isscalar(table) or isinstance(table, _FAMILIAR):
         return table
     if isinstance(table, Mapping):
         return _from_columns(table)
