@@ -1,6 +1,6 @@
 """The shape tests' size and power, how often the findings are true, and what they cost. Prints Markdown tables.
 
-python -m benchmarks.shape [--part size power claims time] [--samples 400] [--seed 1]
+python -m benchmarks.shape [--part size power claims time] [--samples 1000] [--seed 1]
 """
 
 import argparse
