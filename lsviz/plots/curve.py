@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from lsviz.engine.arrays import Floats
+from lsviz.engine.inference.small_sample import Estimates
 from lsviz.engine.inputs.axis import Axis
 from lsviz.engine.inputs.sample import Sample
 from lsviz.engine.results.result import Result
@@ -74,20 +75,20 @@ def area(name: str, along: Axis, x: Floats, low: Floats, high: Floats, colour: s
     return line(name, positions(along, outline_x), outline_y, colour, 0, **{**fill, **more})
 
 
-def hover_points(result: Result, along: int, held: Sequence[float]) -> Floats:
-    """The round values that the hover snaps to, shape (d, n)."""
-    return round_points(result, along, held, _HOVER_POINTS)
+def hover_estimates(result: Result, along: int, held: Sequence[float]) -> tuple[Floats, Estimates]:
+    """The round values that the hover snaps to, shape (d, n), and the curve there. Slices are too many to keep."""
+
+    def evaluate() -> tuple[Floats, Estimates]:
+        points = round_points(result, along, held, _HOVER_POINTS)
+        return points, result.curve.at(points)
+
+    return result.curve.cached("hover", evaluate) if len(result.axes) == 1 else evaluate()
 
 
 def hover_trace(result: Result, cut: Section, drawing: Drawing) -> Trace:
     """Unseen points at round values of x, which carry the numbers."""
-
-    def evaluate() -> tuple[Floats, dict[str, Floats]]:
-        points = hover_points(result, cut.along, cut.points[:, 0].tolist())
-        return points, result.columns(result.curve.at(points))
-
-    sliced = len(result.axes) > 1  # slices are too many to keep
-    points, values = evaluate() if sliced else result.curve.cached(("hover", result.options.level), evaluate)
+    points, estimates = hover_estimates(result, cut.along, cut.points[:, 0].tolist())
+    values = result.columns(estimates)
     form = number_format(values["estimate"], values["robust_se"], drawing.shares)
     rows = {"Pointwise": ("ci_lower", "ci_upper"), "Band": ("band_lower", "band_upper")}
     if any(mark.layer == "corrected" for mark in drawing.marks):

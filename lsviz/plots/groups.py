@@ -9,7 +9,7 @@ import numpy as np
 from lsviz.engine.results.contrast import Contrast
 from lsviz.engine.results.sample_fit import Fit
 from lsviz.plots import theme
-from lsviz.plots.curve import drawing_figure, hover_points, number_format, unseen
+from lsviz.plots.curve import drawing_figure, hover_estimates, number_format, unseen
 from lsviz.plots.data import MOST_DOTS, means_mark, points_mark
 from lsviz.plots.layers import DEFAULT_LAYERS, chosen_layers, curve_marks, has_dots, in_paint_order, y_range
 from lsviz.plots.marks import Dash, Drawing, Mark
@@ -122,8 +122,7 @@ def groups_figure(
 
 
 def _hover(name: str, fit: Fit, drawing: Drawing, along: int, held: Sequence[float]) -> Trace:
-    points = hover_points(fit, along, held)
-    estimates = fit.curve.at(points)
+    points, estimates = hover_estimates(fit, along, held)
     form = number_format(estimates.estimate, estimates.se, drawing.shares)
     x, hover = positions(drawing.axis, points[along]), f"{literal(name, 30)} at %{{x}}: %{{y:{form}}}"
     return unseen(f"{literal(name, 30)} values", x, estimates.estimate, hover, legendgroup=literal(name))
