@@ -19,8 +19,8 @@ import lsviz
 from lsviz.engine.arrays import Floats
 from lsviz.engine.inference.shape import HYPOTHESES, shape_of
 from lsviz.engine.inference.shape_course import stretches, summit_ranges
-from lsviz.engine.results.findings import findings
-from lsviz.engine.results.result import Result
+from lsviz.narrative.findings import findings
+from lsviz.narrative.results import Result
 
 Mean = Callable[[Floats], Floats]
 SAMPLES, SEED, LEVEL = 1000, 2021, 0.95

@@ -9,7 +9,7 @@ from lsviz.engine.inputs.split import inference_half
 from lsviz.engine.selection.select import Selection
 from lsviz.errors import InputError
 from lsviz.study.monte_carlo import reproduce_table1, simulate
-from lsviz.study.results import SimulationResult
+from lsviz.study.tallies import SimulationResult
 
 __version__ = "0.2.0"
 __all__ = [

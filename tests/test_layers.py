@@ -17,6 +17,7 @@ ORDERS = {
         "paths",
         "data",
         "engine",
+        "narrative",
         "study",
         "plots",
         "settings",

@@ -8,7 +8,7 @@ from lsviz.engine.inputs.interchange import as_pandas
 from lsviz.engine.inputs.options import Options
 from lsviz.errors import InputError
 
-DESIGN = ("sample_weight", "cluster", "time", "controls")
+DESIGN = ("sample_weight", "cluster", "time", "controls", "smooth_controls", "control_periods", "exposure")
 _OPTIONS = frozenset(field.name for field in fields(Options))
 _ELSEWHERE = {
     "weights": "sample_weight",
@@ -29,7 +29,7 @@ def options_in(arguments: Mapping[str, Any]) -> Options:
 
 def design_in(arguments: Mapping[str, Any]) -> dict[str, Any]:
     """The parts of the study design among a function's ``locals()`` that were given."""
-    return {name: arguments[name] for name in DESIGN if arguments[name] is not None}
+    return {name: arguments[name] for name in DESIGN if arguments.get(name) is not None}
 
 
 def as_lists(value: Any) -> Any:

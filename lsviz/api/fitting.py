@@ -1,10 +1,26 @@
 """Fitting a curve, and a contrast between the curves of groups."""
 
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from lsviz.api.arguments import design_in, options_in
 from lsviz.api.presentation import ContrastResult, FitResult
-from lsviz.engine.inputs.keywords import BandMethod, BasisName, Correction, Data, PerAxis, Placement, Places, Rule, Vce
+from lsviz.engine.inputs.keywords import (
+    BandMethod,
+    BasisName,
+    Correction,
+    Data,
+    FamilyName,
+    OutcomeName,
+    Penalty,
+    PerAxis,
+    Period,
+    Placement,
+    Places,
+    Rule,
+    TreeLike,
+    Vce,
+)
 from lsviz.engine.inputs.sample import make_sample
 from lsviz.engine.results.groups import Groups
 
@@ -17,6 +33,9 @@ def fit(
     cluster: Data | None = None,
     time: Data | None = None,
     controls: Data | None = None,
+    smooth_controls: Data | None = None,
+    control_periods: Mapping[str, float] | None = None,
+    exposure: Data | None = None,
     basis: BasisName = "spline",
     order: int | None = None,
     bias_order: int | None = None,
@@ -39,6 +58,15 @@ def fit(
     band: BandMethod = "plugin",
     draws: int = 2000,
     seed: int = 0,
+    outcome: OutcomeName = "auto",
+    penalty: Penalty | None = None,
+    jumps: Places | None = None,
+    kinks: Places | None = None,
+    period: Period | None = None,
+    tree: TreeLike | None = None,
+    family: FamilyName = "gaussian",
+    quantile: float | None = None,
+    any_count: Iterable[int] | None = None,
     **options: Any,
 ) -> FitResult:
     """Estimate the mean of y given x, or a derivative of it, with pointwise intervals and a uniform band.
@@ -61,6 +89,12 @@ def fit(
         Each row's time, where the noise is serially correlated. Given ``cluster`` too, the clusters decide.
     controls : array or table of shape (n,) or (n, k), optional
         Columns to adjust for linearly. Text and categories enter as fixed effects.
+    smooth_controls : array or table of shape (n,) or (n, k), optional
+        Numeric columns to adjust for by a curve each, and not by a straight line.
+    control_periods : dict, optional
+        The length of the cycle of any of the ``smooth_controls`` that comes round again, by its name.
+    exposure : array of shape (n,), optional
+        With ``family='poisson'``, the time or population over which each count arose. The curve is then a rate.
     basis : {'spline', 'piecewise', 'wavelet'}
         Splines join smoothly at the knots, and piecewise polynomials may jump there.
     order : int, optional
@@ -102,6 +136,25 @@ def fit(
         Whether the band's critical value comes from normal draws or from the wild bootstrap.
     draws, seed : int
         How many draws, and their seed. Global random state is never touched.
+    outcome : {'auto', 'continuous', 'share', 'count'}
+        The kind of y that the small-sample adjustment allows for. 'auto' guesses it from the values.
+    penalty : 'auto' or float, optional
+        Smooths ``estimate``, ``se``, ``fitted`` and ``residuals``, and never ``corrected`` or the limits. 'auto'
+        chooses how much by restricted maximum likelihood.
+    jumps, kinks : list, optional
+        Known positions at which the curve may jump, or its slope may. A point on one belongs to the right side.
+    period : float, or one for each covariate, optional
+        The length after which a covariate comes round again, such as 24 for hours. Use None for those that don't.
+    tree : Tree or 'auto', optional
+        Cells from ``grow_tree`` or scikit-learn, for up to ten covariates. 'auto' grows them on half of the rows and
+        fits the other half.
+    family : {'gaussian', 'binomial', 'poisson'}
+        Whether the basis fits the mean itself, its log odds or its log. Results are on the scale of y.
+    quantile : float, optional
+        Fit this quantile of y, such as 0.9, and not its mean.
+    any_count : list of int, optional
+        Numbers of knots, such as ``range(26)``. The band then holds for all of them together, so that a count may
+        be picked by eye.
 
     Returns
     -------
@@ -139,6 +192,9 @@ def contrast(
     cluster: Data | None = None,
     time: Data | None = None,
     controls: Data | None = None,
+    smooth_controls: Data | None = None,
+    control_periods: Mapping[str, float] | None = None,
+    exposure: Data | None = None,
     basis: BasisName = "spline",
     order: int | None = None,
     bias_order: int | None = None,
@@ -161,6 +217,15 @@ def contrast(
     band: BandMethod = "plugin",
     draws: int = 2000,
     seed: int = 0,
+    outcome: OutcomeName = "auto",
+    penalty: Penalty | None = None,
+    jumps: Places | None = None,
+    kinks: Places | None = None,
+    period: Period | None = None,
+    tree: TreeLike | None = None,
+    family: FamilyName = "gaussian",
+    quantile: float | None = None,
+    any_count: Iterable[int] | None = None,
     **options: Any,
 ) -> ContrastResult:
     """Estimate a weighted sum of the groups' curves, such as a difference, with a band of its own.
@@ -175,10 +240,12 @@ def contrast(
         Each row's label. There may be 2 to 20 groups.
     weights : dict, Series or list
         Each group's weight in the sum, by label; groups left out get 0. A list follows the sorted labels.
-    sample_weight, cluster, time, controls : arrays or tables, optional
+    sample_weight, cluster, time, controls, smooth_controls, control_periods, exposure : arrays or tables, optional
         The study design, as for ``fit``. Groups may share clusters.
     basis, order, bias_order, deriv, n_knots, bias_n_knots, resolution, knots, rule, placement, support
         The curve, as for ``fit``.
+    outcome, penalty, jumps, kinks, period, tree, family, quantile, any_count
+        What is fitted, and its shape, as for ``fit``.
     smoothness, bias_smoothness, correction, projection, normal_reference, small_sample, vce, level, band, draws, seed
         Its correction and its band, as for ``fit``.
 

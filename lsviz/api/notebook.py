@@ -2,9 +2,9 @@
 
 from html import escape
 
-from lsviz.engine.results.result import Result
-from lsviz.engine.results.table import round_points, table
 from lsviz.export.table import readable
+from lsviz.narrative.results import Result
+from lsviz.narrative.table import round_points, table
 
 _ROWS = 8
 _QUIET = "opacity:.75;font-size:.9em"

@@ -5,11 +5,9 @@ from typing import TYPE_CHECKING, Any, cast
 
 from lsviz.api.notebook import as_html
 from lsviz.api.printing import printable
-from lsviz.engine.results.contrast import Contrast
-from lsviz.engine.results.result import Result
-from lsviz.engine.results.sample_fit import Fit
 from lsviz.export.caption import caption
 from lsviz.export.figure_options import PanelName
+from lsviz.narrative.results import Contrast, Fit, Result
 from lsviz.plots.layers import DEFAULT_LAYERS
 
 if TYPE_CHECKING:

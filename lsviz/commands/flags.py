@@ -1,60 +1,38 @@
 """The options of a fit as command-line flags."""
 
 import argparse
+import json
 from collections.abc import Callable
+from dataclasses import fields
 from typing import Any
 
 import pandas as pd
 
-from lsviz.engine.inputs.options import CHOICES
-
-_WHOLE = {
-    "order": "degree + 1 (default: the derivative + 2)",
-    "bias_order": "order of the basis that estimates the bias (default: order + 1)",
-    "smoothness": "continuous derivatives of a spline",
-    "bias_smoothness": "the same for the bias basis",
-    "draws": "simulations for the band (default: 2000)",
-    "seed": "seed of the simulations (default: 0)",
-}
-_COUNTS = {
-    "deriv": "derivative to estimate",
-    "n_knots": "number of interior knots (default: chosen by --rule)",
-    "bias_n_knots": "knots of the plug-in correction",
-    "resolution": "wavelets have 2^N cells",
-}
-_POSITIONS = {"knots": "interior knots", "support": "low and high end"}
-_SWITCHES = {
-    "projection": "include the projection term in the plug-in correction",
-    "normal_reference": "let the rule of thumb treat x as normal",
-    "small_sample": "allow for thin cells and for skewed or 0/1 responses",
-}
-_NAMES = (*CHOICES, *_WHOLE, *_COUNTS, *_POSITIONS, *_SWITCHES, "level")
+from lsviz.engine.inputs.options import KINDS, Options
 
 
 def add_option_flags(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("options of the fit")
-
-    def add(name: str, **settings: Any) -> None:
-        group.add_argument(f"--{name.replace('_', '-')}", **settings)
-
-    for name, choices in CHOICES.items():
-        add(name, choices=choices, help=f"default: {choices[0]}")
-    for name, words in _WHOLE.items():
-        add(name, type=int, metavar="N", help=words)
-    for name, words in _COUNTS.items():
-        add(name, type=_listed(int), nargs="+", metavar="N", help=f"{words}; one, or one per axis")
-    for name, words in _POSITIONS.items():
-        add(name, **POSITIONS, help=f"{words}; repeat for each axis")
-    for name, words in _SWITCHES.items():
-        add(name, action=argparse.BooleanOptionalAction, help=f"{words} (default: yes)")
-    add("level", type=float, help="confidence level (default: 0.95)")
+    for option in fields(Options):
+        kind, default = KINDS[option.name], option.default
+        settings, hint = _FLAGS[kind.name]
+        words = option.metadata["help"] + hint
+        if default is not None:
+            words += f" (default: {'yes' if default is True else default})"
+        choices: dict[str, Any] = {"choices": kind.choices} if kind.choices else {}
+        group.add_argument(f"--{option.name.replace('_', '-')}", help=words, **settings, **choices)
 
 
 def options_from(arguments: argparse.Namespace) -> dict[str, Any]:
     """The options that were given."""
-    given = {name: value for name in _NAMES if (value := getattr(arguments, name)) is not None}
-    given |= {name: joined(given[name]) for name in _COUNTS if name in given}
-    return given | {name: list(map(joined, given[name])) for name in _POSITIONS if name in given}
+    given = {name: value for name in KINDS if (value := getattr(arguments, name)) is not None}
+    return {name: _flattened(KINDS[name].name, value) for name, value in given.items()}
+
+
+def _flattened(kind: str, value: Any) -> Any:
+    if kind == "positions":
+        return list(map(joined, value))
+    return joined(value) if "nargs" in _FLAGS[kind][0] else value
 
 
 def _listed(read: Callable[[str], Any]) -> Callable[[str], list[Any]]:
@@ -73,8 +51,33 @@ def _position(word: str) -> float | pd.Timestamp:
         return pd.to_datetime(word, format="ISO8601")
 
 
+def _period(word: str) -> float | None:
+    return None if word.strip().lower() == "none" else float(word)
+
+
+def _auto_or(read: Callable[[str], Any]) -> Callable[[str], Any]:
+    def value(text: str) -> Any:
+        return text if text == "auto" else read(text)
+
+    return value
+
+
 def joined(lists: list[list[Any]]) -> list[Any]:
     return [value for values in lists for value in values]
 
 
 POSITIONS: dict[str, Any] = {"type": _listed(_position), "nargs": "*", "action": "append", "metavar": "X"}
+# For each kind of option: how argparse reads it, and what its help adds.
+_FLAGS: dict[str, tuple[dict[str, Any], str]] = {
+    "choice": ({}, ""),
+    "whole": ({"type": int, "metavar": "N"}, ""),
+    "fraction": ({"type": float}, ""),
+    "flag": ({"action": argparse.BooleanOptionalAction}, ""),
+    "counts": ({"type": _listed(int), "nargs": "+", "metavar": "N"}, "; one, or one per axis"),
+    "count_set": ({"type": _listed(int), "nargs": "+", "metavar": "N"}, ""),
+    "positions": (POSITIONS, "; repeat for each axis"),
+    "places": ({"type": _listed(_position), "nargs": "+", "metavar": "X"}, ""),
+    "periods": ({"type": _listed(_period), "nargs": "+", "metavar": "LENGTH"}, "; one per axis, or none"),
+    "penalty": ({"type": _auto_or(float)}, ""),
+    "tree": ({"type": _auto_or(json.loads)}, ""),
+}

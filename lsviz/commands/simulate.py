@@ -11,8 +11,8 @@ from lsviz.data.processes import PROCESSES
 from lsviz.data.simulated import DEPENDENCES, NOISE_SHAPES, VARIANCES, X_SHAPES, Simulation
 from lsviz.study.comparisons import COMPARISONS
 from lsviz.study.monte_carlo import simulate
-from lsviz.study.results import SimulationResult
 from lsviz.study.scheduler import on_scheduler
+from lsviz.study.tallies import SimulationResult
 
 _TABLES = {
     "summary": SimulationResult.summary,

@@ -6,14 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from lsviz.engine.results.contrast import Contrast
-from lsviz.engine.results.describe import describe_design
-from lsviz.engine.results.result import Result
-from lsviz.engine.results.sample_fit import Fit
-from lsviz.engine.results.wording import in_shares, quantity, show_level
 from lsviz.engine.words import by_axis, count, listing
 from lsviz.export.figure_options import FigureOptions
 from lsviz.export.figure_panels import Map, Panel, panels_of
+from lsviz.narrative.describe import describe_design
+from lsviz.narrative.results import Contrast, Fit, Result
+from lsviz.narrative.wording import in_shares, quantity, show_level
 from lsviz.plots.marks import Drawing
 from lsviz.plots.surface import rows_caption
 

@@ -17,13 +17,13 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from lsviz.engine.inputs.axis import Axis
-from lsviz.engine.results.result import Result
 from lsviz.engine.words import listing
 from lsviz.errors import InputError
 from lsviz.export.figure_marks import INK, draw_drawing, draw_map
 from lsviz.export.figure_options import COLUMN_WIDTH, FORMATS, PAGE_WIDTH, FigureOptions
 from lsviz.export.figure_panels import Map, Panel, panels_of
 from lsviz.export.figure_text import families, inches, wrapped
+from lsviz.narrative.results import Result
 from lsviz.plots import theme
 from lsviz.plots.marks import Drawing
 

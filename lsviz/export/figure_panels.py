@@ -7,14 +7,12 @@ import numpy as np
 
 from lsviz.engine.arrays import Floats
 from lsviz.engine.inputs.axis import Axis
-from lsviz.engine.results.contrast import Contrast
-from lsviz.engine.results.result import Result
-from lsviz.engine.results.sample_fit import Fit
-from lsviz.engine.results.table import round_point
-from lsviz.engine.results.wording import show_x
 from lsviz.engine.words import listing
 from lsviz.errors import InputError
 from lsviz.export.figure_options import FigureOptions
+from lsviz.narrative.results import Contrast, Fit, Result
+from lsviz.narrative.table import round_point
+from lsviz.narrative.wording import show_x
 from lsviz.plots import surface
 from lsviz.plots.groups import groups_drawing
 from lsviz.plots.layers import DATA_LAYERS, LAYERS, available_layers, chosen_layers, curve_drawing, has_dots

@@ -7,11 +7,9 @@ from string import Template
 
 from plotly.offline import get_plotlyjs
 
-from lsviz.engine.results.contrast import Contrast
-from lsviz.engine.results.describe import BANDS, CORRECTIONS
-from lsviz.engine.results.result import Result
-from lsviz.engine.results.sample_fit import Fit
 from lsviz.engine.words import listing
+from lsviz.narrative.describe import BANDS, CORRECTIONS
+from lsviz.narrative.results import Contrast, Fit, Result
 from lsviz.paths import ASSETS
 from lsviz.plots.curve import captions
 from lsviz.plots.theme import Figure, to_json

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from lsviz.data.tables import safe_csv
-from lsviz.engine.results.describe import describe_inference
-from lsviz.engine.results.result import Result
-from lsviz.engine.results.wording import decimals_for, in_shares, show_level, show_x, show_y
 from lsviz.errors import InputError
+from lsviz.narrative.describe import describe_inference
+from lsviz.narrative.results import Result
+from lsviz.narrative.wording import decimals_for, in_shares, show_level, show_x, show_y
 
 _MEANINGS = {
     "estimate": "The fit",

@@ -9,8 +9,8 @@ from lsviz.engine.arrays import Floats
 from lsviz.engine.inference.small_sample import Estimates
 from lsviz.engine.inputs.axis import Axis
 from lsviz.engine.inputs.sample import Sample
-from lsviz.engine.results.result import Result
-from lsviz.engine.results.table import round_points
+from lsviz.narrative.results import Result
+from lsviz.narrative.table import round_points
 from lsviz.plots import theme
 from lsviz.plots.layers import DEFAULT_LAYERS, curve_drawing, knots_mark
 from lsviz.plots.marks import Drawing, Mark, joined

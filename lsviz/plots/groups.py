@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from lsviz.engine.results.contrast import Contrast
-from lsviz.engine.results.sample_fit import Fit
+from lsviz.narrative.results import Contrast, Fit
 from lsviz.plots import theme
 from lsviz.plots.curve import drawing_figure, hover_estimates, number_format, unseen
 from lsviz.plots.data import MOST_DOTS, means_mark, points_mark

@@ -6,11 +6,10 @@ import numpy as np
 
 from lsviz.engine.arrays import Floats
 from lsviz.engine.inputs.sample import Sample
-from lsviz.engine.results.findings_overlay import polynomial
-from lsviz.engine.results.result import Result
-from lsviz.engine.results.sample_fit import Fit
+from lsviz.engine.results.overlay import polynomial
 from lsviz.engine.words import listing
 from lsviz.errors import InputError
+from lsviz.narrative.results import Fit, Result
 from lsviz.plots import theme
 from lsviz.plots.data import MOST_DOTS, means_mark, points_mark, suits_means, usual_values
 from lsviz.plots.marks import Drawing, Mark, joined

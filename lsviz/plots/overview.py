@@ -1,7 +1,6 @@
 """The one figure that ``result.plot()`` gives."""
 
-from lsviz.engine.results.contrast import Contrast
-from lsviz.engine.results.sample_fit import Fit
+from lsviz.narrative.results import Contrast, Fit
 from lsviz.plots.curve import captions, curve_figure
 from lsviz.plots.layers import DEFAULT_LAYERS
 from lsviz.plots.surface import map_figure, middle

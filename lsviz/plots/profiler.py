@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from lsviz.engine.results.result import Result
+from lsviz.narrative.results import Result
 from lsviz.plots import theme
 from lsviz.plots.curve import curve_figure
 from lsviz.plots.section import Truth, possible

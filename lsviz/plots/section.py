@@ -11,7 +11,7 @@ from lsviz.engine.inference.grid import axis_grid
 from lsviz.engine.inputs.axis import Axis
 from lsviz.engine.inputs.gaps import wide_gaps
 from lsviz.engine.inputs.sample import FEW_VALUES
-from lsviz.engine.results.result import Result
+from lsviz.narrative.results import Result
 from lsviz.plots import theme
 from lsviz.plots.theme import Trace
 

@@ -8,8 +8,7 @@ import numpy as np
 from lsviz.engine.arrays import Floats
 from lsviz.engine.inference.grid import axis_grid, mesh
 from lsviz.engine.inputs.sample import Sample
-from lsviz.engine.results.result import Result
-from lsviz.engine.results.sample_fit import Fit
+from lsviz.narrative.results import Fit, Result
 from lsviz.plots import theme
 from lsviz.plots.curve import target_title
 from lsviz.plots.data import thinned, thinning_caption

@@ -5,10 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from lsviz.engine.inputs.sample import Sample
-from lsviz.engine.results.contrast import Contrast
-from lsviz.engine.results.result import Result
-from lsviz.engine.results.wording import in_shares
 from lsviz.engine.words import count
+from lsviz.narrative.results import Contrast, Result
+from lsviz.narrative.wording import in_shares
 from lsviz.plots.data import thinning_caption
 from lsviz.plots.marks import Mark
 

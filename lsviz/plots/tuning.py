@@ -8,7 +8,7 @@ import pandas as pd
 from lsviz.engine.arrays import Floats
 from lsviz.engine.inputs.axis import Axis
 from lsviz.engine.results.parts import raw_coefficients, residuals_at
-from lsviz.engine.results.sample_fit import Fit
+from lsviz.narrative.results import Fit
 from lsviz.plots import theme
 from lsviz.plots.curve import area
 from lsviz.plots.data import MOST_DOTS, dot_style, thinned

@@ -11,8 +11,8 @@ from lsviz.engine.bases import Basis, Wavelet
 from lsviz.engine.bases.leading_error import error_terms
 from lsviz.engine.bases.partition import Cuts, Partition
 from lsviz.engine.estimation.linear_form import least_squares
-from lsviz.engine.results.sample_fit import Fit
 from lsviz.engine.sums.tiles import Tiles
+from lsviz.narrative.results import Fit
 from lsviz.study.exact import bias_of, fit_to
 
 _QUADRATURE = 256  # points in a cell, for the wavelets' error shape

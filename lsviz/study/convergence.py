@@ -10,8 +10,8 @@ from lsviz.data.simulated import Simulation
 from lsviz.engine.arrays import Floats
 from lsviz.engine.inference.grid import mesh
 from lsviz.engine.inputs.options import Options
-from lsviz.engine.results.sample_fit import Fit
 from lsviz.errors import InputError
+from lsviz.narrative.results import Fit
 from lsviz.study.comparisons import corrected_by, with_knots
 from lsviz.study.replication import DesignColumns, replicate
 

@@ -9,8 +9,8 @@ import numpy as np
 from lsviz.data.simulated import Simulation
 from lsviz.engine.arrays import Bools, Floats
 from lsviz.engine.inference.band import Curve
-from lsviz.engine.results.sample_fit import Fit
 from lsviz.errors import InputError
+from lsviz.narrative.results import Fit
 from lsviz.study.comparisons import Methods
 from lsviz.study.exact import without_rounding
 from lsviz.study.replication import along_first, replicate

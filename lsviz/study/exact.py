@@ -11,7 +11,7 @@ from lsviz.engine.arrays import Floats
 from lsviz.engine.bases.partition import Partition
 from lsviz.engine.estimation.model import Model, fit_model
 from lsviz.engine.estimation.problem import Problem
-from lsviz.engine.results.sample_fit import Fit
+from lsviz.narrative.results import Fit
 from lsviz.study.comparisons import corrected_by
 
 

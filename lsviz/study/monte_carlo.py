@@ -14,8 +14,8 @@ from lsviz.study.comparisons import COMPARISONS, Method, Methods, method_of
 from lsviz.study.coverage import CoverageStudy
 from lsviz.study.paper_study import Table1Study, tabulate
 from lsviz.study.replication import true_design
-from lsviz.study.results import SimulationResult
 from lsviz.study.runner import Progress, run
+from lsviz.study.tallies import SimulationResult
 
 ProcessName = Literal[
     "model1", "model2", "model3", "model4", "model5", "model6", "model7", "jump", "doppler", "line", "groups"

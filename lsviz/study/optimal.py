@@ -8,8 +8,8 @@ import numpy as np
 from lsviz.data.simulated import Simulation
 from lsviz.engine.arrays import Ints
 from lsviz.engine.estimation.problem import Problem
-from lsviz.engine.results.sample_fit import Fit
 from lsviz.engine.selection.imse import Scorer, true_scorer, usual_counts
+from lsviz.narrative.results import Fit
 from lsviz.study.bias_terms import leading_error
 
 _TRUSTED = 1.5  # Theorem 4.2's count stands if its exact IMSE is within this factor of the least

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from playwright.sync_api import expect
 
 import lsviz
-from lsviz.engine.results.findings import findings
+from lsviz.narrative.findings import findings
 
 
 def test_from_an_upload_to_a_claim_a_table_and_a_pdf(app):

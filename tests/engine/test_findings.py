@@ -8,8 +8,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 import lsviz
-from lsviz.engine.results.findings import findings
-from lsviz.engine.results.findings_overlay import polynomial
+from lsviz.engine.results.overlay import polynomial
+from lsviz.narrative.findings import findings
 
 RNG = np.random.default_rng(0)
 AGE = pd.Series(RNG.integers(18, 71, 6000), name="age")

@@ -13,8 +13,8 @@ import lsviz
 from lsviz import Options
 from lsviz.data.simulated import Simulation
 from lsviz.data.tables import ReadOptions
-from lsviz.engine.results.table import table
 from lsviz.export.script import script
+from lsviz.narrative.table import table
 from lsviz.settings.design import Design, RowFilter
 from lsviz.settings.view import View
 from lsviz.ui.session.session import Session

@@ -10,8 +10,8 @@ from numpy.testing import assert_allclose
 from openpyxl import load_workbook
 
 import lsviz
-from lsviz.engine.results.wording import decimals_for, show_y
 from lsviz.export.table import readable, save_table, table_excel, table_latex
+from lsviz.narrative.wording import decimals_for, show_y
 
 RNG = np.random.default_rng(0)
 X = pd.Series(RNG.integers(18, 66, 900), name="=cost_$ & 5%")

@@ -14,9 +14,9 @@ from lsviz.engine.inputs.options import Options
 from lsviz.study.comparisons import COMPARISONS, Method
 from lsviz.study.coverage import LINE, PATHS, CoverageStudy
 from lsviz.study.replication import replicate
-from lsviz.study.results import SimulationResult, plausible_range
 from lsviz.study.runner import run
 from lsviz.study.strong_approximation import approximation
+from lsviz.study.tallies import SimulationResult, plausible_range
 
 
 @pytest.mark.parametrize(

@@ -67,6 +67,10 @@ class Model:
             unit = np.where(np.isfinite(value), problem.unit, np.nan)
         return Values(value, unit * np.sqrt(estimator.at(terms)), terms)
 
+    def unsmoothed(self, points: Floats) -> Floats:
+        """The plain fit without any penalty, which is the one that the correction corrects."""
+        return self.evaluate(self.plain, points).value
+
     def linear_map(self, estimator: Variance, points: Floats) -> tuple[Floats, sparse.csr_array]:
         """gamma, shape (points, K), and Pi, shape (n, K), such that the estimate is gamma Pi' y in the data's units.
 

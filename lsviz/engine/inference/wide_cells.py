@@ -34,7 +34,7 @@ class BiasAllowance:
 
 def _correction_size(model: Model, points: Floats) -> Floats:
     """The squared correction over the corrected fit's variance. Zero where the fit says nothing, or is exact."""
-    plain, corrected = (model.evaluate(each, points.reshape(1, -1)) for each in (model.plain, model.corrected))
-    change = np.nan_to_num(corrected.value - plain.value)
+    corrected = model.evaluate(model.corrected, points.reshape(1, -1))
+    change = np.nan_to_num(corrected.value - model.unsmoothed(points.reshape(1, -1)))
     ratio = np.divide(change, corrected.se, out=np.zeros_like(change), where=corrected.se > model.problem.rounding)
     return ratio.reshape(points.shape) ** 2

@@ -9,6 +9,7 @@ import pandas as pd
 
 from lsviz.engine.arrays import Bools, Floats, Ints
 from lsviz.engine.inputs.axis import Axis, as_floats, split_columns
+from lsviz.engine.inputs.option_kinds import PERIODS
 from lsviz.engine.lazy import cached_property
 from lsviz.engine.words import count
 from lsviz.errors import InputError
@@ -27,13 +28,16 @@ class Units(NamedTuple):
 class Column:
     """Numbers, with NaN where missing; or, if there are ``levels``, places among those, with -1 where missing.
 
-    ``held`` is where a control is held: a number, or each level's share. None means its own weighted mean.
+    ``held`` is where a control is held: a number, or each level's share. None means its own weighted mean. A
+    ``curved`` control enters as a spline, which comes round again after ``period`` if there is one.
     """
 
     axis: Axis
     values: np.ndarray
     levels: pd.Index | None = None
     held: float | Floats | None = None
+    curved: bool = False
+    period: float | None = None
 
     @property
     def name(self) -> str:
@@ -62,10 +66,12 @@ class Design:
     time: Column | None = None
     controls: tuple[Column, ...] = ()
     notes: tuple[str, ...] = ()
+    exposure: Column | None = None
 
     @property
     def columns(self) -> list[Column]:
-        return [column for column in (self.weights, self.cluster, self.time, *self.controls) if column is not None]
+        columns = (self.weights, self.cluster, self.time, *self.controls, self.exposure)
+        return [column for column in columns if column is not None]
 
     @property
     def dependence(self) -> Column | None:
@@ -76,8 +82,9 @@ class Design:
         def taken(column: Column) -> Column:
             return replace(column, values=column.values[rows])
 
-        weights, cluster, time = (taken(c) if c else None for c in (self.weights, self.cluster, self.time))
-        return Design(weights, cluster, time, tuple(map(taken, self.controls)), self.notes)
+        single = (self.weights, self.cluster, self.time, self.exposure)
+        weights, cluster, time, exposure = (taken(column) if column else None for column in single)
+        return Design(weights, cluster, time, tuple(map(taken, self.controls)), self.notes, exposure)
 
     def unusable_rows(self) -> Iterator[tuple[Bools, str]]:
         """The rows that each column rules out, and why."""
@@ -106,7 +113,15 @@ class Design:
             )
 
 
-def read_design(sample_weight: Any = None, cluster: Any = None, time: Any = None, controls: Any = None) -> Design:
+def read_design(
+    sample_weight: Any = None,
+    cluster: Any = None,
+    time: Any = None,
+    controls: Any = None,
+    smooth_controls: Any = None,
+    control_periods: Mapping[str, float] | None = None,
+    exposure: Any = None,
+) -> Design:
     """The design from the users' columns. Rows pair up by position."""
     notes: tuple[str, ...] = ()
     clusters = None if cluster is None else _labels(*_single(cluster, "cluster"))
@@ -117,8 +132,9 @@ def read_design(sample_weight: Any = None, cluster: Any = None, time: Any = None
         None if sample_weight is None else _weights(*_single(sample_weight, "sample_weight")),
         clusters,
         None if time is None else _numbers(*_single(time, "time")),
-        () if controls is None else _controls(controls),
+        _controls(controls, smooth_controls, control_periods or {}),
         notes,
+        None if exposure is None else _exposure(*_single(exposure, "exposure")),
     )
 
 
@@ -161,11 +177,36 @@ def _weights(name: str, values: Any) -> Column:
     return column
 
 
-def _controls(table: Any) -> tuple[Column, ...]:
-    named = _columns(table, "controls")
-    if len({name for name, _ in named}) < len(named):
-        raise InputError("Two controls have the same name. Use each once.")
-    return tuple(_labels(name, values) if _holds_labels(values) else _numbers(name, values) for name, values in named)
+def _exposure(name: str, values: Any) -> Column:
+    column = _numbers(name, values)
+    if column.axis.kind == "date":
+        raise InputError(f"The exposure, {name}, holds dates. Use the length of time that each row was at risk.")
+    if empty := int(np.count_nonzero(column.values <= 0)):
+        raise InputError(
+            f"The exposure, {name}, is zero or negative in {count(empty, 'row')}, where a rate has no meaning. "
+            "Correct those rows or leave them out."
+        )
+    return column
+
+
+def _controls(straight: Any, curved: Any, periods: Mapping[str, float]) -> tuple[Column, ...]:
+    lines = [] if straight is None else _columns(straight, "controls")
+    curves = [] if curved is None else _columns(curved, "smooth_controls")
+    if len({name for name, _ in lines + curves}) < len(lines + curves):
+        raise InputError("Two controls have the same name. Use each once, as straight or as curved.")
+    if unknown := sorted(periods.keys() - {name for name, _ in curves}):
+        raise InputError(f"control_periods names {unknown[0]}, which isn't among the smooth_controls. Add it there.")
+    return (
+        *(_labels(name, values) if _holds_labels(values) else _numbers(name, values) for name, values in lines),
+        *(_curved(name, values, periods.get(name)) for name, values in curves),
+    )
+
+
+def _curved(name: str, values: Any, period: float | None) -> Column:
+    if _holds_labels(values):
+        raise InputError(f"{name} holds categories, which have no curve. Put it among the controls.")
+    length = None if period is None else PERIODS.clean(f"The period of {name}", period)
+    return replace(_numbers(name, values), curved=True, period=length)
 
 
 def _holds_labels(values: Any) -> bool:

@@ -9,6 +9,12 @@ Placement = Literal["auto", "even", "quantile", "balanced"]
 Correction = Literal["least_squares", "plug_in", "higher_order", "none"]
 Vce = Literal["hc2", "hc0", "hc1", "hc3"]
 BandMethod = Literal["plugin", "bootstrap"]
+OutcomeName = Literal["auto", "continuous", "share", "count"]
+FamilyName = Literal["gaussian", "binomial", "poisson"]
+Preset = Literal["recommended"]
+Penalty = Literal["auto"] | float
+Period = float | Iterable[float | None]  # a length, or one for each covariate with None for those that don't repeat
+TreeLike = Any  # "auto", a Tree or its cuts, or a fitted tree of scikit-learn
 PerAxis = int | Iterable[int]  # one whole number for every covariate, or one for each
 Places = Iterable[Any]  # numbers or dates along one covariate, or one such list for each
 Data = Any  # a list, an array, or a column or table of pandas, polars or Arrow
@@ -38,3 +44,12 @@ class FitKeywords(TypedDict, total=False):
     level: float
     band: BandMethod
     draws: int
+    outcome: OutcomeName
+    penalty: Penalty | None
+    jumps: Places | None
+    kinks: Places | None
+    period: Period | None
+    tree: TreeLike | None
+    family: FamilyName
+    quantile: float | None
+    any_count: Iterable[int] | None

@@ -1,68 +1,77 @@
-"""Every option of a fit, in one frozen object that is also the cache key and the saved settings."""
+"""Every option of a fit, in one frozen object that is also the cache key and the saved settings.
+
+An option is declared once, as a field of ``Options``. Its check, its choices, its command-line flag and its place in
+links and settings files all follow from that field.
+"""
 
 import difflib
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, fields
-from numbers import Real
+from dataclasses import dataclass, field, fields
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
-from lsviz.engine.inputs.axis import as_floats
+from lsviz.engine.inputs import option_kinds as kinds
+from lsviz.engine.inputs.option_kinds import Counts, Kind, Periods, Positions, choice, fraction, whole
+from lsviz.engine.inputs.tree import Tree
 from lsviz.engine.words import listing
 from lsviz.errors import InputError
 
 CORRECTIONS = ("none", "higher_order", "least_squares", "plug_in")  # in the order of the paper's j
-# The default comes first.
-CHOICES: dict[str, tuple[str, ...]] = {
-    "basis": (),  # each basis adds itself, through ``register_basis``
-    "rule": ("auto", "dpi", "rot", "imse"),
-    "placement": ("auto", "even", "quantile", "balanced"),
-    "correction": (*CORRECTIONS[2:], *reversed(CORRECTIONS[:2])),
-    "vce": ("hc2", "hc0", "hc1", "hc3"),
-    "band": ("plugin", "bootstrap"),
-}
 MAX_ORDER = 20
 MAX_DERIV = MAX_ORDER - 2  # the default order is two above it
 MAX_WAVELET_ORDER = 4
 MAX_DRAWS = 1_000_000
-Counts = int | tuple[int, ...]
-Positions = tuple[tuple[float, ...], ...]
+_BASES: list[str] = []  # each basis adds itself, through ``register_basis``
+
+
+def _option(default: Any, kind: Kind, words: str) -> Any:
+    return field(default=default, metadata={"kind": kind, "help": words})
+
+
+def _one_of(words: str, default: str, *others: str) -> Any:
+    return _option(default, choice([default, *others]), words)
 
 
 @dataclass(frozen=True)
 class Options:
-    """How to fit. ``None`` leaves a choice to the data. docs/python.md describes each field."""
+    """How to fit. ``None`` leaves a choice to the data, or a feature off. docs/python.md describes each field."""
 
-    basis: str = "spline"
-    order: int | None = None
-    bias_order: int | None = None
-    deriv: Counts = 0
-    n_knots: Counts | None = None
-    bias_n_knots: Counts | None = None
-    resolution: Counts | None = None
-    knots: Positions | None = None
-    rule: str = "auto"
-    placement: str = "auto"
-    support: Positions | None = None
-    smoothness: int | None = None
-    bias_smoothness: int | None = None
-    correction: str = "least_squares"
-    projection: bool = True
-    normal_reference: bool = True
-    small_sample: bool = True
-    vce: str = "hc2"
-    level: float = 0.95
-    band: str = "plugin"
-    draws: int = 2000
-    seed: int = 0
+    basis: str = _option("spline", choice(_BASES), "the functions that are fitted")
+    order: int | None = _option(None, whole(1, MAX_ORDER), "degree + 1 (default: the derivative + 2)")
+    bias_order: int | None = _option(None, whole(2, MAX_ORDER + 1), "order that estimates the bias (default: one more)")
+    deriv: Counts = _option(0, kinds.COUNTS, "derivative to estimate")
+    n_knots: Counts | None = _option(None, kinds.COUNTS, "number of interior knots (default: chosen by the rule)")
+    bias_n_knots: Counts | None = _option(None, kinds.COUNTS, "knots of the plug-in correction")
+    resolution: Counts | None = _option(None, kinds.COUNTS, "wavelets have 2^N cells")
+    knots: Positions | None = _option(None, kinds.POSITIONS, "interior knots")
+    rule: str = _one_of("what chooses the number of knots", "auto", "dpi", "rot", "imse")
+    placement: str = _one_of("where the knots go", "auto", "even", "quantile", "balanced")
+    support: Positions | None = _option(None, kinds.POSITIONS, "low and high end")
+    smoothness: int | None = _option(None, whole(-1, MAX_ORDER), "continuous derivatives of a spline")
+    bias_smoothness: int | None = _option(None, whole(-1, MAX_ORDER), "the same for the bias basis")
+    correction: str = _one_of("how the bias is estimated", "least_squares", "plug_in", "higher_order", "none")
+    projection: bool = _option(True, kinds.FLAG, "include the projection term in the plug-in correction")
+    normal_reference: bool = _option(True, kinds.FLAG, "let the rule of thumb treat x as normal")
+    small_sample: bool = _option(True, kinds.FLAG, "allow for thin cells and for skewed or 0/1 responses")
+    vce: str = _one_of("how residuals are scaled in the robust variance", "hc2", "hc0", "hc1", "hc3")
+    level: float = _option(0.95, fraction(0.95), "confidence level")
+    band: str = _one_of("where the band's critical value comes from", "plugin", "bootstrap")
+    draws: int = _option(2000, whole(100, MAX_DRAWS), "simulations for the band")
+    seed: int = _option(0, whole(0), "seed of the simulations")
+    outcome: str = _one_of("the kind of y that the limits allow for", "auto", "continuous", "share", "count")
+    penalty: str | float | None = _option(None, kinds.PENALTY, "smooth the estimate: auto, or the penalty's weight")
+    jumps: tuple[float, ...] | None = _option(None, kinds.PLACES, "where the curve may jump")
+    kinks: tuple[float, ...] | None = _option(None, kinds.PLACES, "where its slope may change at once")
+    period: Periods | None = _option(None, kinds.PERIODS, "length after which x comes round again")
+    tree: Tree | str | None = _option(None, kinds.TREE, "cells from a tree; auto grows it on half of the rows")
+    family: str = _one_of("fit the mean itself, the log odds or the log rate", "gaussian", "binomial", "poisson")
+    quantile: float | None = _option(None, fraction(0.9), "fit this quantile of y, and not its mean")
+    any_count: tuple[int, ...] | None = _option(None, kinds.COUNT_SET, "numbers of knots that the band holds for")
 
     def __post_init__(self) -> None:
-        for field in fields(self):
-            value = getattr(self, field.name)
-            if value is not None or field.default is not None:
-                object.__setattr__(self, field.name, _CLEANERS[field.name](field.name, value))
+        for option in fields(self):
+            value = getattr(self, option.name)
+            if value is not None or option.default is not None:
+                object.__setattr__(self, option.name, KINDS[option.name].clean(option.name, value))
         if max(self.deriv if isinstance(self.deriv, tuple) else [self.deriv]) > MAX_DERIV:
             raise InputError(f"deriv is too high: the most is {MAX_DERIV} along an axis. Use a lower derivative.")
         self._check_partition()
@@ -71,24 +80,24 @@ class Options:
     @classmethod
     def named(cls, values: Mapping[str, Any]) -> "Options":
         """Options from keywords, with a hint for a misspelt one."""
-        if unknown := sorted(values.keys() - _CLEANERS.keys()):
+        if unknown := sorted(values.keys() - KINDS.keys()):
             name = unknown[0]
-            near = difflib.get_close_matches(name, _CLEANERS, 1)
-            hint = f"Did you mean {near[0]}?" if near else f"The options are {listing(list(_CLEANERS))}."
+            near = difflib.get_close_matches(name, KINDS, 1)
+            hint = f"Did you mean {near[0]}?" if near else f"The options are {listing(list(KINDS))}."
             raise InputError(f"There is no option {name!r}. {hint}")
         return cls(**values)
 
     @property
     def automatic(self) -> bool:
         """Whether ``rule`` chooses the partition."""
-        return self.n_knots is None and self.resolution is None and self.knots is None
+        return self.n_knots is None and self.resolution is None and self.knots is None and self.tree is None
 
     def changed(self) -> dict[str, Any]:
         """The options that differ from their defaults."""
         return {f.name: getattr(self, f.name) for f in fields(self) if getattr(self, f.name) != f.default}
 
     def _check_partition(self) -> None:
-        given = [name for name in ("n_knots", "resolution", "knots") if getattr(self, name) is not None]
+        given = [name for name in ("n_knots", "resolution", "knots", "tree") if getattr(self, name) is not None]
         if len(given) > 1:
             raise InputError(f"{listing(given)} each set the partition. Give only one.")
         if self.bias_n_knots is not None and self.correction != "plug_in":
@@ -97,13 +106,15 @@ class Options:
             raise InputError("support must be [low, high] with low below high, or one such pair per axis.")
 
 
+KINDS: dict[str, Kind] = {option.name: option.metadata["kind"] for option in fields(Options)}
+CHOICES: dict[str, list[str]] = {name: kind.choices for name, kind in KINDS.items() if kind.choices is not None}
 _BASIS_CHECKS: dict[str, Callable[[Options], None]] = {}
 
 
 def register_basis(name: str, check: Callable[[Options], None]) -> None:
     """Make this name a choice for ``basis``. ``check`` refuses the options that don't go with it."""
     _BASIS_CHECKS[name] = check
-    CHOICES["basis"] = tuple(_BASIS_CHECKS)
+    _BASES[:] = _BASIS_CHECKS
 
 
 def usual_order(deriv: Counts, d: int = 1) -> int:
@@ -121,69 +132,3 @@ def one_per_axis(name: str, values: tuple[Any, ...], d: int) -> tuple[Any, ...]:
     if len(values) != d:
         raise InputError(f"{name} is given for {len(values)} covariate(s), but x has {d}. Give it once for each.")
     return values
-
-
-def _choice(name: str, value: Any) -> str:
-    if not isinstance(value, str) or value not in CHOICES[name]:
-        raise InputError(f"{name} can't be {value!r}. Use {listing([repr(c) for c in CHOICES[name]], 'or')}.")
-    return str(value)
-
-
-def _whole(low: int, high: float = np.inf) -> Callable[[str, Any], int]:
-    def clean(name: str, value: Any) -> int:
-        number = isinstance(value, Real) and not isinstance(value, bool)
-        if not (number and low <= value <= high and value != np.inf and value % 1 == 0):
-            limits = f"from {low} to {high:,}" if high < np.inf else f"of at least {low}"
-            raise InputError(f"{name} must be a whole number {limits}, not {value!r}.")
-        return int(value)
-
-    return clean
-
-
-def _is_list(value: Any) -> bool:
-    return isinstance(value, list | tuple | range | pd.Index | pd.Series) or getattr(value, "ndim", 0) > 0
-
-
-def _counts(name: str, value: Any) -> Counts:
-    if not _is_list(value):
-        return _whole(0)(name, value)
-    counts = tuple(_whole(0)(name, item) for item in value)
-    if not counts:
-        raise InputError(f"{name} is an empty list. Give one whole number, or one per axis.")
-    return counts[0] if len(counts) == 1 else counts
-
-
-def _positions(name: str, value: Any) -> Positions:
-    nested = [_is_list(item) for item in value] if _is_list(value) else None
-    if nested is None or len(set(nested)) > 1:
-        raise InputError(f"{name} must be a list of positions, or one list per axis, not {value!r}.")
-    lists = [as_floats(list(axis), name)[0] for axis in (value if any(nested) else [value])]
-    if not all(np.isfinite(axis).all() for axis in lists):
-        raise InputError(f"{name} holds a missing or infinite value. Give finite positions.")
-    return tuple(tuple(axis.tolist()) for axis in lists)
-
-
-def _flag(name: str, value: Any) -> bool:
-    if not isinstance(value, bool | np.bool_):
-        raise InputError(f"{name} must be True or False, not {value!r}.")
-    return bool(value)
-
-
-def _level(name: str, value: Any) -> float:
-    if not (isinstance(value, int | float | np.floating) and 0 < value < 1):
-        raise InputError(f"{name} must lie between 0 and 1, such as 0.95, not {value!r}.")
-    return float(value)
-
-
-_CLEANERS: dict[str, Callable[[str, Any], Any]] = {
-    **dict.fromkeys(CHOICES, _choice),
-    **dict.fromkeys(("deriv", "n_knots", "bias_n_knots", "resolution"), _counts),
-    **dict.fromkeys(("knots", "support"), _positions),
-    **dict.fromkeys(("smoothness", "bias_smoothness"), _whole(-1, MAX_ORDER)),
-    **dict.fromkeys(("projection", "normal_reference", "small_sample"), _flag),
-    "order": _whole(1, MAX_ORDER),
-    "bias_order": _whole(2, MAX_ORDER + 1),
-    "level": _level,
-    "draws": _whole(100, MAX_DRAWS),
-    "seed": _whole(0),
-}

@@ -125,11 +125,9 @@ class Sample:
         return replace(self, y=y, centre=centre, scale=scale)
 
 
-def make_sample(
-    x: Any, y: Any, *, sample_weight: Any = None, cluster: Any = None, time: Any = None, controls: Any = None
-) -> Sample:
-    """Check and sort the users' x, shape (n,) or (n, d), y, shape (n,), and the columns of the study design."""
-    return designed_sample(x, y, read_design(sample_weight, cluster, time, controls))
+def make_sample(x: Any, y: Any, **design: Any) -> Sample:
+    """Check and sort the users' x, shape (n,) or (n, d), y, shape (n,), and the arguments of ``read_design``."""
+    return designed_sample(x, y, read_design(**design))
 
 
 def designed_sample(x: Any, y: Any, design: Design) -> Sample:

@@ -1,1 +1,1 @@
-"""What callers get back, and its words."""
+"""What callers get back, as numbers. ``lsviz.narrative`` adds the words."""

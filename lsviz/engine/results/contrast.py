@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any, Self
+from typing import Any, Generic, Self
 
 import numpy as np
 import pandas as pd
@@ -12,45 +12,37 @@ from lsviz.engine.inference.band import Curve
 from lsviz.engine.inputs.axis import as_floats
 from lsviz.engine.inputs.interchange import as_pandas, labelled
 from lsviz.engine.inputs.options import Options
-from lsviz.engine.results.describe import describe_design
-from lsviz.engine.results.groups import Groups
-from lsviz.engine.results.notes import Note, show_p
-from lsviz.engine.results.result import Result
-from lsviz.engine.results.sample_fit import Fit
-from lsviz.engine.words import by_axis, count, listing
+from lsviz.engine.results.groups import FitKind, Groups
+from lsviz.engine.results.result import BaseResult
+from lsviz.engine.results.sample_fit import BaseFit
+from lsviz.engine.words import count, listing
 from lsviz.errors import InputError
 
 
-class Contrast(Result):
+class BaseContrast(BaseResult, Generic[FitKind]):
     """The sum of weight * curve over the groups, on the range that they share. ``fits`` has each group's own fit."""
+
+    fit_class: type[FitKind]
 
     def __init__(self, groups: Groups, weights: Any, options: Options) -> None:
         checked = _checked_weights(weights, groups.labels)
         used = np.flatnonzero(checked).tolist()
         self.weights = {groups.labels[i]: float(checked[i]) for i in used}
-        self._fits = {groups.labels[i]: groups.fit(i, options) for i in used}
+        self._fits = {groups.labels[i]: groups.fit(i, options, self.fit_class) for i in used}
         self._groups, self._column = groups, groups.name
-        self._notes = (*groups.notes, *(() if _by_name(weights, groups.labels) else groups.order_note))
+        self.design_notes = (*groups.notes, *(() if _by_name(weights, groups.labels) else groups.order_note))
         _require_overlap(self._fits)
         super().__init__(Curve([fit.model for fit in self._fits.values()], list(self.weights.values())), options)
         if np.isnan(self.curve.on_grid.corrected).all():
             raise InputError("The groups have no data in the same place. Compare groups whose x values overlap.")
 
     @property
-    def fits(self) -> dict[Any, Fit]:
+    def fits(self) -> dict[Any, FitKind]:
         return {label: fit.at_level(self.options.level) for label, fit in self._fits.items()}
 
     @property
-    def named_fits(self) -> dict[str, Fit]:
-        return {self.name(label): fit for label, fit in self.fits.items()}
-
-    @property
-    def compared(self) -> dict[str, float]:
-        return {self.name(label): weight for label, weight in self.weights.items()}
-
-    @property
-    def subject(self) -> str:
-        return f"{self.formula} in {self.target}"
+    def misses_feature(self) -> bool:
+        return any(fit.misses_feature for fit in self._fits.values())
 
     @property
     def group_name(self) -> str:
@@ -78,44 +70,6 @@ class Contrast(Result):
         """The sup-t p-value for the null that the combination is zero everywhere on the shared range."""
         return self.curve.p_value
 
-    def name(self, label: Any) -> str:
-        """A group in a sentence. A bare number would read as arithmetic, so it follows its column's name."""
-        return (
-            label if isinstance(label, str) else f"{self._column} {f'{label:g}' if isinstance(label, float) else label}"
-        )
-
-    @property
-    def formula(self) -> str:
-        """'b − a', with the positive weights first."""
-        terms = sorted(self.weights.items(), key=lambda item: item[1] < 0)
-        parts = [
-            f"{'−' if w < 0 else '+'} {'' if abs(w) == 1 else f'{abs(w):g} × '}{self.name(label)}" for label, w in terms
-        ]
-        return " ".join(parts).removeprefix("+ ")
-
-    @property
-    def sizes(self) -> str:
-        """Each group's rows and knots."""
-        return "; ".join(
-            f"{self.name(label)}: {count(fit.n, 'row')}, {by_axis(fit.model.partition.n_knots, 'knot')}"
-            for label, fit in self._fits.items()
-        )
-
-    @property
-    def notes(self) -> list[Note]:
-        own = [
-            Note(f"Group {label}: {note}", note.doubt) for label, fit in self._fits.items() for note in fit.sample_notes
-        ]
-        return [*map(Note, self._notes), *own, *super().notes]
-
-    @property
-    def description(self) -> str:
-        return (
-            f"Contrast {self.subject} against {listing([axis.name for axis in self.axes])}, "
-            f"by {self._column}{describe_design(self.samples[0])}. Each group is fitted alone ({self.sizes}). "
-            f"Test that it is zero everywhere: {show_p(self.p_value, 1 / self.options.draws)}."
-        )
-
 
 def _by_name(weights: Any, labels: list[Any]) -> dict[Any, Any] | None:
     """From a mapping, or from a Series or a one-row table that names any group. Others go by position."""
@@ -138,7 +92,7 @@ def _checked_weights(weights: Any, labels: list[Any]) -> Floats:
     return checked
 
 
-def _require_overlap(fits: dict[Any, Fit]) -> None:
+def _require_overlap(fits: Mapping[Any, BaseFit]) -> None:
     for position, axis in enumerate(next(iter(fits.values())).axes):
         ranges = {label: fit.sample.bounds[position] for label, fit in fits.items()}
         early, late = min(ranges, key=lambda g: ranges[g][1]), max(ranges, key=lambda g: ranges[g][0])

@@ -1,7 +1,7 @@
 """A sample split into groups that can be compared: one study design, with the controls held at the same values."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -11,12 +11,13 @@ from lsviz.engine.inputs.axis import as_floats, split_columns
 from lsviz.engine.inputs.design import Column, Design, read_design
 from lsviz.engine.inputs.options import Options
 from lsviz.engine.inputs.sample import Sample, designed_sample
-from lsviz.engine.results.sample_fit import Fit
+from lsviz.engine.results.sample_fit import BaseFit
 from lsviz.engine.words import count, listing
 from lsviz.errors import InputError
 
 MAX_GROUPS = 20
 MIN_GROUP_ROWS = 10
+FitKind = TypeVar("FitKind", bound=BaseFit)
 
 
 class Groups:
@@ -56,13 +57,13 @@ class Groups:
             self._samples[position] = designed_sample(self._x[rows], self._y[rows], self._design.take(rows))
         return self._samples[position]
 
-    def fit(self, position: int, options: Options) -> Fit:
+    def fit(self, position: int, options: Options, kind: type[FitKind]) -> FitKind:
         """One group alone, with its own ends and knots."""
         try:
             sample = self.sample(position)
             if sample.n < MIN_GROUP_ROWS:
                 raise InputError(f"Too few rows: {sample.n}, and a comparison needs at least {MIN_GROUP_ROWS}.")
-            return Fit(sample, _own_knots(options, sample))
+            return kind(sample, _own_knots(options, sample))
         except InputError as error:
             raise InputError(f"Group {self.labels[position]}: {error} A weight of 0 leaves it out.") from error
 

@@ -16,16 +16,14 @@ from lsviz.engine.inference.lack_of_fit import LEVEL, lack_of_fit
 from lsviz.engine.inputs.options import Options
 from lsviz.engine.inputs.sample import Sample
 from lsviz.engine.lazy import cached_property
-from lsviz.engine.results.describe import describe_fit
-from lsviz.engine.results.notes import Note, missing_feature, model_notes
 from lsviz.engine.results.parts import control_table, residuals_at
-from lsviz.engine.results.result import Result
+from lsviz.engine.results.result import BaseResult
 from lsviz.engine.selection.rot_dpi import most_knots
 from lsviz.engine.selection.select import choose_partition
 from lsviz.errors import InputError
 
 
-class Fit(Result):
+class BaseFit(BaseResult):
     """One sample's regression function, or a derivative of it."""
 
     def __init__(self, sample: Sample, options: Options) -> None:
@@ -132,20 +130,6 @@ class Fit(Result):
     @property
     def misses_feature(self) -> bool:
         return not self.options.automatic and self.lack_of_fit is not None and self.lack_of_fit < LEVEL
-
-    @cached_property
-    def sample_notes(self) -> tuple[Note, ...]:
-        """The notes that also hold when this fit is part of a contrast."""
-        doubt = [missing_feature(self.lack_of_fit or 0)] if self.misses_feature else []
-        return (*model_notes(self.model, self.asked), *doubt)
-
-    @property
-    def notes(self) -> list[Note]:
-        return [*self.sample_notes, *super().notes]
-
-    @property
-    def description(self) -> str:
-        return describe_fit(self.model)
 
 
 def _collapsed(numbers: tuple[int, ...]) -> int | tuple[int, ...]:

@@ -8,7 +8,7 @@ import pandas as pd
 from lsviz.engine.arrays import Floats
 from lsviz.plots import theme
 from lsviz.plots.theme import Trace, tint
-from lsviz.study.results import plausible_range
+from lsviz.study.tallies import plausible_range
 
 LEADING = "#9467bd"  # the leading term of the bias
 PROJECTION = "#56b4e9"

@@ -7,7 +7,7 @@ import pandas as pd
 
 from lsviz.data.simulated import Simulation
 from lsviz.engine.arrays import Floats
-from lsviz.engine.results.sample_fit import Fit
+from lsviz.narrative.results import Fit
 from lsviz.plots import theme
 from lsviz.plots.curve import drawing_figure
 from lsviz.plots.imse import imse_figure

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from lsviz.engine.arrays import Floats
-from lsviz.engine.results.sample_fit import Fit
+from lsviz.narrative.results import Fit
 from lsviz.plots import theme
 from lsviz.plots.curve import along_figure, knot_trace, target_title
 from lsviz.plots.data import data_layer, thinned

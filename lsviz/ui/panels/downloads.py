@@ -7,10 +7,10 @@ from typing import Any
 import streamlit as st
 
 from lsviz.data.tables import safe_csv
-from lsviz.engine.results.result import Result
-from lsviz.engine.results.table import table
 from lsviz.export.report import methods, report
 from lsviz.export.script import script
+from lsviz.narrative.results import Result
+from lsviz.narrative.table import table
 from lsviz.plots.theme import Figure
 from lsviz.ui.panels import export_panel, findings_panel, notes_panel
 from lsviz.ui.session.session import Session

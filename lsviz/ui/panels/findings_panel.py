@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from lsviz.engine.results.findings import Finding, findings
-from lsviz.engine.results.result import Result
-from lsviz.engine.results.wording import show_p_value
+from lsviz.narrative.findings import Finding, findings
+from lsviz.narrative.results import Result
+from lsviz.narrative.wording import show_p_value
 from lsviz.paths import ASSETS
 from lsviz.plots.theme import positions
 from lsviz.ui.panels import notes_panel

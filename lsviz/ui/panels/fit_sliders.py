@@ -12,8 +12,8 @@ import streamlit as st
 from lsviz.engine.bases import FAMILIES
 from lsviz.engine.bases.base import DEGREES
 from lsviz.engine.inputs.options import Options
-from lsviz.engine.results.sample_fit import Fit
 from lsviz.errors import InputError
+from lsviz.narrative.results import Fit
 from lsviz.settings.view import View
 from lsviz.ui.session import cost, state
 from lsviz.ui.session.session import Session

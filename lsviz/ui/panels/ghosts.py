@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from lsviz.engine.inputs.sample import Sample, make_sample
-from lsviz.engine.results.sample_fit import Fit
 from lsviz.errors import InputError
+from lsviz.narrative.results import Fit
 from lsviz.plots import theme
 from lsviz.plots.marks import joined
 from lsviz.plots.section import section

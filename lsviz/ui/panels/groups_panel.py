@@ -9,10 +9,9 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from lsviz.engine.results.contrast import Contrast
 from lsviz.engine.results.groups import MAX_GROUPS
-from lsviz.engine.results.sample_fit import Fit
 from lsviz.errors import InputError
+from lsviz.narrative.results import Contrast, Fit
 from lsviz.plots.curve import captions, curve_figure
 from lsviz.plots.groups import groups_figure
 from lsviz.plots.section import Truth

@@ -5,7 +5,7 @@ from functools import partial
 
 import streamlit as st
 
-from lsviz.engine.results.result import Result
+from lsviz.narrative.results import Result
 from lsviz.plots.layers import DATA_LAYERS, LAYERS, available_layers, chosen_layers, has_dots
 from lsviz.ui.session import state
 from lsviz.ui.widgets import controls

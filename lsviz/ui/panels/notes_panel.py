@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 import streamlit as st
 
-from lsviz.engine.results.contrast import Contrast
-from lsviz.engine.results.notes import Note
-from lsviz.engine.results.result import Result
+from lsviz.narrative.notes import Note
+from lsviz.narrative.results import Contrast, Result
 from lsviz.ui.panels.remedies import Remedy, allowing_for, log_scale, remedy, starting_again
 from lsviz.ui.session.session import Session
 from lsviz.ui.widgets import text

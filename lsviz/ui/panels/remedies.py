@@ -9,9 +9,7 @@ import numpy as np
 import streamlit as st
 
 from lsviz.engine.inputs.options import Options
-from lsviz.engine.results.contrast import Contrast
-from lsviz.engine.results.result import Result
-from lsviz.engine.results.sample_fit import Fit
+from lsviz.narrative.results import Contrast, Fit, Result
 from lsviz.settings.view import View
 from lsviz.ui.session import state
 from lsviz.ui.session.session import Session

@@ -12,7 +12,7 @@ import streamlit as st
 from lsviz.engine.arrays import Floats
 from lsviz.engine.inputs.axis import Axis
 from lsviz.engine.inputs.round_values import multiples
-from lsviz.engine.results.result import Result
+from lsviz.narrative.results import Result
 from lsviz.plots.profiler import profiler_figure
 from lsviz.plots.section import Truth
 from lsviz.plots.surface import Pair, map_figure, opening_point, surface_figure

@@ -8,8 +8,8 @@ import numpy as np
 from lsviz.engine.bases import FAMILIES
 from lsviz.engine.inputs.options import Options
 from lsviz.engine.inputs.sample import Sample
-from lsviz.engine.results.contrast import Contrast
 from lsviz.errors import InputError
+from lsviz.narrative.results import Contrast
 from lsviz.settings.view import View
 from lsviz.ui.session.jobs import SlowWorkError
 from lsviz.ui.session.workspace import Workspace

@@ -13,11 +13,9 @@ from lsviz.data.tables import Question, Table
 from lsviz.data.tables.loaded import ReadingNote
 from lsviz.engine.inputs.options import Options
 from lsviz.engine.lazy import cached_property
-from lsviz.engine.results.contrast import Contrast
-from lsviz.engine.results.result import Result
-from lsviz.engine.results.sample_fit import Fit
 from lsviz.engine.words import listing
 from lsviz.errors import InputError
+from lsviz.narrative.results import Contrast, Fit, Result
 from lsviz.plots.section import Truth
 from lsviz.settings.design import Design
 from lsviz.settings.variables import Columns, columns_of, missing_columns

@@ -14,14 +14,12 @@ from lsviz.engine.inputs.options import Options
 from lsviz.engine.inputs.sample import Sample, make_sample
 from lsviz.engine.inputs.split import inference_half
 from lsviz.engine.lazy import cached_property
-from lsviz.engine.results.contrast import Contrast
 from lsviz.engine.results.dependence import MOST_ROWS, Resemblance, Suspects
 from lsviz.engine.results.groups import Groups
-from lsviz.engine.results.result import Result
-from lsviz.engine.results.sample_fit import Fit
 from lsviz.engine.selection.imse import pilot_scorer, usual_counts
 from lsviz.engine.selection.select import fitting, select
 from lsviz.errors import InputError
+from lsviz.narrative.results import Contrast, Fit, Result
 from lsviz.settings.variables import Columns, is_squeezed
 from lsviz.settings.view import AUTOMATIC
 from lsviz.study.optimal import exact_scorer
@@ -112,7 +110,8 @@ class Workspace:
 
     def group_fit(self, column: str, position: int, options: Options) -> Fit:
         groups = self.groups(column)
-        return self._result(("group", column, position), options, partial(groups.fit, position), len(groups.labels))
+        make = partial(groups.fit, position, kind=Fit)
+        return self._result(("group", column, position), options, make, len(groups.labels))
 
     def contrast(self, column: str, weights: Sequence[float], options: Options) -> Contrast:
         groups, fits = self.groups(column), int(np.count_nonzero(weights))

@@ -7,8 +7,8 @@ import streamlit as st
 
 from lsviz.engine.bases import FAMILIES
 from lsviz.engine.inputs.options import CHOICES, Options, usual_order
-from lsviz.engine.results.sample_fit import Fit
 from lsviz.errors import InputError
+from lsviz.narrative.results import Fit
 from lsviz.ui.session import state
 from lsviz.ui.sidebar.option import option
 from lsviz.ui.widgets import controls, text

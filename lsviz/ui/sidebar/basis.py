@@ -7,8 +7,8 @@ import numpy as np
 import streamlit as st
 
 from lsviz.engine.inputs.options import Options
-from lsviz.engine.results.sample_fit import Fit
 from lsviz.errors import InputError
+from lsviz.narrative.results import Fit
 from lsviz.settings.view import View
 from lsviz.ui.session import state
 from lsviz.ui.session.session import Session

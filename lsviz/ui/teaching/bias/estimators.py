@@ -9,9 +9,9 @@ import streamlit as st
 from lsviz.data.simulated import Simulation
 from lsviz.engine.bases.partition import Partition
 from lsviz.engine.inputs.options import Options
-from lsviz.engine.results.sample_fit import Fit
 from lsviz.engine.words import by_axis
 from lsviz.errors import InputError
+from lsviz.narrative.results import Fit
 from lsviz.plots.teaching.bias_figures import estimators_figure
 from lsviz.study.comparisons import CORRECTION_NAMES, a_correction, available_corrections
 from lsviz.study.exact import Moments, moments

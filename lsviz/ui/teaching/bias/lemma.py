@@ -4,9 +4,9 @@ import numpy as np
 import streamlit as st
 
 from lsviz.engine.arrays import Floats
-from lsviz.engine.results.sample_fit import Fit
 from lsviz.engine.words import by_axis
 from lsviz.errors import InputError
+from lsviz.narrative.results import Fit
 from lsviz.plots.curve import target_title
 from lsviz.plots.teaching.bias_figures import average_fit_figure, lemma_figure
 from lsviz.study.bias_terms import BiasTerms, bias_terms

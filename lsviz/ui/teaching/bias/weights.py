@@ -7,8 +7,8 @@ import streamlit as st
 
 from lsviz.engine.arrays import Floats
 from lsviz.engine.inputs.sample import FEW_VALUES
-from lsviz.engine.results.sample_fit import Fit
 from lsviz.engine.words import listing
+from lsviz.narrative.results import Fit
 from lsviz.plots.surface import middle
 from lsviz.plots.teaching.weight_figures import CORRECTED, PLAIN, chosen_point_figure, weights_figure, weights_map
 from lsviz.study.row_weights import equivalent_rows, observation_weights

@@ -3,8 +3,8 @@
 import numpy as np
 
 from lsviz.plots.teaching.process_figures import paths_figure, suprema_figure
-from lsviz.study.results import SimulationResult
 from lsviz.study.strong_approximation import Approximation, approximation
+from lsviz.study.tallies import SimulationResult
 from lsviz.ui.session.session import Session
 from lsviz.ui.teaching.common import pair, percent
 from lsviz.ui.teaching.lab.bands import run_one_method

@@ -11,7 +11,7 @@ from lsviz.plots.section import section, true_curve
 from lsviz.plots.teaching.coverage_figures import along_figure, pile_figure, running_figure
 from lsviz.plots.teaching.figure_parts import POINTWISE
 from lsviz.plots.theme import Figure
-from lsviz.study.results import SimulationResult, plausible_range
+from lsviz.study.tallies import SimulationResult, plausible_range
 from lsviz.ui.session.session import Session
 from lsviz.ui.teaching.common import dependence_switch, pair, percent, row
 from lsviz.ui.teaching.lab import monitor

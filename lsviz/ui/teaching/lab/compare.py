@@ -13,7 +13,7 @@ from lsviz.plots.teaching.coverage_figures import along_figure
 from lsviz.plots.teaching.figure_parts import ESTIMATORS
 from lsviz.plots.teaching.method_figures import coverage_figure, width_figure
 from lsviz.study.comparisons import CORRECTION_NAMES, a_correction, corrections, procedures, with_knots
-from lsviz.study.results import SimulationResult
+from lsviz.study.tallies import SimulationResult
 from lsviz.ui.session.session import Session
 from lsviz.ui.teaching.common import dependence_switch, optimal_knots, pair, percent, row, wants_optimal, wider
 from lsviz.ui.teaching.lab import monitor

@@ -7,7 +7,7 @@ import pandas as pd
 from lsviz.engine.words import count
 from lsviz.plots.teaching.method_figures import knots_coverage_figure, knots_width_figure
 from lsviz.study.comparisons import knot_counts
-from lsviz.study.results import SimulationResult
+from lsviz.study.tallies import SimulationResult
 from lsviz.ui.session.session import Session
 from lsviz.ui.teaching.common import dependence_switch, optimal_knots, pair, percent, row, wider
 from lsviz.ui.teaching.lab import monitor

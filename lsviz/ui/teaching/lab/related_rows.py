@@ -5,7 +5,7 @@ from functools import partial
 
 from lsviz.data.simulated import Simulation
 from lsviz.study.comparisons import dependence
-from lsviz.study.results import SimulationResult
+from lsviz.study.tallies import SimulationResult
 from lsviz.ui.session.session import Session
 from lsviz.ui.teaching.common import pair, row
 from lsviz.ui.teaching.lab import monitor

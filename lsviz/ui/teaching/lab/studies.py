@@ -10,7 +10,7 @@ from lsviz.engine.words import listing
 from lsviz.plots.surface import opening_point
 from lsviz.study.comparisons import Method, Methods, method_of
 from lsviz.study.coverage import CoverageStudy
-from lsviz.study.results import SimulationResult
+from lsviz.study.tallies import SimulationResult
 from lsviz.ui.panels import fit_sliders
 from lsviz.ui.session import cost
 from lsviz.ui.session.jobs import SlowWorkError

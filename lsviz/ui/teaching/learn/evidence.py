@@ -10,8 +10,8 @@ from lsviz.data.simulated import Simulation
 from lsviz.engine.arrays import Floats
 from lsviz.engine.inputs.sample import make_sample
 from lsviz.engine.progress import listening, tracked
-from lsviz.engine.results.sample_fit import Fit
 from lsviz.engine.words import count, listing
+from lsviz.narrative.results import Fit
 from lsviz.plots.section import runs, section
 from lsviz.plots.teaching.lesson_figures import POINT, held_at
 from lsviz.settings.view import View

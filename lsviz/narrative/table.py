@@ -11,18 +11,18 @@ from scipy import special
 from lsviz.engine.arrays import Floats
 from lsviz.engine.inference.round_positions import Positions
 from lsviz.engine.inference.small_sample import limits, normal_statistic
-from lsviz.engine.results.wording import (
+from lsviz.engine.words import listing
+from lsviz.errors import InputError
+from lsviz.narrative.wording import (
     quantity,
     show_estimate,
     show_p_value,
     show_point,
     show_x,
 )
-from lsviz.engine.words import listing
-from lsviz.errors import InputError
 
 if TYPE_CHECKING:
-    from lsviz.engine.results.result import Result
+    from lsviz.narrative.results import Result
 
 USUAL_ROWS = 12
 GROUP_COLUMNS = ("estimate", "se", "band_lower", "band_upper")

@@ -11,7 +11,7 @@ from lsviz.engine.inputs.outcome import is_binary
 from lsviz.engine.words import listing
 
 if TYPE_CHECKING:
-    from lsviz.engine.results.result import Result
+    from lsviz.narrative.results import Result
 
 _PLAIN_DECIMALS = range(-9, 8)  # beyond these, numbers take an exponent
 

@@ -9,8 +9,9 @@ from lsviz.engine.arrays import Bools, Floats
 from lsviz.engine.inference.round_positions import Positions
 from lsviz.engine.inference.shape import shape_of
 from lsviz.engine.inference.shape_course import runs
-from lsviz.engine.results.table import round_middle, round_point
-from lsviz.engine.results.wording import (
+from lsviz.engine.words import listing
+from lsviz.narrative.table import round_middle, round_point
+from lsviz.narrative.wording import (
     Finding,
     Spans,
     quantity,
@@ -21,10 +22,9 @@ from lsviz.engine.results.wording import (
     show_x,
     spans_of,
 )
-from lsviz.engine.words import listing
 
 if TYPE_CHECKING:
-    from lsviz.engine.results.result import Result
+    from lsviz.narrative.results import Result
 
 
 class _Words(NamedTuple):

@@ -10,12 +10,12 @@ import pandas as pd
 from lsviz.engine.inference.shape import HYPOTHESES, Shape, shape_of
 from lsviz.engine.inference.shape_course import Stretch, stretches, summit_ranges
 from lsviz.engine.inputs.options import Options
-from lsviz.engine.results.findings_zero import against_zero
-from lsviz.engine.results.wording import Finding, in_shares, quantity, show_p_value, show_spans, show_x, spans_of
 from lsviz.engine.words import count, listing
+from lsviz.narrative.findings_zero import against_zero
+from lsviz.narrative.wording import Finding, in_shares, quantity, show_p_value, show_spans, show_x, spans_of
 
 if TYPE_CHECKING:
-    from lsviz.engine.results.result import Result
+    from lsviz.narrative.results import Result
 
 _MOST_STRETCHES = 4  # named in a sentence
 _VERBS = {1: "rises", -1: "falls"}

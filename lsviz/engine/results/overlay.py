@@ -1,27 +1,23 @@
 """The straight line or parabola to lay over a result."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from numpy.polynomial import legendre
 
 from lsviz.engine.arrays import Floats
 from lsviz.engine.inference.round_positions import Positions
-
-if TYPE_CHECKING:
-    from lsviz.engine.results.result import Result
+from lsviz.engine.results.result import BaseResult
 
 _QUANTILES = 200
 
 
-def polynomial(result: "Result", degree: int, points: Floats, along: int = 0) -> Floats:
+def polynomial(result: BaseResult, degree: int, points: Floats, along: int = 0) -> Floats:
     """The least squares polynomial at points of shape (d, n), which vary only along one covariate.
 
     For a mean over one covariate it is fitted to the rows that are drawn. A contrast, a derivative or a slice has no
     rows of its own, so it is fitted to the curve, at quantiles of x.
     """
     low, high = result.ends[along]
-    if len(result.axes) == 1 and not result.compared and not any(result.deriv):
+    if len(result.axes) == 1 and result.sample_weights == (1.0,) and not any(result.deriv):
         sample = result.curve.models[0].adjusted_sample
         x, y, weights = sample.x[0], sample.response, sample.weights
     else:
