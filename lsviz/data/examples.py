@@ -1,6 +1,8 @@
 """The real data sets that ship with the app. `assets/examples/CREDITS.md` gives their sources."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
 
 import pandas as pd
 
@@ -9,7 +11,11 @@ from lsviz.paths import ASSETS
 
 @dataclass(frozen=True)
 class Example:
-    """A data set, with the columns to show first. ``logs`` puts x and y on log scales."""
+    """A data set, and how the app opens it.
+
+    ``logs`` puts x and y on log scales, and ``more_x`` are the covariates after the first. ``cluster``, ``time`` and
+    ``exposure`` name the columns of the study design, and ``options`` are keywords of ``lsviz.fit``.
+    """
 
     file: str
     title: str
@@ -19,10 +25,24 @@ class Example:
     group: str | None = None
     cluster: str | None = None
     logs: bool = False
+    more_x: tuple[str, ...] = ()
+    time: str | None = None
+    exposure: str | None = None
+    options: Mapping[str, Any] = field(default_factory=dict, hash=False)
+
+    @property
+    def covariates(self) -> tuple[str, ...]:
+        return (self.x, *self.more_x)
+
+    @property
+    def design(self) -> dict[str, str]:
+        """The column of each role in the study design that is filled."""
+        roles = {"cluster": self.cluster, "time": self.time, "exposure": self.exposure}
+        return {role: name for role, name in roles.items() if name}
 
     def load(self) -> pd.DataFrame:
         """A fresh copy of the data."""
-        return pd.read_csv(ASSETS / "examples" / self.file)
+        return pd.read_csv(ASSETS / "examples" / self.file, parse_dates=[self.time] if self.time else None)
 
 
 EXAMPLES: dict[str, Example] = {
@@ -39,6 +59,7 @@ EXAMPLES: dict[str, Example] = {
         credit="Annual flow at Aswan, 1871–1970, in 10⁸ m³, from Cobb (1978); public domain.",
         x="year",
         y="flow",
+        options={"jumps": (1899.0,)},
     ),
     "penguins": Example(
         file="penguins.csv",
@@ -63,5 +84,40 @@ EXAMPLES: dict[str, Example] = {
         credit="Expected vote, Dole (1) or Clinton (0), from the American National Election Studies; public domain.",
         x="income_bracket",
         y="votes_for_dole",
+    ),
+    "elnino": Example(
+        file="elnino.csv",
+        title="Pacific temperature (a cycle)",
+        credit="Monthly sea surface temperature off Peru and Ecuador, 1950–2010, from NOAA; public domain.",
+        x="month",
+        y="sea_temperature_c",
+        time="date",
+        options={"period": 12.0},
+    ),
+    "traffic": Example(
+        file="traffic.csv",
+        title="Road deaths (counts)",
+        credit="48 US states, 1982–1988, from federal statistics via Ruhm (1996); public domain.",
+        x="income_per_person",
+        y="deaths",
+        cluster="state",
+        exposure="billion_miles",
+        options={"family": "poisson"},
+    ),
+    "airports": Example(
+        file="airports.csv",
+        title="Height of US airports (a map)",
+        credit="Airports of the contiguous United States, from OurAirports; public domain.",
+        x="longitude",
+        more_x=("latitude",),
+        y="elevation_ft",
+    ),
+    "health": Example(
+        file="health.csv",
+        title="Smokers' health (many columns)",
+        credit="1,629 US smokers seen in 1971 and 1982, from the NHANES I follow-up study; public domain.",
+        x="age",
+        y="systolic_pressure",
+        group="sex",
     ),
 }
