@@ -51,9 +51,14 @@ def test_every_cell_holds_five_rows(placement, n):
 
 
 def test_three_covariates_get_a_band_of_some_use():
-    _, x, y = simulated("model6")
-    table = lsviz.fit(x, y, draws=200).predict(x)
-    assert np.median(table.band_upper - table.band_lower) < 3 * y.std()
+    """With unit noise, K functions leave a mean variance of K / n at the rows, which sets the band's width."""
+    simulation, x, y = simulated("model6")
+    result, mean = lsviz.fit(x, y, draws=200), simulation.mean(x.to_numpy().T)
+    table, width = result.predict(x), 2 * result.critical_value * np.sqrt(5**3 / len(y))
+    assert result.n_knots == 2
+    assert 0.85 * width < np.median(table.band_upper - table.band_lower) < 1.1 * width
+    assert ((table.band_lower < mean) & (mean < table.band_upper)).all()
+    assert np.mean((table.estimate - mean) ** 2) < 0.7 * mean.var()
 
 
 def test_three_covariates_stay_small_even_with_little_noise():

@@ -1,5 +1,11 @@
-"""The default knot rule, which aims at a band that covers."""
+"""The default knot rules, which aim at a band that covers.
 
+The IMSE-optimal count balances bias and variance on average, but a band fails where the bias peaks. So both rules start
+from the direct plug-in count (Cattaneo, Farrell and Feng 2020, Theorem 4.2) and undersmooth: one by a fixed margin, the
+other only where the rows show bias. Both then refine while a lack-of-fit test rejects.
+"""
+
+from collections.abc import Callable
 from math import ceil, sqrt
 
 import numpy as np
@@ -17,56 +23,61 @@ from lsviz.engine.sums.tiles import Tiles
 
 MIN_CELL_ROWS = 5
 _NEARLY_ALL = 0.95  # with several covariates, the share of the rows that must lie in sound cells
-_ROOMY = 50  # with so many rows in a cell, a spare knot widens the band little
+_SPARE_KNOT_ROWS = 50  # with so many rows in a cell, a spare knot widens the band little
 # The level of each round's test. The first is strict, since a false alarm refines just where the noise misleads most.
 # After it a feature is known to be there, and the risk is in stopping while part of it remains.
 _LEVELS = (0.025, 0.2, 0.2)
-_PLAIN_CORRECTION = 1.5  # noise alone gives about 0.8, and from here on the bias that is left costs coverage
+_CLEAR_CORRECTION = 1.5  # noise alone gives about 0.8, and from here on the bias that is left costs coverage
 _READABLE = 40  # knots: beyond this, refining follows ripples that no reader wants, and a note offers more
 _QUICK_FUNCTIONS = 512  # with three covariates, more than this waits for 20 rows to each function
 
+Rule = Callable[[Problem, Trial], int]
+
 
 def automatic_count(problem: Problem) -> int:
-    """Start a little above the plug-in rule, add cells while the rows ask for them, and stop at what they support."""
-    return _count(problem, for_band=True)
+    """The number of knots on each axis for ``rule="auto"``."""
+    return _apply(_adaptive_rule if _is_balanced_quadratic(problem) else _fixed_margin_rule, problem)
 
 
 def pilot_count(problem: Problem) -> int:
-    """The same without the spare knots that only a band needs, which would make the IMSE curve's pilot noisier."""
-    return _count(problem, for_band=False)
+    """The count for the IMSE curve's pilot, which the spare knots of a band would only make noisier."""
+    return _apply(_pilot_rule, problem)
 
 
-def _count(problem: Problem, for_band: bool) -> int:
-    core = problem.without_far_rows()
-    trial, most = trial_of(core.sample), _most(core)
-    plug_in = _plug_in(core, min(rule_of_thumb(core), most))
-    by_evidence = for_band and _is_balanced_quadratic(core)
-    wanted = min(_undersmoothed(core, plug_in) if for_band and not by_evidence else plug_in, most)
-    if core.dyadic:
-        n_knots = core.allowed(wanted)
-    else:
-        start = wanted if core.sample.d == 1 else _within(core, wanted, 4 * sqrt(core.sample.n))
-        n_knots = _climbed(core, trial, start, min(max(wanted, start + 1), most))
-    if by_evidence:
-        most = min(most, max(_READABLE, n_knots + 1))
-        n_knots = _settled(core, trial, n_knots, most)
-    n_knots = _refined(core, trial, n_knots, most, for_band)
-    return lowered(problem, n_knots + max(map(len, problem.placement.fences)))
+def _apply(rule: Rule, problem: Problem) -> int:
+    """A rule sees the bulk of the rows. Far rows then get cells of their own, and every cell must hold enough rows."""
+    bulk = problem.without_far_rows()
+    return lowered(problem, rule(bulk, trial_of(bulk.sample)) + max(map(len, problem.placement.fences)))
 
 
-def _plug_in(problem: Problem, start: int) -> int:
-    """In a series the plug-in rule adds a knot or two just where the noise swings most, so only a large step counts."""
-    found = direct_plug_in(problem, start)
-    return start if problem.sample.design.time and found < grown(problem, start, 4 / 3) else found
+def _fixed_margin_rule(problem: Problem, trial: Trial) -> int:
+    """Undersmooth by a fixed margin: a third more cells for a derivative, and otherwise one spare knot."""
+    n_knots, most = _plug_in(problem), _most(problem)
+    if n_knots and not problem.dyadic:
+        if any(problem.deriv):
+            n_knots = grown(problem, n_knots, 4 / 3)
+        elif problem.sample.d == 1 and problem.sample.n >= _SPARE_KNOT_ROWS * (n_knots + 1):
+            n_knots += 1
+    n_knots = _forward_selection(problem, trial, min(n_knots, most), most)
+    return _refinement(problem, trial, n_knots, most, misses_narrow_feature)
 
 
-def _undersmoothed(problem: Problem, n_knots: int) -> int:
-    """The plug-in rule balances the mean error, but a band fails where the bias peaks, and more so for a derivative."""
-    if problem.dyadic or n_knots == 0:
-        return n_knots
-    if any(problem.deriv):
-        return grown(problem, n_knots, 4 / 3)
-    return n_knots + (problem.sample.d == 1 and problem.sample.n >= _ROOMY * (n_knots + 1))
+def _adaptive_rule(problem: Problem, trial: Trial) -> int:
+    """Undersmooth where the rows ask: up to twice the cells while some cell's bias correction stands out."""
+    most = _most(problem)
+    start = n_knots = _forward_selection(problem, trial, min(_plug_in(problem), most), most)
+    most = min(most, max(_READABLE, start + 1))
+    stop = min(grown(problem, start, 2), most - 1)
+    while n_knots < stop and largest_correction(problem, problem.partition(n_knots), trial) > _CLEAR_CORRECTION:
+        n_knots = min(grown(problem, n_knots, 1.08), stop)
+    if n_knots > start:
+        n_knots += 1
+    return _refinement(problem, trial, n_knots, most, misses_narrow_feature)
+
+
+def _pilot_rule(problem: Problem, trial: Trial) -> int:
+    most = _most(problem)
+    return _refinement(problem, trial, _forward_selection(problem, trial, min(_plug_in(problem), most), most), most)
 
 
 def _is_balanced_quadratic(problem: Problem) -> bool:
@@ -76,16 +87,23 @@ def _is_balanced_quadratic(problem: Problem) -> bool:
     return plain_spline and problem.order == 3 and options.placement == "balanced"
 
 
-def _settled(problem: Problem, trial: Trial, start: int, most: int) -> int:
-    """Spare knots only if the rows ask: up to twice the cells while some correction stands out, then one more."""
-    n_knots, most = start, min(grown(problem, start, 2), most - 1)
-    while n_knots < most and largest_correction(problem, problem.partition(n_knots), trial) > _PLAIN_CORRECTION:
-        n_knots = min(grown(problem, n_knots, 1.08), most)
-    return n_knots + (n_knots > start)
+def _plug_in(problem: Problem) -> int:
+    """In a series the plug-in rule adds a knot or two just where the noise swings most, so only a large step counts."""
+    start = min(rule_of_thumb(problem), _most(problem))
+    found = direct_plug_in(problem, start)
+    return start if problem.sample.design.time and found < grown(problem, start, 4 / 3) else found
 
 
-def _climbed(problem: Problem, trial: Trial, start: int, stop: int) -> int:
-    """One more knot at a time while that fits clearly better, as when the knots then line up with a feature."""
+def _forward_selection(problem: Problem, trial: Trial, wanted: int, most: int) -> int:
+    """One more knot if an F test prefers it, as when the knots then line up with a feature.
+
+    With several covariates the plug-in count mostly measures noise. So the search starts at 4 sqrt(n) functions if
+    that is fewer, and goes a knot at a time up to the count that is ``wanted``.
+    """
+    if problem.dyadic:
+        return problem.allowed(wanted)
+    start = wanted if problem.sample.d == 1 else _within(problem, wanted, 4 * sqrt(problem.sample.n))
+    stop = min(max(wanted, start + 1), most)
     old = misfit(problem, problem.partition(start), trial)
     for n_knots in range(start, stop):
         new = misfit(problem, problem.partition(n_knots + 1), trial)
@@ -95,15 +113,17 @@ def _climbed(problem: Problem, trial: Trial, start: int, stop: int) -> int:
     return stop
 
 
-def _refined(problem: Problem, trial: Trial, n_knots: int, most: int, close_up: bool) -> int:
-    """Half as many cells again while the lack-of-fit test rejects, or a ``close_up`` of one cell does."""
+def _refinement(
+    problem: Problem, trial: Trial, n_knots: int, most: int, *checks: Callable[[Problem, Partition, Trial], bool]
+) -> int:
+    """Half as many cells again while the lack-of-fit test rejects, or one of the other ``checks`` does."""
     for level in _LEVELS:
         finer = problem.allowed(min(grown(problem, n_knots, 1.5), most))
         if not n_knots < finer <= most:
             break
         partition = problem.partition(n_knots)
         p_value = against_halved(problem, partition, trial)
-        if p_value is None or not (p_value < level or (close_up and misses_narrow_feature(problem, partition, trial))):
+        if p_value is None or not (p_value < level or any(check(problem, partition, trial) for check in checks)):
             break
         n_knots = finer
     return n_knots

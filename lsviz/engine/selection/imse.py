@@ -16,6 +16,8 @@ from lsviz.engine.estimation.model import shortfall
 from lsviz.engine.estimation.problem import Problem
 from lsviz.engine.estimation.regression import regress
 from lsviz.engine.estimation.variance import variances
+from lsviz.engine.inputs.options import Options
+from lsviz.engine.inputs.sample import Sample
 from lsviz.engine.linalg import invert
 from lsviz.engine.progress import listening, tracked
 from lsviz.engine.selection.automatic import grown, lowered, pilot_count
@@ -26,6 +28,7 @@ from lsviz.engine.sums.tiles import Tiles
 
 Sigma = Callable[[Functions, Tiles], Floats]  # the covariance of the functions' weighted sum with the noise
 Mean = Callable[[Floats, Deriv], Floats]  # a derivative of the true mean at points of shape (d, ...)
+Covariance = Callable[[sparse.csr_array], Floats]
 _USUAL_COUNTS = {1: 25, 2: 12, 3: 6}
 
 
@@ -67,6 +70,11 @@ class Scorer:
     sigma: Sigma
     target: Functions
     moment: Floats
+    loss: str = "IMSE"  # what the scores measure, for a label
+
+    def partition(self, n_knots: int | Sequence[int]) -> Partition:
+        """So many knots on each axis, placed as the options say."""
+        return self.problem.partition(n_knots)
 
     def score(self, partition: Partition) -> Score:
         """The mean variance and squared bias of the plain estimator, in the data's units."""
@@ -167,10 +175,7 @@ def scorer_against(problem: Problem, target: Functions) -> Scorer:
 
 
 def true_scorer(
-    problem: Problem,
-    mean: Mean,
-    sd: Callable[[Floats], Floats],
-    covariance: Callable[[sparse.csr_array], Floats] | None = None,
+    problem: Problem, mean: Mean, sd: Callable[[Floats], Floats], covariance: Covariance | None = None
 ) -> Scorer:
     """The exact IMSE given the sample's x, for a known mean and noise.
 
@@ -185,6 +190,13 @@ def true_scorer(
         return covariance(design_matrix(functions, sample.x, weights=sample.weights)) / sample.scale**2
 
     return Scorer(problem, binned(sample.x, sample.y, sample.weights), sigma, KnownMean(problem, mean), np.ones((1, 1)))
+
+
+def true_scorer_for(
+    sample: Sample, options: Options, mean: Mean, sd: Callable[[Floats], Floats], covariance: Covariance | None = None
+) -> Scorer:
+    """``true_scorer`` for a fit's ``sample`` and ``options``."""
+    return true_scorer(Problem(sample, options), mean, sd, covariance)
 
 
 def usual_counts(problem: Problem, around: int = 0) -> list[int]:
