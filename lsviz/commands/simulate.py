@@ -36,6 +36,7 @@ def add_parser(subparsers: Any) -> None:
     }
     for name, known in choices.items():
         data.add_argument(f"--{name}", choices=known, help=f"default: {known[0]}")
+    data.add_argument("--formula", metavar="TEXT", help="a true curve of your own, such as 'sin(6*x) + (x > 0.5)'")
     data.add_argument("--n", type=int, metavar="N", help=f"rows in a sample (default: {Simulation.n})")
     data.add_argument("--noise", type=float, metavar="SD", help=f"its standard deviation (default: {Simulation.noise})")
     data.add_argument(

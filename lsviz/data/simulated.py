@@ -1,6 +1,6 @@
 """Seeded samples from a known process."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from numbers import Integral, Real
 
@@ -9,7 +9,8 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy import sparse
 
-from lsviz.data.processes import PROCESSES, Floats
+from lsviz.data.formula import Floats
+from lsviz.data.processes import PROCESSES, Expression, Process, own_process, require_finite
 from lsviz.errors import InputError
 
 Draw = Callable[[np.random.Generator, tuple[int, ...]], Floats]
@@ -42,6 +43,9 @@ _BLOCK = 4_000_000  # numbers filtered at a time
 class Simulation:
     """n rows of y = mu(x) + noise, where ``noise`` is the typical standard deviation.
 
+    mu is the ``process``, or a ``formula`` on [0, 1]: text such as ``"sin(6*x) + (x > 0.5)"``, in x or in x1, x2 and
+    x3, or a Python function with an array for each covariate.
+
     With ``dependence="clustered"`` the rows come in clusters of ``cluster_size``, which are alike in the first
     covariate and share the part ``correlation`` of the noise's variance. With ``"serial"`` they are a series in the
     order of the first covariate, and the noise is an autoregression whose neighbours have that ``correlation``.
@@ -57,6 +61,7 @@ class Simulation:
     dependence: str = "independent"
     correlation: float = 0.5
     cluster_size: int = 20
+    formula: Expression | None = None
 
     def __post_init__(self) -> None:
         known: dict[str, dict] = {
@@ -68,7 +73,14 @@ class Simulation:
         }
         for name, choices in known.items():
             if not isinstance(value := getattr(self, name), str) or value not in choices:
-                raise InputError(f"{name} can't be {value!r}. Use one of {', '.join(choices)}.")
+                own = ", or give a formula" if name == "process" else ""
+                raise InputError(f"{name} can't be {value!r}. Use one of {', '.join(choices)}{own}.")
+        if self.formula is not None:
+            if not (isinstance(self.formula, str) or (callable(self.formula) and isinstance(self.formula, Hashable))):
+                raise InputError(f"formula can't be {self.formula!r}. Give text such as 'sin(6*x)', or a function.")
+            if self.process != Simulation.process:
+                raise InputError("process and formula each set the true curve. Give only one.")
+            own_process(self.formula)
         if not (isinstance(self.n, Integral) and 20 <= self.n <= MAX_ROWS):
             raise InputError(f"n must be a whole number from 20 to {MAX_ROWS:,}, not {self.n!r}.")
         if not (isinstance(self.noise, Real) and 0 <= self.noise <= 1e6):
@@ -81,8 +93,12 @@ class Simulation:
             raise InputError(f"cluster_size must be a whole number from 2 to {MAX_ROWS:,}, not {self.cluster_size!r}.")
 
     @property
+    def truth(self) -> Process:
+        return PROCESSES[self.process] if self.formula is None else own_process(self.formula)
+
+    @property
     def d(self) -> int:
-        return PROCESSES[self.process].d
+        return self.truth.d
 
     @property
     def x_names(self) -> tuple[str, ...]:
@@ -102,21 +118,21 @@ class Simulation:
             "serial": f"serial correlation {self.correlation:g}, ",
         }
         return (
-            f"{PROCESSES[self.process].title}, {self.n:,} rows, {self.x_shape} x, {self.noise_shape} noise of size "
+            f"{self.truth.title}, {self.n:,} rows, {self.x_shape} x, {self.noise_shape} noise of size "
             f"{self.noise:g}, {self.variance} variance, {dependence[self.dependence]}seed {self.seed}"
         )
 
     def mean(self, x: Floats, deriv: tuple[int, ...] | None = None) -> Floats:
         """A derivative of the true mean of y at points of shape (d, ...)."""
-        return PROCESSES[self.process].mean(x, deriv)
+        return self.truth.mean(x, deriv)
 
     def group_mean(self, group: str, x: Floats, deriv: tuple[int, ...] | None = None) -> Floats:
         """The same within group A or B."""
-        return self.mean(x, deriv) + {"A": -0.5, "B": 0.5}[group] * PROCESSES[self.process].gap(x, deriv)
+        return self.mean(x, deriv) + {"A": -0.5, "B": 0.5}[group] * self.truth.gap(x, deriv)
 
     def sd(self, x: Floats) -> Floats:
         """The true standard deviation of y about ``mean`` at points of shape (d, ...)."""
-        return np.hypot(self._noise_sd(x), PROCESSES[self.process].gap(x) / 2)
+        return np.hypot(self._noise_sd(x), self.truth.gap(x) / 2)
 
     def covariance(self, terms: sparse.csr_array, x: Floats, rows: NDArray[np.integer]) -> Floats:
         """The true covariance, shape (K, K), of the sums ``terms.T @ y``, given x.
@@ -139,7 +155,7 @@ class Simulation:
 
         Uses ``seed`` unless given a generator.
         """
-        rng, process = rng or np.random.default_rng(self.seed), PROCESSES[self.process]
+        rng, process = rng or np.random.default_rng(self.seed), self.truth
         x, errors = X_SHAPES[self.x_shape](rng, (self.d, self.n)), NOISE_SHAPES[self.noise_shape](rng, (self.n,))
         design = {}
         if self.dependence == "clustered":
@@ -153,7 +169,8 @@ class Simulation:
             errors[1:] *= np.sqrt(1 - self.correlation**2)
             errors = _carried_forward(errors, self.correlation)
             design["time"] = np.arange(1, self.n + 1)
-        columns = dict(zip(self.x_names, x, strict=True)) | {"y": self.mean(x) + self._noise_sd(x) * errors}
+        mean = require_finite(self.mean(x), x)
+        columns = dict(zip(self.x_names, x, strict=True)) | {"y": mean + self._noise_sd(x) * errors}
         if process.difference is not None:
             second = rng.integers(2, size=self.n)
             columns["y"] += (second - 0.5) * process.gap(x)

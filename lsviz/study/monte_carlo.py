@@ -5,6 +5,7 @@ from typing import Any, Literal, Unpack
 
 import pandas as pd
 
+from lsviz.data.processes import Expression
 from lsviz.data.simulated import Simulation
 from lsviz.engine.inputs.keywords import FitKeywords
 from lsviz.engine.inputs.options import Options
@@ -18,8 +19,9 @@ from lsviz.study.runner import Progress, run
 from lsviz.study.tallies import SimulationResult
 
 ProcessName = Literal[
-    "model1", "model2", "model3", "model4", "model5", "model6", "model7", "jump", "doppler", "line", "groups"
-]
+    "model1", "model2", "model3", "model4", "model5", "model6", "model7",
+    "jump", "doppler", "line", "groups", "edge"
+]  # fmt: skip
 Compare = Literal["corrections", "procedures", "knots", "dependence"] | Mapping[str, Mapping[str, Any]] | None
 _DESIGN_ARGUMENTS = ("sample_weight", "cluster", "time", "controls")
 
@@ -28,6 +30,7 @@ def simulate(
     process: ProcessName = "model1",
     samples: int = 500,
     *,
+    formula: Expression | None = None,
     n: int = 1000,
     noise: float = 1.0,
     x_shape: Literal["uniform", "skewed", "bell"] = "uniform",
@@ -51,6 +54,9 @@ def simulate(
         The true curve: one of the paper's seven models, or one made for teaching.
     samples
         How many samples to draw.
+    formula
+        A true curve of your own, on [0, 1]: text such as ``"sin(6*x) + (x > 0.5)"``, in x or in x1, x2 and x3, or a
+        Python function with an array for each covariate. A function's derivatives are taken by finite differences.
     n
         The rows in each.
     noise
@@ -93,7 +99,7 @@ def simulate(
     True
     """
     related = _related(dependence, correlation, cluster_size)
-    simulation = Simulation(process, n, noise, x_shape, noise_shape, variance, seed, **related)
+    simulation = Simulation(process, n, noise, x_shape, noise_shape, variance, seed, formula=formula, **related)
     given = {**options, "allow_for_dependence": allow_for_dependence}
     study = CoverageStudy(simulation, _methods(compare, given, simulation))
     return SimulationResult(study, run(study, samples, n_jobs, progress))

@@ -22,5 +22,12 @@ def on_scheduler(address: str | None, timeout: float = 10) -> Iterator[None]:
         client = Client(address, timeout=timeout)
     except (OSError, ValueError):
         raise InputError(f"No Dask scheduler answers at {address!r}. Check the address, or leave it out.") from None
-    with client, parallel_config(backend="dask"):
-        yield
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=timeout)
+        except TimeoutError:
+            raise InputError(
+                f"The Dask scheduler at {address!r} has no workers. Start one with: dask worker {address}"
+            ) from None
+        with parallel_config(backend="dask"):
+            yield

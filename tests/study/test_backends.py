@@ -48,3 +48,15 @@ def test_a_missing_scheduler_is_an_input_error():
         address = f"tcp://127.0.0.1:{held.getsockname()[1]}"
         with pytest.raises(lsviz.InputError, match="No Dask scheduler"), on_scheduler(address, timeout=0.2):
             study()
+
+
+def test_a_cluster_without_workers_is_an_input_error():
+    distributed = pytest.importorskip("distributed")
+    local = {"host": "127.0.0.1", "dashboard_address": None, "processes": False, "protocol": "tcp"}
+    local["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    with (
+        distributed.LocalCluster(n_workers=0, **local) as cluster,
+        pytest.raises(lsviz.InputError, match="has no workers"),
+        on_scheduler(cluster.scheduler_address, timeout=3),
+    ):
+        study()

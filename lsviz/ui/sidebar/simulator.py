@@ -6,9 +6,12 @@ from typing import Any
 
 import streamlit as st
 
+from lsviz.data.formula import ALLOWED
 from lsviz.data.processes import PROCESSES
 from lsviz.data.simulated import MAX_CORRELATION, MAX_ROWS, Simulation
+from lsviz.errors import InputError
 from lsviz.ui.session import state
+from lsviz.ui.widgets import text
 from lsviz.ui.widgets.controls import bound, choose
 
 _ROWS = (50, 100, 200, 500, 1000, 2000, 5000, 10_000, 100_000, 1_000_000)
@@ -22,13 +25,13 @@ _CORRELATIONS = {
     "clustered": "ρ: the correlation of the noise between two rows of a cluster.",
     "serial": "ρ: the correlation of the noise between one row and the next.",
 }
+_OWN, _FIRST_FORMULA = "formula", "sin(6*x)"
+_REFUSED = "refused formula"
 _MAX_SEED = 2**53 - 1  # the largest whole number that a browser holds exactly
 
 
 def draw(simulation: Simulation) -> None:
-    titles = {name: process.title for name, process in PROCESSES.items()}
-    choose(st.selectbox, "Process", "process", titles, simulation.process, _process, label_visibility="collapsed")
-    st.latex(PROCESSES[simulation.process].formula)
+    _truth_controls(simulation)
     with st.container(horizontal=True, wrap=False):
         rows = {n: f"{n:,}" for n in sorted({*_ROWS, simulation.n})}
         choose(st.selectbox, "Rows", "n", rows, simulation.n, partial(_simulate, "n"))
@@ -67,6 +70,19 @@ def draw(simulation: Simulation) -> None:
             )
 
 
+def _truth_controls(simulation: Simulation) -> None:
+    titles = {name: process.title for name, process in PROCESSES.items()} | {_OWN: "Your own formula…"}
+    chosen = simulation.process if simulation.formula is None else _OWN
+    choose(st.selectbox, "Process", "process", titles, chosen, _process, label_visibility="collapsed")
+    if simulation.formula is not None:
+        tip = f"The true curve, for x from 0 to 1. Use {text.code(ALLOWED)}."
+        typed, reason = st.session_state.get(_REFUSED, {}).get(simulation.formula, (simulation.formula, None))
+        bound(st.text_input, "Formula", "formula", typed, _typed, help=tip)
+        if reason:
+            text.error(reason)
+    st.latex(simulation.truth.formula)
+
+
 def _dependence_controls(simulation: Simulation) -> None:
     tip = "Related rows add a column, cluster or time. Name it under Study design for the fit to allow for it."
     choose(st.selectbox, "Rows are", "dependence", _DEPENDENCES, simulation.dependence, _dependence, help=tip)
@@ -96,9 +112,25 @@ def _dependence(dependence: str) -> None:
 
 
 def _process(process: str) -> None:
+    if process == _OWN:
+        _typed(_FIRST_FORMULA)
+    else:
+        _show(replace(state.view().simulation, process=process, formula=None))
+
+
+def _typed(formula: str) -> None:
+    """A formula that is refused stays in the box, to be mended, while the last good one stays in use."""
+    simulation = state.view().simulation
+    st.session_state.pop(_REFUSED, None)
+    try:
+        _show(replace(simulation, process=Simulation.process, formula=formula.strip()))
+    except InputError as error:
+        st.session_state[_REFUSED] = {simulation.formula: (formula, str(error))}
+
+
+def _show(simulation: Simulation) -> None:
     view = state.view()
-    same_axes = PROCESSES[process].d == view.simulation.d
-    state.show(view.with_data(same_axes, simulation=replace(view.simulation, process=process)))
+    state.show(view.with_data(simulation.d == view.simulation.d, simulation=simulation))
 
 
 def _simulate(field: str, value: Any) -> None:
