@@ -7,7 +7,7 @@ from scipy import signal
 
 import lsviz
 from lsviz.engine.estimation.problem import Problem
-from lsviz.engine.estimation.variance import restricted
+from lsviz.engine.estimation.variance.series import restricted
 from lsviz.engine.inputs.sample import make_sample
 from lsviz.engine.selection.imse import true_scorer
 from tests.engine.samples import assert_same, noisy_wave, noted, wave

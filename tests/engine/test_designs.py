@@ -8,7 +8,8 @@ import pytest
 from scipy import optimize, signal
 
 import lsviz
-from lsviz.engine.estimation.variance import autoregression, cluster_blocks
+from lsviz.engine.estimation.variance import cluster_blocks
+from lsviz.engine.estimation.variance.series import autoregression
 from tests.engine import dense, dense_designs
 from tests.engine.samples import assert_same
 

@@ -5,15 +5,14 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from lsviz.engine.arrays import Floats
-from lsviz.engine.estimation.variance import Variance
-from lsviz.engine.estimation.variance.joint import Joint
+from lsviz.engine.estimation.variance.sandwich import Sandwich
 from lsviz.engine.inputs.options import Options
 from lsviz.engine.progress import tracked
 
 _VALUES = 2_000_000  # held at a time
 
 
-def coefficient_draws(sources: Sequence[Variance | Joint], size: int, options: Options, draws: int) -> Iterator[Floats]:
+def coefficient_draws(sources: Sequence[Sandwich], size: int, options: Options, draws: int) -> Iterator[Floats]:
     """Blocks of shape (size, some of the draws), with the independent sources one below the other."""
     rng = np.random.default_rng(options.seed)
     samplers = [source.bootstrap if options.band == "bootstrap" else source.gaussian for source in sources]

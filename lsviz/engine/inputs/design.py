@@ -59,7 +59,10 @@ class Column:
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """How the rows were collected. With no columns they are independent and count equally."""
+    """How the rows were collected. With no columns they are independent and count equally.
+
+    ``rows`` gives each row's place among the caller's, once any have been taken. Estimators know shared rows by it.
+    """
 
     weights: Column | None = None
     cluster: Column | None = None
@@ -67,6 +70,7 @@ class Design:
     controls: tuple[Column, ...] = ()
     notes: tuple[str, ...] = ()
     exposure: Column | None = None
+    rows: Ints | None = None
 
     @property
     def columns(self) -> list[Column]:
@@ -84,7 +88,8 @@ class Design:
 
         single = (self.weights, self.cluster, self.time, self.exposure)
         weights, cluster, time, exposure = (taken(column) if column else None for column in single)
-        return Design(weights, cluster, time, tuple(map(taken, self.controls)), self.notes, exposure)
+        places = self.rows[rows] if self.rows is not None else np.flatnonzero(rows) if rows.dtype == bool else rows
+        return Design(weights, cluster, time, tuple(map(taken, self.controls)), self.notes, exposure, places)
 
     def unusable_rows(self) -> Iterator[tuple[Bools, str]]:
         """The rows that each column rules out, and why."""

@@ -4,7 +4,7 @@ from lsviz.engine.estimation.regression import Regression
 from lsviz.engine.estimation.variance.base import Variance
 from lsviz.engine.estimation.variance.clustered import Clustered
 from lsviz.engine.estimation.variance.independent import Independent
-from lsviz.engine.estimation.variance.serial import Serial
+from lsviz.engine.estimation.variance.series.serial import Serial
 from lsviz.engine.estimation.variance.whitening import Whitening
 from lsviz.engine.inputs.sample import Sample
 from lsviz.engine.sums.tiles import Tiles

@@ -1,9 +1,8 @@
-"""What every kind of variance supplies: Sigma, draws and degrees of freedom. All is in standardised y."""
+"""What every kind of variance supplies: Sigma, scores and degrees of freedom. All is in standardised y."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Iterator
 
-import numpy as np
 from scipy import sparse
 
 from lsviz.engine.arrays import Floats
@@ -11,22 +10,21 @@ from lsviz.engine.bases import Functions
 from lsviz.engine.estimation.linear_form import LinearForm
 from lsviz.engine.estimation.regression import Regression
 from lsviz.engine.estimation.variance.reliability import Reliability
+from lsviz.engine.estimation.variance.sandwich import Sandwich
 from lsviz.engine.estimation.variance.thinning import Thinned
 from lsviz.engine.estimation.variance.whitening import Whitening
 from lsviz.engine.inputs.sample import Sample
-from lsviz.engine.lazy import cached_property
-from lsviz.engine.linalg import covariance_root, quadratic_forms
-from lsviz.engine.stepwise import product
 from lsviz.engine.sums.tiles import Tiles
 
 
-class Variance(ABC):
-    """Of one of a regression's linear forms. ``sigma`` is the covariance of Pi'y, as in section 5.2."""
+class Variance(Sandwich):
+    """Of one of a regression's linear forms. It depends only on the form, the residuals and the sample."""
 
     borrowing_rows = 0  # that the fit passes through, so that their noise is judged from other rows
 
-    def __init__(self, regression: Regression, form: LinearForm, sigma: Floats) -> None:
-        self.regression, self.sample, self.form, self.sigma = regression, regression.sample, form, sigma
+    def __init__(self, regression: Regression, form: LinearForm, sigma: Floats, overlap: Floats | None = None) -> None:
+        super().__init__(form.solver, sigma, overlap)
+        self.regression, self.sample, self.form = regression, regression.sample, form
 
     @classmethod
     @abstractmethod
@@ -64,24 +62,3 @@ class Variance(ABC):
     @abstractmethod
     def sigma_for(self, functions: Functions, tiles: Tiles) -> Floats:
         """Sigma for other regressors under the same noise. ``tiles`` lays them out on the sample's binned rows."""
-
-    @abstractmethod
-    def bootstrap(self, count: int, rng: np.random.Generator) -> Floats:
-        """Draws of the noise in the coefficients, shape (size, count), with a random sign on each independent part."""
-
-    def gaussian(self, count: int, rng: np.random.Generator) -> Floats:
-        """The same by the plug-in method: W G with G ~ N(0, Sigma)."""
-        return product(self._root, rng.standard_normal((count, len(self._root))).T)
-
-    @cached_property
-    def covariance(self) -> Floats:
-        """Of the form's coefficients."""
-        return product(product(self.form.solver, self.sigma), self.form.solver.T)
-
-    def at(self, terms: sparse.csr_array) -> Floats:
-        """The variance of each of these combinations of the coefficients."""
-        return quadratic_forms(terms, self.covariance)
-
-    @cached_property
-    def _root(self) -> Floats:
-        return product(self.form.solver, covariance_root(self.sigma))

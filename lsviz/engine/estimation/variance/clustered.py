@@ -17,7 +17,7 @@ from lsviz.engine.estimation.regression import Regression
 from lsviz.engine.estimation.variance.base import Variance
 from lsviz.engine.estimation.variance.cluster_blocks import Block, blocks
 from lsviz.engine.estimation.variance.reliability import Reliability, chunks
-from lsviz.engine.estimation.variance.scores import Scores, ScoreVariance
+from lsviz.engine.estimation.variance.scores import ScoreBlock, Scores, gathered, signed_totals
 from lsviz.engine.estimation.variance.thinning import MAX_LEVERAGE, Thinned, lottery, thinned_for
 from lsviz.engine.estimation.variance.whitening import Grouped, Whitening
 from lsviz.engine.inputs.sample import Sample
@@ -32,7 +32,7 @@ _KEPT_CLUSTERS = 1000  # about so many stand for all in the degrees of freedom
 _MOST_SHARED = 0.99  # of the noise's variance
 
 
-class Clustered(ScoreVariance):
+class Clustered(Variance):
     """``residual_form`` is the regression that gives e and H. Sigma fills as blocks of clusters are added."""
 
     def __init__(self, regression: Regression, form: LinearForm, residual_form: LinearForm, vce: str) -> None:
@@ -106,9 +106,16 @@ class Clustered(ScoreVariance):
         if clusters == self.sample.n:
             yield f"No two rows share a value of {name}, so each is a cluster of its own.", None
 
-    def scores(self, functions: Functions) -> Iterator[Scores]:
+    def scores(self) -> list[Scores]:
+        return [gathered(self._column.units.values, self.form.size, self._score_blocks())]
+
+    def _signed_totals(self, count: int, rng: np.random.Generator) -> Floats:
+        return signed_totals(self._score_blocks(), self.form.size, count, rng)
+
+    def _score_blocks(self) -> Iterator[ScoreBlock]:
+        functions = self.form.all_regressors
         for block in blocks(self.sample, functions):
-            yield Scores(block.units, np.arange(functions.size), block.sums([functions], self._scaled[block.rows]))
+            yield ScoreBlock(block.units, np.arange(functions.size), block.sums([functions], self._scaled[block.rows]))
 
     def sigma_for(self, functions: Functions, tiles: Tiles) -> Floats:
         x, summing = self._on_binned_rows

@@ -1,4 +1,8 @@
-"""Independent rows, whose noise may have any variance: Sigma = Pi' diag(e^2) Pi (section 5.2)."""
+"""Independent rows, whose noise may have any variance: Sigma = Pi' diag(e^2) Pi (section 5.2 of the paper).
+
+With h the leverage, e^2 is multiplied by 1 for HC0, n / (n - df) for HC1, 1 / (1 - h) for HC2 and 1 / (1 - h)^2 for HC3
+(MacKinnon and White, 1985).
+"""
 
 from typing import NamedTuple
 
@@ -13,7 +17,7 @@ from lsviz.engine.estimation.pilot import control_inflation
 from lsviz.engine.estimation.regression import Regression
 from lsviz.engine.estimation.variance.base import Variance
 from lsviz.engine.estimation.variance.reliability import Reliability, row_reliability
-from lsviz.engine.estimation.variance.signs import signed_sums
+from lsviz.engine.estimation.variance.scores import Scores, signed_sums
 from lsviz.engine.estimation.variance.thinning import MAX_LEVERAGE, Thinned, row_fit
 from lsviz.engine.estimation.variance.whitening import Unchanged, Whitening
 from lsviz.engine.inputs.sample import Sample
@@ -95,7 +99,17 @@ class Independent(Variance):
     def sigma_for(self, functions: Functions, tiles: Tiles) -> Floats:
         return sandwich(functions, tiles, self._binned_noise)
 
-    def bootstrap(self, count: int, rng: np.random.Generator) -> Floats:
+    def scores(self) -> list[Scores]:
+        """The rows' own, and those of the variance that some of them borrow."""
+        rows, functions, x = self.sample.design.rows, self.form.all_regressors, self.sample.x
+        assert rows is not None
+        return [
+            Scores(rows, lambda places: design_matrix(functions, x, places, self._weighted_residuals[places])),
+            Scores(rows[self._borrowed.rows], lambda places: self._borrowed_scores()[places]),
+        ]
+
+    def _signed_totals(self, count: int, rng: np.random.Generator) -> Floats:
+        """Tile by tile, which is several times as fast as through the scores."""
         form, absorbed = self.form, self.regression.absorbed_leverage
         totals = np.zeros((form.size, count))
         tiles = Tiles(self.sample.x, form.regressors, self.sample.weights, every_row=True)
@@ -106,7 +120,16 @@ class Independent(Variance):
                 totals[active] += signed_sums(score, count, rng)
         if self.borrowing_rows:
             totals += self._borrowed_scores().T @ rng.choice([-1.0, 1.0], (self.borrowing_rows, count))
-        return form.solver @ totals
+        return totals
+
+    @cached_property
+    def _weighted_residuals(self) -> Floats:
+        """Scaled as ``vce`` says."""
+        sample, absorbed, result = self.sample, self.regression.absorbed_leverage, np.empty(self.sample.n)
+        for batch in Tiles(sample.x, self.form.regressors, sample.weights):
+            fit = row_fit(self.form, batch, self.regression.y, self._vce, absorbed)
+            batch.put(result, np.copysign(np.sqrt(self._inflation * fit.square), fit.residual) * batch.weight)
+        return result
 
     @cached_property
     def _binned_noise(self) -> Floats:

@@ -1,68 +1,47 @@
-"""The variance of several groups' estimators together, where the groups share clusters or times."""
+"""The variance of several estimators together: on the same rows, or on groups that share clusters or times."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
-from scipy import sparse
 from scipy.linalg import block_diag
 
-from lsviz.engine.arrays import Floats
 from lsviz.engine.estimation.variance.base import Variance
-from lsviz.engine.estimation.variance.scores import Scores, ScoreVariance, signed_totals, sum_of_squares
-from lsviz.engine.linalg import covariance_root, quadratic_forms
-from lsviz.engine.stepwise import product
-
-_VALUES = 1_000_000  # held dense at a time
+from lsviz.engine.estimation.variance.sandwich import Sandwich
+from lsviz.engine.estimation.variance.scores import Scores, in_blocks, side_by_side, sum_of_squares
 
 
-class Joint:
-    """The groups' scores are added within a unit before they are squared. Their coefficients follow one another."""
+class Joint(Sandwich):
+    """The estimators' coefficients follow one another, and so do their scores within each unit.
 
-    def __init__(self, parts: Sequence[ScoreVariance], units: np.ndarray) -> None:
-        self._scores = sparse.hstack([_aligned(part, units) for part in parts], "csr")
-        self._solver = block_diag(*(part.form.solver for part in parts))
-        sigma = sum_of_squares(self._blocks(), len(self._solver))
-        self._covariance = product(product(self._solver, sigma), self._solver.T)
-        self._root = product(self._solver, covariance_root(sigma))
+    The block of Sigma for estimators a and b is then the sum of s_a s_b' over the units that they share. They may
+    differ in basis, response and weights.
+    """
 
-    def at(self, terms: sparse.csr_array) -> Floats:
-        return quadratic_forms(terms, self._covariance)
+    def __init__(self, parts: Sequence[Variance]) -> None:
+        self._parts, size = parts, sum(part.form.size for part in parts)
+        sums: dict[int, np.ndarray] = {}
+        for term in self.scores():
+            sums[term.sign] = sums.get(term.sign, 0) + sum_of_squares(in_blocks(term, size), size)
+        super().__init__(block_diag(*(part.solver for part in parts)), sums[1] - sums.get(-1, 0), sums.get(-1))
 
-    def gaussian(self, count: int, rng: np.random.Generator) -> Floats:
-        return product(self._root, rng.standard_normal((count, len(self._root))).T)
-
-    def bootstrap(self, count: int, rng: np.random.Generator) -> Floats:
-        return self._solver @ signed_totals(self._blocks(), len(self._solver), count, rng)
-
-    def _blocks(self) -> Iterator[Scores]:
-        units, size = self._scores.shape
-        step = max(1, _VALUES // size)
-        for first in range(0, units, step):
-            part = slice(first, first + step)
-            yield Scores(part, np.arange(size), self._scores[part].toarray())
+    def scores(self) -> list[Scores]:
+        sizes = [part.form.size for part in self._parts]
+        return [side_by_side(term, sizes) for term in zip(*(part.scores() for part in self._parts), strict=True)]
 
 
 def joint_variance(variances: Sequence[Variance]) -> Joint | None:
-    """None if the estimators are independent of each other."""
-    parts = [variance for variance in variances if isinstance(variance, ScoreVariance)]
-    if len(parts) < 2:
+    """For estimators on one caller's rows, or on some of them each. None if they share no unit."""
+    if len(variances) < 2:
         return None
-    own = np.concatenate([_units(part) for part in parts])
-    units = np.unique(own)
-    return Joint(parts, units) if len(units) < len(own) else None
+    terms = zip(*(variance.scores() for variance in variances), strict=True)
+    return Joint(variances) if any(_overlap([part.units for part in term]) for term in terms) else None
 
 
-def _units(variance: Variance) -> np.ndarray:
-    column = variance.sample.design.dependence
-    assert column is not None
-    return column.units.values
-
-
-def _aligned(variance: ScoreVariance, units: np.ndarray) -> sparse.coo_array:
-    """The scores with a row for each of these units, of which the variance has some."""
-    places, entries = np.searchsorted(units, _units(variance)), []
-    for part, columns, values in variance.scores(variance.form.all_regressors):
-        row, column = np.nonzero(values)
-        entries.append((values[row, column], places[part][row], columns[column]))
-    data, rows, columns = map(np.concatenate, zip(*entries, strict=True))
-    return sparse.coo_array((data, (rows, columns)), shape=(len(units), variance.form.size))
+def _overlap(labels: Sequence[np.ndarray]) -> bool:
+    total = sum(map(len, labels))
+    if labels[0].dtype.kind == "f":
+        return len(np.unique(np.concatenate(labels))) < total
+    seen = np.zeros(1 + max(own.max(initial=0) for own in labels), dtype=bool)
+    for own in labels:
+        seen[own] = True
+    return bool(np.count_nonzero(seen) < total)

@@ -5,9 +5,9 @@ import numpy as np
 from lsviz.engine.arrays import Floats
 from lsviz.engine.bases import Functions
 from lsviz.engine.estimation.pilot import pilot_regression, without_controls
-from lsviz.engine.estimation.variance.autoregression import Filter, Timeline
-from lsviz.engine.estimation.variance.restricted import NoiseFit
-from lsviz.engine.estimation.variance.scores import Scores, sum_of_squares
+from lsviz.engine.estimation.variance.scores import ScoreBlock, sum_of_squares
+from lsviz.engine.estimation.variance.series.autoregression import Filter, Timeline
+from lsviz.engine.estimation.variance.series.restricted import NoiseFit
 from lsviz.engine.estimation.variance.whitening import Whitening
 from lsviz.engine.inputs.sample import Sample
 from lsviz.engine.linalg import invert
@@ -31,7 +31,7 @@ def model_sigma(found: Filter, functions: Functions, weights: Floats | None) -> 
         lambda periods: found.timeline.sums(functions, periods, weights), functions.size, functions.active
     )
     return sum_of_squares(
-        (Scores(t, columns, values * found.deviations[t, None]) for t, columns, values in filtered), functions.size
+        (ScoreBlock(t, columns, values * found.deviations[t, None]) for t, columns, values in filtered), functions.size
     )
 
 

@@ -17,10 +17,10 @@ from lsviz.engine.estimation.linear_form import LinearForm
 from lsviz.engine.estimation.regression import Regression
 from lsviz.engine.estimation.variance.base import Variance
 from lsviz.engine.estimation.variance.reliability import Reliability, chunks
-from lsviz.engine.estimation.variance.restricted import NoiseFit
-from lsviz.engine.estimation.variance.scores import Scores, ScoreVariance, sum_of_squares
-from lsviz.engine.estimation.variance.serial_notes import series_notes
-from lsviz.engine.estimation.variance.serial_whitening import (
+from lsviz.engine.estimation.variance.scores import ScoreBlock, Scores, gathered, signed_totals, sum_of_squares
+from lsviz.engine.estimation.variance.series.restricted import NoiseFit
+from lsviz.engine.estimation.variance.series.serial_notes import series_notes
+from lsviz.engine.estimation.variance.series.serial_whitening import (
     Filtered,
     LongRun,
     model_sigma,
@@ -56,15 +56,15 @@ class Innovations(NamedTuple):
             lambda periods: timeline.sums(functions, periods, weights), functions.size, functions.active
         )
 
-    def scores(self, functions: Functions, filtered: tuple[slice, Ints, Floats]) -> Scores:
+    def scores(self, functions: Functions, filtered: tuple[slice, Ints, Floats]) -> ScoreBlock:
         periods, columns, values = filtered
         values = values * self.series[periods, None]
         if self.within is not None:
             values += self.noise.timeline.sums(functions, periods, self.within)[:, columns].toarray()
-        return Scores(periods, columns, values)
+        return ScoreBlock(periods, columns, values)
 
 
-class Serial(ScoreVariance):
+class Serial(Variance):
     """``kept`` holds the filtered regressors at every ``stride``-th period."""
 
     def __init__(
@@ -114,13 +114,22 @@ class Serial(ScoreVariance):
     def doubts(self) -> Iterator[tuple[str, str | None]]:
         return series_notes(self.autoregression, self._innovations.series)
 
-    def scores(self, functions: Functions) -> Iterator[Scores]:
-        return (self._innovations.scores(functions, filtered) for filtered in self._innovations.filtered(functions))
+    def scores(self) -> list[Scores]:
+        return [
+            gathered(self._timeline.column.units.values, self.form.size, self._score_blocks(self.form.all_regressors))
+        ]
+
+    def _signed_totals(self, count: int, rng: np.random.Generator) -> Floats:
+        return signed_totals(self._score_blocks(self.form.all_regressors), self.form.size, count, rng)
+
+    def _score_blocks(self, functions: Functions) -> Iterator[ScoreBlock]:
+        for filtered in self._innovations.filtered(functions):
+            yield self._innovations.scores(functions, filtered)
 
     def sigma_for(self, functions: Functions, tiles: Tiles) -> Floats:
         if _is_long_run(self._noise):
             return sandwich(functions, tiles, self._long_run_noise)
-        return sum_of_squares(self.scores(functions), functions.size)
+        return sum_of_squares(self._score_blocks(functions), functions.size)
 
     @cached_property
     def thinned(self) -> Thinned:

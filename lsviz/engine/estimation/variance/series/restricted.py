@@ -12,7 +12,7 @@ from lsviz.engine.arrays import Floats
 from lsviz.engine.bases import Functions
 from lsviz.engine.estimation.linear_form import LinearForm
 from lsviz.engine.estimation.regression import Regression
-from lsviz.engine.estimation.variance.autoregression import MAX_LAGS, Filter, Timeline
+from lsviz.engine.estimation.variance.series.autoregression import MAX_LAGS, Filter, Timeline
 from lsviz.engine.lazy import cached_property
 from lsviz.engine.linalg import covariance_root, invert, quadratic_forms
 from lsviz.engine.progress import checkpoint, tracked

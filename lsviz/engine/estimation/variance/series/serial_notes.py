@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from lsviz.engine.arrays import Floats
-from lsviz.engine.estimation.variance.autoregression import MAX_LAGS, Filter
-from lsviz.engine.estimation.variance.restricted import MOST_PARTIAL
+from lsviz.engine.estimation.variance.series.autoregression import MAX_LAGS, Filter
+from lsviz.engine.estimation.variance.series.restricted import MOST_PARTIAL
 from lsviz.engine.words import count
 
 _PERSISTENT = 0.9
