@@ -6,18 +6,23 @@ from typing import Any
 import numpy as np
 
 from lsviz.engine.arrays import Floats
-from lsviz.engine.inference.small_sample import Estimates
 from lsviz.engine.inputs.axis import Axis
 from lsviz.engine.inputs.sample import Sample
 from lsviz.narrative.results import Result
 from lsviz.narrative.table import round_points
 from lsviz.plots import theme
 from lsviz.plots.layers import DEFAULT_LAYERS, curve_drawing, knots_mark
-from lsviz.plots.marks import Drawing, Mark, joined
-from lsviz.plots.section import Section, Truth, runs, section
+from lsviz.plots.marks import Drawing, Label, Mark, joined
+from lsviz.plots.section import Section, Truth, runs, section, supported
 from lsviz.plots.theme import Figure, Trace, line, literal, positions, tint
 
 _HOVER_POINTS = 120
+_BESIDE = {
+    "left": {"xanchor": "right", "xshift": -6},
+    "right": {"xanchor": "left", "xshift": 6},
+    "above": {"yanchor": "bottom", "yshift": 2},
+    "below": {"yanchor": "top", "yshift": -2},
+}
 _ZERO_LINE = {"zeroline": True, "zerolinecolor": theme.TEXT, "zerolinewidth": 2}
 
 
@@ -40,11 +45,25 @@ def drawing_figure(drawing: Drawing, hovers: Sequence[Trace] = ()) -> Figure:
     traces = [*(mark_trace(mark, drawing.axis) for mark in drawing.marks), *hovers]
     more = {"showlegend": True, "meta": {"captions": list(drawing.captions)}}
     figure = along_figure(traces, drawing.axis, drawing.ends, literal(drawing.title), drawing.limits, **more)
-    if drawing.zero:
-        figure["layout"]["yaxis"] |= _ZERO_LINE
+    layout = figure["layout"]
+    if drawing.log:
+        layout["yaxis"] |= theme.log_axis(*drawing.limits)
+    if drawing.zero and drawing.log:
+        across = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": 1, "y1": 1, "layer": "below"}
+        layout["shapes"] = [across | {"line": {"color": theme.TEXT, "width": 2}}]
+    elif drawing.zero:
+        layout["yaxis"] |= _ZERO_LINE
     if drawing.shares:
-        figure["layout"]["yaxis"] |= {"tickformat": "~%"}
+        layout["yaxis"] |= {"tickformat": "~%"}
+    if drawing.labels:
+        layout["annotations"] = [_annotation(label, drawing) for label in drawing.labels]
     return figure
+
+
+def _annotation(label: Label, drawing: Drawing) -> dict[str, Any]:
+    x, y = positions(drawing.axis, np.array([label.x]))[0], float(np.log10(label.y) if drawing.log else label.y)
+    words = {"text": literal(label.text), "font": {"size": 13, "color": label.colour}, "showarrow": False}
+    return {"x": x, "y": y, **words, **_BESIDE[label.side]}
 
 
 def captions(figure: Figure) -> str:
@@ -62,7 +81,8 @@ def mark_trace(mark: Mark, along: Axis) -> Trace:
         edge = {"color": tint(mark.colour, theme.EDGE_OPACITY), "width": mark.size}
         return area(name, along, mark.x, mark.y, mark.upper, colour, **more) | {"line": edge}
     if mark.kind == "dots":
-        return theme.dots(name, positions(along, mark.x), mark.y, colour, mark.size, **more)
+        trace = theme.dots(name, positions(along, mark.x), mark.y, colour, mark.size, **more)
+        return trace if mark.symbol == "circle" else trace | {"marker": trace["marker"] | {"symbol": mark.symbol}}
     return line(name, positions(along, mark.x), mark.y, colour, mark.size, mark.dash, **more)
 
 
@@ -75,31 +95,31 @@ def area(name: str, along: Axis, x: Floats, low: Floats, high: Floats, colour: s
     return line(name, positions(along, outline_x), outline_y, colour, 0, **{**fill, **more})
 
 
-def hover_estimates(result: Result, along: int, held: Sequence[float]) -> tuple[Floats, Estimates]:
-    """The round values that the hover snaps to, shape (d, n), and the curve there. Slices are too many to keep."""
+def hover_values(result: Result, along: int, held: Sequence[float]) -> tuple[Floats, dict[str, Floats]]:
+    """The round values of x that the hover snaps to, and the columns there. Slices are too many to keep."""
 
-    def evaluate() -> tuple[Floats, Estimates]:
+    def evaluate() -> tuple[Floats, dict[str, Floats]]:
         points = round_points(result, along, held, _HOVER_POINTS)
-        return points, result.curve.at(points)
+        points = points[:, supported(result, points)] if len(result.axes) > 1 else points
+        return points[along], result.columns_at(points)
 
-    return result.curve.cached("hover", evaluate) if len(result.axes) == 1 else evaluate()
+    return result.cached(("hover", result.options.level), evaluate) if len(result.axes) == 1 else evaluate()
 
 
 def hover_trace(result: Result, cut: Section, drawing: Drawing) -> Trace:
     """Unseen points at round values of x, which carry the numbers."""
-    points, estimates = hover_estimates(result, cut.along, cut.points[:, 0].tolist())
-    values = result.columns(estimates)
+    x, values = hover_values(result, cut.along, cut.points[:, 0].tolist())
+    position, more = theme.hover_position(cut.axis, x)
     form = number_format(values["estimate"], values["robust_se"], drawing.shares)
     rows = {"Pointwise": ("ci_lower", "ci_upper"), "Band": ("band_lower", "band_upper")}
     if any(mark.layer == "corrected" for mark in drawing.marks):
         rows = {"Bias-corrected": ("corrected",), **rows}  # type: ignore[dict-item]
     shown = [column for columns in rows.values() for column in columns]
-    lines = [f"{literal(cut.axis.name)}: %{{x}}", f"<b>Estimate: %{{y:{form}}}</b>"]
+    lines = [f"{literal(cut.axis.name)}: {position}", f"<b>Estimate: %{{y:{form}}}</b>"]
     for label, columns in rows.items():
         lines.append(f"{label}: " + " to ".join(f"%{{customdata[{shown.index(c)}]:{form}}}" for c in columns))
     numbers = np.column_stack([values[column] for column in shown])
-    x = positions(cut.axis, points[cut.along])
-    return unseen("Values", x, values["estimate"], "<br>".join(lines), customdata=numbers)
+    return unseen("Values", positions(cut.axis, x), values["estimate"], "<br>".join(lines), customdata=numbers, **more)
 
 
 def unseen(name: str, x: Any, y: Floats, hover: str, **more: Any) -> Trace:

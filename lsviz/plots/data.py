@@ -12,6 +12,7 @@ from lsviz.plots.marks import Mark
 from lsviz.plots.theme import QUIET, Trace, dots, padded, positions, tint
 
 MOST_DOTS = 2000
+_FEWEST_TO_TRIM = 20
 _NOISY_ROWS = 400  # with fewer rows, points hide little and means are unsteady
 _NOISY_SHARE = 0.15  # of y's variance, explained by the bins
 
@@ -96,8 +97,17 @@ def _bin_starts(sample: Sample) -> Ints:
 
 def usual_values(y: Floats) -> Floats:
     """The values less a few so far out that showing them would flatten all the others."""
-    low, high = np.quantile(y, [0.01, 0.99])
+    if len(y) < _FEWEST_TO_TRIM:
+        return y
+    tail = max(1, len(y) // 100)
+    low, high = np.sort(y)[[tail, -1 - tail]]
     return y[(y >= 2 * low - high) & (y <= 2 * high - low)] if low < high else y
+
+
+def has_far_points(sample: Sample) -> bool:
+    """Whether the y axis would leave out any of the points."""
+    y = sample.y[thinned(sample.n)]
+    return sample.cached("far points", lambda: len(usual_values(y)) < len(y))
 
 
 def data_layer(sample: Sample) -> tuple[Trace, list[float]]:

@@ -8,13 +8,24 @@ import numpy as np
 
 from lsviz.narrative.results import Contrast, Fit
 from lsviz.plots import theme
-from lsviz.plots.curve import drawing_figure, hover_estimates, number_format, unseen
+from lsviz.plots.curve import drawing_figure, hover_values, number_format, unseen
 from lsviz.plots.data import MOST_DOTS, means_mark, points_mark
-from lsviz.plots.layers import DEFAULT_LAYERS, chosen_layers, curve_marks, has_dots, in_paint_order, y_range
+from lsviz.plots.layers import (
+    DEFAULT_LAYERS,
+    chosen_layers,
+    curve_marks,
+    has_dots,
+    height_at,
+    in_paint_order,
+    is_seen,
+    without_floods,
+    y_range,
+)
 from lsviz.plots.marks import Dash, Drawing, Mark
 from lsviz.plots.section import Section, possible, section
 from lsviz.plots.theme import Figure, Trace, literal, positions
 from lsviz.plots.titles import beyond_caption, data_captions, y_title
+from lsviz.plots.window import edge_markers, rows_beyond, side_markers, window
 
 _DASHES: tuple[Dash, ...] = ("solid", "dash", "dot")
 _MOST_IN_FULL = 4  # groups whose dots and bands can share a chart
@@ -46,8 +57,10 @@ def groups_drawing(
     rows = sum(sample.n for sample in with_dots.values())
     marks: list[Mark] = []
     bounds = np.array([possible(fit) for fit in fits.values()])
-    whole = [section(fit, along, held) for fit in fits.values()]
-    cuts = [_informed(cut, float(np.ptp(bounds))) for cut in whole] if len(contrast.axes) > 1 else whole
+    within, whole = (bounds.min(), bounds.max()), "far" in shown
+    windows = np.array([window(fit, along, whole) for fit in fits.values()])
+    ends = np.array([windows.min(), windows.max()])
+    cuts, floods = zip(*(without_floods(section(fit, along, held), within) for fit in fits.values()), strict=True)
     for position, (label, cut, rank) in enumerate(zip(fits, cuts, _from_the_top(cuts), strict=True)):
         own = curve_marks(cut, [n for n in shown if n == "fit" or (label in in_full and n != "corrected")])
         if (sample := with_dots.get(label)) and "points" in shown:
@@ -55,31 +68,23 @@ def groups_drawing(
         if sample and "binned" in shown:
             own.append(means_mark(sample))
         marks += [_styled(mark, contrast.name(label), position, rank, label in contrast.weights) for mark in own]
+    marks = [mark for mark in marks if mark.layer != "gap" or is_seen(mark, ends)]
     marks.sort(key=lambda mark: mark.size)  # the strong lines go on top
-    zero, within = any(contrast.deriv), (bounds.min(), bounds.max())
-    low, high = y_range(cuts, [], zero, within)
-    if len(contrast.axes) > 1:  # the curves alone set it, since a slice's band flares wherever a group has few rows
-        limits = theme.padded(low, high, 0.1)
-    else:  # a group with no points on the chart must be in view too
-        bottom, top = y_range(cuts, marks, zero, within)
-        limits = [min(low, bottom), max(high, top)]
-    dots = [mark for mark in marks if mark.kind == "dots"]
-    captions = [*data_captions(contrast, list(with_dots.values()), dots), *beyond_caption(dots, limits)]
-    if any(cut is not full for cut, full in zip(cuts, whole, strict=True)):
-        captions.append(f"A curve stops where its interval is wider than the whole range of {contrast.y_name}.")
+    zero = any(contrast.deriv)
+    low, high = y_range(cuts, [], zero, within, ends)  # a group with no points on the chart must be in view too
+    bottom, top = y_range(cuts, marks, zero, within, ends, whole)
+    limits = [min(low, bottom), max(high, top)]
+    dots, beyond = [mark for mark in marks if mark.kind == "dots"], rows_beyond(list(fits.values()), along, ends)
+    captions = data_captions(contrast, list(with_dots.values()), dots) + beyond_caption(dots, ends, limits, sum(beyond))
+    if "band" in shown and any(flood.any() for label, flood in zip(fits, floods, strict=True) if label in in_full):
+        captions.append("A band stops where its group has too few rows for one.")
     if any(mark.layer == "gap" for mark in marks):
         captions.append("A curve is faint and dotted where its group has no rows.")
-    ends = np.array([fit.ends[along] for fit in fits.values()])
+    arrows, labels = side_markers(beyond, ends, height_at(limits, 0.05))
+    painted = in_paint_order([*marks, *arrows, *edge_markers(marks, ends, limits)])
     title, shares = y_title(next(iter(contrast.fits.values())))
-    span = np.array([ends.min(), ends.max()])
-    return Drawing(contrast.axes[along], span, title, limits, in_paint_order(marks), tuple(captions), zero, shares)
-
-
-def _informed(cut: Section, widest: float) -> Section:
-    """A slice without the stretches where it is a guess, unless all of it is: groups rarely fill the same region."""
-    widths = cut.columns["ci_upper"] - cut.columns["ci_lower"]
-    guess = widths > widest
-    return cut.without(guess) if guess.any() and np.any(widths <= widest) else cut
+    axis = contrast.axes[along]
+    return Drawing(axis, ends, title, limits, painted, tuple(captions), zero, shares, labels=tuple(labels))
 
 
 def _from_the_top(cuts: Sequence[Section]) -> list[int]:
@@ -121,7 +126,8 @@ def groups_figure(
 
 
 def _hover(name: str, fit: Fit, drawing: Drawing, along: int, held: Sequence[float]) -> Trace:
-    points, estimates = hover_estimates(fit, along, held)
-    form = number_format(estimates.estimate, estimates.se, drawing.shares)
-    x, hover = positions(drawing.axis, points[along]), f"{literal(name, 30)} at %{{x}}: %{{y:{form}}}"
-    return unseen(f"{literal(name, 30)} values", x, estimates.estimate, hover, legendgroup=literal(name))
+    x, values = hover_values(fit, along, held)
+    form = number_format(values["estimate"], values["se"], drawing.shares)
+    (position, more), title = theme.hover_position(drawing.axis, x), literal(name, 30)
+    hover, across = f"{title} at {position}: %{{y:{form}}}", positions(drawing.axis, x)
+    return unseen(f"{title} values", across, values["estimate"], hover, legendgroup=literal(name), **more)

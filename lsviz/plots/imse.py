@@ -58,7 +58,7 @@ def imse_figure(
     figure = theme.figure(
         traces,
         xaxis=theme.axis(title, range=span, showgrid=False, showline=True, ticks="outside", fixedrange=True, **ticks),
-        yaxis=theme.axis("Error (log scale)", domain=[0, top], fixedrange=True, **_log_axis(low, high)),
+        yaxis=theme.axis("Error (log scale)", domain=[0, top], fixedrange=True, **theme.log_axis(low, high)),
         shapes=[guide | {"line": {"color": theme.tint(theme.FIT, 0.4), "width": 1}}],
         hovermode="x",
         **key,
@@ -113,19 +113,3 @@ def _limits(totals: Floats) -> tuple[float, float]:
         return 0.1, 1.0
     high = 1.35 * float(totals.max())
     return max(float(totals.min()) / 4, high / 10**_MOST_DECADES), high
-
-
-def _log_axis(low: float, high: float) -> dict[str, Any]:
-    """Ticks at round values, each written in full: Plotly's own would label 0.002 as a bare 2."""
-    ends = np.log10([low, high])
-    steps = (1, 2, 5) if np.ptp(ends) < 2.3 else (1, 3) if np.ptp(ends) < 3.5 else (1,)
-    values = [float(f"{step}e{power}") for power in range(int(ends[0]) - 1, int(ends[1]) + 1) for step in steps]
-    values = [value for value in values if low <= value <= high]
-    plain = low >= 1e-5 and high < 1e7
-    labels = [f"{value:,.5f}".rstrip("0").rstrip(".") if plain else _power(value) for value in values]
-    return {"type": "log", "range": ends.tolist(), "tickvals": values, "ticktext": labels}
-
-
-def _power(value: float) -> str:
-    digit, power = f"{value:.0e}".split("e")
-    return f"{'' if digit == '1' else f'{digit}×'}10<sup>{int(power)}</sup>".replace("-", "−")

@@ -4,22 +4,24 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from lsviz.engine.arrays import Floats
+from lsviz.engine.arrays import Bools, Floats
 from lsviz.engine.inputs.sample import Sample
 from lsviz.engine.results.overlay import polynomial
 from lsviz.engine.words import listing
 from lsviz.errors import InputError
 from lsviz.narrative.results import Fit, Result
 from lsviz.plots import theme
-from lsviz.plots.data import MOST_DOTS, means_mark, points_mark, suits_means, usual_values
+from lsviz.plots.data import MOST_DOTS, has_far_points, means_mark, points_mark, suits_means, usual_values
 from lsviz.plots.marks import Drawing, Mark, joined
 from lsviz.plots.section import Section, Truth, curve_range, possible, runs, section, true_curve
 from lsviz.plots.titles import beyond_caption, data_captions, y_title
+from lsviz.plots.window import edge_markers, is_cropped, rows_beyond, side_markers, window
 
 LAYERS = {
     "points": "Points",
     "binned": "Binned means",
     "fit": "Fit",
+    "plain": "Unsmoothed fit",
     "band": "Band",
     "pointwise": "Pointwise intervals",
     "corrected": "Bias-corrected curve",
@@ -27,10 +29,16 @@ LAYERS = {
     "knots": "Knots",
     "line": "Straight line",
     "parabola": "Parabola",
+    "far": "Far rows",
 }
 DATA_LAYERS = ("points", "binned")
 DEFAULT_LAYERS = ("data", "fit", "band")  # "data" is points or binned means, whichever suits the rows
 _DEGREES = {"line": 1, "parabola": 2}
+_LIMITS = {"band": ("band_lower", "band_upper"), "pointwise": ("ci_lower", "ci_upper")}
+_PAINT_ORDER = (
+    *("away", "knots", "points", "band", "unbanded", "pointwise", "corrected", *_DEGREES),
+    *("truth", "binned", "plain", "gap", "fit", "far"),
+)
 
 
 def has_dots(result: Result) -> bool:
@@ -45,6 +53,8 @@ def available_layers(result: Result, has_truth: bool = False) -> list[str]:
         **dict.fromkeys(DATA_LAYERS, is_fit and has_dots(result)),
         "corrected": result.corrects,
         "truth": has_truth,
+        "plain": is_fit and getattr(result, "smoothed", False),
+        "far": is_cropped(result) or (has_dots(result) and any(map(has_far_points, result.samples))),
         "knots": is_fit,
         **{name: len(result.axes) == 1 and degree >= sum(result.deriv) for name, degree in _DEGREES.items()},
     }
@@ -80,28 +90,67 @@ def curve_drawing(
     available = available_layers(result, truth is not None)
     shown = [name for name in chosen_layers(result, layers) if name in available]
     is_fit = isinstance(result, Fit)
-    zero = any(result.deriv) or not is_fit
+    zero, whole = any(result.deriv) or not is_fit, "far" in shown
+    ends, within = window(result, along, whole), possible(result)
 
+    cut, unbanded = without_floods(cut, within)
     marks, captions = curve_marks(cut, shown, "Fit" if is_fit else "Contrast"), []
     marks += [_polynomial_mark(result, cut, name) for name in _DEGREES if name in shown]
     if truth and "truth" in shown:
         marks.append(truth_mark(cut, truth, result.deriv))
+    if isinstance(result, Fit) and "plain" in shown:
+        marks.append(_plain_mark(result, cut))
     if isinstance(result, Fit) and set(shown) & set(DATA_LAYERS):
         sample = data or result.adjusted_sample
         dots = [make(sample) for name, make in (("points", points_mark), ("binned", means_mark)) if name in shown]
         marks += dots
         captions = data_captions(result, [sample], dots)
 
-    limits = y_range([cut], marks, zero, possible(result))
+    limits = y_range([cut], marks, zero, within, ends, whole)
     if isinstance(result, Fit) and "knots" in shown and (knots := result.partition.axes[along].knots).size:
         marks.append(knots_mark(knots, limits))
     if zero and "band" in shown:
         marks += _away_from_zero(cut, limits)
-    captions += beyond_caption(marks, limits)
+    if "band" in shown:
+        marks += unbanded_marks(cut, unbanded, ends, limits)
+    beyond = rows_beyond([result], along, ends)
+    arrows, labels = side_markers(beyond, ends, height_at(limits, 0.05))
+    captions += beyond_caption(marks, ends, limits, sum(beyond))
+    marks += [*arrows, *edge_markers(marks, ends, limits)]
     title, shares = y_title(result)
-    if shares and is_fit and np.any(np.abs(cut.columns["estimate"] - 0.5) > 0.55):
+    if shares and is_fit and np.any(np.abs(cut.within(ends).columns["estimate"] - 0.5) > 0.55):
         captions.append("A least squares fit can pass 0 or 100%, as here. The share itself can't.")
-    return Drawing(cut.axis, result.ends[along], title, limits, in_paint_order(marks), tuple(captions), zero, shares)
+    painted = in_paint_order(mark for mark in marks if mark.layer != "gap" or is_seen(mark, ends))
+    return Drawing(cut.axis, ends, title, limits, painted, tuple(captions), zero, shares, labels=tuple(labels))
+
+
+def without_floods(cut: Section, within: tuple[float, float]) -> tuple[Section, Bools]:
+    """The section without the limits that span all that the curve could be, and where its band was such."""
+    span = within[1] - within[0] or np.inf
+    floods = {name: cut.columns[high] - cut.columns[low] >= span for name, (low, high) in _LIMITS.items()}
+    for name, flood in floods.items():
+        cut = cut.without(flood, *_LIMITS[name])
+    return cut, floods["band"] & ~cut.in_gap
+
+
+def unbanded_marks(cut: Section, unbanded: Bools, ends: Floats, limits: list[float]) -> list[Mark]:
+    """A strip along the foot of the chart, under the stretches whose band is left out."""
+    x = cut.x.clip(*ends)
+    stretches = [x[[max(part.start - 1, 0), min(part.stop, len(x) - 1)]] for part in runs(unbanded)]
+    across = joined(*(stretch for stretch in stretches if stretch[0] < stretch[1]))
+    foot = np.where(np.isnan(across), np.nan, height_at(limits, 0.012))
+    strip = Mark("unbanded", "Too few rows for a band", "line", across, foot, theme.QUIET, opacity=0.7, size=5, rank=9)
+    return [strip] if len(across) else []
+
+
+def is_seen(mark: Mark, ends: Floats) -> bool:
+    """Whether a line runs between these ends for more than a step."""
+    return np.count_nonzero(np.isfinite(mark.y) & (mark.x > ends[0]) & (mark.x < ends[1])) > 1
+
+
+def height_at(limits: Sequence[float], share: float) -> float:
+    """The value at this share of the way up the y axis."""
+    return limits[0] + share * (limits[1] - limits[0])
 
 
 def curve_marks(cut: Section, shown: Sequence[str], name: str = "Fit") -> list[Mark]:
@@ -124,6 +173,11 @@ def curve_marks(cut: Section, shown: Sequence[str], name: str = "Fit") -> list[M
     return marks
 
 
+def _plain_mark(fit: Fit, cut: Section) -> Mark:
+    y = np.where(np.isnan(cut.columns["estimate"]) | cut.in_gap, np.nan, fit.unsmoothed(cut.points))
+    return Mark("plain", "Unsmoothed", "line", cut.x, y, theme.PLAIN, size=1.2, rank=4)
+
+
 def truth_mark(cut: Section, truth: Truth, deriv: tuple[int, ...]) -> Mark:
     return Mark("truth", "Truth", "line", *true_curve(cut, truth, deriv), theme.TRUTH, dash="dash", rank=6)
 
@@ -136,22 +190,34 @@ def knots_mark(knots: Floats, limits: list[float]) -> Mark:
     return Mark("knots", "Knots", "line", x, y, theme.QUIET, opacity=0.45, size=1, rank=8)
 
 
-def y_range(cuts: Sequence[Section], marks: Sequence[Mark], zero: bool, within: tuple[float, float]) -> list[float]:
-    """The range that follows what is shown. Points set it alone, so that it holds still while the fit moves."""
-    if points := [mark.y for mark in marks if mark.layer == "points"]:
-        usual = usual_values(np.concatenate(points))
+def y_range(
+    cuts: Sequence[Section],
+    marks: Sequence[Mark],
+    zero: bool,
+    within: tuple[float, float],
+    ends: Floats,
+    whole: bool = False,
+) -> list[float]:
+    """The range that follows what is shown between ``ends``.
+
+    Points set it alone, so that it holds still while the fit moves. A few far ones count only for the ``whole`` view.
+    """
+
+    def heights(*layers: str) -> Floats:
+        seen = [m.y[(m.x >= ends[0]) & (m.x <= ends[1]) & np.isfinite(m.y)] for m in marks if m.layer in layers]
+        return np.concatenate([[], *seen])
+
+    if len(points := heights("points")):
+        usual = points if whole else usual_values(points)
         return theme.padded(usual.min(), usual.max())
-    others = [mark.y for mark in marks if mark.layer in ("binned", *_DEGREES)]
-    others += [usual_values(mark.y[np.isfinite(mark.y)]) for mark in marks if mark.layer == "truth"]
+    others = [heights("binned", *_DEGREES), usual_values(heights("truth")), np.zeros(int(zero))]
     band = any(mark.layer in ("band", "pointwise", "corrected") for mark in marks)
-    tables = [cut.without(cut.in_gap).columns for cut in cuts]
-    return curve_range(tables, *others, np.zeros(int(zero)), band=band, within=within)
+    return curve_range([cut.within(ends).columns for cut in cuts], *others, band=band, within=within)
 
 
 def in_paint_order(marks: Iterable[Mark]) -> tuple[Mark, ...]:
     """Guides at the back, and the fit on top."""
-    order = ["away", "knots", "points", "band", "pointwise", "corrected", *_DEGREES, "truth", "binned", "gap", "fit"]
-    return tuple(sorted(marks, key=lambda mark: order.index(mark.layer)))
+    return tuple(sorted(marks, key=lambda mark: _PAINT_ORDER.index(mark.layer)))
 
 
 def _polynomial_mark(result: Result, cut: Section, layer: str) -> Mark:

@@ -1,7 +1,7 @@
 """What a chart along one covariate draws, in terms that both Plotly and Matplotlib can follow."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from lsviz.engine.arrays import Floats
 from lsviz.engine.inputs.axis import Axis
 
 Dash = Literal["solid", "dash", "dot", "dashdot"]
+Symbol = Literal["circle", "diamond", "triangle-left", "triangle-right", "triangle-up", "triangle-down"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +33,17 @@ class Mark:
     legend: bool = True
     rank: int = 10
     group: str | None = None
+    symbol: Symbol = "circle"
+
+
+class Label(NamedTuple):
+    """Raw text on one ``side`` of a point."""
+
+    x: float
+    y: float
+    text: str
+    colour: str
+    side: Literal["left", "right", "above", "below"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +51,8 @@ class Drawing:
     """Marks in the order of painting, between ``ends`` across and ``limits`` up.
 
     ``title`` is the y axis's raw text. ``captions`` say what was done to the rows before drawing them, and go wherever
-    the chart goes. ``zero`` asks for a line at zero, and ``shares`` for ticks in percent.
+    the chart goes. ``zero`` asks for a line at zero, and ``shares`` for ticks in percent. With ``log`` the y axis is
+    logarithmic, its ``limits`` are still values, and that line is at one.
     """
 
     axis: Axis
@@ -50,6 +63,8 @@ class Drawing:
     captions: tuple[str, ...] = ()
     zero: bool = False
     shares: bool = False
+    log: bool = False
+    labels: tuple[Label, ...] = ()
 
 
 def joined(*parts: Floats) -> Floats:

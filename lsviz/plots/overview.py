@@ -12,7 +12,7 @@ _IN_LEGEND = ("pointwise", "corrected", "knots")  # a click on their entries sho
 def overview(result: Fit | Contrast) -> Figure:
     """The curve with its band for one covariate, and a map over the first two for more."""
     if len(result.axes) > 1:
-        figure = map_figure(result, (0, 1), middle(result))
+        figure = map_figure(result, (0, 1), middle(result), knots=False, whole=False)
     else:
         figure = curve_figure(result, layers=(*DEFAULT_LAYERS, *_IN_LEGEND))
         for trace in figure["data"]:
@@ -20,6 +20,8 @@ def overview(result: Fit | Contrast) -> Figure:
                 trace["visible"] = "legendonly"
     if caption := captions(figure):
         below = {"xref": "paper", "yref": "paper", "x": 0, "y": 0, "yanchor": "top", "yshift": -52, "showarrow": False}
-        figure["layout"]["annotations"] = [{"text": literal(caption, 400), "font": {"size": 12}, **below}]
+        figure["layout"].setdefault("annotations", []).append(
+            {"text": literal(caption, 400), "font": {"size": 12}, **below}
+        )
         figure["layout"]["margin"] |= {"b": 80}
     return figure

@@ -4,10 +4,12 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from lsviz.engine.arrays import Floats
 from lsviz.narrative.results import Result
 from lsviz.plots import theme
 from lsviz.plots.curve import curve_figure
-from lsviz.plots.section import Truth, possible
+from lsviz.plots.data import thinned
+from lsviz.plots.section import Truth, heights, possible
 from lsviz.plots.theme import Figure, Trace
 
 _GAP = 0.035  # between slices, as a share of the width
@@ -23,6 +25,7 @@ def profiler_figure(
     width = (1 - _GAP * (d - 1)) / d
     traces: list[Trace] = []
     layout = slices[0]["layout"] | {"yaxis": slices[0]["layout"]["yaxis"] | {"range": limits}}
+    layout |= {"annotations": [], "meta": {"captions": []}}
     for axis, own in enumerate(slices):
         suffix, start = str(axis + 1) if axis else "", axis * (width + _GAP)
         across = own["layout"]["xaxis"]
@@ -36,8 +39,8 @@ def profiler_figure(
 
 
 def _shared_range(result: Result, slices: Sequence[Figure]) -> list[float]:
-    """It holds the usual heights of the whole surface, so that it stays steady as the slices move."""
-    everywhere = result.curve.on_grid.estimate
+    """It holds the usual heights of the surface at the rows, so that it stays steady as the slices move."""
+    everywhere = result.cached("heights at rows", lambda: heights(result, _some_rows(result)))
     known = everywhere[np.isfinite(everywhere)].clip(*possible(result))
     ranges = [own["layout"]["yaxis"]["range"] for own in slices]
     if len(known):
@@ -45,8 +48,12 @@ def _shared_range(result: Result, slices: Sequence[Figure]) -> list[float]:
     return [float(np.min(ranges)), float(np.max(ranges))]
 
 
+def _some_rows(result: Result) -> Floats:
+    return np.hstack([sample.x[:, thinned(sample.n)] for sample in result.samples])
+
+
 def _stretched(trace: Trace, own: Sequence[float], shared: Sequence[float]) -> Trace:
-    """Knots and shading span their slice's range, and must span the shared one."""
-    if trace.get("meta") not in ("knots", "away"):
+    """Guides and markers are placed on their slice's range, and must keep their places on the shared one."""
+    if trace.get("meta") not in ("knots", "away", "unbanded", "far"):
         return trace
     return trace | {"y": np.interp(trace["y"], own, shared)}

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from lsviz.engine.arrays import Bools, Floats
-from lsviz.engine.inference.grid import axis_grid
 from lsviz.engine.inputs.axis import Axis
 from lsviz.engine.inputs.gaps import wide_gaps
 from lsviz.engine.inputs.sample import FEW_VALUES
 from lsviz.narrative.results import Result
 from lsviz.plots import theme
 from lsviz.plots.theme import Trace
+from lsviz.plots.window import window
 
 Truth = Callable[[Floats, tuple[int, ...]], Floats]  # a derivative of the true mean at points of shape (d, n)
 
@@ -40,9 +40,14 @@ class Section:
             inside |= (self.x > start) & (self.x < end)
         return inside
 
-    def without(self, blank: Bools) -> "Section":
-        """With NaN at the marked points."""
-        return replace(self, columns={name: np.where(blank, np.nan, values) for name, values in self.columns.items()})
+    def without(self, blank: Bools, *names: str) -> "Section":
+        """With NaN at the marked points, in the named columns or else in all."""
+        blanked = {name: np.where(blank, np.nan, self.columns[name]) for name in names or self.columns}
+        return replace(self, columns=self.columns | blanked)
+
+    def within(self, ends: Floats) -> "Section":
+        """With NaN beyond these ends, and in the gaps."""
+        return self.without((self.x < ends[0]) | (self.x > ends[1]) | self.in_gap)
 
     def at(self, x: Floats) -> Floats:
         """Other points on this section, shape (d, n)."""
@@ -61,18 +66,30 @@ def points_along(x: Floats, along: int, held: Sequence[float]) -> Floats:
 
 
 def section(result: Result, along: int = 0, held: Sequence[float] = ()) -> Section:
-    """With several covariates, the others are held at their entries of ``held``."""
-    curve = result.curve
-    if len(result.axes) == 1:
-        points, estimates = curve.grid, curve.on_grid
-    else:
-        points = points_along(axis_grid(curve.models, along, result.ends[along], (100, 6)), along, held)
-        estimates = curve.at(points)
-    breaks = _breaks(result, along, points[along])
-    columns = {name: np.insert(values, breaks, np.nan) for name, values in result.columns(estimates).items()}
+    """With several covariates, the others are held at their entries of ``held``, and it stops where the rows do."""
+    lone, ends = len(result.axes) == 1, window(result, along)
+    x = result.grid[0] if lone else result.axis_grid(along, (100, 6))
+    coarse = np.ptp(ends) < np.ptp(result.ends[along]) / 2
+    if coarse:
+        x = np.union1d(x, np.linspace(ends[0], ends[1], 100))
+    points = points_along(x, along, held if not lone else ())
+    values = result.columns_at(None if lone and not coarse else points)
+    if not lone:
+        reached = supported(result, points)
+        values = {name: np.where(reached, column, np.nan) for name, column in values.items()}
+    breaks = _breaks(result, along, x)
+    columns = {name: np.insert(column, breaks, np.nan) for name, column in values.items()}
     points = np.insert(points, breaks, points[:, breaks], axis=1)
     gaps = tuple(gap for sample in result.samples for gap in wide_gaps(sample, result.ends[along]))
     return Section(result.axes[along], points[along], points, columns, result.options.level, along, gaps)
+
+
+def supported(result: Result, points: Floats) -> Bools:
+    return result.supported(points) if hasattr(result, "supported") else np.ones(points.shape[1], dtype=bool)
+
+
+def heights(result: Result, points: Floats) -> Floats:
+    return result.estimate_at(points) if hasattr(result, "estimate_at") else result.columns_at(points)["estimate"]
 
 
 def _breaks(result: Result, along: int, x: Floats) -> list[int]:
@@ -102,7 +119,7 @@ def possible(result: Result) -> tuple[float, float]:
     """The values that the curve could take if each mean lies within its rows' range of y. A derivative has no such."""
     if any(result.deriv):
         return -np.inf, np.inf
-    terms = zip(result.curve.weights, result.samples, strict=True)
+    terms = zip(result.sample_weights, result.samples, strict=True)
     ends = [
         weight * (sample.centre + sample.scale * np.array([sample.y.min(), sample.y.max()])) for weight, sample in terms
     ]

@@ -1,22 +1,27 @@
 """A result over two or three covariates: a contour map, and a surface with its band."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
-from lsviz.engine.arrays import Floats
-from lsviz.engine.inference.grid import axis_grid, mesh
+from lsviz.engine.inference.grid import mesh
 from lsviz.engine.inputs.sample import Sample
-from lsviz.narrative.results import Fit, Result
+from lsviz.narrative.results import Result
 from lsviz.plots import theme
-from lsviz.plots.curve import target_title
-from lsviz.plots.data import thinned, thinning_caption
-from lsviz.plots.section import Truth, curve_range, possible
+from lsviz.plots.data import thinned
+from lsviz.plots.plane import Pair, Plane, height_range, is_wild, plane, plane_drawing, rows_caption, rows_near  # noqa: F401
+from lsviz.plots.section import (
+    Truth,
+    curve_range,
+    heights,  # noqa: F401
+    possible,
+    supported,
+)
 from lsviz.plots.theme import Figure, Trace, literal, positions, tint
+from lsviz.plots.titles import y_title
+from lsviz.plots.window import window
 
-Pair = tuple[int, int]
-_MOST_ROWS = {2: 1500, 3: 7500}
+_ROW_COLOUR = "rgba(214,220,228,0.75)"
 
 
 def middle(result: Result) -> list[float]:
@@ -46,50 +51,76 @@ def opening_point(result: Result, truth: Truth | None = None) -> list[float]:
 
 
 def map_figure(
-    result: Result, pair: Pair, held: Sequence[float], data: Sample | None = None, knots: bool = True, rows: bool = True
+    result: Result,
+    pair: Pair,
+    held: Sequence[float],
+    data: Sample | None = None,
+    knots: bool = True,
+    rows: bool = True,
+    whole: bool = True,
 ) -> Figure:
-    """The estimate over two covariates, with the partition and the rows. A third is held at its entry of ``held``."""
-    grids, points = plane(result, pair, held, (60, 4))
-    first, second = (result.axes[i] for i in pair)
-    z = heights(result, points).reshape(len(grids[0]), -1).T
-    contour = {
-        "type": "contour",
-        "name": "Fit",
-        "x": positions(first, grids[0]),
-        "y": positions(second, grids[1]),
-        "z": z,
-        **_height_scale(result, z, "z"),
-        "ncontours": 18,
-        "line": {"width": 0.5, "color": "rgba(255,255,255,0.3)"},
-        "colorbar": _colour_bar(result),
-        "hoverongaps": False,
-        "hovertemplate": f"{literal(first.name)}: %{{x}}<br>{literal(second.name)}: %{{y}}<br>"
-        "<b>Fit: %{z:.5~g}</b><extra></extra>",
-    }
-    figure = plane_figure([contour], result, pair)
-    if isinstance(result, Fit) and rows:
-        sample = data or result.sample
-        x = rows_near(sample, pair, held)
-        across, up = (positions(sample.axes[i], x[i]) for i in pair)
-        figure["data"].append(theme.dots("Data", across, up, "rgba(255,255,255,0.55)", 3.5, hoverinfo="skip"))
-        figure["layout"]["meta"] = {"captions": rows_caption(sample, x.shape[1])}
-    if isinstance(result, Fit) and knots:
-        figure["data"].append(_partition(result, pair))
+    """The estimate over two covariates, with the partition and the rows. Others are held at their entries of ``held``.
+
+    Unless it shows the ``whole`` range, it leaves out a few far rows.
+    """
+    layers = [name for name, wanted in (("knots", knots), ("points", rows), ("far", whole)) if wanted]
+    drawn = plane_drawing(result, pair, held, layers, data)
+    first, second = drawn.axes
+    traces = [_height_trace(drawn)]
+    if drawn.rows.size:
+        across, up = positions(first, drawn.rows[0]), positions(second, drawn.rows[1])
+        traces.append(theme.dots("Data", across, up, _ROW_COLOUR, 4 if len(up) <= 600 else 3, hoverinfo="skip"))
+    if drawn.edges.size:
+        across, up = positions(first, drawn.edges[0]), positions(second, drawn.edges[1])
+        traces.append(theme.line("Knots", across, up, "rgba(205,212,222,0.85)", 1.2, hoverinfo="skip"))
+    figure = plane_figure(traces, result, pair, whole)
+    figure["layout"]["meta"] = {"captions": list(drawn.captions)}
     return figure
 
 
-def plane_figure(traces: list[Trace], result: Result, pair: Pair) -> Figure:
+def plane_figure(traces: list[Trace], result: Result, pair: Pair, whole: bool = True) -> Figure:
     """Traces over two covariates."""
-    xaxis, yaxis = (theme.data_axis(result.axes[i], result.ends[i], 0) for i in pair)
+    xaxis, yaxis = (theme.data_axis(result.axes[i], window(result, i, whole), 0) for i in pair)
     return theme.figure(traces, xaxis=xaxis, yaxis=yaxis, showlegend=False, margin=theme.MARGIN | {"t": 10})
 
 
-def surface_figure(result: Result, pair: Pair, held: Sequence[float]) -> Figure:
-    """The estimate as a surface between the two sheets of its band."""
-    grids, points = plane(result, pair, held, (30, 3))
-    columns = {
-        name: values.reshape(len(grids[0]), -1).T for name, values in result.columns(result.curve.at(points)).items()
+def _height_trace(drawn: Plane) -> Trace:
+    (first, second), (low, high) = drawn.axes, drawn.limits
+    contours = {"type": "contour", "ncontours": 18, "line": {"width": 0.5, "color": "rgba(255,255,255,0.3)"}}
+    bar = {"title": {"text": literal(drawn.title), "side": "right"}, "thickness": 12, "outlinewidth": 0}
+    trace = {
+        **({"type": "heatmap"} if drawn.stepped else contours),
+        "name": "Fit",
+        "x": positions(first, drawn.grids[0]),
+        "y": positions(second, drawn.grids[1]),
+        "z": drawn.heights.astype(np.float32 if high - low > 1e-2 * max(abs(low), abs(high)) else float, order="C"),
+        **{"colorscale": theme.HEIGHTS, "zmin": low, "zmax": high},
+        "colorbar": bar | ({"tickformat": "~%"} if drawn.shares else {}),
+        "hoverongaps": False,
     }
+    where = f"{literal(first.name)}: %{{x}}<br>{literal(second.name)}: %{{y}}"
+    if "duration" in (first.kind, second.kind):
+        across, up = (
+            [f"{literal(a.name)}: {a.show(v)}" for v in g] for a, g in zip(drawn.axes, drawn.grids, strict=True)
+        )
+        where, trace["text"] = "%{text}", [[f"{x}<br>{y}" for x in across] for y in up]
+    return trace | {
+        "hovertemplate": f"{where}<br><b>Fit: %{{z:{'.1%' if drawn.shares else '.5~g'}}}</b><extra></extra>"
+    }
+
+
+def surface_figure(result: Result, pair: Pair, held: Sequence[float], whole: bool = True) -> Figure:
+    """The estimate as a surface between the two sheets of its band, as far as the rows support them."""
+    grids, points = plane(result, pair, held, (40, 3), whole)
+    values = result.columns_at(points)
+    blank = ~supported(result, points)
+    blank |= is_wild(result, np.where(blank, np.nan, values["estimate"]))
+    flood = blank | (values["band_upper"] - values["band_lower"] >= np.ptp(possible(result)))
+    columns = {
+        name: np.where(blank if name == "estimate" else flood, np.nan, values[name]).reshape(len(grids[0]), -1).T
+        for name in ("estimate", "band_lower", "band_upper")
+    }
+    low, high = height_range(columns["estimate"])
     base = {"type": "surface", "showscale": False, "showlegend": True}
     base |= {name: positions(result.axes[i], grid) for name, i, grid in zip("xy", pair, grids, strict=True)}
     sheet = {"colorscale": [[0, theme.FIT], [1, theme.FIT]], "opacity": 0.22, "legendgroup": "band", "hoverinfo": "z"}
@@ -99,7 +130,7 @@ def surface_figure(result: Result, pair: Pair, held: Sequence[float]) -> Figure:
             **base,
             "name": "Fit",
             "z": columns["estimate"],
-            **_height_scale(result, columns["estimate"], "c"),
+            **{"colorscale": theme.HEIGHTS, "cmin": low, "cmax": high},
             "hoverinfo": "x+y+z",
         },
         {**base, **sheet, "name": band, "z": columns["band_upper"]},
@@ -111,7 +142,7 @@ def surface_figure(result: Result, pair: Pair, held: Sequence[float]) -> Figure:
         for name, i in zip("xy", pair, strict=True)
     }
     scene["zaxis"] = {
-        "title": {"text": target_title(result)},
+        "title": {"text": literal(y_title(result)[0])},
         "range": curve_range([columns], within=possible(result)),
         **walls,
     }
@@ -120,58 +151,3 @@ def surface_figure(result: Result, pair: Pair, held: Sequence[float]) -> Figure:
         "camera": {"eye": {"x": -1.25, "y": -1.55, "z": 0.75}, "center": {"z": -0.25}},
     }
     return theme.figure(traces, scene=scene, margin={"l": 0, "r": 0, "t": 30, "b": 0})
-
-
-def plane(result: Result, pair: Pair, held: Sequence[float], density: tuple[int, int]) -> tuple[list[Floats], Floats]:
-    """The grid along each of two covariates, and its points, shape (d, n). ``density`` is as for ``axis_grid``."""
-    grids = [axis_grid(result.curve.models, i, result.ends[i], density) for i in pair]
-    points = np.tile(np.array(held, dtype=float)[:, None], len(grids[0]) * len(grids[1]))
-    points[list(pair)] = mesh(grids)
-    return grids, points
-
-
-def heights(result: Result, points: Floats) -> Floats:
-    """The estimate alone, which is much quicker than the estimate with its band."""
-    curve = result.curve
-    values = [model.evaluate(model.plain, points).value for model in curve.models]
-    return np.dot(curve.weights, values)
-
-
-def height_range(z: Floats) -> tuple[float, float]:
-    """A colour range that a few wild values at the edges don't wash out."""
-    known = z[np.isfinite(z)]
-    low, high = theme.padded(*np.quantile(known, [0.005, 0.995])) if len(known) else (0, 1)
-    return low, high
-
-
-def rows_near(sample: Sample, pair: Pair, held: Sequence[float]) -> Floats:
-    """The rows to draw on a map, shape (d, m). With a third covariate, the fifth that lie nearest to the plane."""
-    x = sample.x[:, thinned(sample.n, _MOST_ROWS[sample.d])]
-    for other in set(range(sample.d)) - set(pair):
-        distance = np.abs(x[other] - held[other])
-        x = x[:, distance <= np.quantile(distance, 0.2)]
-    return x
-
-
-def rows_caption(sample: Sample, shown: int) -> list[str]:
-    """Which rows a map draws."""
-    if sample.d == 2:
-        return thinning_caption(shown, sample.n)
-    return [f"The points are {shown:,} of the {sample.n:,} rows, which lie near this plane."]
-
-
-def _height_scale(result: Result, z: Floats, prefix: str) -> dict[str, Any]:
-    low, high = height_range(z.clip(*possible(result)))
-    return {"colorscale": theme.HEIGHTS, f"{prefix}min": low, f"{prefix}max": high}
-
-
-def _colour_bar(result: Result) -> dict[str, Any]:
-    return {"title": {"text": target_title(result), "side": "right"}, "thickness": 12, "outlinewidth": 0}
-
-
-def _partition(fit: Fit, pair: Pair) -> Trace:
-    first, second = (fit.partition.axes[i] for i in pair)
-    x = np.r_[np.repeat(first.knots, 3), np.tile([*first.ends, np.nan], len(second.knots))]
-    y = np.r_[np.tile([*second.ends, np.nan], len(first.knots)), np.repeat(second.knots, 3)]
-    across, up = positions(fit.axes[pair[0]], x), positions(fit.axes[pair[1]], y)
-    return theme.line("Knots", across, up, "rgba(205,212,222,0.85)", 1.2, hoverinfo="skip")

@@ -8,11 +8,13 @@ import orjson
 
 from lsviz.engine.arrays import Floats
 from lsviz.engine.inputs.axis import Axis
+from lsviz.engine.inputs.round_values import multiples
 
 Trace = dict[str, Any]
 Figure = dict[str, Any]
 
 FIT = "#2f80e0"  # also its intervals, its band and its IMSE
+PLAIN = "#6f5bd6"  # the fit without its penalty
 CORRECTED = "#cc79a7"
 TRUTH = "#d55e00"
 VARIANCE = "#009e73"
@@ -26,6 +28,8 @@ HEIGHTS = "Viridis"  # the colour scale for a surface's height
 MARGIN = {"l": 58, "r": 12, "t": 34, "b": 48}
 BAND_OPACITY = 0.27
 EDGE_OPACITY = 0.85  # of a band's outline, which keeps it plain on a dark background
+_DAY = 86_400
+_LOG_STEPS = ((1.1, (1, 1.5, 2, 3, 5, 7)), (2.3, (1, 2, 5)), (3.5, (1, 3)), (np.inf, (1,)))  # below so many decades
 
 
 def tint(colour: str, opacity: float) -> str:
@@ -56,10 +60,54 @@ def axis(title: str = "", **settings: Any) -> dict[str, Any]:
 
 def data_axis(along: Axis, ends: Floats, pad: float = 0.015, **settings: Any) -> dict[str, Any]:
     """The axis of a covariate."""
-    title = literal(along.name) + (" (seconds)" if along.kind == "duration" else "")
-    kind = {"type": "date"} if along.kind == "date" else {"type": "linear", "hoverformat": ".6~r"}
+    title = literal(along.name)
+    kind: dict[str, Any] = {"type": "date"} if along.kind == "date" else {"type": "linear", "hoverformat": ".6~r"}
+    if along.kind == "duration":
+        ticks = multiples(along, ends[0], ends[1], 9)
+        kind |= {"tickvals": ticks.tolist(), "ticktext": clock_labels(ticks)}
     limits = positions(along, np.array(padded(ends[0], ends[1], pad)))
     return axis(title, **{"range": limits, "showgrid": False, "showline": True, "ticks": "outside", **kind, **settings})
+
+
+def clock_labels(seconds: Floats) -> list[str]:
+    """Durations as a clock writes them, such as 09:30, with no more parts than any of them needs."""
+    size = np.round(np.abs(seconds), 6)
+    if np.any(size > _DAY) and not np.any(size % _DAY):
+        return [f"{value / _DAY:g} d".replace("-", "−") for value in seconds]
+    with_seconds = bool(np.any(size % 60))
+    return [
+        f"{'−' if negative else ''}{value // 3600:02.0f}:{value // 60 % 60:02.0f}"
+        + (f":{value % 60:09.6f}".rstrip("0").rstrip(".") if with_seconds else "")
+        for negative, value in zip(seconds < 0, size, strict=True)
+    ]
+
+
+def hover_position(along: Axis, values: Floats) -> tuple[str, dict[str, Any]]:
+    """How a hover writes x at these values, and what its trace needs for that."""
+    return ("%{text}", {"text": clock_labels(values)}) if along.kind == "duration" else ("%{x}", {})
+
+
+def log_axis(low: float, high: float) -> dict[str, Any]:
+    """Ticks at round values, each written in full: Plotly's own would label 0.002 as a bare 2."""
+    values = log_ticks(low, high)
+    plain = low >= 1e-5 and high < 1e7
+    labels = [f"{value:,.5f}".rstrip("0").rstrip(".") if plain else _power(value) for value in values]
+    return {"type": "log", "range": np.log10([low, high]).tolist(), "tickvals": values, "ticktext": labels}
+
+
+def log_ticks(low: float, high: float) -> list[float]:
+    """Round values to mark on a log axis."""
+    decades = np.log10(high / low)
+    if decades < 0.6:
+        return multiples(Axis(""), low, high, 7).tolist()
+    steps = next(steps for most, steps in _LOG_STEPS if decades < most)
+    powers = range(int(np.log10(low)) - 1, int(np.log10(high)) + 1)
+    return [value for power in powers for step in steps if low <= (value := float(f"{step}e{power}")) <= high]
+
+
+def _power(value: float) -> str:
+    digit, power = f"{value:.0e}".split("e")
+    return f"{'' if digit == '1' else f'{digit}×'}10<sup>{int(power)}</sup>".replace("-", "−")
 
 
 def positions(along: Axis, values: Floats) -> list[Any]:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from lsviz.engine.arrays import Floats
 from lsviz.engine.inputs.sample import Sample
 from lsviz.engine.words import count
 from lsviz.narrative.results import Contrast, Result
@@ -38,6 +39,12 @@ def data_captions(result: Result, samples: Sequence[Sample], dots: Sequence[Mark
     return captions
 
 
-def beyond_caption(marks: Sequence[Mark], limits: list[float]) -> list[str]:
-    beyond = sum(int(np.sum((m.y < limits[0]) | (m.y > limits[1]))) for m in marks if m.layer == "points")
-    return [f"{count(beyond, 'point')} {'lies' if beyond == 1 else 'lie'} beyond the y axis."] if beyond else []
+def beyond_caption(marks: Sequence[Mark], ends: Floats, limits: list[float], far_rows: int = 0) -> list[str]:
+    """What the axes leave out. ``far_rows`` lie beyond the ``ends`` of x."""
+    heights = [m.y[(m.x >= ends[0]) & (m.x <= ends[1])] for m in marks if m.layer == "points"]
+    far_points = sum(int(np.sum((y < limits[0]) | (y > limits[1]))) for y in heights)
+    return [
+        f"{count(number, noun)} {'lies' if number == 1 else 'lie'} beyond the {axis} axis."
+        for number, noun, axis in ((far_rows, "row", "x"), (far_points, "point", "y"))
+        if number
+    ]

@@ -95,6 +95,28 @@ def test_a_far_point_is_left_off_the_axis_with_a_word():
     drawing = curve_drawing(lsviz.fit(table.age, table.wage, n_knots=2), ["points", "fit"])
     assert drawing.limits[1] < 300
     assert drawing.captions == ("1 point lies beyond the y axis.",)
+    assert mark(drawing, "far").x.tolist() == [table.age[0]]
+
+
+def test_the_chart_opens_on_where_the_rows_are_and_can_show_them_all():
+    table = EXAMPLES["engel"].load()
+    fit, (second, richest) = lsviz.fit(table.income, table.food_expenditure), np.sort(table.income)[-2:]
+    opening, whole = curve_drawing(fit), curve_drawing(fit, ["data", "fit", "band", "far"])
+    assert (opening.ends[1], whole.ends[1]) == (second, richest)
+    assert [label.text for label in opening.labels] == ["1 more row"]
+    assert opening.captions == ("1 row lies beyond the x axis.",)
+    assert not whole.labels
+    assert not whole.captions
+
+
+def test_a_band_wider_than_the_range_of_y_gives_way_to_words():
+    table = survey(60)
+    fit = lsviz.fit(table.age + np.linspace(0, 1, 60), table.wage, order=4, n_knots=12)
+    drawing, numbers = curve_drawing(fit), fit.predict()
+    flood = (numbers.band_upper - numbers.band_lower >= np.ptp(table.wage)) | numbers.band_upper.isna()
+    assert 0 < flood.mean() < 1
+    assert np.isnan(mark(drawing, "band").upper).tolist() == flood.tolist()
+    assert mark(drawing, "unbanded").name == "Too few rows for a band"
 
 
 def test_a_derivative_is_shaded_exactly_where_its_band_leaves_zero():
@@ -117,7 +139,7 @@ def test_only_a_curve_that_jumps_is_broken_however_close_its_knots():
 def test_across_a_wide_gap_the_fit_is_dotted_and_has_no_band():
     table = EXAMPLES["engel"].load()
     fit = lsviz.fit(table.income, table.food_expenditure, order=3, n_knots=1)
-    drawing, (start, end) = curve_drawing(fit), np.sort(table.income)[-2:]
+    drawing, (start, end) = curve_drawing(fit, ["fit", "band", "far"]), np.sort(table.income)[-2:]
     for drawn in (mark(drawing, "fit"), mark(drawing, "band")):
         assert np.isnan(drawn.y).tolist() == ((drawn.x > start) & (drawn.x < end)).tolist()
     dotted = mark(drawing, "gap")
@@ -152,7 +174,7 @@ def test_the_hover_snaps_to_whole_years_and_gives_their_numbers():
 def test_every_layer_that_is_offered_draws_something_of_its_own_look():
     offered = available_layers(FIT, has_truth=True)
     marks = curve_drawing(FIT, LAYERS, truth=lambda x, deriv: x[0]).marks
-    assert sorted(mark.layer for mark in marks) == sorted(offered) == sorted(LAYERS)
+    assert sorted(mark.layer for mark in marks) == sorted(offered) == sorted(set(LAYERS) - {"plain", "far"})
     assert len({(mark.kind, mark.colour, mark.dash, mark.size) for mark in marks}) == len(marks)
     with pytest.raises(lsviz.InputError, match="no layer 'bnad'"):
         curve_drawing(FIT, ["bnad"])

@@ -48,6 +48,12 @@ def test_a_large_sample_opens_on_binned_means_and_its_points_say_they_are_thinne
     assert len(to_json(points)) < 200_000
 
 
+def test_a_time_of_day_is_drawn_as_a_clock_reads():
+    figure = curve_figure(lsviz.fit(pd.to_timedelta(np.linspace(6, 22, 400), "h"), TABLE.y))
+    assert figure["layout"]["xaxis"]["ticktext"][:2] == ["06:00", "08:00"]
+    assert "09:30" in trace(figure, "Values")["text"]
+
+
 def test_dates_are_drawn_in_their_own_time_zone():
     times = pd.date_range("2021-06-01 09:00", periods=400, freq="min", tz="Asia/Tokyo")
     assert trace(curve_figure(lsviz.fit(times, TABLE.y)), "Fit")["x"][0].startswith("2021-06-01T09:00")

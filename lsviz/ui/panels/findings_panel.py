@@ -65,7 +65,7 @@ def tests_table(result: Result) -> pd.DataFrame:
     """Each hypothesis in words, with its p-value and its verdict at the level in use."""
     rows, options = [], result.options
     noun = "contrast" if result.compared else "derivative" if any(result.deriv) else "curve"
-    zero = [] if noun == "curve" else [("zero", result.curve.p_value)]
+    zero = [] if noun == "curve" else [("zero", result.zero_p_value)]
     for index, p_value in [*zero, *result.shape_tests()["p_value"].items()]:
         along, name = (f" along {index[0]}", index[1]) if isinstance(index, tuple) else ("", index)
         claim = f"The {noun} {_HYPOTHESES[name]}{along}"

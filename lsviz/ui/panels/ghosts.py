@@ -10,8 +10,7 @@ from lsviz.errors import InputError
 from lsviz.narrative.results import Fit
 from lsviz.plots import theme
 from lsviz.plots.marks import joined
-from lsviz.plots.section import section
-from lsviz.plots.surface import heights
+from lsviz.plots.section import heights, section
 from lsviz.plots.theme import Figure
 from lsviz.ui.session.session import Session
 

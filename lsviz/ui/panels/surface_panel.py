@@ -13,10 +13,13 @@ from lsviz.engine.arrays import Floats
 from lsviz.engine.inputs.axis import Axis
 from lsviz.engine.inputs.round_values import multiples
 from lsviz.narrative.results import Result
+from lsviz.plots.plane import Pair
 from lsviz.plots.profiler import profiler_figure
 from lsviz.plots.section import Truth
-from lsviz.plots.surface import Pair, map_figure, opening_point, surface_figure
+from lsviz.plots.surface import map_figure, opening_point, surface_figure
 from lsviz.plots.theme import Figure, positions
+from lsviz.plots.window import window
+from lsviz.ui.panels import layers_panel
 from lsviz.ui.session import state
 from lsviz.ui.session.session import Session
 from lsviz.ui.widgets import controls, text
@@ -52,9 +55,10 @@ class Hold(NamedTuple):
 def holds(result: Result, truth: Truth | None = None) -> list[Hold]:
     """For each covariate. Its stops are round values, or its own if it has few."""
     found = []
-    for number, (grid, start) in enumerate(zip(result.curve.axis_grids, opening_point(result, truth), strict=True)):
+    for number, start in enumerate(opening_point(result, truth)):
+        grid, (low, high) = result.axis_grid(number), window(result, number, layers_panel.is_on("far"))
         few = len(grid) <= 10 and result.samples[0].distinct[number] <= 10
-        stops = grid if few else multiples(result.axes[number], grid[0], grid[-1], _MOST_STOPS)
+        stops = grid if few else multiples(result.axes[number], low, high, _MOST_STOPS)
         wanted = controls.stored(f"hold{number + 1}", float, start)
         found.append(Hold(result.axes[number], stops, int(np.argmin(np.abs(stops - wanted)))))
     return found
@@ -97,9 +101,9 @@ class Profiler:
         """By chart name."""
         fit, point = session.fit, [hold.value for hold in self.holds]
         if self.kind == "map":
-            top = map_figure(fit, self.pair, point, knots="knots" in layers)
+            top = map_figure(fit, self.pair, point, knots="knots" in layers, whole="far" in layers)
         else:
-            top = surface_figure(fit, self.pair, point)
+            top = surface_figure(fit, self.pair, point, "far" in layers)
         labels = [hold.label(hold.value) for hold in self.holds]
         return {self.kind: top, "slices": profiler_figure(fit, point, labels, layers, session.truth)}
 
