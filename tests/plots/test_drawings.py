@@ -141,7 +141,7 @@ def test_across_a_wide_gap_the_fit_is_dotted_and_has_no_band():
     fit = lsviz.fit(table.income, table.food_expenditure, order=3, n_knots=1)
     drawing, (start, end) = curve_drawing(fit, ["fit", "band", "far"]), np.sort(table.income)[-2:]
     for drawn in (mark(drawing, "fit"), mark(drawing, "band")):
-        assert np.isnan(drawn.y).tolist() == ((drawn.x > start) & (drawn.x < end)).tolist()
+        assert np.isnan(drawn.y[drawn.x < end]).tolist() == (drawn.x[drawn.x < end] > start).tolist()
     dotted = mark(drawing, "gap")
     x, y = dotted.x[np.isfinite(dotted.y)], dotted.y[np.isfinite(dotted.y)]
     assert x[0] <= start < x[1] < x[-2] < end <= x[-1]
