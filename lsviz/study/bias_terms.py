@@ -11,6 +11,7 @@ from lsviz.engine.bases import Basis, Wavelet
 from lsviz.engine.bases.leading_error import error_terms
 from lsviz.engine.bases.partition import Cuts, Partition
 from lsviz.engine.estimation.linear_form import least_squares
+from lsviz.engine.results.linear_estimator import LinearEstimator
 from lsviz.engine.sums.tiles import Tiles
 from lsviz.narrative.results import Fit
 from lsviz.study.exact import bias_of, fit_to
@@ -31,11 +32,11 @@ class BiasTerms(NamedTuple):
 
 
 def bias_terms(simulation: Simulation, fit: Fit, points: Floats) -> BiasTerms:
-    basis, x = fit.model.basis, fit.sample.x
+    basis, x = LinearEstimator.of(fit).basis, fit.sample.x
     exact = bias_of(simulation, fit, fit_to(fit, simulation.mean(x)), points)
-    model = fit_to(fit, np.nan_to_num(leading_error(simulation, basis, x, (0,) * len(x)), posinf=0, neginf=0))
+    projection = fit_to(fit, np.nan_to_num(leading_error(simulation, basis, x, (0,) * len(x)), posinf=0, neginf=0))
     leading = leading_error(simulation, basis, points, fit.deriv)
-    return BiasTerms(exact, np.where(np.isfinite(exact), leading, np.nan), model.evaluate(model.plain, points).value)
+    return BiasTerms(exact, np.where(np.isfinite(exact), leading, np.nan), projection.at(points))
 
 
 def leading_error(simulation: Simulation, basis: Basis, points: Floats, deriv: Deriv) -> Floats:

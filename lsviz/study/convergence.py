@@ -10,6 +10,7 @@ from lsviz.data.simulated import Simulation
 from lsviz.engine.arrays import Floats
 from lsviz.engine.inference.grid import mesh
 from lsviz.engine.inputs.options import Options
+from lsviz.engine.results.linear_estimator import LinearEstimator
 from lsviz.errors import InputError
 from lsviz.narrative.results import Fit
 from lsviz.study.comparisons import corrected_by, with_knots
@@ -36,9 +37,9 @@ class RateStudy:
     def _errors(self, n: int, number: int) -> tuple[float, float, float, float]:
         sample = replicate(replace(self.simulation, n=n), number, self.design).sample
         fit = Fit(sample, with_knots(corrected_by(self.options, "none"), None))
-        model, steps = fit.model, _STEPS[sample.d]
+        steps = _STEPS[sample.d]
         points = mesh([low + (high - low) * (np.arange(steps) + 0.5) / steps for low, high in fit.ends])
-        error = model.evaluate(model.plain, points).value - self.simulation.mean(points, fit.deriv)
+        error = LinearEstimator.of(fit).at(points) - self.simulation.mean(points, fit.deriv)
         error = np.abs(error[np.isfinite(error)])
         if not len(error):
             raise InputError(f"At n = {n:,} the rows determine the fit nowhere. Use a lower order or another basis.")

@@ -8,7 +8,6 @@ import numpy as np
 
 from lsviz.data.simulated import Simulation
 from lsviz.engine.arrays import Bools, Floats
-from lsviz.engine.inference.band import Curve
 from lsviz.errors import InputError
 from lsviz.narrative.results import Fit
 from lsviz.study.comparisons import Methods
@@ -86,9 +85,9 @@ class CoverageStudy:
         return tuple(trials)
 
     def _trial(self, fit: Fit, number: int) -> Trial:
-        points = np.hstack([fit.curve.grid, along_first(LINE, self.others)])
+        points = np.hstack([fit.grid, along_first(LINE, self.others)])
         both = _Checked.of(fit, points, self.simulation)
-        on_line = np.arange(points.shape[1]) >= fit.curve.grid.shape[1]
+        on_line = np.arange(points.shape[1]) >= fit.grid.shape[1]
         grid, line = both.where(~on_line & both.known), both.where(on_line)
         if not len(grid.x):
             raise InputError("The rows determine the fit nowhere. Use fewer knots or a larger sample.")
@@ -109,7 +108,7 @@ class _Checked(NamedTuple):
 
     @classmethod
     def of(cls, fit: Fit, points: Floats, simulation: Simulation) -> "_Checked":
-        columns, truth = fit.columns(fit.curve.at(points)), simulation.mean(points, fit.deriv)
+        columns, truth = fit.columns_at(points), simulation.mean(points, fit.deriv)
         error = without_rounding(columns["corrected"] - truth, fit)
         truth = np.where(error == 0, columns["corrected"], truth)
         limits = (np.array([columns[f"{name}_lower"], columns[f"{name}_upper"]]) for name in ("ci", "band"))
@@ -157,9 +156,9 @@ def _sketch(fit: Fit, grid: _Checked, line: _Checked, held: tuple[float, ...], w
     band = _broken(fit, np.vstack([shown.x, shown.band]), max(1, len(shown.x) // _DRAWN))
     paths = None
     if with_paths:
-        gaussian = Curve([fit.model], [1.0], along_first(shown.x, held)).paths(1)[0]
+        gaussian = fit.paths(along_first(shown.x, held), 1)[0]
         paths = _broken(fit, np.array([shown.x, shown.t, np.where(shown.known, gaussian, np.nan)]), 1)
-    return Sketch(band, miss, fit.curve.suprema[:_SUPREMA].copy(), paths)
+    return Sketch(band, miss, fit.suprema[:_SUPREMA].copy(), paths)
 
 
 def _broken(fit: Fit, curves: Floats, step: int) -> Floats:

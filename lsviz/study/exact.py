@@ -9,8 +9,7 @@ from scipy import special
 from lsviz.data.simulated import Simulation
 from lsviz.engine.arrays import Floats
 from lsviz.engine.bases.partition import Partition
-from lsviz.engine.estimation.model import Model, fit_model
-from lsviz.engine.estimation.problem import Problem
+from lsviz.engine.results.linear_estimator import LinearEstimator
 from lsviz.narrative.results import Fit
 from lsviz.study.comparisons import corrected_by
 
@@ -23,19 +22,14 @@ class Moments(NamedTuple):
     coverage: Floats
 
 
-def fit_to(fit: Fit, response: Floats, correction: str = "none", partition: Partition | None = None) -> Model:
+def fit_to(fit: Fit, response: Floats, correction: str = "none", partition: Partition | None = None) -> LinearEstimator:
     """The fit to another response, given in the sample's row order, on the fit's own partition or another."""
-    options = replace(corrected_by(fit.options, correction), order=fit.order)
-    design = replace(fit.sample.design, cluster=None, time=None)  # they change the variance only
-    problem = Problem(replace(fit.sample.with_response(response), design=design), options)
-    partition = partition or fit.partition
-    problem.require_size(partition.n_knots)
-    return fit_model(problem, partition)
+    return LinearEstimator.fitted_to(fit, response, corrected_by(fit.options, correction), partition)
 
 
-def bias_of(simulation: Simulation, fit: Fit, average: Model, points: Floats) -> Floats:
+def bias_of(simulation: Simulation, fit: Fit, average: LinearEstimator, points: Floats) -> Floats:
     """``average`` is the fit to the true mean, which is the expected estimate."""
-    bias = average.evaluate(average.corrected, points).value - simulation.mean(points, fit.deriv)
+    bias = average.at(points) - simulation.mean(points, fit.deriv)
     return without_rounding(bias, fit)
 
 
@@ -54,7 +48,7 @@ def moments(
     """
     sample = fit.sample
     average = fit_to(fit, simulation.mean(sample.x), correction or fit.options.correction, partition)
-    bias, (gamma, regressors) = bias_of(simulation, fit, average, points), average.linear_map(average.corrected, points)
+    bias, (gamma, regressors) = bias_of(simulation, fit, average, points), average.linear_map(points)
 
     def se_under(noise: Simulation) -> Floats:
         sigma = noise.covariance(regressors, sample.x, sample.rows)

@@ -5,11 +5,11 @@ from scipy import stats
 
 import lsviz
 from lsviz.data.simulated import Simulation
+from lsviz.engine.results.linear_estimator import LinearEstimator
 from lsviz.study.bias_terms import bias_terms
 from lsviz.study.exact import implied_coverage, moments
 from lsviz.study.optimal import exact_scorer, optimal_count
 from lsviz.study.replication import along_first
-from lsviz.study.row_weights import equivalent_rows, observation_weights
 
 X = np.linspace(0.02, 0.98, 193)
 
@@ -36,8 +36,8 @@ def rms(values):
 def test_weights_give_the_estimate_and_its_exact_moments(process, options):
     simulation = Simulation(process, 600, noise=2.0, variance="growing")
     fit = fitted(simulation, n_knots=3, **options)
-    model, x, point = fit.model, fit.sample.x, along_first(np.array([0.37]), [0.5] * (simulation.d - 1))
-    weights = observation_weights(model, model.corrected, point[:, 0])
+    x, point = fit.sample.x, along_first(np.array([0.37]), [0.5] * (simulation.d - 1))
+    weights = LinearEstimator.of(fit, corrected=True).row_weights(point[:, 0])
     assert weights @ fit.sample.response == pytest.approx(fit.predict(point.T).corrected[0])
     exact = moments(simulation, fit, point)
     assert exact.bias == pytest.approx(weights @ simulation.mean(x) - simulation.mean(point, fit.deriv))
@@ -64,13 +64,17 @@ def test_moments_and_the_imse_follow_related_rows(dependence):
     assert found[0].se == pytest.approx(true)
     assert found[0].coverage == pytest.approx(np.full(200, 0.95))
     assert found[1].coverage == pytest.approx(2 * stats.norm.cdf(stats.norm.ppf(0.975) * naive / true) - 1)
-    assert exact_scorer(simulation, told.problem).score(told.partition).variance == pytest.approx(np.mean(true**2))
+    assert exact_scorer(simulation, told.sample, told.options).score(told.partition).variance == pytest.approx(
+        np.mean(true**2)
+    )
 
     part = rows.index[::3].to_numpy()
     fit = lsviz.fit(rows.x[part], rows.y[part], n_knots=0)
     weights = design[part] @ np.linalg.pinv(design[part])
     expected = np.mean(np.diag(weights @ noise[np.ix_(part, part)] @ weights.T))
-    assert exact_scorer(simulation, fit.problem, part).score(fit.partition).variance == pytest.approx(expected)
+    assert exact_scorer(simulation, fit.sample, fit.options, part).score(fit.partition).variance == pytest.approx(
+        expected
+    )
 
 
 @pytest.mark.parametrize("levels", [3, 300])
@@ -78,18 +82,17 @@ def test_weights_give_the_estimate_with_sampling_weights_and_controls(levels):
     rng, rows = np.random.default_rng(0), Simulation(n=1500).draw()
     controls = pd.DataFrame({"z": rows.x + rng.normal(size=1500), "firm": rng.integers(levels, size=1500).astype(str)})
     fit = lsviz.fit(rows.x, rows.y + controls.z, sample_weight=rng.uniform(1, 3, 1500), controls=controls, n_knots=3)
-    for estimator, column in ((fit.model.plain, "estimate"), (fit.model.corrected, "corrected")):
-        weights = observation_weights(fit.model, estimator, np.array([0.37]))
+    for column in ("estimate", "corrected"):
+        weights = LinearEstimator.of(fit, column == "corrected").row_weights(np.array([0.37]))
         assert weights @ fit.sample.response == pytest.approx(fit.predict([0.37])[column][0])
 
 
 def test_a_bin_mean_weighs_its_own_rows_equally():
     fit = fitted(Simulation(), order=1, knots=[0.2, 0.6])
     inside = (fit.sample.x[0] >= 0.2) & (fit.sample.x[0] < 0.6)
-    weights = observation_weights(fit.model, fit.model.plain, np.array([0.3]))
+    weights = LinearEstimator.of(fit).row_weights(np.array([0.3]))
     assert weights == pytest.approx(inside / inside.sum())
-    assert equivalent_rows(weights) == pytest.approx(inside.sum())
-    assert np.isnan(observation_weights(fit.model, fit.model.plain, np.array([2.0]))).all()
+    assert np.isnan(LinearEstimator.of(fit).row_weights(np.array([2.0]))).all()
 
 
 class Power(Simulation):

@@ -128,7 +128,7 @@ def test_the_slope_is_seen_to_rise_and_each_derivative_is_harder_to_learn():
     relative = [width(fit).mean() / np.ptp(simulation.mean(X, fit.deriv)) for fit in fits]
     assert relative == sorted(relative)
     for fit, factor in zip(fits, (1.4, 2.8), strict=False):
-        coarse, fine = exact_scorer(simulation, fit.problem).curve([19, 39]).variance
+        coarse, fine = exact_scorer(simulation, fit.sample, fit.options).curve([19, 39]).variance
         assert np.sqrt(fine / coarse) == pytest.approx(factor, rel=0.1)
 
 

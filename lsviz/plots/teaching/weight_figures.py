@@ -29,7 +29,7 @@ def chosen_point_figure(fit: Fit, point: Floats) -> Figure:
     """The data and the fit along one covariate, with a ring at the point."""
     cut = section(fit)
     data, span = (None, curve_range([cut.columns])) if any(fit.deriv) else data_layer(fit.adjusted_sample)
-    ring = _ring(positions(cut.axis, point), fit.curve.at(point[:, None]).estimate)
+    ring = _ring(positions(cut.axis, point), fit.columns_at(point[:, None])["estimate"])
     knots = knot_trace(cut.axis, fit.partition.axes[0].knots, span)
     traces = [
         knots,
@@ -37,7 +37,7 @@ def chosen_point_figure(fit: Fit, point: Floats) -> Figure:
         cut.line(PLAIN, cut.columns["estimate"], theme.FIT, 3, legendrank=2),
         ring,
     ]
-    figure = along_figure(traces, cut.axis, fit.curve.ends[0], target_title(fit), span)
+    figure = along_figure(traces, cut.axis, fit.ends[0], target_title(fit), span)
     figure["layout"]["margin"] |= {"l": 72}
     return figure
 
@@ -53,7 +53,7 @@ def weights_figure(fit: Fit, weights: Mapping[str, Floats], point: Floats) -> Fi
     knots = knot_trace(along, fit.partition.axes[0].knots, span) | {"showlegend": False}
     mark = theme.line("Chosen point", positions(along, np.repeat(point, 2)), span, theme.TEXT, 2, "dash")
     figure = along_figure(
-        [knots, mark | {"hoverinfo": "skip", "showlegend": False}, *traces], along, fit.curve.ends[0], "Weight", span
+        [knots, mark | {"hoverinfo": "skip", "showlegend": False}, *traces], along, fit.ends[0], "Weight", span
     )
     figure["layout"]["yaxis"] |= {"zeroline": True, "zerolinecolor": theme.QUIET}
     figure["layout"]["margin"] |= {"l": 72}

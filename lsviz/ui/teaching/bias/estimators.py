@@ -9,6 +9,7 @@ import streamlit as st
 from lsviz.data.simulated import Simulation
 from lsviz.engine.bases.partition import Partition
 from lsviz.engine.inputs.options import Options
+from lsviz.engine.results.linear_estimator import partition_of
 from lsviz.engine.words import by_axis
 from lsviz.errors import InputError
 from lsviz.narrative.results import Fit
@@ -46,7 +47,7 @@ def draw(session: Session) -> None:
     fit_sliders.draw(session, only=("order",) if optimal else ("order", "knots"))
     session = unsplit(session)
     fit = session.fit
-    partition = fit.problem.partition(optimal_knots(session, simulation)) if optimal else fit.partition
+    partition = partition_of(fit, optimal_knots(session, simulation)) if optimal else fit.partition
     cut = Transect.across(fit.axes[0].name, partition.halved().axes[0], hold_others(session))
     names, level = available_corrections(fit.options), fit.options.level
     estimators = {name: moments(simulation, fit, cut.points, name, partition) for name in names}

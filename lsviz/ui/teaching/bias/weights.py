@@ -7,11 +7,11 @@ import streamlit as st
 
 from lsviz.engine.arrays import Floats
 from lsviz.engine.inputs.sample import FEW_VALUES
+from lsviz.engine.results.linear_estimator import LinearEstimator
 from lsviz.engine.words import listing
 from lsviz.narrative.results import Fit
 from lsviz.plots.surface import middle
 from lsviz.plots.teaching.weight_figures import CORRECTED, PLAIN, chosen_point_figure, weights_figure, weights_map
-from lsviz.study.row_weights import equivalent_rows, observation_weights
 from lsviz.ui.panels import fit_sliders
 from lsviz.ui.session import state
 from lsviz.ui.session.session import Session
@@ -28,8 +28,8 @@ def draw(session: Session) -> None:
     fit_sliders.draw(session)
     fit = session.fit
     point = np.array([_slider(fit, axis, column) for axis, column in enumerate(st.columns(session.d))])
-    estimators = {PLAIN: fit.model.plain} | ({CORRECTED: fit.model.corrected} if fit.corrects else {})
-    weights = {name: observation_weights(fit.model, estimator, point) for name, estimator in estimators.items()}
+    names = (PLAIN, CORRECTED) if fit.corrects else (PLAIN,)
+    weights = {name: LinearEstimator.of(fit, name == CORRECTED).row_weights(point) for name in names}
     with headline:
         text.headline(_verdict(fit, point, weights[PLAIN]))
     (_along if session.d == 1 else _over_plane)(session, point, weights)
@@ -72,7 +72,7 @@ def _over_plane(session: Session, point: Floats, weights: dict[str, Floats]) -> 
 
 
 def _stops(fit: Fit, axis: int) -> Floats:
-    grid = fit.curve.axis_grids[axis]
+    grid = fit.axis_grid(axis)
     return grid if len(grid) <= FEW_VALUES else np.linspace(grid[0], grid[-1], _STEPS + 1)
 
 
@@ -86,7 +86,7 @@ def _move(axis: int, value: float) -> None:
 
 
 def _shown(fit: Fit, axis: int, value: float) -> str:
-    return show_position(fit.axes[axis], value, 10 * np.ptp(fit.curve.ends[axis]))
+    return show_position(fit.axes[axis], value, 10 * np.ptp(fit.ends[axis]))
 
 
 def _slider(fit: Fit, axis: int, column: st.delta_generator.DeltaGenerator) -> float:
@@ -115,4 +115,4 @@ def _verdict(fit: Fit, point: Floats, weights: Floats) -> str:
         return f"{start}, and the weights add up to zero, because a derivative sets one side against the other."
     if _related(fit):
         return f"{start}."
-    return f"{start}, and it is as precise as an average of {equivalent_rows(weights):,.0f} of them."
+    return f"{start}, and it is as precise as an average of {1 / np.sum(weights**2):,.0f} of them."

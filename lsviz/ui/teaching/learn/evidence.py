@@ -10,6 +10,7 @@ from lsviz.data.simulated import Simulation
 from lsviz.engine.arrays import Floats
 from lsviz.engine.inputs.sample import make_sample
 from lsviz.engine.progress import listening, tracked
+from lsviz.engine.results.linear_estimator import LinearEstimator
 from lsviz.engine.words import count, listing
 from lsviz.narrative.results import Fit
 from lsviz.plots.section import runs, section
@@ -36,7 +37,7 @@ def misses(fit: Fit, simulation: Simulation, promise: str) -> Floats:
         return np.zeros((2, 0))
     if promise == "point":
         points = np.array([[POINT]])
-        columns = fit.columns(fit.curve.at(points))
+        columns = fit.columns_at(points)
     else:
         cut = section(fit, 0, held_at(fit, simulation))
         points, columns = cut.points, cut.columns
@@ -61,7 +62,7 @@ def other_fits(view: View) -> list[Floats]:
     x = np.linspace(0, 1, 151)[None]
 
     def curves() -> list[Floats]:
-        return [np.vstack([x, _fit(view, SAMPLES + k).curve.at(x).estimate]) for k in range(_GHOSTS)]
+        return [np.vstack([x, _fit(view, SAMPLES + k).columns_at(x)["estimate"]]) for k in range(_GHOSTS)]
 
     return _KEPT.get(("others", replace(view.simulation, seed=0), view.options), curves)
 
@@ -71,7 +72,7 @@ def true_imse(session: Session) -> pd.DataFrame:
     simulation, fit = session.view.simulation, session.fit
 
     def curve() -> pd.DataFrame:
-        return exact_scorer(simulation, fit.problem).curve(range(MOST_KNOTS + 1))
+        return exact_scorer(simulation, fit.sample, fit.options).curve(range(MOST_KNOTS + 1))
 
     return _KEPT.get(("imse", simulation, replace(fit.options, n_knots=None)), curve)
 
@@ -94,7 +95,7 @@ def _fit(view: View, seed: int) -> Fit:
 
 def _size(session: Session) -> str:
     fit = session.fit
-    knots, size = count(fit.asked[0], "knot"), count(fit.model.basis.size, "coefficient")
+    knots, size = count(fit.asked[0], "knot"), count(LinearEstimator.of(fit).basis.size, "coefficient")
     return f"A {fit.basis_name} with {knots}: one regression with {size}."
 
 
