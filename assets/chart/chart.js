@@ -1,61 +1,73 @@
 // The one chart component. It redraws in place with Plotly.react, which st.plotly_chart can't: that remounts, loses
-// the zoom, and reports no clicks on empty space. shared.js, dots.js, knots.js and crosshair.js are joined to this file.
+// the zoom, and reports no clicks on empty space.
+
+import { Crosshairs } from "./crosshair.js";
+import { appUrl, element } from "./dom.js";
+import { Dots } from "./dots.js";
+import { expectRun } from "./downloads.js";
+import { Knots } from "./knots.js";
+import { captioned, loadPlotly, scaleFonts, shallowCopy } from "./plotly.js";
+import { preview } from "./preview.js";
+/** @import { Axis, ChartData, Component, Figure, Plot, Plotly, Send } from "./types" */
 
 const DOUBLE_CLICK_MS = 280;
 const TAP_PIXELS = 8; // a finger that moves further is scrolling
 
-function loadPlotly(url) {
-  // Streamlit sets window.Plotly too, so keep our own reference.
-  window.lsvizPlotly ??= new Promise((resolve, reject) => {
-    const script = element("script", { src: url }), before = window.Plotly;
-    script.onerror = () => { window.lsvizPlotly = null; script.remove(); reject(); };
-    script.onload = () => (window.Plotly === before ? script.onerror() : resolve(window.Plotly));
-    document.head.append(script);
-  });
-  return window.lsvizPlotly;
-}
+/** @type {WeakMap<HTMLElement, Chart>} */
+const charts = new WeakMap();
+/** @type {Promise<unknown>} One chart is drawn at a time, with a frame between, so that the first is seen at once. */
+let queue = Promise.resolve();
 
-const nextFrame = () => new Promise((done) => (document.hidden ? done() : requestAnimationFrame(() => setTimeout(done))));
-const axisNames = (layout) => Object.keys(layout).filter((name) => /^[xy]axis\d*$/.test(name));
+const nextFrame = () => new Promise((done) => (document.hidden ? done(0) : requestAnimationFrame(() => setTimeout(done))));
 
-// Presentation mode enlarges every font that a figure names.
-function scaleFonts(part, scale) {
-  for (const [name, value] of Object.entries(part)) {
-    if (/font$/.test(name) && value?.size) value.size *= scale;
-    else if (value && typeof value === "object") scaleFonts(value, scale);
-  }
-}
+export class Chart {
+  /** @type {Record<string, unknown[]>} The visitor's range for each axis. */
+  zoom = {};
+  /** @type {Set<string>} The names of the traces switched off in the legend. */
+  hidden = new Set();
+  draws = 0;
+  /** Whether the last touch scrolled the page. */
+  scrolled = false;
+  queued = false;
+  /** @type {Plotly | undefined} */
+  Plotly;
+  /** @type {object | undefined} */
+  config;
+  /** @type {Figure | undefined} The figure that is wanted on screen. */
+  shown;
+  /** @type {Figure | undefined} The figure that is there. */
+  drawn;
+  /** @type {number[] | undefined} */
+  size;
+  pendingClick = 0;
 
-// What must be said under a figure, such as that its points are thinned, goes into the saved picture too.
-function captioned({ data, layout }) {
-  const words = layout.meta?.captions?.join(" ").replaceAll("<", "&lt;");
-  if (!words) return { data, layout };
-  const lines = words.match(new RegExp(`\\S.{0,${Math.floor(layout.width / 7)}}(?=\\s|$)`, "g"));
-  const below = { xref: "paper", yref: "paper", x: 0, y: 0, yanchor: "top", yshift: -52, align: "left", showarrow: false };
-  layout.annotations = [...(layout.annotations ?? []), { ...below, text: lines.join("<br>"), font: { size: 12 } }];
-  layout.margin.b = 62 + 16 * lines.length;
-  return { data, layout };
-}
-
-class Chart {
-  constructor(parent) {
+  /**
+   * @param {HTMLElement} parent
+   * @param {ChartData} data
+   * @param {Send} trigger
+   */
+  constructor(parent, data, trigger) {
     this.root = parent.appendChild(element("div", { className: "lsviz-chart", role: "figure" }));
-    this.plot = this.root.appendChild(element("div", { className: "lsviz-plot" }));
-    this.knots = new Knots(this);
-    this.crosshairs = [];
+    this.plot = /** @type {Plot} */ (this.root.appendChild(element("div", { className: "lsviz-plot" })));
+    this.failure = element("p", { className: "lsviz-text lsviz-error", role: "alert" });
+    this.data = data;
+    this.trigger = trigger;
+    /** @type {Figure} The server's figure. */
+    this.own = JSON.parse(data.figure);
     this.dots = new Dots(this);
-    this.zoom = {};
-    this.hidden = new Set(); // the names of the traces switched off in the legend
-    this.draws = 0;
+    this.crosshairs = new Crosshairs(this);
+    this.overlays = [new Knots(this), this.crosshairs];
   }
 
-  async update(data, send) {
-    this.send = (event) => send("event", event);
-    if (data.view !== this.data?.view) this.zoom = {};
-    if (data.figure !== this.data?.figure || JSON.stringify(data.knots) !== JSON.stringify(this.data.knots)) {
-      this.own = JSON.parse(data.figure);
-    }
-    this.data = data;
+  /**
+   * @param {ChartData} data
+   * @param {Send} trigger
+   */
+  async update(data, trigger) {
+    if (data.view !== this.data.view) [this.zoom, this.hidden] = [{}, new Set()];
+    const drawn = (/** @type {ChartData} */ { figure, view, knots }) => figure + JSON.stringify([view, knots]);
+    if (drawn(data) !== drawn(this.data)) this.own = JSON.parse(data.figure);
+    [this.data, this.trigger] = [data, trigger];
     this.root.dataset.chart = data.name;
     this.root.style.setProperty("--height", `${data.height}px`);
     this.root.classList.toggle("lsviz-shrinks", data.shrink);
@@ -66,52 +78,57 @@ class Chart {
     } catch {
       return this.explainFailure();
     }
-    this.failure?.remove();
+    this.failure.remove();
     preview.watchers.add(this);
     this.follow();
-    if (this.draws) this.placeHandles();
+    this.placeOverlays();
+  }
+
+  /** @param {object} event */
+  send(event) {
+    expectRun();
+    this.trigger("event", event);
   }
 
   explainFailure() {
-    this.failure ??= element("p", { className: "lsviz-text lsviz-error", role: "alert" });
     this.failure.textContent = `The chart can't be drawn, because Plotly could not be loaded from ${appUrl(this.data.plotly)}. `
       + "Reload the page. If the app is behind a proxy, the proxy must pass that address on too.";
     this.root.prepend(this.failure);
   }
 
-  // Show the server's figure or, while the sliders are ahead of it, their frame.
+  /** Show the server's figure or, while the sliders are ahead of it, their frame. */
   follow() {
     const behind = preview.isAheadOf(this.data.commit);
     const wanted = behind ? preview.frame?.charts?.[this.data.name] : this.own;
     this.root.classList.toggle("lsviz-behind", behind);
     this.root.classList.toggle("lsviz-pending", !wanted);
-    this.root.ariaBusy = !wanted;
+    this.root.ariaBusy = String(!wanted);
     this.root.dataset.pending = preview.frame?.refusal ?? (preview.moving && !preview.expected ? "Let go to fit" : "Fitting…");
-    const next = wanted ?? this.shown ?? this.own;
-    if (next === this.shown) return;
-    this.shown = next;
+    if (this.shown && (!wanted || wanted === this.shown)) return;
+    this.shown = wanted ?? this.own;
     if (this.queued) return;
-    // One chart at a time, with a frame between them, so that the first doesn't wait for the others to be seen.
     this.queued = true;
-    const drawn = Promise.resolve(window.lsvizQueue).then(() => {
-      this.queued = false;
-      return this.root.isConnected && this.draw();
-    });
-    window.lsvizQueue = drawn.then(nextFrame, (error) => reportError(error));
+    this.root.classList.add("lsviz-drawing");
+    queue = queue
+      .then(() => {
+        this.queued = false;
+        return this.root.isConnected ? this.draw() : undefined;
+      })
+      .finally(() => this.root.classList.toggle("lsviz-drawing", this.queued))
+      .then(nextFrame, (error) => reportError(error));
   }
 
-  // A copy of the figure for Plotly to write in, at the visitor's zoom.
+  /** A copy of the figure for Plotly to write in, at the visitor's zoom. */
   figure() {
-    const copy = (part) => (part?.constructor === Object ? Object.fromEntries(Object.entries(part).map(([k, v]) => [k, copy(v)])) : part);
-    const data = this.shown.data.map(copy), layout = structuredClone(this.shown.layout);
+    const shown = this.shown ?? this.own;
+    const data = shown.data.map(shallowCopy), layout = structuredClone(shown.layout);
     for (const trace of data) if (this.hidden.has(trace.name)) trace.visible = "legendonly";
     for (const [name, range] of Object.entries(this.zoom)) {
       if (layout[name]) Object.assign(layout[name], { range: [...range], autorange: false });
     }
     if (layout.scene) layout.scene.uirevision = this.data.view;
     else if (matchMedia("(pointer: coarse)").matches) layout.dragmode = false; // a finger scrolls the page
-    this.size ??= this.measure();
-    const [width, height, scale] = this.size;
+    const [width, height, scale] = (this.size ??= this.measure());
     scaleFonts(layout, scale);
     if (layout.margin?.t) layout.margin.t *= scale;
     Object.assign(layout, { width: width || 600, height: height || this.data.height, clickanywhere: this.data.clickable });
@@ -124,34 +141,35 @@ class Chart {
   }
 
   async draw() {
-    const { data, layout } = this.figure();
+    if (!this.Plotly) return;
+    const { data, layout } = this.figure(), shown = this.shown;
     this.dots.claim(data);
-    await this.Plotly.react(this.plot, data, layout, this.config());
+    await this.Plotly.react(this.plot, data, layout, (this.config ??= this.makeConfig(this.Plotly)));
+    this.drawn = shown;
     if (!this.draws) this.listen();
     this.dots.paint();
-    this.placeHandles();
-    this.root.dataset.draws = ++this.draws;
+    this.placeOverlays();
+    this.root.dataset.draws = String(++this.draws);
   }
 
-  placeHandles() {
-    this.knots.place();
-    for (const gone of this.crosshairs.splice(this.data.crosshairs.length)) gone.root.remove();
-    this.data.crosshairs.forEach((_, panel) => (this.crosshairs[panel] ??= new Crosshair(this, panel)).place());
+  /** The overlays belong to the server's figure, whose axes may not be those of the one still on screen. */
+  placeOverlays() {
+    if (this.drawn === this.own) for (const overlay of this.overlays) overlay.place();
   }
 
-  config() {
-    const { Icons, downloadImage } = this.Plotly;
+  /** @param {Plotly} Plotly */
+  makeConfig({ Icons, downloadImage }) {
     const save = () => {
       const { width, height, scene } = this.plot.layout;
       downloadImage(scene ? this.plot : captioned(this.figure()), { format: "svg", width, height, filename: `lsviz-${this.data.name}` });
     };
-    return (this.fixedConfig ??= {
+    return {
       displaylogo: false, showSendToCloud: false, showTips: false, doubleClick: false,
       modeBarButtons: [[
         { name: "Reset the zoom", icon: Icons.home, click: () => this.resetZoom() },
         { name: "Download as SVG", icon: Icons.disk, click: save },
       ]],
-    });
+    };
   }
 
   resetZoom() {
@@ -162,20 +180,20 @@ class Chart {
 
   listen() {
     this.plot.on("plotly_relayout", (change) => {
-      for (const name of axisNames(this.plot.layout)) {
+      for (const name of Object.keys(this.plot.layout).filter((key) => /^[xy]axis\d*$/.test(key))) {
         if (`${name}.range[0]` in change || `${name}.range[1]` in change || `${name}.range` in change) {
           this.zoom[name] = [...this.plot.layout[name].range];
         }
       }
       this.dots.paint();
-      this.placeHandles();
+      this.placeOverlays();
     });
     this.plot.on("plotly_restyle", () => {
       this.hidden = new Set(this.plot.data.filter((trace) => trace.visible === "legendonly").map((trace) => trace.name));
       this.dots.paint();
     });
     this.plot.on("plotly_doubleclick", () => this.resetZoom());
-    this.plot.on("plotly_click", (click) => this.clicked(click));
+    this.plot.on("plotly_click", ({ event }) => this.clicked(event));
     this.listenForTaps();
     new ResizeObserver(() => {
       const size = this.measure();
@@ -185,43 +203,58 @@ class Chart {
     }).observe(this.root);
   }
 
-  // Plotly takes the end of any touch for a click, even of one that scrolled the page.
+  /** Plotly takes the end of any touch for a click, even of one that scrolled the page. */
   listenForTaps() {
-    let start;
+    let start = { screenX: 0, screenY: 0 };
     const options = { capture: true, passive: true };
     this.root.addEventListener("pointerdown", (event) => { start = event; this.scrolled = false; }, options);
     this.root.addEventListener("pointercancel", () => { this.scrolled = true; }, options);
-    this.root.addEventListener("touchmove", ({ touches: [finger] }) => {
-      this.scrolled ||= Math.hypot(finger.screenX - start.screenX, finger.screenY - start.screenY) > TAP_PIXELS;
+    this.root.addEventListener("touchmove", ({ touches }) => {
+      this.scrolled ||= Math.hypot(touches[0].screenX - start.screenX, touches[0].screenY - start.screenY) > TAP_PIXELS;
     }, options);
   }
 
-  // The position under the pointer, as the axis writes it: a number, or a date as text.
-  valueAt(axis, pointer) {
-    const box = this.plot.getBoundingClientRect();
-    const pixel = axis._id[0] === "x" ? pointer.clientX - box.left : pointer.clientY - box.top;
-    return axis.p2d(pixel - axis._offset);
+  /**
+   * The main panel's axis across (0) or up (1).
+   * @param {number} number
+   */
+  axis(number) {
+    return number ? this.plot._fullLayout.yaxis : this.plot._fullLayout.xaxis;
   }
 
-  clicked({ event }) {
+  /**
+   * How far along an axis the pointer is.
+   * @param {Axis} axis
+   * @param {MouseEvent} pointer
+   */
+  pixelAt(axis, pointer) {
+    const box = this.plot.getBoundingClientRect();
+    return (axis._id[0] === "x" ? pointer.clientX - box.left : pointer.clientY - box.top) - axis._offset;
+  }
+
+  /** @param {MouseEvent} [event] */
+  clicked(event) {
     if (!this.data.clickable || !event || this.scrolled) return;
-    if (this.crosshairs.length) return this.crosshairs.forEach((crosshair) => crosshair.clicked(event));
-    const { xaxis, yaxis } = this.plot._fullLayout;
-    const click = { type: "click", x: this.valueAt(xaxis, event), y: this.valueAt(yaxis, event) };
+    if (this.data.crosshairs.length || this.data.reference) return this.crosshairs.clicked(event);
+    const [x, y] = [this.axis(0), this.axis(1)].map((axis) => axis.p2d(this.pixelAt(axis, event)));
     clearTimeout(this.pendingClick);
     if (event.detail > 1) return;
     // While zoomed, wait to see whether this is the start of the double click that zooms out.
-    this.pendingClick = setTimeout(() => this.send(click), Object.keys(this.zoom).length ? DOUBLE_CLICK_MS : 0);
+    const wait = Object.keys(this.zoom).length ? DOUBLE_CLICK_MS : 0;
+    this.pendingClick = setTimeout(() => this.send({ type: "click", x, y }), wait);
+  }
+
+  close() {
+    preview.watchers.delete(this);
+    this.Plotly?.purge(this.plot);
   }
 }
 
+/** @param {Component<ChartData>} component */
 export default function ({ data, parentElement, setTriggerValue }) {
-  if (!parentElement.lsvizChart?.root.isConnected) parentElement.lsvizChart = new Chart(parentElement);
-  const chart = parentElement.lsvizChart;
+  const known = charts.get(parentElement);
+  const chart = known?.root.isConnected ? known : new Chart(parentElement, data, setTriggerValue);
+  charts.set(parentElement, chart);
   chart.update(data, setTriggerValue);
-  return () => setTimeout(() => {
-    if (chart.root.isConnected) return;
-    preview.watchers.delete(chart);
-    chart.Plotly?.purge(chart.plot);
-  });
+  return () => setTimeout(() => chart.root.isConnected || chart.close());
 }

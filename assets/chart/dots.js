@@ -1,17 +1,25 @@
 // Paints the data's dots on a canvas under the plot. As SVG, a thousand dots take longer to redraw than all the rest.
 
+import { element, setPixels } from "./dom.js";
+/** @import { Chart } from "./chart.js" */
+/** @import { Trace } from "./types" */
+
 const MANY_DOTS = 200;
 
-class Dots {
+export class Dots {
+  /** @param {Chart} chart */
   constructor(chart) {
     this.chart = chart;
-    this.canvas = Object.assign(document.createElement("canvas"), { className: "lsviz-dots" });
+    this.canvas = element("canvas", { className: "lsviz-dots" });
     chart.root.prepend(this.canvas);
   }
 
-  // Leave Plotly each such trace's legend entry and a single dot. Over a map the dots must stay on top, in SVG.
+  /**
+   * Leave Plotly each such trace's legend entry and a single dot. Over a map the dots must stay on top, in SVG.
+   * @param {Trace[]} traces
+   */
   claim(traces) {
-    const quiet = (trace) => trace.mode === "markers" && trace.hoverinfo === "skip" && trace.x.length > MANY_DOTS
+    const quiet = (/** @type {Trace} */ trace) => trace.mode === "markers" && trace.hoverinfo === "skip" && trace.x.length > MANY_DOTS
       && typeof trace.marker.color === "string" && typeof trace.marker.size === "number";
     const flat = traces.every((trace) => trace.type === "scatter");
     for (const trace of traces) if (flat && quiet(trace)) trace.marker.maxdisplayed = 1;
@@ -22,9 +30,9 @@ class Dots {
     const claimed = traces.filter((trace) => trace.visible === true && trace.marker?.maxdisplayed === 1);
     const scale = claimed.length ? window.devicePixelRatio : 0;
     Object.assign(this.canvas, { width: layout.width * scale, height: layout.height * scale });
-    Object.assign(this.canvas.style, { width: `${layout.width}px`, height: `${layout.height}px` });
-    if (!scale) return;
-    const pen = this.canvas.getContext("2d");
+    setPixels(this.canvas, { width: layout.width, height: layout.height });
+    const pen = scale && this.canvas.getContext("2d");
+    if (!pen) return;
     pen.scale(scale, scale);
     for (const { x, y, marker, xaxis, yaxis } of claimed) {
       const [across, up] = [xaxis, yaxis].map((id) => layout[`${id[0]}axis${id.slice(1)}`]);

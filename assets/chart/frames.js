@@ -1,15 +1,27 @@
 // The frames of the sliders' stops, fetched in the background and kept for as long as a stop names them.
 
+import { appUrl, pause } from "./dom.js";
+/** @import { Frame } from "./types" */
+
 const BATCH = 12; // the most frames to ask for at once
 
-class Frames {
+export class Frames {
+  /** @type {Map<string, Frame>} */
+  ready = new Map();
+  /** @type {string[]} */
+  wanted = [];
+  urgent = "";
+
+  /** @param {() => void} onArrival */
   constructor(onArrival) {
     this.onArrival = onArrival;
-    this.ready = new Map();
-    this.wanted = [];
   }
 
-  // ids holds every stop's frame, the nearest to the thumbs first. So many of them are fetched ahead.
+  /**
+   * @param {string} address
+   * @param {string[]} ids Every stop's frame, the nearest to the thumbs first.
+   * @param {number} ahead So many of them are fetched in the background.
+   */
   want(address, ids, ahead) {
     this.address = appUrl(address);
     this.wanted = ids.slice(0, ahead);
@@ -32,7 +44,10 @@ class Frames {
     this.filling = false;
   }
 
-  // A thumb is on this frame, so it goes before all others. Only the latest such wish is kept.
+  /**
+   * A thumb is on this frame, so it goes before all others. Only the latest such wish is kept.
+   * @param {string} id
+   */
   async hurry(id) {
     this.urgent = id;
     if (this.hurrying) return;
@@ -41,7 +56,10 @@ class Frames {
     this.hurrying = false;
   }
 
-  // Whether any arrived. If none did, the sliders still work: they fit when they are let go.
+  /**
+   * Whether any arrived. If none did, the sliders still work: they fit when they are let go.
+   * @param {string[]} ids
+   */
   async fetch(ids, flags = "") {
     let reply;
     try {
@@ -50,7 +68,7 @@ class Frames {
       return false;
     }
     for (const [id, frame] of Object.entries(reply.frames)) {
-      for (const figure of Object.values(frame.charts ?? {})) figure.data = figure.data.map((place) => reply.traces[place]);
+      for (const figure of Object.values(frame.charts ?? {})) figure.data = figure.data.map((/** @type {number} */ place) => reply.traces[place]);
       if (!this.ready.has(id)) this.ready.set(id, frame);
     }
     this.onArrival();
@@ -58,8 +76,8 @@ class Frames {
   }
 }
 
-// Resolves once the page's charts are drawn, or plainly won't be.
+/** Resolves once the page's charts are drawn, or plainly won't be. */
 async function firstPaint() {
   const drawn = () => document.querySelector(".lsviz-chart[data-draws]") && !document.querySelector(".lsviz-chart:not([data-draws])");
-  for (let waited = 0; waited < 200 && !drawn(); waited++) await new Promise((done) => setTimeout(done, 50));
+  for (let waited = 0; waited < 200 && !drawn(); waited++) await pause(50);
 }

@@ -1,11 +1,15 @@
+// The Copy link button.
+
+/** @param {{ parentElement: HTMLElement }} component */
 export default function ({ parentElement }) {
-  const button = parentElement.querySelector("button");
+  const button = /** @type {HTMLButtonElement} */ (parentElement.querySelector("button"));
   button.onclick = async () => {
     button.textContent = (await copy(location.href)) ? "Link copied" : "Copy it from the address bar";
     setTimeout(() => (button.textContent = "Copy link"), 2500);
   };
 }
 
+/** @param {string} link */
 async function copy(link) {
   try {
     await navigator.clipboard.writeText(link);
@@ -18,7 +22,7 @@ async function copy(link) {
     field.select();
     const copied = document.execCommand("copy");
     field.remove();
-    focused?.focus();
+    if (focused instanceof HTMLElement) focused.focus();
     return copied;
   }
 }

@@ -90,14 +90,17 @@ class App:
     def settle(self):
         """Wait until the script has finished and every chart is drawn."""
         idle = """() => document.querySelector('[data-testid=stApp]').dataset.testScriptState === 'notRunning'
-            && !document.querySelector('.lsviz-behind, .lsviz-moving')
+            && !document.querySelector('.lsviz-behind, .lsviz-moving, .lsviz-drawing')
             && [...document.querySelectorAll('[class*=st-key-chart-]')]
                 .every((part) => part.querySelector('.lsviz-chart')?.dataset.draws)"""
         for _ in range(2):
             self.page.wait_for_timeout(80)
             self.page.wait_for_function(idle, polling=_POLL_MS)
-            self.page.evaluate("window.lsvizQueue")
         return self
+
+    def painted(self):
+        """Wait until the charts show what they have been given, which may be a slider's frame."""
+        self.page.wait_for_function("() => !document.querySelector('.lsviz-drawing')", polling=_POLL_MS)
 
     def chart(self, name):
         return self.page.locator(f'[data-chart="{name}"][data-draws]')

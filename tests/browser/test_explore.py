@@ -68,7 +68,7 @@ def test_the_fit_follows_a_drag_and_is_never_stale(app):
     for count in (20, 7):
         mouse.move(*app.thumb("knots-0", count))
         expect(app.page.locator(".lsviz-headline")).to_contain_text(f"with {count} evenly")
-        app.page.evaluate("window.lsvizQueue")
+        app.painted()
         expected = lsviz.fit(DEFAULT.x, DEFAULT.y, n_knots=count)
         assert_shows(app, expected)
         assert_allclose(app.values("fit", "95% band")[: len(expected.predict())], expected.predict().band_upper)

@@ -1,6 +1,6 @@
 """The one chart component. It keeps its zoom when the figure changes, and reports clicks and dragged knots."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
 from lsviz.plots.theme import Figure, to_json
@@ -9,7 +9,6 @@ from lsviz.ui.widgets.components import Event
 from lsviz.ui.widgets.server import PLOTLY_URL
 
 __all__ = ["Event", "chart"]
-_FILES = ("chart.css", "shared.js", "dots.js", "knots.js", "crosshair.js", "chart.js")
 
 
 def chart(
@@ -22,14 +21,19 @@ def chart(
     knots: list[list[Any]] | None = None,
     crosshairs: list[list[dict[str, Any]]] | None = None,
     shrink: bool = False,
+    readouts: Sequence[str] = (),
+    reference: dict[str, Any] | None = None,
 ) -> Figure:
     """Draw a figure, and return it. ``name`` is unique on the page, and ``label`` describes it to a screen reader.
 
-    The zoom lasts until ``view`` changes. ``on_event`` gets ``{"type": "click", "x": ..., "y": ...}`` before the next
-    run. ``knots`` gives the ends and knots of each axis, which adds handles and their "move" and "remove" events.
+    The zoom and the legend's switches last until ``view`` changes. With ``shrink`` the height follows the window's, so
+    that the chart stays in view with sliders. ``on_event`` gets ``{"type": "click", "x", "y"}`` before the next run.
+
+    ``knots`` gives the ends and knots of each axis, which adds handles and their "move" and "remove" events.
+
     ``crosshairs`` has, for each panel in a row, its x or its x and y, as ``{"name", "stops", "labels", "at"}``. A
-    click or a drag then sends ``{"type": "hold", "panel": ..., "at": [a stop for each]}``. With ``shrink`` the height
-    follows the window's, so that the chart stays in view with the sliders.
+    click or a drag then sends ``{"type": "hold", "panel": ..., "at": [a stop for each]}``. ``readouts`` has words to
+    print beside each. ``reference`` is one such coordinate, whose mark sends ``{"type": "reference", "at": a stop}``.
     """
     data = {
         "name": name,
@@ -41,8 +45,10 @@ def chart(
         "clickable": on_event is not None,
         "knots": knots,
         "crosshairs": crosshairs or [],
+        "readouts": list(readouts),
+        "reference": reference,
         "plotly": PLOTLY_URL,
         "commit": sliders.last_commit(),
     }
-    components.mount(_FILES, f"chart-{name}", data, on_event)
+    components.mount("chart", f"chart-{name}", data, on_event)
     return figure

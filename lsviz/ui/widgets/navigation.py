@@ -27,7 +27,7 @@ def current_page() -> Any:
     page = st.navigation(list(known.values()), position="top")
     st.set_page_config(page_title=f"{page.title} · lsviz")
     data = {"heading": page.title, "addresses": list(known), "manual": manual.FIRST_PAGE}
-    components.mount(("shared.js", "page.js"), "page", data, None)
+    components.mount("page", "page", data, None)
     frames.yield_to_this_run()
     return page
 

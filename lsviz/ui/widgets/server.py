@@ -14,7 +14,7 @@ from starlette.routing import Route
 from threadpoolctl import threadpool_limits
 
 from lsviz.ui.session import visitors
-from lsviz.ui.widgets import frames, manual
+from lsviz.ui.widgets import components, frames, manual
 
 # In a folder of its own, because Streamlit puts the script's folder on sys.path.
 SHELL = Path(__file__).parents[1] / "entry" / "shell.py"
@@ -23,10 +23,11 @@ PLOTLY_URL = f"lsviz/plotly-{version('plotly')}.min.js"
 
 async def _plotly(_: Request) -> FileResponse:
     path = str(files("plotly") / "package_data" / "plotly.min.js")
-    return FileResponse(path, media_type="text/javascript", headers={"Cache-Control": "max-age=31536000, immutable"})
+    return FileResponse(path, media_type="text/javascript", headers=components.FOR_EVER)
 
 
-ROUTES = [Route("/{base:path}" + PLOTLY_URL, _plotly), frames.ROUTE, manual.ROUTE]  # under any server.baseUrlPath
+# Each answers under any server.baseUrlPath.
+ROUTES = [Route("/{base:path}" + PLOTLY_URL, _plotly), components.ROUTE, frames.ROUTE, manual.ROUTE]
 
 
 @asynccontextmanager

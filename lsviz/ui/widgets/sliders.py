@@ -7,8 +7,6 @@ import streamlit as st
 
 from lsviz.ui.widgets import components, frames
 
-_FILES = ("sliders.css", "shared.js", "frames.js", "sliders.js")
-
 
 @dataclass(frozen=True)
 class Slider:
@@ -49,7 +47,7 @@ def draw(
             on_change(key, value)
 
     data = {"sliders": [vars(slider) for slider in sliders], "frames": frames.offer(makers), "commit": last_commit()}
-    components.mount(_FILES, "sliders", data | {"ahead": ahead, "eager": eager}, commit)
+    components.mount("sliders", "sliders", data | {"ahead": ahead, "eager": eager}, commit)
 
 
 def last_commit() -> int:
