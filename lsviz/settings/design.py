@@ -1,22 +1,24 @@
 """The study design as the app stores it: the columns that say how the rows were collected, and which rows to keep."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from math import isfinite
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from lsviz.data.cycles import Derived
 from lsviz.engine.words import listing
 from lsviz.errors import InputError
 
-ROLES = ("sample_weight", "cluster", "time")  # each takes one column, and is an argument of ``lsviz.fit``
+ROLES = ("sample_weight", "cluster", "time", "exposure")  # each takes one column, and is an argument of ``lsviz.fit``
 End = float | str | None  # of a range: a number, a date or a duration as text, or open
 
 
 @dataclass(frozen=True)
 class RowFilter:
-    """Keeps the rows where a column, as text, is one of ``levels``, or else lies from ``low`` to ``high``.
+    """Keeps the rows where a column is one of ``levels``, or else lies from ``low`` to ``high``.
 
     With neither it keeps every row.
     """
@@ -46,10 +48,19 @@ class RowFilter:
     def active(self) -> bool:
         return bool(self.levels) or self.low is not None or self.high is not None
 
+    def numbers(self, column: pd.Series) -> list[float] | None:
+        """The levels as numbers, if the column holds numbers. As text, 1 becomes 1.0 once a value is missing."""
+        if column.dtype.kind not in "iuf":
+            return None
+        found = [pd.to_numeric(level, errors="coerce") for level in self.levels]
+        exact = np.float32 if column.dtype == np.float32 else lambda number: number
+        return [np.asarray(exact(number)).item() for number in found if np.isfinite(number)]
+
     def keeps(self, table: pd.DataFrame) -> pd.Series:
         column = table[self.column]
         if self.levels:
-            return column.astype(str).isin(self.levels)
+            numbers = self.numbers(column)
+            return column.astype(str).isin(self.levels) if numbers is None else column.isin(numbers)
         kept = pd.Series(True, index=table.index)
         try:
             if self.low is not None:
@@ -75,7 +86,11 @@ class RowFilter:
 
 @dataclass(frozen=True)
 class Design:
-    """Column names for the arguments of ``lsviz.fit``. ``factors`` are the controls whose numbers are categories."""
+    """Column names for the arguments of ``lsviz.fit``.
+
+    Among the ``controls``, the numbers of ``factors`` are categories, and ``smooth_controls`` enter as curves.
+    ``left_out`` holds the numbers of single rows, from 0.
+    """
 
     sample_weight: str | None = None
     cluster: str | None = None
@@ -83,6 +98,10 @@ class Design:
     controls: tuple[str, ...] = ()
     factors: tuple[str, ...] = ()
     filters: tuple[RowFilter, ...] = ()
+    exposure: str | None = None
+    smooth_controls: tuple[str, ...] = ()
+    control_periods: tuple[tuple[str, float], ...] = ()
+    left_out: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
         filters = isinstance(self.filters, tuple) and all(isinstance(each, RowFilter) for each in self.filters)
@@ -90,6 +109,10 @@ class Design:
             **{role: isinstance(name, str) and bool(name) for role, name in self.roles.items()},
             "controls": is_names(self.controls),
             "factors": is_names(self.factors),
+            "smooth_controls": is_names(self.smooth_controls) and set(self.smooth_controls) <= set(self.controls),
+            "control_periods": is_pairs(self.control_periods, 0, np.inf)
+            and dict(self.control_periods).keys() <= set(self.smooth_controls),
+            "left_out": isinstance(self.left_out, tuple) and all(type(row) is int for row in self.left_out),
             "filters": filters and is_names(tuple(each.column for each in self.filters)),
         }
         if wrong := next((name for name, fine in valid.items() if not fine), None):
@@ -99,6 +122,16 @@ class Design:
     def roles(self) -> dict[str, str]:
         """The column of each role that is filled."""
         return {role: getattr(self, role) for role in ROLES if getattr(self, role) is not None}
+
+    @property
+    def units(self) -> dict[str, str]:
+        """The roles that say which rows belong together, as ``inference_half`` takes them."""
+        return {role: name for role, name in self.roles.items() if role in ("cluster", "time")}
+
+    @property
+    def straight(self) -> list[str]:
+        """The controls that aren't curved."""
+        return [name for name in self.controls if name not in self.smooth_controls]
 
     @property
     def names(self) -> list[str]:
@@ -111,24 +144,44 @@ class Design:
 
     @property
     def categories(self) -> list[str]:
-        return [name for name in self.controls if name in self.factors]
+        return [name for name in self.straight if name in self.factors]
+
+    def changed(self, **changes: Any) -> "Design":
+        """A control's marks go when it does. A new one that is a place in a cycle comes with those that suit it."""
+        values = vars(self) | changes
+        controls = values["controls"]
+        cycles = [each for name in controls if name not in self.controls and (each := Derived.named(name))]
+        weekdays = [each.name for each in cycles if each.cycle == "day of the week"]
+        periods = {each.name: each.period for each in cycles if each.name not in weekdays}
+        curved = [name for name in controls if name in (*values["smooth_controls"], *periods)]
+        periods |= dict(values["control_periods"])
+        marks = {
+            "factors": tuple(
+                name for name in controls if name in (*values["factors"], *weekdays) and name not in curved
+            ),
+            "smooth_controls": tuple(curved),
+            "control_periods": tuple((name, periods[name]) for name in curved if name in periods),
+            "left_out": tuple(sorted(set(map(int, values["left_out"])))),
+        }
+        return Design(**values | marks)
 
     def within(self, names: Collection[str]) -> "Design":
         """The part that these columns can supply."""
-        return replace(
-            self,
+        return self.changed(
             **{role: None for role, name in self.roles.items() if name not in names},
             controls=tuple(name for name in self.controls if name in names),
-            factors=tuple(name for name in self.factors if name in names),
             filters=tuple(each for each in self.filters if each.column in names),
         )
 
     def for_groups(self, column: str) -> "Design":
-        """A comparison of a column's groups isn't adjusted for that column."""
-        return replace(self, controls=tuple(name for name in self.controls if name != column))
+        """A comparison of a column's groups is neither adjusted for that column nor clustered by it."""
+        cluster = None if self.cluster == column else self.cluster
+        return self.changed(controls=tuple(name for name in self.controls if name != column), cluster=cluster)
 
     def rows(self, table: pd.DataFrame) -> pd.DataFrame:
-        """The rows that pass every filter."""
+        """The rows that aren't left out, and pass every filter."""
+        if self.left_out:
+            table = table.drop(index=list(self.left_out), errors="ignore")
         for each in self.active_filters:
             table = table[each.keeps(table)]
             if table.empty:
@@ -138,8 +191,12 @@ class Design:
     def arguments(self, table: pd.DataFrame) -> dict[str, Any]:
         """The design as keyword arguments of ``lsviz.fit``."""
         found: dict[str, Any] = {role: table[name] for role, name in self.roles.items()}
-        if self.controls:
-            found["controls"] = table[list(self.controls)].astype(dict.fromkeys(self.categories, "category"))
+        if self.straight:
+            found["controls"] = table[self.straight].astype(dict.fromkeys(self.categories, "category"))
+        if self.smooth_controls:
+            found["smooth_controls"] = table[list(self.smooth_controls)]
+        if self.control_periods:
+            found["control_periods"] = dict(self.control_periods)
         return found
 
     @property
@@ -150,11 +207,15 @@ class Design:
     @property
     def description(self) -> str:
         """'Weighted by w, clustered by town, only rows where age is at least 25.', or nothing for a plain design."""
+        controls = [f"a curve in {name}" if name in self.smooth_controls else name for name in self.controls]
+        rows = [f"{row + 1:,}" for row in self.left_out]
         parts = {
+            "per unit of": self.exposure,
             "weighted by": self.sample_weight,
             "clustered by": self.cluster,
-            "in order of": None if self.cluster else self.time,
-            "adjusted for": self.controls and listing(self.controls),
+            "in order of": self.time,
+            "adjusted for": controls and listing(controls),
+            "without row" if len(rows) == 1 else "without rows": rows and listing(rows),
             "only rows where": self.condition,
         }
         words = ", ".join(f"{lead} {names}" for lead, names in parts.items() if names)
@@ -170,5 +231,21 @@ def is_names(values: object) -> bool:
     return isinstance(values, tuple) and all(isinstance(v, str) for v in values) and len(set(values)) == len(values)
 
 
+def is_number(value: object) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool) and isfinite(value)
+
+
+def is_pairs(values: object, low: float, high: float) -> bool:
+    """Whether this is a tuple that pairs distinct strings with numbers in this range."""
+    if not (isinstance(values, tuple) and all(isinstance(pair, tuple) and len(pair) == 2 for pair in values)):
+        return False
+    return is_names(tuple(name for name, _ in values)) and all(is_number(v) and low < v < high for _, v in values)
+
+
+def level_text(level: object) -> str:
+    """A group's label in full, and the same whether its column is read as whole numbers or not."""
+    return str(level).removesuffix(".0") if isinstance(level, float) else str(level).removesuffix(" 00:00:00")
+
+
 def _is_end(end: object) -> bool:
-    return isinstance(end, str) or (isinstance(end, int | float) and not isinstance(end, bool) and isfinite(end))
+    return isinstance(end, str) or is_number(end)

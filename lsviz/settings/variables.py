@@ -1,19 +1,20 @@
 """From a table and a view to the x and y that get fitted."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from textwrap import shorten
 
 import numpy as np
 import pandas as pd
 
+from lsviz.data.cycles import Derived, derivable
 from lsviz.data.examples import EXAMPLES
 from lsviz.data.labels import as_numbers
 from lsviz.data.tables import suggest_columns, usable_columns
 from lsviz.engine.words import count, listing
 from lsviz.errors import InputError
 from lsviz.settings.design import Design
-from lsviz.settings.view import View
+from lsviz.settings.view import NO_COLUMNS, View
 
 _LONGEST_TITLE = 50
 
@@ -24,22 +25,29 @@ class MissingColumnsError(InputError):
 
 @dataclass(frozen=True)
 class Columns:
-    """The columns in use, and whether their natural logarithms are. ``titles`` pairs some with longer names."""
+    """The columns in use, and whether their natural logarithms are. ``titles`` pairs some with longer names.
+
+    ``derived`` are those that are worked out from a date or a time.
+    """
 
     x: tuple[str, ...]
     y: str
-    log_x: bool = False
+    log_x: bool | tuple[str, ...] = False
     log_y: bool = False
     design: Design = field(default_factory=Design)
     titles: tuple[tuple[str, str], ...] = ()
+    derived: tuple[Derived, ...] = ()
 
     @property
     def names(self) -> list[str]:
-        return list(dict.fromkeys([*self.x, self.y, *self.design.names]))
+        """The file's own columns that are needed."""
+        sources = {each.name: each.source for each in self.derived}
+        return list(dict.fromkeys(sources.get(name, name) for name in (*self.x, self.y, *self.design.names)))
 
     def logged(self, table: pd.DataFrame) -> list[str]:
         """Dates and labelled scales are never logged."""
-        names = [*(self.x if self.log_x else ()), *([self.y] if self.log_y else [])]
+        chosen = self.log_x if isinstance(self.log_x, tuple) else self.x if self.log_x else ()
+        names = [*(name for name in self.x if name in chosen), *([self.y] if self.log_y else [])]
         return [name for name in names if pd.api.types.is_numeric_dtype(table[name])]
 
     def shown_as(self, table: pd.DataFrame) -> dict[str, str]:
@@ -48,12 +56,12 @@ class Columns:
         return {name: f"log({title})" if name in logged else title for name, title in titles.items()}
 
     def take(self, table: pd.DataFrame) -> tuple[pd.DataFrame, pd.Series, list[str]]:
-        """x, y, and notes on the values that have no logarithm."""
+        """x, y, and notes on the values that have no logarithm. A y of words keeps them, for the findings."""
         if self.y in self.x:
             raise InputError(f"{self.y} is picked as both x and y. Pick a different column for one of them.")
         if self.y in self.design.controls:
             raise InputError(f"{self.y} is the response, so it can't be adjusted for. Remove it from Adjust for.")
-        columns, notes = {name: as_numbers(table[name]) for name in (*self.x, self.y)}, []
+        columns, notes = {name: as_numbers(table[name]) for name in self.x} | {self.y: table[self.y]}, []
         for name in self.logged(table):
             values = columns[name].astype(float)
             if not (values > 0).any():
@@ -74,7 +82,21 @@ def missing_columns(view: View, table: pd.DataFrame) -> list[str]:
     named = [*view.x, *([view.y] if view.y else [])]
     usable = usable_columns(table) if named else []
     missing = [name for name in named if name not in usable] + [name for name in view.design.names if name not in table]
-    return list(dict.fromkeys(missing))
+    derived = [each.name for each in derivable(table, missing)]
+    return [name for name in dict.fromkeys(missing) if name not in derived]
+
+
+def carried_over(view: View, table: pd.DataFrame) -> tuple[View, list[str]]:
+    """As much of the view as another table can supply, and a note on what it can't."""
+    missing = missing_columns(view, table)
+    if not missing:
+        return view, []
+    if set(missing) & {*view.x, view.y}:
+        return view.with_data(**NO_COLUMNS), []
+    design = view.design.within([name for name in view.design.names if name not in missing])
+    lost = "it" if len(missing) == 1 else "them"
+    note = f"This table has no column {listing(missing, 'or')}, so the study design goes without {lost}."
+    return replace(view, design=design), [note]
 
 
 def columns_of(view: View, table: pd.DataFrame, titles: Mapping[str, str] | None = None) -> Columns:
@@ -88,9 +110,11 @@ def columns_of(view: View, table: pd.DataFrame, titles: Mapping[str, str] | None
     if not x or y is None:
         example = EXAMPLES[view.example]
         usual = (example.x, example.y) if view.source == "example" else suggest_columns(table)
-        x = x or (usual[1] if usual[0] == y else usual[0],)
+        others = example.more_x if view.source == "example" else ()
+        x = x or tuple(usual[1] if name == y else name for name in (usual[0], *others))
         y = y or (usual[0] if usual[1] in x else usual[1])
-    return Columns(x, y, view.log_x, view.log_y, view.design, _distinct_titles([*x, y], titles or {}))
+    derived = derivable(table, [*x, y, *view.design.names])
+    return Columns(x, y, view.log_x, view.log_y, view.design, _distinct_titles([*x, y], titles or {}), derived)
 
 
 def _distinct_titles(names: list[str], titles: Mapping[str, str]) -> tuple[tuple[str, str], ...]:

@@ -2,6 +2,7 @@
 
 import json
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -33,7 +34,8 @@ LISTS = [[10**20], [1, 10**20], [-1e300, 1e300], [[-1e90, 1e90]], ["day"], ["y",
 WORDS = ["", "arm", "day", "y", "gone", "~", "utf-32"]
 # These decide whether there is a fit, without which some controls aren't drawn, so each is tried alone.
 ALONE = ("source", "x", "y", "order", "deriv", "n_knots", "resolution", "knots", "support")
-OPEN = dict.fromkeys(("more", "advanced", "design", "sharing"), True)
+SPELLED_OUT = dict.fromkeys(("seen", "found_on", "weights", "compared"), ())  # once the rows are known
+OPEN = dict.fromkeys(("more", "shape", "advanced", "design", "sharing"), True)
 SIMULATED, UPLOADED = {"v": "2", "n": "60"}, {"v": "2", "source": "upload", "x": '["x"]', "y": "y"}
 
 
@@ -48,7 +50,16 @@ def links(base, parts):
         start = base | {"resolution": {"basis": "wavelet"}, "bias_n_knots": {"correction": "plug_in"}}.get(name, {})
         texts = [*map(json.dumps, [*NUMBERS, *LISTS]), *WORDS, *CHOICES.get(name, ())]
         texts = [text for text in texts if accepted(start | {name: text})]
-        if name in ("y", "group", "sample_weight", "cluster", "time", "sheet"):  # any text is accepted
+        if name in (
+            "y",
+            "group",
+            "sample_weight",
+            "cluster",
+            "time",
+            "exposure",
+            "sheet",
+            "address",
+        ):  # any text is accepted
             texts = [text for text in texts if text in WORDS]
         if name in ALONE or start != base:
             alone += [start | {name: text} for text in texts[-3:]]
@@ -84,7 +95,7 @@ def test_every_setting(base, part):
     tried = links(base, [part])
     assert len(tried) > 3
     for link in tried:
-        assert shown(link).session_state["view"] == from_link(link)[0]
+        assert replace(shown(link).session_state["view"], **SPELLED_OUT) == replace(from_link(link)[0], **SPELLED_OUT)
 
 
 def test_a_number_that_no_control_can_hold_falls_back_with_a_note():

@@ -15,6 +15,7 @@ from lsviz.data.tables import ReadOptions
 from lsviz.settings.design import Design, RowFilter
 from lsviz.settings.stored import _PLACES, from_file, from_link, to_file, to_link
 from lsviz.settings.view import View
+from lsviz.ui.session.session import Session
 
 STORED = Path(__file__).parent / "stored"
 UPLOAD = View(
@@ -35,7 +36,7 @@ LECTURE = View(
     page=(("layers", "basis,residuals"),),
 )
 SURVEY = replace(
-    View.opening("upload"),
+    View("upload", prefer_quadratic=True, options=Options(placement="balanced")),
     x=("age",),
     y="wage",
     design=Design(
@@ -49,9 +50,24 @@ SURVEY = replace(
 )
 
 
-@pytest.mark.parametrize(
-    "view", [View(), UPLOAD, LECTURE, SURVEY, View(options=Options(basis="wavelet", resolution=4))]
+SEASON = "day (day of the year)"
+RATES = (
+    replace(View.opening("upload"), x=("age",), y="visits", log_x=("age",), fan=(0.2, 0.8))
+    .with_options(family="poisson", kinks=[65], any_count=range(4), outcome="count", penalty=2.5)
+    .with_design(exposure="years", controls=("income", SEASON), smooth_controls=("income",), left_out=(3,))
+    .with_found(jumps=[18])
+    .with_groups("sex", ["f", "m"], [1, -1])
+    .with_reference(40)
+    .with_pin(Options(order=3, knots=[30, 50]))
 )
+TREE = View(simulation=Simulation("model4"), pin=Options(tree=[(1, 0.5), None, None])).with_options(
+    tree=[(0, 0.25), None, (1, 0.5), None, None]
+)
+UNDECLARED = View.opening("example", "traffic").with_options(family="gaussian").with_design(cluster=None)
+WAVELET = View(options=Options(basis="wavelet", resolution=4))
+
+
+@pytest.mark.parametrize("view", [View(), UPLOAD, LECTURE, SURVEY, WAVELET, RATES, TREE, UNDECLARED])
 def test_round_trips(view):
     assert from_link(dict(parse_qsl(urlencode(to_link(view))))) == (view, [])
     assert from_file(to_file(view)) == (view, [])
@@ -62,7 +78,8 @@ def test_a_saved_file_opens_whole():
 
 
 def test_a_saved_link_opens_whole():
-    assert from_link(dict(parse_qsl(urlparse((STORED / "link-v1.txt").read_text().strip()).query))) == (LECTURE, [])
+    old = LECTURE.with_page("overlays", "band")
+    assert from_link(dict(parse_qsl(urlparse((STORED / "link-v1.txt").read_text().strip()).query))) == (old, [])
 
 
 def test_what_a_link_leaves_out_still_means_the_same():
@@ -70,7 +87,9 @@ def test_what_a_link_leaves_out_still_means_the_same():
 
 
 def test_a_mangled_link_keeps_its_good_parts():
-    view, notes = from_link({"process": "model2", "order": "0", "knots": "[[0.2,", "level": "0.9", "colour": "red"})
+    view, notes = from_link(
+        {"v": "3", "process": "model2", "order": "0", "knots": "[[0.2,", "level": "0.9", "colour": "red"}
+    )
     assert view == View(simulation=Simulation("model2"), options=Options(level=0.9))
     assert "order, knots and colour" in notes[0]
 
@@ -89,7 +108,7 @@ def test_other_files_are_refused(content):
 
 def test_a_newer_file_asks_for_an_upgrade():
     with pytest.raises(InputError, match="Upgrade"):
-        from_file(json.dumps(json.loads(to_file(View())) | {"version": 3}))
+        from_file(json.dumps(json.loads(to_file(View())) | {"version": 4}))
 
 
 JSON = st.recursive(
@@ -108,8 +127,26 @@ def test_any_link_gives_a_view_that_can_be_stored(parameters):
 def test_version_1_keeps_the_defaults_it_was_made_under():
     for link in ({"v": "1", "source": "example"}, {"source": "example"}):
         assert from_link(link) == (View(source="example", options=Options(placement="auto")), [])
-    assert from_link({"v": "2", "source": "example"}) == (View.opening("example"), [])
-    assert View.opening("example").prefer_quadratic
+
+
+def test_version_2_keeps_the_defaults_it_was_made_under():
+    old = View("example", "nile", prefer_quadratic=True, options=Options(placement="balanced"))
+    assert from_link({"v": "2", "source": "example", "example": "nile"}) == (old, [])
+    assert from_link(to_link(old)) == (old, [])
+    assert from_link({"v": "2"})[0].page == (("overlays", "band"),)
+
+
+def test_version_3_opens_real_data_on_the_preset_and_an_example_on_its_own_options():
+    view = from_link({"v": "3", "source": "example", "example": "nile"})[0]
+    assert (view.preset, view.smoothing, view.options.jumps) == ("recommended", True, (1899,))
+    assert from_link({"v": "3"})[0] == View() and not View().smoothing
+
+
+@pytest.mark.parametrize("name", ["n_knots", "seed", "any_count", "pin"])
+def test_a_whole_number_that_a_browser_cannot_hold_is_skipped_however_it_is_written(name):
+    text = {"any_count": "[1e16]", "pin": '{"n_knots": 1e16}'}.get(name, "9007199254740992.0")
+    view, notes = from_link({"v": "3", name: text})
+    assert view == View() and name in notes[0]
 
 
 def test_a_migrated_view_is_stored_as_the_same_view():
@@ -123,7 +160,7 @@ def test_a_migrated_view_is_stored_as_the_same_view():
 )
 def test_version_1_says_whether_knots_have_seen_y(link, saw_y):
     view, notes = from_link({"v": "1", "knots": "[[0.5]]", **link})
-    assert (view.knots_saw_y, view.page, notes) == (saw_y, (), [])
+    assert (Session(view, None).knots_saw_y, notes) == (saw_y, [])
 
 
 def test_a_saved_study_design_opens_whole():

@@ -47,7 +47,9 @@ def test_a_mixed_derivative_keeps_what_its_default_order_allows():
 
 
 def test_balanced_knots_come_back_after_wavelets():
-    assert View.opening("upload").with_options(basis="wavelet").with_options(basis="spline") == View.opening("upload")
+    wavelet = View.opening("upload").with_options(basis="wavelet")
+    assert not wavelet.smoothing
+    assert wavelet.with_options(basis="spline") == View.opening("upload")
 
 
 def test_default_columns_are_never_picked_twice_or_swapped_in_silently():

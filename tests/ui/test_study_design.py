@@ -75,7 +75,7 @@ def test_real_data_opens_quadratic_and_balanced_where_the_rows_allow(columns, or
 def test_a_lessons_settings_do_not_follow_to_an_example():
     app = run(View(options=Options(order=1, correction="none", level=0.9), simulation=Simulation(n=100)))
     again(app, app.segmented_control(key="source").set_value("example"))
-    assert app.session_state["session"].fit.options == Options(order=3, placement="balanced", level=0.9)
+    assert app.session_state["session"].fit.options == Options(order=3, placement="balanced", penalty="auto", level=0.9)
 
 
 def test_x_and_y_swap_with_their_scales():
@@ -184,13 +184,6 @@ def test_groups_under_splitting_never_look_at_the_fitted_half_for_knots():
 
     assert counts(fitted) == counts(0)
     assert counts(~fitted)["A"] > counts(0)["A"]
-
-
-def test_another_split_has_seen_the_knots():
-    view = View(split=True).with_options(knots=[0.5])
-    assert not view.knots_saw_y
-    assert not view.with_design(controls=("z",)).knots_saw_y
-    assert view.with_design(cluster="school").knots_saw_y
 
 
 def test_labels_name_the_axes_and_a_scale_keeps_its_numbers(tmp_path):

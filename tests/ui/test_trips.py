@@ -38,11 +38,11 @@ def test_each_trip_opens_its_page_and_comes_back(name, monkeypatch):
     monkeypatch.setattr(st.Page, "run", lambda page: ran.append(page.url_path) or run_page(page))
     app = on_a_trip(name)
     assert (ran[-1] or "explore") == stop.page
-    assert replace(app.session_state["view"], page=()) == replace(stop.view, page=())
+    assert replace(app.session_state["view"], page=(), seen=()) == replace(stop.view, page=(), address=stop.page)
     assert any(stop.task in element.value for element in app.markdown)
     press(app, "Back to the lesson")
     assert ran[-1] == "learn"
-    assert app.session_state["view"] == OWN.with_page("lesson", name).with_page("step", "3")
+    assert app.session_state["view"] == replace(OWN, address="learn").with_page("lesson", name).with_page("step", "3")
 
 
 @pytest.mark.parametrize("source", ["example", "upload"])

@@ -1,6 +1,7 @@
 """Users' columns (numbers, dates, durations) as floats, and back."""
 
 import datetime as dt
+import re
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -15,6 +16,9 @@ from lsviz.errors import InputError
 Kind = Literal["number", "date", "duration"]
 _EPOCH = np.datetime64("1970-01-01", "us")
 _MICROSECONDS = {"date": 86_400e6, "duration": 1e6}
+_CLOCK = re.compile(r"(-?)(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d*)?))?")  # hours, minutes and perhaps seconds
+_ROUND_SECONDS = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, *(3600 * h for h in (1, 2, 3, 6, 12, 24)))
+_MOST_TICKS = 9
 
 
 @dataclass(frozen=True)
@@ -44,17 +48,42 @@ class Axis:
         """One value, for a sentence."""
         if self.kind == "number":
             return f"{value:.6g}" if abs(value) < 1e6 else f"{value:.12g}"
+        if self.kind == "duration":
+            return _clock_time(value)
         return str(self.restore(np.array([value])).round("s")[0]).removesuffix(" 00:00:00")
 
+    def ticks(self, low: float, high: float) -> tuple[list[float], list[str]] | None:
+        """Round times in this range, and their labels. None unless these are durations of seconds to weeks."""
+        days = (86_400 * days for days in (2, 7, 14))
+        step = next((step for step in (*_ROUND_SECONDS, *days) if high - low < step * _MOST_TICKS), None)
+        if self.kind != "duration" or step is None or high - low < 2:
+            return None
+        values = (step * np.arange(np.ceil(low / step), np.floor(high / step) + 1)).tolist()
+        return values, [_clock_time(value, seconds=step < 60) for value in values]
+
     def read(self, values: Any) -> Floats:
-        """Positions along this axis. Dates may be given as ISO text; naive ones are in the axis's time zone."""
+        """Positions along this axis. Times such as '9:30' and ISO dates may be text; naive dates are in its zone."""
         column = as_series(values)
         if self.kind == "date" and not pd.api.types.is_numeric_dtype(column):
             column = self._as_dates(column)
+        if self.kind == "duration" and column.dtype.kind == "O":
+            column = column.map(lambda value: self._as_duration(value) if isinstance(value, str) else value)
         floats, axis = as_floats(column, self.name)
         if axis.kind not in (self.kind, "number"):
             raise InputError(f"{self.name} was fitted as a {self.kind}, so give its values as {self.kind}s too.")
         return floats
+
+    def _as_duration(self, text: str) -> pd.Timedelta:
+        """A bare number is in seconds."""
+        try:
+            if clock := _CLOCK.fullmatch(text.strip()):
+                seconds = 3600 * int(clock[2]) + 60 * int(clock[3]) + float(clock[4] or 0)
+                return pd.Timedelta(seconds=-seconds if clock[1] else seconds)
+            if re.fullmatch(r"[-+.\deE]+", text.strip()):
+                return pd.Timedelta(seconds=float(text))
+            return pd.Timedelta(f"{text}:00" if text.count(":") == 1 else text)
+        except (ValueError, OverflowError) as error:
+            raise InputError(f"{self.name} holds times, so give its values as times, such as 9:30.") from error
 
     def _as_dates(self, column: pd.Series) -> pd.Series:
         if isinstance(column.dtype, pd.PeriodDtype):
@@ -64,6 +93,17 @@ class Axis:
             return dates.dt.tz_localize(self.timezone) if dates.dt.tz is None else dates
         except (ValueError, TypeError) as error:
             raise InputError(f"{self.name} holds dates, so give its values as dates, such as 2021-03-04.") from error
+
+
+def _clock_time(value: float, seconds: bool = False) -> str:
+    """'9:30', '0:04:10', '3 days 6:00'. Under a minute, fractions of a second are kept."""
+    if 0 < abs(value) < 60 and value % 1:
+        return f"{value:.6g} s"
+    whole = round(abs(value))
+    days, rest = divmod(whole, 86_400) if whole >= 2 * 86_400 else (0, whole)
+    clock = f"{rest // 3600}:{rest // 60 % 60:02}" + (f":{rest % 60:02}" if seconds or rest % 60 else "")
+    words = clock if not days else f"{days:,} days {clock}" if rest else f"{days:,} days"
+    return f"-{words}" if value < 0 else words
 
 
 def as_floats(values: Any, name: str) -> tuple[Floats, Axis]:

@@ -18,7 +18,7 @@ state.read_link()
 trip.end_if_left(learning)
 
 with visitors.attended(), progress.shown():
-    current = session.begin()
+    current = session.begin(page.url_path or "explore")
     if not learning:
         sidebar.draw(current)
         uploaded.explain_expiry()

@@ -10,6 +10,7 @@ from lsviz.engine.inputs.options import Options
 from lsviz.engine.inputs.sample import Sample
 from lsviz.errors import InputError
 from lsviz.narrative.results import Contrast
+from lsviz.settings.clashes import GRID_COVARIATES
 from lsviz.settings.view import View
 from lsviz.ui.session.jobs import SlowWorkError
 from lsviz.ui.session.workspace import Workspace
@@ -18,19 +19,20 @@ from lsviz.ui.session.workspace import Workspace
 def fit_options(view: View, whole: Workspace) -> Options:
     """Under splitting, both halves span the whole range and the tuning half sets the count."""
     if not view.split:
-        return _with_order(view, [whole.sample])
-    options = _with_order(view, [half.sample for half in whole.halves])
+        return _filled_in(view, [whole.sample])
+    options = _filled_in(view, [half.sample for half in whole.halves])
     options = replace(options, support=options.support or whole.sample.bounds.tolist())
     return replace(options, n_knots=whole.halves[0].fit(options).asked) if options.automatic else options
 
 
 def contrast(view: View, whole: Workspace, column: str, weights: Sequence[float]) -> Contrast:
     """Under splitting, the count is the highest that a group's tuning half asks for and every group can carry."""
+    view = replace(view, options=replace(view.options, tree=None))
     fitted = whole.halves[1] if view.split else whole
     groups = fitted.groups(column)
     used = [position for position, weight in enumerate(weights[: len(groups.labels)]) if weight]
     try:
-        options = _with_order(view, [groups.sample(position) for position in used])
+        options = _filled_in(view, [groups.sample(position) for position in used])
     except InputError:  # the contrast says which group is at fault
         options = view.options
     if not (view.split and options.automatic and used):
@@ -54,11 +56,18 @@ def _group_counts(tuning: Workspace, column: str, labels: Sequence[object], opti
     return sorted({tuning.group_fit(column, present.index(label), options).asked for label in labels}, reverse=True)
 
 
-def _with_order(view: View, samples: Sequence[Sample]) -> Options:
-    """Order 3, if the view prefers it, the order is left open and all these samples allow it."""
+def _filled_in(view: View, samples: Sequence[Sample]) -> Options:
+    """The view's options, with those that it leaves to the data chosen so as to suit all of these samples."""
     options = view.options
+    if view.d > GRID_COVARIATES and options.tree is None:
+        options = view.with_options(tree="auto").options
+    penalty = "auto" if options.penalty is None else options.penalty
+    options = replace(options, penalty=penalty if view.smoothing else None)
+    return _quadratic(options, samples) if view.prefer_quadratic or view.preset else options
+
+
+def _quadratic(options: Options, samples: Sequence[Sample]) -> Options:
+    """Order 3, if the order is left open and all these samples allow it."""
     left_open = options.order is None and (options.bias_order or 4) > 3 and not np.any(options.deriv)
-    if not (view.prefer_quadratic and left_open and not FAMILIES[options.basis].dyadic):
-        return options
     allowed = all(sample.d == 1 and sample.n >= 50 and sample.distinct[0] > 10 for sample in samples)
-    return replace(options, order=3) if allowed else options
+    return replace(options, order=3) if left_open and allowed and not FAMILIES[options.basis].dyadic else options

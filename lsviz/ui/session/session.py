@@ -7,27 +7,34 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
+from lsviz.data.cycles import Derived, derivable, with_derived, worth_deriving
 from lsviz.data.examples import EXAMPLES
 from lsviz.data.simulated import Simulation
 from lsviz.data.tables import Question, Table
 from lsviz.data.tables.loaded import ReadingNote
 from lsviz.engine.inputs.options import Options
 from lsviz.engine.lazy import cached_property
+from lsviz.engine.selection.profile import ImseProfile
 from lsviz.engine.words import listing
 from lsviz.errors import InputError
 from lsviz.narrative.results import Contrast, Fit, Result
 from lsviz.plots.section import Truth
 from lsviz.settings.design import Design
+from lsviz.settings.seen import Rows
 from lsviz.settings.variables import Columns, columns_of, missing_columns
 from lsviz.settings.view import NO_COLUMNS, View
-from lsviz.ui.session import choices, echoes, state
-from lsviz.ui.session.imse_profile import ImseProfile
+from lsviz.ui.session import choices, compared, echoes, state
 from lsviz.ui.session.memo import Memo, Value
 from lsviz.ui.session.uploaded import Upload, current_upload
 from lsviz.ui.session.workspace import Workspace
 
 MAX_SIMULATED_ROWS = 1_000_000
 _SHARED = Memo()  # simulated and example data, which are the same for everyone
+_SEASONS = {
+    "day of the year": "Adjust for the season",
+    "day of the week": "Adjust for the day of the week",
+    "time of day": "Adjust for the time of day",
+}
 
 
 class NoUploadError(InputError):
@@ -63,6 +70,17 @@ class Session:
 
     @cached_property
     def table(self) -> pd.DataFrame:
+        """With the columns in use that are derived from its dates."""
+        derived = derivable(self._own_table, [*self.view.x, *self.view.design.names])
+        return self.remembered(derived, lambda: with_derived(self._own_table, derived)) if derived else self._own_table
+
+    @property
+    def cycles(self) -> list[Derived]:
+        """The columns that could be derived."""
+        return self.remembered("cycles", lambda: worth_deriving(self._own_table))
+
+    @cached_property
+    def _own_table(self) -> pd.DataFrame:
         if self.view.source == "upload":
             return self.file.frame
         if self.simulation and self.simulation.n > MAX_SIMULATED_ROWS:
@@ -72,7 +90,7 @@ class Session:
 
     @cached_property
     def columns(self) -> Columns:
-        return columns_of(self.view, self.table, self.file.titles if self.view.source == "upload" else {})
+        return columns_of(self.view, self._own_table, self.file.titles if self.view.source == "upload" else {})
 
     @property
     def has_columns(self) -> bool:
@@ -127,6 +145,51 @@ class Session:
             raise type(self._fit)(*self._fit.args)
         return self._fit
 
+    @property
+    def shown(self) -> Fit:
+        """The fit, or its comparison with the reference value."""
+        at = self.view.reference
+        if at is None or not self.view.allows("reference"):
+            return self.fit
+        return self.inference.relative_fit(self.options, at)
+
+    @property
+    def rows(self) -> Rows:
+        """Two uploads may share rows, and so may two simulations with one seed."""
+        data = {"simulated": f"seed {self.view.simulation.seed}", "example": self.view.example, "upload": "upload"}
+        return Rows(data[self.view.source], self.tuning.digest if self.view.split else None)
+
+    @property
+    def knots_saw_y(self) -> bool:
+        """Whether the partition was set by hand in sight of rows that are fitted, which voids the guarantee."""
+        return self.view.by_hand and self.rows.fitted_among(self.view.sights)
+
+    @property
+    def found_breaks(self) -> tuple[float, ...]:
+        """The jumps and kinks that were found by looking at rows that are fitted."""
+        found = tuple(at for at in self.view.found if at in self.view.breaks)
+        return found if found and self.rows.fitted_among(self.view.found_on) else ()
+
+    def seasons(self) -> dict[str, View]:
+        """The view adjusted for each cycle of the dates in use, by the label of its button."""
+        if self.simulation:
+            return {}
+        design, x = self.columns.design, self.columns.x
+        cycles = [each for each in self.cycles if each.source in (*x, design.time) and each.name not in x]
+        return {
+            _SEASONS[each.cycle]: self.view.with_design(controls=(*design.controls, each.name))
+            for each in reversed(cycles)
+            if each.name not in design.controls
+        }
+
+    def group_weights(self, column: str) -> tuple[float, ...]:
+        """One for each label of ``inference.groups(column)``."""
+        return compared.weights(self.view, self.inference, column)
+
+    def absent_groups(self, column: str) -> list[str]:
+        """The chosen groups that have no rows here, so that the usual pair stands in."""
+        return compared.absent(self.view, self.inference, column)
+
     def contrast(self, column: str, weights: Sequence[float]) -> Contrast:
         """The groups' weighted sum, with one weight for each label of ``inference.groups(column)``."""
         return choices.contrast(self.view, self.whole, column, weights)
@@ -138,7 +201,7 @@ class Session:
     @property
     def zoom_key(self) -> tuple[object, ...]:
         """A chart keeps its zoom while this stays the same."""
-        data = self.simulation.process if self.simulation else self._table_key
+        data = (self.simulation.process, self.simulation.formula) if self.simulation else self._table_key
         return data, self.columns, self.view.options.deriv
 
     def reading_notes(self, group: str | None = None) -> list[ReadingNote]:
@@ -188,15 +251,33 @@ class Session:
         return self.simulation or self.view.example
 
 
-def begin() -> Session:
+def begin(address: str) -> Session:
+    """For the page at this address."""
     if last := st.session_state.get("session"):
         echoes.resolve(accounted_for=(last.view, last.upload) != (state.view(), current_upload()))
+    state.change(address=address)
     view = state.view()
     if view.source == "example" and (missing := missing_columns(view, Session(view, None).table)):
         state.notify(f"This example has no column {listing(missing, 'or')}, so it opens with its usual ones.")
         state.show(view.with_data(**NO_COLUMNS))
-    st.session_state["session"] = Session(state.view(), current_upload())
-    return current()
+    session = Session(state.view(), current_upload())
+    with suppress(InputError):
+        if (spelled := _spelled_out(session)) != session.view:
+            state.show(spelled)
+            session = Session(spelled, session.upload)
+    st.session_state["session"] = session
+    return session
+
+
+def _spelled_out(session: Session) -> View:
+    """The view with names for what it gives only as the rows of the moment, or by position, before those change."""
+    view = session.view
+    if view.sights or view.found_on:
+        view = replace(view, seen=session.rows.named(view.sights), found_on=session.rows.named(view.found_on))
+    if view.weights and view.group in session.table:
+        labels = session.inference.groups(str(view.group)).labels
+        view = view.with_groups(str(view.group), labels, view.weights) if len(labels) == len(view.weights) else view
+    return view
 
 
 def current() -> Session:

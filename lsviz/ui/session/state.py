@@ -28,7 +28,7 @@ def switch_source(source: str) -> None:
     if left := st.session_state.get("views left", {}).get(source):
         show(replace(left, page=now.with_data().page).with_inference_of(now))
     else:
-        show(now.with_example(now.example) if source == "example" else now.with_source(source))
+        show(now.with_source(source))
 
 
 def snapshot() -> tuple[View, dict[str, View]]:

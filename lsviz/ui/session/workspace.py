@@ -3,28 +3,25 @@
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 from functools import partial
+from hashlib import blake2b
 from typing import TypeVar
 
 import numpy as np
 import pandas as pd
 
 from lsviz.data.simulated import Simulation
-from lsviz.engine.estimation.problem import Problem
 from lsviz.engine.inputs.options import Options
 from lsviz.engine.inputs.sample import Sample, make_sample
 from lsviz.engine.inputs.split import inference_half
 from lsviz.engine.lazy import cached_property
 from lsviz.engine.results.dependence import MOST_ROWS, Resemblance, Suspects
 from lsviz.engine.results.groups import Groups
-from lsviz.engine.selection.imse import pilot_scorer, usual_counts
-from lsviz.engine.selection.select import fitting, select
+from lsviz.engine.selection.profile import ImseProfile
 from lsviz.errors import InputError
 from lsviz.narrative.results import Contrast, Fit, Result
 from lsviz.settings.variables import Columns, is_squeezed
-from lsviz.settings.view import AUTOMATIC
 from lsviz.study.optimal import exact_scorer
 from lsviz.ui.session import cost
-from lsviz.ui.session.imse_profile import ImseProfile
 from lsviz.ui.session.jobs import SlowWorkError
 from lsviz.ui.session.memo import Memo
 
@@ -33,6 +30,8 @@ _IRRELEVANT_TO_IMSE = (
     "n_knots",
     "resolution",
     "knots",
+    "tree",
+    "any_count",
     "rule",
     "bias_n_knots",
     "small_sample",
@@ -61,6 +60,12 @@ class Workspace:
         """Under sample splitting: the rows that guide the knots, and the rows that are fitted."""
         fitted = inference_half(len(self.table), self.design.get("cluster"), self.design.get("time"))
         return self._part("tuning", self.table[~fitted]), self._part("inference", self.table[fitted])
+
+    @cached_property
+    def digest(self) -> str:
+        """Tells these rows from others by their places in the table and their x, so that a mended y leaves it alone."""
+        rows = pd.util.hash_pandas_object(self.table[self.columns.x[0]])
+        return blake2b(rows.to_numpy().tobytes(), digest_size=5).hexdigest()
 
     @cached_property
     def resemblances(self) -> list[Resemblance]:
@@ -101,6 +106,9 @@ class Workspace:
     def fit(self, options: Options) -> Fit:
         return self._result(("fit",), options, lambda key: Fit(self.sample, key))
 
+    def relative_fit(self, options: Options, at: float) -> Fit:
+        return self._result(("relative", at), options, lambda key: self.fit(key).relative_to(at))
+
     def groups(self, column: str) -> Groups:
         def split() -> Groups:
             design = self.columns.design.for_groups(column).arguments(self.table)
@@ -139,15 +147,9 @@ class Workspace:
         return self.memo.get((*name, key), lambda: _ready(make(key)), cost=price).at_level(options.level)
 
     def _imse_profile(self, options: Options) -> ImseProfile:
-        problem = Problem(self.sample, replace(options, **AUTOMATIC))
-        rules = {rule: fitting(problem, select(problem, rule).n_knots) for rule in ("auto", "dpi", "rot")}
-        scorer, counts = pilot_scorer(problem), usual_counts(problem, rules["auto"])
-        curve = scorer.curve(counts)
-        if curve.imse.notna().any():
-            rules["imse"] = int(curve.n_knots[np.nanargmin(curve.imse)])
         known = self.simulation
-        truth = exact_scorer(known, problem, self.table.index.to_numpy()) if known else None
-        return ImseProfile(scorer, curve, rules, truth)
+        exact = partial(exact_scorer, known, positions=self.table.index.to_numpy()) if known else None
+        return ImseProfile(self.sample, options, exact)
 
     def _part(self, name: str, table: pd.DataFrame) -> "Workspace":
         return Workspace((self.key, name), table, self.columns, self.simulation)

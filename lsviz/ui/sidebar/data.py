@@ -78,7 +78,7 @@ def _columns(session: Session) -> None:
             state.change(log_x=columns.log_y, log_y=columns.log_x)
 
     def use(x: Sequence[str], y: str) -> None:
-        state.show(state.view().with_columns(tuple(x), y, same_x=tuple(x) == columns.x))
+        state.show(state.view().with_columns(tuple(x), y, tuple(x) == columns.x, y == columns.y))
 
     shown = [] if st.session_state.pop("x is empty", False) else list(columns.x)
     choose(st.selectbox, "Response (y)", "y", {name: name for name in [*responses, columns.y]}, columns.y, pick_y)

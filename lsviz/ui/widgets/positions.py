@@ -8,12 +8,16 @@ from lsviz.engine.arrays import Floats
 from lsviz.engine.inputs.axis import Axis
 from lsviz.errors import InputError
 
+_WANTED = {"number": "numbers such as 0.25", "date": "dates such as 2021-03-04", "duration": "times such as 9:30"}
+
 
 def show_position(axis: Axis, value: float, span: float) -> str:
     """To about a ten-thousandth of the range."""
     if axis.kind == "date":
         moment = axis.restore(np.array([value])).tz_localize(None)[0]
         return str(moment.round("D" if span > 1000 else "s" if span > 0.01 else "us")).removesuffix(" 00:00:00")
+    if axis.kind == "duration" and span > 60:
+        return axis.show(round(value / 60) * 60 if span > 6 * 3600 else round(value))
     digits = int(np.clip(np.ceil(np.log10(max(abs(value) / span, 1e-3))) + 4, 1, 17))
     return f"{float(f'{value:.{digits}g}'):.15g}"
 
@@ -29,17 +33,16 @@ def read_positions(axis: Axis, typed: str, known: Floats, span: float | None = N
             f"Is {doubtful[0]} one value or two? Leave out a thousands mark, or put a space after the comma."
         )
     exact = {show_position(axis, value, span or float(np.ptp(known))): float(value) for value in known}
-    words = re.split(r"[,;\n]" if axis.kind == "date" else r"[,;\s]", typed.replace("−", "-"))
+    words = re.split(r"[,;\n]" if axis.kind == "date" or "day" in typed else r"[,;\s]", typed.replace("−", "-"))
     return [exact[word] if word in exact else read_position(axis, word) for word in map(str.strip, words) if word]
 
 
 def read_position(axis: Axis, word: str | float) -> float:
     """What the visitor typed, or where a chart says they clicked."""
     try:
-        value = float(axis.read([word])[0] if axis.kind == "date" else word)
+        value = float(word if axis.kind == "number" else axis.read([word])[0])
     except ValueError:
         value = np.nan
     if not np.isfinite(value):
-        wanted = "dates such as 2021-03-04" if axis.kind == "date" else "numbers such as 0.25"
-        raise InputError(f"Can't read {str(word)[:30]!r}. Give {wanted}, with commas between them.")
+        raise InputError(f"Can't read {str(word)[:30]!r}. Give {_WANTED[axis.kind]}, with commas between them.")
     return value
