@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import sparse
 
+from lsviz.engine import adjustment_constants as tuned
 from lsviz.engine.arrays import Floats
 from lsviz.engine.bases.partition import quantile_knots
 from lsviz.engine.estimation.variance import Variance
@@ -10,20 +11,19 @@ from lsviz.engine.estimation.variance.reliability import Reliability, RowNoise, 
 from lsviz.engine.estimation.variance.thinning import MAX_LEVERAGE, Thinned
 from lsviz.engine.inference.small_sample import Part
 from lsviz.engine.inference.smoothing import log_linear_trend, nearby_mean
-from lsviz.engine.inputs.outcome import ANY, COUNTS, SHARES, Range
+from lsviz.engine.inputs.outcome import ANY, CONTINUOUS, Outcome, Range, outcome_of
 from lsviz.engine.inputs.sample import Sample
-
-_PRIOR_FREEDOM = 8  # what the model counts for, beside the robust variance's own degrees of freedom
-_NEAR = 40  # rows that give the level of the noise about its trend
-_WIDE = (80, 1 / 8)  # the least number and share of the rows that give its scale for the skew
-_UNSEEN_TAIL = 4 / 3  # a sample understates the skew of a long tail: by half, for lognormal noise in 1,000 rows
-_FAINTEST = 1e-4  # of the mean square: a stretch without scatter can't bend the trend any further
 
 
 class NoiseModel:
-    """For one estimator, with a response whose mean lies in ``outcome``. All is in standardised y."""
+    """For one estimator, with this kind of response. All is in standardised y."""
 
-    def __init__(self, variance: Variance, outcome: Range) -> None:
+    def __init__(self, variance: Variance, outcome: Outcome | Range) -> None:
+        if isinstance(outcome, Range):
+            own = outcome_of([variance.sample])
+            outcome = (
+                CONTINUOUS if outcome == ANY else Outcome("share" if own.kind == "continuous" else own.kind, *outcome)
+            )
         self._variance, self._outcome = variance, outcome
         self._rows = _row_noise(variance.sample, variance.thinned, outcome)
 
@@ -35,17 +35,19 @@ class NoiseModel:
         moderated, skew_factor = robust, np.ones_like(robust)
         if prior is not None:
             inverse = np.minimum(inverse, 0.5)
-            own_share = 1 / (1 + _PRIOR_FREEDOM * inverse)
+            own_share = 1 / (1 + tuned.PRIOR_FREEDOM * inverse)
             moderated = own_share * robust + (1 - own_share) * prior
             # The model is made from the same residuals, so it can't add more freedom than they have in all.
             residual_freedom = max(float(thinned.stands_for @ (1 - np.clip(thinned.leverage, 0, 1))), 2.0)
             inverse = np.maximum(inverse * own_share, np.minimum(1 / residual_freedom, inverse)) + doubt
             # Rows that move together act as fewer and heavier rows, whose sum is more skewed by as much.
             np.divide(prior, sums.variance, out=skew_factor, where=(prior > sums.variance) & (sums.variance > 0))
-            if self._outcome == ANY:  # skew misleads through the residuals, which now count for less
-                skew_factor *= _UNSEEN_TAIL * np.sqrt(own_share)
+            if self._outcome == CONTINUOUS:  # skew misleads through the residuals, which now count for less
+                skew_factor *= tuned.UNSEEN_TAIL * np.sqrt(own_share)
         skew, gross = skew_factor * sums.skew, skew_factor * sums.gross_skew
-        below, above = np.zeros((2, len(skew))) if self._outcome == ANY else ((gross - skew) / 2, (gross + skew) / 2)
+        below, above = (
+            np.zeros((2, len(skew))) if self._outcome == CONTINUOUS else ((gross - skew) / 2, (gross + skew) / 2)
+        )
         return Part(robust, moderated, unseen, inverse, skew, below, above)
 
     def _reliability(self, terms: sparse.csr_array, sums: RowSums) -> Reliability:
@@ -62,17 +64,28 @@ class NoiseModel:
         )
 
 
-def _row_noise(sample: Sample, thinned: Thinned, outcome: Range) -> RowNoise:
-    variance, lean = _from_residuals(sample, thinned)
-    if outcome == SHARES:
-        share = np.clip(sample.centre + sample.scale * (sample.y[thinned.rows] - thinned.residual), 0, 1)
-        return RowNoise(np.minimum(variance, 0.25 / sample.scale**2), (1 - 2 * share) / sample.scale)
-    if outcome == COUNTS and len(lean):
-        # Poisson counts lean by 1. Whole numbers that scatter less than those, such as ratings, lean that much less.
-        scatter = sample.scale**2 * np.average(thinned.square, weights=thinned.stands_for)
-        mean = np.average(sample.centre + sample.scale * sample.y[thinned.rows], weights=thinned.stands_for)
-        return RowNoise(variance, np.maximum(lean, (scatter / mean if scatter < mean else 1) / sample.scale))
-    return RowNoise(variance, lean)
+def _row_noise(sample: Sample, thinned: Thinned, outcome: Outcome) -> RowNoise:
+    """Near a bound the variance is ``dispersion`` times a function of the mean, as in quasi-likelihood.
+
+    The slope of that function, (mean - low) (high - mean) or the distance to a single bound, holds even where the
+    residuals are all zero.
+    """
+    variance, slope = _from_residuals(sample, thinned)
+    if outcome == CONTINUOUS or not len(slope):
+        return RowNoise(variance, slope)
+    y, counts = sample.y[thinned.rows], thinned.stands_for
+    low, high = (np.array(outcome.possible) - sample.centre) / sample.scale
+    scatter = np.average(thinned.square, weights=counts)
+    if np.isfinite(high - low):
+        mean = np.clip(y - thinned.residual, low, high)
+        short = np.average((y - low) * (high - y), weights=counts)  # of the variance that two values would have
+        dispersion = scatter / (scatter + short) if short > 100 * sample.rounding * (high - low) else 1.0
+        return RowNoise(np.minimum(variance, (high - low) ** 2 / 4), dispersion * (low + high - 2 * mean))
+    side, bound = (1, low) if np.isfinite(low) else (-1, high)
+    dispersion = scatter / max(side * (np.average(y, weights=counts) - bound), sample.rounding)
+    if outcome.kind == "count":  # Poisson's is 1, and the residuals show any more than that
+        dispersion = min(dispersion, 1 / sample.scale)
+    return RowNoise(variance, side * np.maximum(side * slope, dispersion))
 
 
 def _from_residuals(sample: Sample, thinned: Thinned) -> RowNoise:
@@ -81,11 +94,12 @@ def _from_residuals(sample: Sample, thinned: Thinned) -> RowNoise:
     if used @ squares <= used.sum() * sample.rounding**2:
         return RowNoise(*np.zeros((2, len(squares))))
     z = np.array([_evened(x, values) for x, values in zip(sample.x[:, thinned.rows], sample.sorted_x, strict=True)])
-    faintest = _FAINTEST * np.average(squares, weights=used)
+    faintest = tuned.FAINTEST * np.average(squares, weights=used)
     trend = log_linear_trend(z, np.maximum(squares, faintest), used)
-    scale = np.sqrt(trend * nearby_mean(z, squares / trend, used, max(_WIDE[0], _WIDE[1] * len(squares))))
+    window = max(tuned.SKEW_WINDOW[0], tuned.SKEW_WINDOW[1] * len(squares))
+    scale = np.sqrt(trend * nearby_mean(z, squares / trend, used, window))
     standardised = np.copysign(np.sqrt(squares), thinned.residual) / np.maximum(scale, 100 * sample.rounding)
-    variance = trend * nearby_mean(z, squares / trend, used, _NEAR)
+    variance = trend * nearby_mean(z, squares / trend, used, tuned.NEAR_ROWS)
     if sample.weights is None:
         return RowNoise(variance, _skewness(standardised[used > 0]) * scale)
     # Weights can go with the noise, and it is the heavy rows' noise that reaches the estimate.

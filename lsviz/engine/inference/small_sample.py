@@ -1,6 +1,6 @@
 """From estimates to limits, with the small-sample adjustment: Student's t along x, and room for skewed noise.
 
-With c the normal multiplier, s^2 the moderated variance and f = ``_SKEW_SHARE``, a limit lies at the largest of three
+With c the normal multiplier, s^2 the moderated variance and f = ``SKEW_SHARE``, a limit lies at the largest of three
 distances D from the centre:
 
     Student's   D = t(c) s
@@ -14,10 +14,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from lsviz.engine import adjustment_constants as tuned
 from lsviz.engine.arrays import Floats
 from lsviz.engine.inputs.outcome import ANY, Range
-
-_SKEW_SHARE = 0.75  # Wilson's interval has 1, and the Edgeworth expansion of a t-statistic about 2 / 3
 
 
 class Estimates(NamedTuple):
@@ -83,8 +82,8 @@ def limits(estimates: Estimates, normal: float, possible: Range = ANY) -> tuple[
     student = np.where(inverse > 0, student_multiplier(normal, inverse), normal) * se
 
     def reach(skew: Floats, room: Floats) -> Floats:
-        shift = _SKEW_SHARE * normal**2 * skew / 2
-        return np.maximum.reduce([student, shift + np.hypot(normal * se, shift), _SKEW_SHARE * normal**2 * room])
+        shift = tuned.SKEW_SHARE * normal**2 * skew / 2
+        return np.maximum.reduce([student, shift + np.hypot(normal * se, shift), tuned.SKEW_SHARE * normal**2 * room])
 
     lower = centre - reach(-estimates.skew, estimates.room_below)
     upper = centre + reach(estimates.skew, estimates.room_above)
@@ -98,7 +97,7 @@ def normal_statistic(estimates: Estimates, rounding: float, possible: Range = AN
     student = np.where(inverse > 0, normal_equivalent(size / se, inverse), size / se)
     skew = np.maximum(-np.sign(centre) * estimates.skew, 0)
     room = np.where(centre > 0, estimates.room_below, estimates.room_above)
-    variance = np.maximum(se**2 + _SKEW_SHARE * skew * size, _SKEW_SHARE * room * size)
+    variance = np.maximum(se**2 + tuned.SKEW_SHARE * skew * size, tuned.SKEW_SHARE * room * size)
     return np.sign(centre) * np.minimum(student, size / np.sqrt(variance))
 
 

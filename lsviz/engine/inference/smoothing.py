@@ -3,17 +3,19 @@
 import numpy as np
 from scipy.spatial import KDTree
 
+from lsviz.engine import adjustment_constants as tuned
 from lsviz.engine.arrays import Floats
 
-_RIDGE = 1.0  # on the trend's slopes: about what two rows tell
 _NEWTON_STEPS = 50
 _OVERLAP = 10  # with several covariates, about so many neighbourhoods hold each row
+_EXACT_AXES = 3  # in more, an exact search is slow: a neighbour may be twice as far as the true one,
+_MOST_CENTRES = 5000  # and there are about so many neighbourhoods at most
 
 
 def log_linear_trend(z: Floats, squares: Floats, used: Floats) -> Floats:
     """exp(a + b'z) at each row, by a gamma regression of ``squares`` on z, shape (d, n), with row weights ``used``."""
     design = np.vstack([np.ones(len(squares)), z - np.average(z, axis=1, weights=used)[:, None]])
-    ridge = np.diag([1e-9, *[_RIDGE] * len(z)])
+    ridge = np.diag([1e-9, *[tuned.TREND_RIDGE] * len(z)])
     mean = np.average(squares, weights=used)
     coefficients = np.zeros(len(design))
     for _ in range(_NEWTON_STEPS):
@@ -51,11 +53,14 @@ def _in_space(points: Floats, values: Floats, used: Floats, rows: int) -> Floats
     starts = np.flatnonzero(is_first)
     counts, totals = (np.add.reduceat(column, starts) for column in (used, used * values))
     # Unequal stretches, and a slight bend, keep rounding from deciding between equally distant points of a lattice.
-    places = points[starts] * np.sqrt([1.0, 1.01, 1.03])[: points.shape[1]]
+    places = points[starts] * np.sqrt(1 + 0.01 * np.arange(points.shape[1]).cumsum())
     places += 1e-4 * np.exp(np.tanh(places))
-    centres, known = places[:: max(1, rows * len(places) // len(points) // _OVERLAP)], counts > 0
-    nearest = KDTree(places[known]).query(centres, k=range(1, min(rows, int(known.sum())) + 1))[1]
+    stride, slack = max(1, rows * len(places) // len(points) // _OVERLAP), 0
+    if points.shape[1] > _EXACT_AXES:
+        stride, slack = max(stride, len(places) // _MOST_CENTRES), 1
+    centres, known = places[::stride], counts > 0
+    nearest = KDTree(places[known]).query(centres, k=range(1, min(rows, int(known.sum())) + 1), eps=slack)[1]
     counts, totals = counts[known][nearest], totals[known][nearest]
     share = np.clip((rows - np.cumsum(counts, axis=1) + counts) / counts, 0, 1)
     means = (share * totals).sum(axis=1) / rows
-    return means[KDTree(centres).query(places)[1]][np.cumsum(is_first) - 1]
+    return means[KDTree(centres).query(places, eps=slack)[1]][np.cumsum(is_first) - 1]

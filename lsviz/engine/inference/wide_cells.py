@@ -6,11 +6,10 @@ more of it, and its square is then counted as variance.
 
 import numpy as np
 
+from lsviz.engine import adjustment_constants as tuned
 from lsviz.engine.arrays import Floats
 from lsviz.engine.estimation.model import Model
 
-_WIDE = (1.5, 2.5)  # widths, in even cells, at which the allowance starts and is full
-_MOST = 0.5  # the full allowance, as a share of the variance
 _STEPS = (np.arange(8) + 0.5) / 8  # where in a cell the correction is measured
 
 
@@ -21,7 +20,7 @@ class BiasAllowance:
         cuts = model.partition.axes[0]
         self._middles = cuts.edges[:-1] + cuts.widths / 2
         self._shares = np.zeros(cuts.cells)
-        wide = np.interp(cuts.widths * cuts.cells / cuts.span, _WIDE, (0, _MOST))
+        wide = np.interp(cuts.widths * cuts.cells / cuts.span, tuned.WIDE_CELL, (0, tuned.WIDE_ALLOWANCE))
         if model.problem.sample.d == 1 and model.problem.corrects and wide.any():
             cells = np.flatnonzero(wide)
             points = cuts.edges[cells, None] + cuts.widths[cells, None] * _STEPS

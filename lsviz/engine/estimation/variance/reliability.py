@@ -31,7 +31,7 @@ class RowNoise(NamedTuple):
     """A model of each thinned row's noise: its ``variance``, and its third moment over that."""
 
     variance: Floats
-    lean: Floats
+    slope: Floats
 
 
 class RowSums(NamedTuple):
@@ -40,7 +40,7 @@ class RowSums(NamedTuple):
     inverse_freedom: Floats  # sum(w^4 / (1 - h)) / (sum w^2)^2
     squares: Floats  # sum(w^2)
     variance: Floats  # sum(w^2 variance)
-    skew: Floats  # sum(w^3 lean) / sum(w^2)
+    skew: Floats  # sum(w^3 slope) / sum(w^2)
     gross_skew: Floats  # the same with every term taken as positive
 
 
@@ -57,8 +57,8 @@ def row_sums(
     if not len(thinned.rows):
         return RowSums(*result)
     sampling = np.ones(len(thinned.rows)) if sample.weights is None else sample.weights[thinned.rows]
-    variance, lean = noise or np.zeros((2, len(sampling)))
-    columns = (variance, sampling * lean, sampling**2 / (1 - np.clip(thinned.leverage, 0, MAX_LEVERAGE)))
+    variance, slope = noise or np.zeros((2, len(sampling)))
+    columns = (variance, sampling * slope, sampling**2 / (1 - np.clip(thinned.leverage, 0, MAX_LEVERAGE)))
     counts = thinned.stands_for * sampling**2
     tiles = Tiles(sample.x[:, thinned.rows], form.regressors, counts, every_row=True, sample_rows=thinned.rows)
     batches = [
@@ -69,7 +69,7 @@ def row_sums(
         gamma = np.ascontiguousarray((terms[part] @ form.solver).T)
         size = np.maximum(np.abs(gamma).max(axis=0), 1e-300)
         gamma /= size
-        second, modelled, third, gross, fourth = _powers(batches, gamma, bool(lean.any()))
+        second, modelled, third, gross, fourth = _powers(batches, gamma, bool(slope.any()))
         inverse = np.divide(1, second, out=np.zeros_like(second), where=second > 1e-100)
         result[:3, part] = fourth * inverse**2, second * size**2, modelled * size**2
         result[3:, part] = third * inverse * size, gross * inverse * size

@@ -11,6 +11,7 @@ import numpy as np
 from scipy import sparse
 from scipy.ndimage import uniform_filter1d
 
+from lsviz.engine import adjustment_constants as tuned
 from lsviz.engine.arrays import Floats, Ints
 from lsviz.engine.bases import Functions, Stack
 from lsviz.engine.estimation.linear_form import LinearForm
@@ -39,7 +40,6 @@ from lsviz.engine.sums.tiles import Tiles
 
 _MOST_FUNCTIONS = 400  # beyond this the likelihood is too slow, and the pilot's autoregression stands in
 _KEPT_PERIODS = 2000  # about so many stand for all in the degrees of freedom
-_NEIGHBOURS = 60  # periods over which the innovations' variance is smoothed
 
 
 class Innovations(NamedTuple):
@@ -167,7 +167,7 @@ class Serial(Variance):
         """At the kept periods: the innovations' deviations, 1 / (1 - leverage), and their smoothed squares."""
         deviations, chosen = self.autoregression.deviations, slice(None, None, _stride(self._timeline.size))
         leverage = np.broadcast_to(self._innovations.leverage, deviations.shape)[chosen]
-        window = max(_NEIGHBOURS, _stride(self._timeline.size))
+        window = max(tuned.NEAR_PERIODS, _stride(self._timeline.size))
         smooth = uniform_filter1d((self._innovations.series / deviations) ** 2, window, mode="reflect")
         return deviations[chosen], 1 / (1 - np.clip(leverage, 0, MAX_LEVERAGE)), np.maximum(smooth[chosen], 0)
 
