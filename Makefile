@@ -18,7 +18,7 @@ test-fast: .venv/.test
 lowest:
 	$(PYTHON) -m venv .venv/lowest
 	$(PYTHON) .ci/lowest.py > .venv/lowest/pins.txt
-	.venv/lowest/bin/python -m pip install -q -c .venv/lowest/pins.txt -e . hypothesis odfpy polars pytest pytest-xdist xlwt
+	.venv/lowest/bin/python -m pip install -q -c .venv/lowest/pins.txt -e . hypothesis odfpy polars pytest pytest-xdist sympy xlwt
 	OPENBLAS_NUM_THREADS=1 .venv/lowest/bin/pytest -q -n 2 tests/engine tests/data tests/test_api.py tests/test_cli.py
 
 # Only this target needs Node, for the browser code.

@@ -1,6 +1,7 @@
 // The one chart component. It redraws in place with Plotly.react, which st.plotly_chart can't: that remounts, loses
 // the zoom, and reports no clicks on empty space.
 
+import { Cells } from "./cells.js";
 import { Crosshairs } from "./crosshair.js";
 import { appUrl, element } from "./dom.js";
 import { Dots } from "./dots.js";
@@ -56,7 +57,7 @@ export class Chart {
     this.own = JSON.parse(data.figure);
     this.dots = new Dots(this);
     this.crosshairs = new Crosshairs(this);
-    this.overlays = [new Knots(this), this.crosshairs];
+    this.overlays = [new Knots(this), new Cells(this), this.crosshairs];
   }
 
   /**

@@ -18,6 +18,7 @@ const GAP = 3; // pixels kept from the ends of a handle's room
  */
 
 export class Handle {
+  root = element("div", { className: "lsviz-knot", tabIndex: 0, role: "slider" });
   pixel = 0;
   held = false;
   /** @type {number[]} The positions that the arrow keys have moved it from, which a slow fit may still report. */
@@ -31,10 +32,10 @@ export class Handle {
   constructor(chart, line, removal) {
     this.chart = chart;
     this.line = line;
-    const root = element("div", { className: "lsviz-knot", tabIndex: 0, role: "slider" });
-    this.root = chart.root.appendChild(root);
+    const { root } = this;
+    chart.root.append(root);
     let focusedAt = 0; // a run of key presses is one step to undo
-    this.button("lsviz-remove", "×", removal, () => this.send("remove"));
+    root.append(this.button("lsviz-remove", "×", removal, () => this.send("remove")));
     root.ondblclick = () => this.send("remove");
     root.onfocus = () => { focusedAt = Date.now(); };
     root.onblur = () => { if (this.passed.splice(0).length) chart.placeOverlays(); };
@@ -62,7 +63,7 @@ export class Handle {
   button(className, textContent, title, onclick) {
     const button = element("span", { className, textContent, title, onclick, ariaHidden: "true" });
     button.onpointerdown = button.ondblclick = (event) => event.stopPropagation();
-    return this.root.appendChild(button);
+    return button;
   }
 
   /**

@@ -7,6 +7,16 @@ import { markStretches } from "./stretches.js";
 
 const PRESENTING = "lsviz-presenting";
 
+let foldsSidebar = sessionStorage.getItem(PRESENTING) === "true";
+
+// The lessons have no sidebar, so a presentation that starts on one folds it when it first appears.
+function foldSidebar() {
+  const [sidebar] = all("[data-testid=stSidebar]:has([data-testid=stSidebarUserContent] [data-testid=stElementContainer])");
+  if (!foldsSidebar || !sidebar) return;
+  foldsSidebar = false;
+  if (sidebar.dataset.collapsed === "false") all("[data-testid=stSidebarCollapseButton] button")[0]?.click();
+}
+
 // Large type, with the sidebar folded away. It lasts for the tab, and is no part of the view.
 function presentButton() {
   const button = element("button", { className: "lsviz-present", title: "Large type for a projector" });
@@ -16,8 +26,9 @@ function presentButton() {
   };
   button.onclick = () => {
     const on = !document.documentElement.classList.contains(PRESENTING);
-    const open = all("[data-testid=stSidebar]")[0]?.dataset.collapsed === "false";
-    if (on === open) all(on ? "[data-testid=stSidebarCollapseButton] button" : "[data-testid=stExpandSidebarButton]")[0]?.click();
+    foldsSidebar = on;
+    if (on) foldSidebar();
+    else all("[data-testid=stExpandSidebarButton]")[0]?.click();
     show(on);
     sessionStorage.setItem(PRESENTING, String(on));
   };
@@ -42,14 +53,19 @@ function shareTheme(addresses) {
 
 // An icon is a ligature of its name, which a screen reader would read as part of the button: "undo Undo".
 function hideIconNames() {
-  const hide = () => {
-    for (const icon of document.querySelectorAll(':is([data-testid=stIconMaterial], span[role=img][aria-label$=" icon"]):not([aria-hidden])')) {
-      icon.ariaHidden = "true";
-    }
-  };
+  for (const icon of all(':is([data-testid=stIconMaterial], span[role=img][aria-label$=" icon"]):not([aria-hidden])')) {
+    icon.ariaHidden = "true";
+  }
+}
+
+/**
+ * Do something now, and whenever Streamlit redraws part of the page.
+ * @param {() => void} act
+ */
+function withEachRedraw(act) {
   const inChart = (/** @type {MutationRecord} */ { target }) => target instanceof Element && target.closest(".lsviz-chart, .lsviz-sliders");
-  new MutationObserver((changes) => changes.every(inChart) || hide()).observe(document.body, { childList: true, subtree: true });
-  hide();
+  new MutationObserver((changes) => changes.every(inChart) || act()).observe(document.body, { childList: true, subtree: true });
+  act();
 }
 
 // In a text box, Ctrl+Z undoes typing. Streamlit would also press the button that has it as a shortcut.
@@ -67,7 +83,8 @@ export default function ({ data, parentElement }) {
   if (!started) {
     started = true;
     shareTheme(data.addresses);
-    hideIconNames();
+    withEachRedraw(hideIconNames);
+    withEachRedraw(foldSidebar);
     leaveUndoToTextBoxes();
     guardDownloads();
     markStretches();

@@ -30,6 +30,8 @@ export interface Plotly {
 
 /** lsviz/ui/widgets/chart.py describes these. */
 export interface Coordinate { name: string; stops: Position[]; labels: string[]; at: number; label?: string }
+export interface Region { cells: number[]; box: Position[][]; label: string }
+export interface Cut { node: number; cells: number[]; axis: number; at: Position; room: Position[]; reach?: Position[]; label: string }
 export interface ChartData {
   name: string;
   label: string;
@@ -39,6 +41,8 @@ export interface ChartData {
   view: string;
   clickable: boolean;
   knots: Position[][] | null;
+  kinds: string[] | null;
+  tree: { regions: Region[]; cuts: Cut[]; editable: boolean } | null;
   crosshairs: Coordinate[][];
   readouts: string[];
   reference: Coordinate | null;

@@ -15,7 +15,7 @@ from lsviz.ui.session import echoes
 
 Event = dict[str, Any]
 FOR_EVER = {"Cache-Control": "max-age=31536000, immutable"}
-_SOURCES = {path.name: path.read_text(encoding="utf-8") for path in sorted((ASSETS / "chart").glob("*.*s"))}
+_SOURCES = {path.name: path.read_text(encoding="utf-8") for path in sorted((ASSETS / "chart").iterdir())}
 
 
 def mount(name: str, key: str, data: dict[str, Any], on_event: Callable[[Event], None] | None) -> None:
