@@ -14,8 +14,17 @@ __all__ = ["FAMILIES", "Basis", "Functions", "Local", "Piecewise", "Spline", "St
 for _found in pkgutil.iter_modules(__path__):
     import_module(f"{__name__}.{_found.name}")
 
+
+def _named(parent: type[Basis]) -> dict[str, type[Basis]]:
+    """The classes below this one, at any depth, that have a name of their own."""
+    found = {parent.name: parent} if "name" in vars(parent) else {}
+    for child in parent.__subclasses__():
+        found |= _named(child)
+    return found
+
+
 # The default comes first.
-FAMILIES: dict[str, type[Basis]] = {Spline.name: Spline} | {family.name: family for family in Basis.__subclasses__()}
+FAMILIES: dict[str, type[Basis]] = {Spline.name: Spline} | _named(Basis)  # type: ignore[type-abstract]
 
 for _family in FAMILIES.values():
     register_basis(_family.name, _family.check)

@@ -3,13 +3,13 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from functools import reduce
-from typing import ClassVar, NamedTuple, Protocol
+from typing import ClassVar, NamedTuple, Protocol, Self
 
 import numpy as np
 from scipy import sparse
 
 from lsviz.engine.arrays import Deriv, Floats, Ints
-from lsviz.engine.bases.partition import Partition
+from lsviz.engine.bases.partition import Cuts, Partition
 from lsviz.engine.inputs.options import CORRECTIONS, MAX_ORDER, Options
 from lsviz.errors import InputError
 
@@ -84,6 +84,10 @@ class Basis(Functions):
         self.degree = order - 1
         self.size = self.count(partition.shape, order, smoothness)
 
+    def margin(self, cuts: Cuts) -> Self:
+        """The same kind of basis along one axis alone."""
+        return type(self)(Partition((cuts,)), self.order, self.smoothness)
+
     @classmethod
     def check(cls, options: Options) -> None:
         """Refuse the options that don't go with this basis."""
@@ -91,6 +95,13 @@ class Basis(Functions):
             raise InputError("Only wavelets have a resolution. Use n_knots, or basis='wavelet'.")
         if (options.smoothness, options.bias_smoothness) != (None, None) and not cls.has_smoothness:
             raise InputError("Only splines have a smoothness. Leave it out, or use basis='spline'.")
+        for name in ("penalty", "period", "kinks"):
+            if getattr(options, name) is not None and not cls.has_smoothness:
+                raise InputError(
+                    f"{name} needs a curve that joins up at its knots. Use basis='spline', or leave it out."
+                )
+        if cls.dyadic and (options.jumps or options.tree):
+            raise InputError("Wavelets need equal cells, so they take no jumps and no tree. Use basis='spline'.")
 
     @classmethod
     def of_order(cls, order: int) -> type["Basis"]:

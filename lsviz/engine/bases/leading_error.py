@@ -34,7 +34,6 @@ class LeadingError(Functions):
 
     def _shape(self, x: Floats, r: Deriv) -> Floats:
         shape = np.ones(x.shape[1:])
-        for cuts, row, degree in zip(self.basis.partition.axes, x, r, strict=True):
-            _, z, width = cuts.position(row)
+        for z, width, degree in zip(*self.basis.partition.position(x)[1:], r, strict=True):
             shape *= width**degree * self.basis.error_shape(degree, z) / factorial(degree)
         return shape

@@ -1,7 +1,9 @@
-"""Tensor-product partitions (the paper's Delta) and where their knots go."""
+"""Partitions (the paper's Delta): cells that locate rows, give their bounds and can be refined."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from math import prod
+from typing import Any
 
 import numpy as np
 
@@ -14,9 +16,15 @@ _SAME_KNOT = 1e-11  # of the range: knots this close are one knot
 
 @dataclass(frozen=True, eq=False)
 class Cuts:
-    """One axis of a partition. ``edges`` holds both ends and the knots. Cells are closed on the left."""
+    """One axis of a partition. ``edges`` holds both ends and the knots. Cells are closed on the left.
+
+    ``jumps`` and ``kinks`` are the knots at which a curve may jump, or its slope may. A ``cyclic`` axis joins its ends.
+    """
 
     edges: Floats
+    jumps: tuple[float, ...] = ()
+    kinks: tuple[float, ...] = ()
+    cyclic: bool = False
 
     @classmethod
     def at(cls, knots: Floats | Sequence[float], ends: Floats) -> "Cuts":
@@ -27,9 +35,21 @@ class Cuts:
         inner = inner[(inner > low + near) & (inner < high - near)]
         return cls(np.concatenate([[low], inner[np.diff(inner, prepend=low) > near], [high]]))
 
+    def with_knots(self, knots: Floats | Sequence[float]) -> "Cuts":
+        """The same ends, breaks and cycle, with these free knots. One that falls on a break gives way to it."""
+        edges, breaks = Cuts.at(knots, self.ends).edges, np.array([*self.jumps, *self.kinks])
+        apart = (np.abs(edges[:, None] - breaks) > _SAME_KNOT * self.span).all(axis=1)
+        return replace(self, edges=np.union1d(edges[apart], breaks))
+
     @property
     def knots(self) -> Floats:
+        """Every edge between two cells, with the breaks."""
         return self.edges[1:-1]
+
+    @property
+    def free_knots(self) -> Floats:
+        """The knots that aren't declared jumps or kinks."""
+        return np.setdiff1d(self.knots, [*self.jumps, *self.kinks]) if self.jumps or self.kinks else self.knots
 
     @property
     def ends(self) -> Floats:
@@ -50,7 +70,7 @@ class Cuts:
     @cached_property
     def thresholds(self) -> Floats:
         """The least value that falls to the right of each knot."""
-        return self.knots - _ON_KNOT * self.span
+        return threshold(self.knots, self.span)
 
     @property
     def left_limits(self) -> Floats:
@@ -70,7 +90,10 @@ class Cuts:
 
 @dataclass(frozen=True, eq=False)
 class Partition:
-    """The cells cut out by one ``Cuts`` for each covariate, numbered with the last axis running fastest."""
+    """The cells cut out by one ``Cuts`` for each covariate, numbered with the last axis running fastest.
+
+    Other kinds of cells override ``n_cells``, ``boxes``, ``locate``, ``rows_per_cell`` and ``halved``.
+    """
 
     axes: tuple[Cuts, ...]
 
@@ -80,7 +103,24 @@ class Partition:
 
     @property
     def n_knots(self) -> tuple[int, ...]:
-        return tuple(cuts.cells - 1 for cuts in self.axes)
+        """The free knots on each axis."""
+        return tuple(len(cuts.free_knots) for cuts in self.axes)
+
+    @property
+    def n_cells(self) -> int:
+        return prod(self.shape)
+
+    @property
+    def is_grid(self) -> bool:
+        """Whether every cut runs right across."""
+        return self.n_cells == prod(self.shape)
+
+    @cached_property
+    def boxes(self) -> Floats:
+        """Each cell's ends along each covariate, shape (cells, d, 2)."""
+        places = np.unravel_index(np.arange(self.n_cells), self.shape)
+        sides = [cuts.edges[place[:, None] + np.arange(2)] for cuts, place in zip(self.axes, places, strict=True)]
+        return np.stack(sides, axis=1)
 
     @property
     def ends(self) -> Floats:
@@ -90,11 +130,18 @@ class Partition:
         """The cell of each point of x, shape (d, n)."""
         return np.ravel_multi_index([cuts.locate(row) for cuts, row in zip(self.axes, x, strict=True)], self.shape)
 
+    def position(self, x: Floats) -> tuple[Ints, Floats, Floats]:
+        """For tiles x of shape (d, T, L): each tile's cell, z in [0, 1], and b as a share of the range, (d, T, 1)."""
+        cell = self.locate(x[:, :, 0])
+        low, high = self.boxes[cell].T[..., None]
+        width = np.where(high > low, high - low, 1)
+        return cell, (x - low) / width, width / np.diff(self.ends)[:, None]
+
     def rows_per_cell(self, x: Floats) -> Ints:
         """How many of a sample's rows, x of shape (d, n) and sorted, fall in each cell."""
         if len(self.axes) == 1:
             return np.diff(np.searchsorted(x[0], self.axes[0].thresholds), prepend=0, append=x.shape[1])
-        return np.bincount(self.locate(x), minlength=int(np.prod(self.shape)))
+        return np.bincount(self.locate(x), minlength=self.n_cells)
 
     def halved(self) -> "Partition":
         """Every cell cut in two along every axis."""
@@ -102,10 +149,16 @@ class Partition:
         return self.refined(Partition(tuple(Cuts.at(m, cuts.ends) for m, cuts in zip(middles, self.axes, strict=True))))
 
     def refined(self, other: "Partition") -> "Partition":
-        """The coarsest partition whose cells each lie inside one cell of both."""
+        """A partition whose cells each lie inside one cell of both. It keeps this one's breaks and cycles."""
         if other is self:
             return self
-        return Partition(tuple(Cuts(np.union1d(a.edges, b.edges)) for a, b in zip(self.axes, other.axes, strict=True)))
+        pairs = zip(self.axes, other.axes, strict=True)
+        return Partition(tuple(replace(a, edges=np.union1d(a.edges, b.edges)) for a, b in pairs))
+
+
+def threshold(knot: Any, span: float) -> Any:
+    """The least value that falls to the right of a knot."""
+    return knot - _ON_KNOT * span
 
 
 def within(points: Floats, ends: Floats) -> Bools:

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from functools import cache
-from itertools import product
 from math import comb, factorial, prod
 
 import numpy as np
@@ -21,8 +20,9 @@ class Piecewise(Basis):
 
     def __init__(self, partition: Partition, order: int, smoothness: int | None = None) -> None:
         super().__init__(partition, order)
-        self._degrees = np.array([u for u in product(range(order), repeat=len(partition.axes)) if sum(u) < order])
+        self._degrees = np.array(_exponents(len(partition.axes), order - 1))
         self.active = len(self._degrees)
+        self.size = partition.n_cells * self.active
 
     @staticmethod
     def describe(order: int) -> str:
@@ -33,18 +33,18 @@ class Piecewise(Basis):
         return prod(cells) * comb(len(cells) + order - 1, order - 1)
 
     def local(self, x: Floats, deriv: Deriv) -> Local:
+        cell, places, widths = self.partition.position(x)
         values = np.ones((1, 1, 1))
-        for cuts, row, q, degrees in zip(self.partition.axes, x, deriv, self._degrees.T, strict=True):
-            _, z, width = cuts.position(row)
+        for z, width, q, degrees in zip(places, widths, deriv, self._degrees.T, strict=True):
             polynomials = legendre.legvander(2 * z - 1, self.order - 1).transpose(0, 2, 1)
             values = values * (_derivative_matrix(self.order, q)[degrees] @ polynomials) / width[:, None] ** q
-        return Local(self.partition.locate(x[:, :, 0])[:, None] * self.active + np.arange(self.active), values)
+        return Local(cell[:, None] * self.active + np.arange(self.active), values)
 
     def jumps(self, deriv: int) -> bool:
         return True
 
     def error_indices(self) -> list[Deriv]:
-        return [u for u in product(range(self.order + 1), repeat=len(self.partition.axes)) if sum(u) == self.order]
+        return [u for u in _exponents(len(self.partition.axes), self.order) if sum(u) == self.order]
 
     def error_shape(self, degree: int, z: Floats) -> Floats:
         return eval_sh_legendre(degree, z) / comb(2 * degree, degree)
@@ -58,6 +58,14 @@ class Piecewise(Basis):
 
     def density_powers(self, u: Deriv, r: Deriv) -> tuple[Deriv, Deriv]:
         return r, tuple(2 * (a - b) for a, b in zip(u, r, strict=True))
+
+
+@cache
+def _exponents(d: int, degree: int) -> list[Deriv]:
+    """Of the monomials in d covariates up to this total degree."""
+    if d == 0:
+        return [()]
+    return [(first, *rest) for first in range(degree + 1) for rest in _exponents(d - 1, degree - first)]
 
 
 @cache

@@ -1,6 +1,7 @@
 """The four estimators of section 3 in one form: terms(x)' W Pi' y."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy import sparse
@@ -8,7 +9,7 @@ from scipy import sparse
 from lsviz.engine.arrays import Bools, Deriv, Floats
 from lsviz.engine.bases import Functions, Local, Stack
 from lsviz.engine.lazy import cached_property
-from lsviz.engine.linalg import Inverse, invert
+from lsviz.engine.linalg import invert
 from lsviz.engine.stepwise import product
 from lsviz.engine.sums.tiles import Batch, Tiles
 
@@ -17,7 +18,8 @@ from lsviz.engine.sums.tiles import Batch, Tiles
 class LinearForm:
     """A linear estimator. The paper's gamma(x)' is terms(x)' W / n, and its Pi stacks ``regressors``.
 
-    ``solver`` is W, and ``moments`` is Pi'y. ``null`` and ``scale`` are as in ``Inverse``.
+    ``solver`` is W, and ``moments`` is Pi'y. ``null`` and ``scale`` are as in ``Inverse``. A regression on one
+    basis keeps its ``gram``, P'P; other forms leave that empty.
     """
 
     regressors: tuple[Functions, ...]
@@ -26,6 +28,7 @@ class LinearForm:
     moments: Floats
     null: Floats
     scale: Floats
+    gram: Floats = field(default_factory=lambda: np.zeros((0, 0)))
 
     @property
     def size(self) -> int:
@@ -100,6 +103,14 @@ def _regressions(
     bases: list[Functions], tiles: Tiles, y: Floats, remainder: Functions | None = None
 ) -> tuple[list[LinearForm], Floats]:
     """The regression on each basis, and P'R_0 between the first basis and ``remainder``."""
+    grams, moments, cross = normal_equations(bases, tiles, y, remainder)
+    return [solved(*parts) for parts in zip(bases, grams, moments, strict=True)], cross
+
+
+def normal_equations(
+    bases: Sequence[Functions], tiles: Tiles, y: Floats, remainder: Functions | None = None
+) -> tuple[list[Floats], list[Floats], Floats]:
+    """P'P and P'y for each basis, and P'R_0, from one pass over the rows."""
     grams = [np.zeros((basis.size, basis.size)) for basis in bases]
     moments = [np.zeros(basis.size) for basis in bases]
     cross = np.zeros((bases[0].size, bases[-1].size))
@@ -111,11 +122,12 @@ def _regressions(
         response = batch.take(y)
         for basis, moment in zip(bases, moments, strict=True):
             batch.add_dot(moment, batch.local(basis), response)
-    return [_solved(*parts) for parts in zip(bases, map(invert, grams), moments, strict=True)], cross
+    return grams, moments, cross
 
 
-def _solved(basis: Functions, inverse: Inverse, moments: Floats) -> LinearForm:
-    return LinearForm((basis,), (basis,), inverse.matrix, moments, inverse.null, inverse.scale)
+def solved(basis: Functions, gram: Floats, moments: Floats) -> LinearForm:
+    inverse = invert(gram)
+    return LinearForm((basis,), (basis,), inverse.matrix, moments, inverse.null, inverse.scale, gram)
 
 
 def _stacked(lists: tuple[Functions, ...]) -> Functions:

@@ -11,13 +11,20 @@ from scipy.spatial import KDTree
 from lsviz.engine.arrays import Bools, Floats, Ints
 from lsviz.engine.bases import Basis
 from lsviz.engine.bases.partition import Partition, within
+from lsviz.engine.estimation.linear_form import LinearForm
+from lsviz.engine.estimation.penalty import Smooth, smooth
 from lsviz.engine.estimation.problem import Problem
 from lsviz.engine.estimation.regression import Regression, control_columns, regress
 from lsviz.engine.estimation.variance import Variance, variances
-from lsviz.engine.inputs.sample import Sample
+from lsviz.engine.inputs.sample import MAX_COVARIATES, Sample
 from lsviz.engine.lazy import cached_property
-from lsviz.engine.sums.cross import design_matrix
+from lsviz.engine.linalg import quadratic_forms
+from lsviz.engine.stepwise import product
+from lsviz.engine.sums.cross import combination, design_matrix
+from lsviz.engine.sums.tiles import Tiles
 from lsviz.errors import InputError
+
+_MOST_ROWS = 50_000  # that are searched for the one nearest to a point
 
 
 class Values(NamedTuple):
@@ -53,23 +60,82 @@ class Model:
     def rows_per_cell(self) -> Ints:
         return self.partition.rows_per_cell(self.problem.sample.x)
 
+    @cached_property
+    def smooth(self) -> Smooth | None:
+        """The penalised fit, if the options ask for one."""
+        problem = self.problem
+        if not problem.options.penalty:
+            return None
+        degrees = [min(q + 2, problem.order) for q in problem.deriv]
+        form, rounding = self.plain.form, self.plain.sample.rounding
+        return smooth(form, self.plain.sigma, self.basis, degrees, problem.options.penalty, rounding)
+
+    @property
+    def coefficients(self) -> Floats:
+        """Of the reported estimate: the basis functions', and then the controls'."""
+        return self.smooth.coefficients if self.smooth else self.plain.form.coefficients
+
+    @property
+    def edf(self) -> float:
+        """The curve's effective degrees of freedom: the trace of its part of the hat matrix."""
+        form = self.plain.form
+        trace = np.trace(self.smooth.shrinkage) if self.smooth else form.rank
+        return float(trace) - (form.size - self.basis.size)
+
+    def residuals(self) -> Floats:
+        """Of the reported estimate, in standardised y and in the sample's order."""
+        form, sample = self.plain.form, self.plain.sample
+        return self.regression.y - combination(form.all_terms, Tiles(sample.x, form.terms), self.coefficients, sample.n)
+
     def evaluate(self, estimator: Variance, points: Floats, combine: sparse.csr_array | None = None) -> Values:
         """``plain`` or ``corrected`` at points of shape (d, n), or the combinations ``combine`` @ those values."""
-        problem = self.problem
-        inside = within(points, problem.ends)
-        points = np.clip(np.where(inside, points, problem.ends[:, :1]), problem.ends[:, :1], problem.ends[:, 1:])
-        terms = estimator.form.terms_at(points, problem.deriv)
-        unit = np.where(inside & estimator.form.identified(terms) & self._near_data(points), problem.unit, np.nan)
-        origin = 0.0 if any(problem.deriv) else problem.sample.centre
-        value = origin + unit * (terms @ estimator.form.coefficients)
-        if combine is not None:
-            value, terms = combine @ value, combine @ terms
-            unit = np.where(np.isfinite(value), problem.unit, np.nan)
-        return Values(value, unit * np.sqrt(estimator.at(terms)), terms)
+        value, terms = self._values(estimator.form, estimator.form.coefficients, points, combine)
+        return Values(value, self._unit_where(value) * np.sqrt(estimator.at(terms)), terms)
+
+    def estimate(self, points: Floats, combine: sparse.csr_array | None = None) -> Values:
+        """Likewise the reported estimate. A penalty carries it across stretches that the rows leave open."""
+        if not self.smooth:
+            return self.evaluate(self.plain, points, combine)
+        value, terms = self._values(self.plain.form, self.coefficients, points, combine, anywhere=True)
+        return Values(value, self._unit_where(value) * np.sqrt(quadratic_forms(terms, self._smooth_covariance)), terms)
+
+    def in_plain_terms(self, values: Values) -> Values:
+        """The reported estimate, with terms that apply to the plain coefficients."""
+        return values._replace(terms=sparse.csr_array(values.terms @ self.smooth.shrinkage)) if self.smooth else values
+
+    def estimate_at(self, points: Floats) -> Floats:
+        """The reported estimate alone."""
+        return self._values(self.plain.form, self.coefficients, points, anywhere=bool(self.smooth))[0]
 
     def unsmoothed(self, points: Floats) -> Floats:
         """The plain fit without any penalty, which is the one that the correction corrects."""
-        return self.evaluate(self.plain, points).value
+        return self._values(self.plain.form, self.plain.form.coefficients, points)[0]
+
+    def _values(
+        self,
+        form: LinearForm,
+        coefficients: Floats,
+        points: Floats,
+        combine: sparse.csr_array | None = None,
+        anywhere: bool = False,
+    ) -> tuple[Floats, sparse.csr_array]:
+        problem = self.problem
+        points = problem.domain.wrapped(points)
+        inside = within(points, problem.ends)
+        points = np.clip(np.where(inside, points, problem.ends[:, :1]), problem.ends[:, :1], problem.ends[:, 1:])
+        terms = form.terms_at(points, problem.deriv)
+        known = inside & (anywhere or form.identified(terms)) & self._near_data(points)
+        origin = 0.0 if any(problem.deriv) else self.plain.sample.centre
+        value = np.where(known, origin + problem.unit * (terms @ coefficients), np.nan)
+        return (value, terms) if combine is None else (combine @ value, combine @ terms)
+
+    def _unit_where(self, value: Floats) -> Floats:
+        return np.where(np.isfinite(value), self.problem.unit, np.nan)
+
+    @cached_property
+    def _smooth_covariance(self) -> Floats:
+        assert self.smooth
+        return product(product(self.smooth.shrinkage, self.plain.covariance), self.smooth.shrinkage.T)
 
     def linear_map(self, estimator: Variance, points: Floats) -> tuple[Floats, sparse.csr_array]:
         """gamma, shape (points, K), and Pi, shape (n, K), such that the estimate is gamma Pi' y in the data's units.
@@ -89,13 +155,15 @@ class Model:
         d, n = self.problem.sample.x.shape
         if d == 1:
             return np.ones(points.shape[1], dtype=bool)
+        n = min(n, _MOST_ROWS) if d > MAX_COVARIATES else n
         radius = max(2 * (12 / n * gamma(d / 2 + 1) / pi ** (d / 2)) ** (1 / d), 0.08)
         return self._tree.query(self._rescaled(points), distance_upper_bound=radius)[0] < np.inf
 
     @cached_property
     def _tree(self) -> KDTree:
-        rows = self._rescaled(self.problem.sample.x)
-        if len(rows) > 50_000:  # one row for each small box is enough
+        x = self.problem.sample.x
+        rows = self._rescaled(x[:, :: -(-x.shape[1] // _MOST_ROWS)] if len(x) > MAX_COVARIATES else x)
+        if len(rows) > _MOST_ROWS:  # one row for each small box is enough
             boxes = (rows * 99).astype(int) @ 100 ** np.arange(rows.shape[1])
             rows = rows[np.unique(boxes, return_index=True)[1]]
         return KDTree(rows)
@@ -119,7 +187,8 @@ def fit_model(problem: Problem, partition: Partition) -> Model:
 def shortfall(problem: Problem, basis: Basis) -> str | None:
     """Why the sample is too small for a basis, if it is."""
     sample = problem.sample
-    fewer = "Use fewer knots or a lower order" if max(basis.partition.n_knots) > problem.fewest_knots else None
+    parts, tree = ("knots", False) if problem.options.tree is None else ("cells", True)
+    fewer = f"Use fewer {parts} or a lower order" if max(basis.partition.n_knots) > problem.fewest_knots else None
     way_out = fewer or ("Use a lower order or a spline basis" if problem.dyadic else "Use a lower order")
     way_out += ", or no bias correction." if basis.order > problem.order else "."
     if basis.size >= sample.n:
@@ -129,9 +198,13 @@ def shortfall(problem: Problem, basis: Basis) -> str | None:
             f"Too few rows: {sample.n:,} for {basis.size:,} basis functions and {controls:,} columns of controls. "
             "Use fewer knots, or leave out a control with many levels."
         )
-    for axis, cells, distinct in zip(sample.axes, basis.partition.shape, problem.max_functions, strict=True):
-        needed = basis.count([cells], basis.order, basis.smoothness)
-        if needed > distinct:
+    for axis, cuts, distinct in zip(sample.axes, basis.partition.axes, problem.max_functions, strict=True):
+        if cuts.cyclic and cuts.cells < basis.order:
+            return (
+                f"A cycle in {axis.name} needs at least {basis.order - 1} distinct knots at this order, and has "
+                f"{cuts.cells - 1}. Use more knots, even placement or a lower order."
+            )
+        if not tree and (needed := basis.margin(cuts).size) > distinct:
             return f"{axis.name} has only {distinct:,} distinct values, and this fit needs {needed:,}. {way_out}"
     return None
 

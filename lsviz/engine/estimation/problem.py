@@ -7,19 +7,21 @@ from typing import Any
 
 import numpy as np
 
-from lsviz.engine.arrays import Deriv, Floats
-from lsviz.engine.bases import FAMILIES, Basis
+from lsviz.engine.arrays import Deriv
+from lsviz.engine.bases import FAMILIES, Basis, Piecewise
 from lsviz.engine.bases.partition import Cuts, Partition, within
+from lsviz.engine.bases.tree_cells import TreeCells
+from lsviz.engine.estimation.domain import Domain
 from lsviz.engine.estimation.placement import Placement
 from lsviz.engine.inputs.far_rows import require_resolvable
-from lsviz.engine.inputs.options import Options, one_per_axis, per_axis, usual_order
-from lsviz.engine.inputs.sample import FEW_VALUES, Sample
+from lsviz.engine.inputs.options import Options, per_axis, usual_order
+from lsviz.engine.inputs.sample import FEW_VALUES, MAX_COVARIATES, Sample, too_many_covariates
+from lsviz.engine.inputs.tree import Tree
 from lsviz.engine.lazy import cached_property
 from lsviz.engine.words import count
 from lsviz.errors import InputError
 
 MAX_FUNCTIONS = 5000
-_WIDEST_SUPPORT = 1e9  # over the rows' range: beyond this, rounding can't tell the rows apart
 
 
 class Problem:
@@ -27,8 +29,10 @@ class Problem:
 
     def __init__(self, sample: Sample, options: Options) -> None:
         self.options = options
-        self.ends = np.array(one_per_axis("support", options.support, sample.d)) if options.support else sample.bounds
-        self.sample = _inside(sample, self.ends) if options.support else sample
+        if sample.d > MAX_COVARIATES and options.tree is None:
+            raise too_many_covariates(sample.d)
+        self.domain = Domain(sample, options)
+        self.sample, self.ends = self.domain.sample, self.domain.ends
         for axis, values in zip(self.sample.axes, self.sample.sorted_x, strict=True):
             require_resolvable(values, axis)
         self.deriv: Deriv = per_axis("deriv", options.deriv, sample.d)
@@ -36,7 +40,7 @@ class Problem:
         self.usual_order = usual_order(self.deriv)
         self.order = options.order or self._order_that_fits()
         self.bias_order = options.bias_order or self.order + 1
-        self.kind = FAMILIES[options.basis]
+        self.kind = FAMILIES[options.basis] if options.tree is None else Piecewise
         self.family, self.dyadic = self.kind.of_order(self.order), self.kind.dyadic
         self.placement = Placement(self.sample, self.ends, "even" if self.dyadic else options.placement)
         self._check_orders()
@@ -57,6 +61,8 @@ class Problem:
         unless a derivative is taken along it, as the plug-in correction does along every axis.
         """
         distinct = self.sample.distinct
+        if self.options.tree is not None:
+            return (self.sample.n,) * self.sample.d
         if max(distinct) <= FEW_VALUES or self.options.correction == "plug_in":
             return distinct
         pairs = zip(distinct, self.deriv, strict=True)
@@ -64,6 +70,8 @@ class Problem:
 
     def without_far_rows(self) -> "Problem":
         """The same problem on the bulk of the rows, and without a support that plays no part in placing the knots."""
+        if self.options.period or self.options.jumps or self.options.kinks:
+            return self
         idle_support = self.options.support and "even" not in self.placement.kinds
         if not idle_support and all(len(values) == self.sample.n for values in self.placement.bulk):
             return self
@@ -94,7 +102,13 @@ class Problem:
     @property
     def fewest_knots(self) -> int:
         """The least count that the basis can have on an axis."""
-        return self.kind.fewest_knots(self.order, self.bias_order if self.corrects else self.order)
+        if self.options.period:  # a function mustn't overlap itself round the cycle
+            return self.highest_order - 1
+        return self.kind.fewest_knots(self.order, self.highest_order)
+
+    @property
+    def highest_order(self) -> int:
+        return self.bias_order if self.corrects else self.order
 
     def allowed(self, n_knots: int) -> int:
         """The least count that the basis can have, at or above this one."""
@@ -108,20 +122,13 @@ class Problem:
         return max(main, bias) if self.corrects else main
 
     def require_size(self, n_knots: Sequence[int]) -> None:
-        if (functions := self.functions(n_knots)) > MAX_FUNCTIONS:
-            shown = f"{functions:,}" if functions < 10**15 else "far more"
-            raise InputError(
-                f"That takes {shown} basis functions, and the limit is {MAX_FUNCTIONS:,}. "
-                "Use fewer knots or a lower order."
-            )
+        _require_few(self.functions(n_knots), "knots")
 
     def partition(self, n_knots: int | Sequence[int]) -> Partition:
         """So many knots on each axis, placed as the options say. Equal knots merge."""
         counts = [n_knots] * self.sample.d if isinstance(n_knots, int) else n_knots
         self.require_size(counts)
-        return Partition(
-            tuple(Cuts.at(self.placement.knots(axis, k), self.ends[axis]) for axis, k in enumerate(counts))
-        )
+        return self._framed([self.placement.knots(axis, k) for axis, k in enumerate(counts)])
 
     def partition_at(self, knots: Sequence[Sequence[float]]) -> Partition:
         """The partition with these knots on each axis."""
@@ -132,9 +139,23 @@ class Problem:
                     f"The knot at {axis.show(outside[0])} is outside the range of {axis.name}, "
                     f"{axis.show(ends[0])} to {axis.show(ends[1])}. Move or remove it."
                 )
-        partition = Partition(tuple(map(Cuts.at, knots, self.ends)))
+        partition = self._framed(knots)
         self.require_size(partition.n_knots)
         return partition
+
+    def partition_by(self, tree: Tree) -> Partition:
+        """The cells of a tree."""
+        if (highest := max((cut[0] for cut in tree.cuts if cut), default=0)) >= self.sample.d:
+            raise InputError(
+                f"The tree cuts covariate number {highest + 1}, but x has {count(self.sample.d, 'column')}. "
+                "Give the columns that it was grown on, in the same order."
+            )
+        _require_few(tree.n_cells * self.functions([0] * self.sample.d), "cells")
+        return TreeCells.of(tree, self.ends)
+
+    def _framed(self, knots: Sequence[Any]) -> Partition:
+        """These free knots on each axis, with the breaks and the cycles."""
+        return Partition(tuple(map(Cuts.with_knots, self.domain.frame.axes, knots)))
 
     def basis(self, partition: Partition) -> Basis:
         return self.family(partition, self.order, self.options.smoothness)
@@ -167,17 +188,15 @@ class Problem:
         for name, order in (("smoothness", self.order), ("bias_smoothness", self.bias_order)):
             if (value := getattr(self.options, name)) is not None and value > order - 2:
                 raise InputError(f"{name} can be at most {order - 2} at order {order}. Lower it, or raise the order.")
+        if self.options.kinks and self.order == 1:
+            raise InputError("A fit of order 1 has no slope that could change at a kink. Use order 2 or more.")
         self.require_size([self.fewest_knots] * self.sample.d)
+        self.domain.require_sides(self.highest_order)
 
 
-def _inside(sample: Sample, ends: Floats) -> Sample:
-    """The rows within the support."""
-    overlap = np.clip(ends, sample.bounds[:, :1], sample.bounds[:, 1:])
-    inside = within(sample.x, overlap) & within(sample.x, ends)
-    if not inside.any() or (overlap[:, 0] == overlap[:, 1]).any():
-        raise InputError("No rows lie inside the support. Widen it, or leave it out.")
-    if (ends[:, 1] / 2 - ends[:, 0] / 2 > _WIDEST_SUPPORT / 2 * np.diff(overlap)[:, 0]).any():
-        raise InputError("support is too wide to compute with. Give ends nearer to the data.")
-    if inside.all():
-        return sample
-    return sample.subset(inside, f"Dropped {count(int(np.sum(~inside)), 'row')} outside the support.")
+def _require_few(functions: int, parts: str) -> None:
+    if functions > MAX_FUNCTIONS:
+        shown = f"{functions:,}" if functions < 10**15 else "far more"
+        raise InputError(
+            f"That takes {shown} basis functions, and the limit is {MAX_FUNCTIONS:,}. Use fewer {parts} or a lower order."
+        )

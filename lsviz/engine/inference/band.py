@@ -7,13 +7,13 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
-from scipy import sparse, special
+from scipy import linalg, sparse, special
 
 from lsviz.engine.arrays import Floats
 from lsviz.engine.estimation.model import Model, Values
 from lsviz.engine.estimation.variance.joint import Joint, joint_variance
 from lsviz.engine.inference.draws import coefficient_draws
-from lsviz.engine.inference.grid import axis_grid, mesh
+from lsviz.engine.inference.grid import axis_grid, band_points
 from lsviz.engine.inference.noise_model import NoiseModel
 from lsviz.engine.inference.small_sample import Estimates, adjustment, limits, normal_statistic
 from lsviz.engine.inference.wide_cells import BiasAllowance
@@ -35,7 +35,7 @@ class Curve:
         ends = np.array([model.problem.ends for model in models])
         self.ends = np.column_stack([ends[:, :, 0].max(axis=0), ends[:, :, 1].min(axis=0)])
         self.axis_grids = [axis_grid(models, axis, pair) for axis, pair in enumerate(self.ends)]
-        self.grid = mesh(self.axis_grids) if grid is None else grid
+        self.grid = band_points(models, self.axis_grids) if grid is None else grid
         self._kept_draws: list[Floats] | None = None
         self._cache: dict[Hashable, Any] = {}
 
@@ -66,9 +66,9 @@ class Curve:
         return Estimates(*table)
 
     def _at(self, points: Floats, small_sample: bool, combine: sparse.csr_array | None = None) -> Floats:
-        plain = [model.evaluate(model.plain, points, combine) for model in self.models]
+        plain = [model.estimate(points, combine) for model in self.models]
         corrected = [
-            model.evaluate(model.corrected, points, combine) if model.problem.corrects else own
+            model.evaluate(model.corrected, points, combine) if model.problem.corrects or model.smooth else own
             for model, own in zip(self.models, plain, strict=True)
         ]
         robust, parts = self._variance(corrected, self._joint), []
@@ -81,8 +81,22 @@ class Curve:
                     part = part._replace(unseen=part.unseen + bias.at(points) * part.moderated)
                 parts.append(part.scaled(scale))
         estimate, centre = (np.dot(self.weights, [part.value for part in values]) for values in (plain, corrected))
+        if self._plain_joint:
+            plain = [model.in_plain_terms(values) for model, values in zip(self.models, plain, strict=True)]
         se = np.sqrt(self._variance(plain, self._plain_joint))
         return np.array([estimate, se, centre, np.sqrt(robust), *adjustment(parts, robust, self._joint is not None)])
+
+    def covariance(self, points: Floats) -> Floats:
+        """Of the corrected curve at points of shape (d, n), before the small-sample adjustment."""
+        values = [model.evaluate(model.corrected, points) for model in self.models]
+        terms, known = self._terms(values), np.isfinite(sum(part.value for part in values))
+        if self._joint:  # by polarisation, from the variances of sums
+            own = self._joint.at(terms)
+            sums = [self._joint.at(terms + terms[np.full(len(own), i)]) for i in range(len(own))]
+            matrix = (np.array(sums) - own - own[:, None]) / 2
+        else:
+            matrix = terms @ (terms @ linalg.block_diag(*(model.corrected.covariance for model in self.models))).T
+        return np.where(np.outer(known, known), matrix, np.nan)
 
     @cached_property
     def _outcome(self) -> Range:

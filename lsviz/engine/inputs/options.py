@@ -102,6 +102,20 @@ class Options:
             raise InputError(f"{listing(given)} each set the partition. Give only one.")
         if self.bias_n_knots is not None and self.correction != "plug_in":
             raise InputError("Only correction='plug_in' can have its own knots. Use it, or leave out bias_n_knots.")
+        for name in (
+            "penalty",
+            "jumps",
+            "kinks",
+            "period",
+            "bias_n_knots",
+            "smoothness",
+            "bias_smoothness",
+            "any_count",
+        ):
+            if self.tree is not None and getattr(self, name) is not None:
+                raise InputError(
+                    f"A tree has a separate polynomial in each cell, so it takes no {name}. Leave one out."
+                )
         if self.support and any(len(ends) != 2 or ends[0] >= ends[1] for ends in self.support):
             raise InputError("support must be [low, high] with low below high, or one such pair per axis.")
 

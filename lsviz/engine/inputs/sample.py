@@ -18,7 +18,8 @@ from lsviz.errors import InputError
 
 Value = TypeVar("Value")
 MIN_ROWS = 5
-MAX_COVARIATES = 3
+MAX_COVARIATES = 3  # on a grid
+MAX_TREE_COVARIATES = 10
 FEW_VALUES = 10  # a covariate with no more distinct values than this is fitted at those values
 _WIDEST = 1e100  # squares of anything larger, or of its inverse, come too close to overflow
 
@@ -119,6 +120,12 @@ class Sample:
         x, y, design = self.x[:, rows], self.y[rows], self.design.take(rows)
         return _checked(replace(self, x=x, y=y, rows=self.rows[rows], design=design, notes=notes))
 
+    def with_covariates(self, x: Floats) -> "Sample":
+        """The same rows with other values of x, given in this sample's row order, and sorted again."""
+        order = row_order([*x, self.y], [column.values for column in self.design.columns])
+        moved = replace(self, x=x[:, order], y=self.y[order], rows=self.rows[order], design=self.design.take(order))
+        return _checked(moved)
+
     def with_response(self, response: Floats) -> "Sample":
         """The same x with another response, given in this sample's row order."""
         y, centre, scale = _standardise(np.array(response, dtype=float), self.y_name)
@@ -158,10 +165,17 @@ def designed_sample(x: Any, y: Any, design: Design) -> Sample:
     )
 
 
+def too_many_covariates(d: int) -> InputError:
+    return InputError(
+        f"x has {d} columns. Give 1 to {MAX_COVARIATES}, or up to {MAX_TREE_COVARIATES} with a tree, "
+        "with one row per observation."
+    )
+
+
 def _covariates(x: Any) -> tuple[list[Floats], tuple[Axis, ...]]:
     named = split_columns(x, "x")
-    if not 1 <= len(named) <= MAX_COVARIATES:
-        raise InputError(f"x has {len(named)} columns. Give 1 to {MAX_COVARIATES}, with one row per observation.")
+    if not 1 <= len(named) <= MAX_TREE_COVARIATES:
+        raise too_many_covariates(len(named))
     if len({name for name, _ in named}) < len(named):
         raise InputError("Two columns of x have the same name. Use each covariate once.")
     read = [as_floats(values, name) for name, values in named]

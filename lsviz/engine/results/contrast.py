@@ -25,6 +25,8 @@ class BaseContrast(BaseResult, Generic[FitKind]):
     fit_class: type[FitKind]
 
     def __init__(self, groups: Groups, weights: Any, options: Options) -> None:
+        if options.tree is not None or options.any_count:
+            raise InputError("Groups are compared on knots of their own, without a tree or any_count. Leave that out.")
         checked = _checked_weights(weights, groups.labels)
         used = np.flatnonzero(checked).tolist()
         self.weights = {groups.labels[i]: float(checked[i]) for i in used}
@@ -94,7 +96,10 @@ def _checked_weights(weights: Any, labels: list[Any]) -> Floats:
 
 def _require_overlap(fits: Mapping[Any, BaseFit]) -> None:
     for position, axis in enumerate(next(iter(fits.values())).axes):
-        ranges = {label: fit.sample.bounds[position] for label, fit in fits.items()}
+        ranges = {
+            label: fit.ends[position] if fit.periods[position] else fit.sample.bounds[position]
+            for label, fit in fits.items()
+        }
         early, late = min(ranges, key=lambda g: ranges[g][1]), max(ranges, key=lambda g: ranges[g][0])
         if ranges[early][1] <= ranges[late][0]:
             raise InputError(

@@ -20,7 +20,7 @@ def raw_coefficients(model: Model) -> Floats:
 
 def residuals_at(model: Model, rows: Ints | slice = slice(None)) -> Floats:
     """At these of the sample's rows."""
-    return model.problem.sample.scale * model.regression.residuals(model.regression.plain)[rows]
+    return model.problem.sample.scale * model.residuals()[rows]
 
 
 def control_table(model: Model, level: float) -> pd.DataFrame:

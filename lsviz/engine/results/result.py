@@ -3,12 +3,15 @@
 from collections.abc import Callable, Hashable
 from copy import copy
 from dataclasses import replace
+from functools import partial
 from typing import Any, Self
 
+import numpy as np
 import pandas as pd
 from scipy import special
 
-from lsviz.engine.arrays import Deriv, Floats
+from lsviz.engine.arrays import Bools, Deriv, Floats
+from lsviz.engine.bases.partition import within
 from lsviz.engine.inference.band import Curve
 from lsviz.engine.inference.grid import axis_grid, jump_points
 from lsviz.engine.inference.round_positions import Positions
@@ -18,6 +21,7 @@ from lsviz.engine.inputs.axis import Axis
 from lsviz.engine.inputs.options import Options
 from lsviz.engine.inputs.points import read_points
 from lsviz.engine.inputs.sample import Sample, Value
+from lsviz.engine.results.reach import Reach
 
 COLUMNS = ("estimate", "se", "corrected", "robust_se", "ci_lower", "ci_upper", "band_lower", "band_upper")
 
@@ -57,6 +61,16 @@ class BaseResult:
     def corrects(self) -> bool:
         """Whether the intervals and the band are centred on a bias-corrected estimate."""
         return self._problem.corrects
+
+    @property
+    def smoothed(self) -> bool:
+        """Whether ``estimate`` is penalised."""
+        return bool(self._problem.options.penalty)
+
+    @property
+    def periods(self) -> tuple[float | None, ...]:
+        """The length of each covariate's cycle, or None."""
+        return self._problem.domain.periods
 
     @property
     def assumption(self) -> str:
@@ -142,11 +156,8 @@ class BaseResult:
 
         NaN outside the support, and wherever the rows don't determine the fit.
         """
-        where = self.curve.grid if points is None else self.read_points(points)
-        estimates = self.curve.on_grid if points is None else self.curve.at(where)
-        names = [f"{axis.name} (x)" if axis.name in COLUMNS else axis.name for axis in self.axes]
-        x = {name: axis.restore(row) for name, axis, row in zip(names, self.axes, where, strict=True)}
-        return pd.DataFrame(x | self.columns(estimates))
+        where = None if points is None else self.read_points(points)
+        return self._beside(self.curve.grid if where is None else where, self.columns_at(where))
 
     def columns_at(self, points: Floats | None = None) -> dict[str, Floats]:
         """``COLUMNS`` as arrays, at points of shape (d, n) or on the band's ``grid``."""
@@ -157,6 +168,49 @@ class BaseResult:
         interval = self.curve.limits(estimates, float(special.ndtri((1 + self.options.level) / 2)))
         values = (*estimates[:4], *interval, *self.curve.limits(estimates, self.critical_value))
         return dict(zip(COLUMNS, values, strict=True))
+
+    def estimate_at(self, points: Floats) -> Floats:
+        """The ``estimate`` alone, at points of shape (d, n)."""
+        return np.dot(self.curve.weights, [model.estimate_at(points) for model in self.curve.models])
+
+    def unsmoothed(self, points: Floats) -> Floats:
+        """What the ``estimate`` would be without a penalty, at points of shape (d, n)."""
+        return np.dot(self.curve.weights, [model.unsmoothed(points) for model in self.curve.models])
+
+    def supported(self, points: Floats) -> Bools:
+        """Which points, shape (d, n), lie among the rows: in their range, and with several covariates near some."""
+        held = within(self._problem.domain.wrapped(points), self.ends)
+        for model in self.curve.models if len(points) > 1 else ():
+            sample = model.problem.sample
+            reach = sample.cached("reach", partial(Reach, sample))
+            held[held] = reach.holds(model.problem.domain.wrapped(points[:, held]))
+        return held
+
+    def covariance(self, points: Any) -> Floats:
+        """The covariance matrix of ``corrected`` at these points. Its diagonal is ``robust_se`` squared.
+
+        Under a family it is on the link's scale.
+        """
+        return self.curve.covariance(self.read_points(points))
+
+    def adjustment(self, points: Any = None) -> pd.DataFrame:
+        """What the small-sample adjustment builds the limits from, at these points or on the band's grid.
+
+        ``adjusted_se`` takes the place of ``robust_se``, Student's t with ``degrees_of_freedom`` that of the normal,
+        and ``skew`` is the rate at which the variance grows with the mean. docs/method.md has the formulas.
+        """
+        where = self.curve.grid if points is None else self.read_points(points)
+        found = self.curve.on_grid if points is None else self.curve.at(where)
+        inverse = np.minimum(found.inverse_freedom, 0.5)
+        freedom = np.divide(1, inverse, out=np.full_like(inverse, np.inf), where=inverse > 0)
+        columns = {"adjusted_se": found.moderated_se, "degrees_of_freedom": freedom, "skew": found.skew}
+        known = np.isfinite(found.corrected)
+        return self._beside(where, {name: np.where(known, values, np.nan) for name, values in columns.items()})
+
+    def _beside(self, points: Floats, columns: dict[str, Floats]) -> pd.DataFrame:
+        names = [f"{axis.name} (x)" if axis.name in columns else axis.name for axis in self.axes]
+        x = {name: axis.restore(row) for name, axis, row in zip(names, self.axes, points, strict=True)}
+        return pd.DataFrame(x | columns)
 
     def read_points(self, points: Any) -> Floats:
         """The points that ``predict`` takes, as an array of shape (d, n)."""

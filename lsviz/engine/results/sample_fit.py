@@ -8,13 +8,16 @@ import numpy as np
 import pandas as pd
 
 from lsviz.engine.arrays import Floats
-from lsviz.engine.bases.partition import Partition
+from lsviz.engine.bases.partition import Partition, within
+from lsviz.engine.bases.tree_cells import TreeCells
+from lsviz.engine.estimation.held_out import HeldOut, held_out
 from lsviz.engine.estimation.model import Model, fit_model, shortfall
 from lsviz.engine.estimation.problem import Problem
 from lsviz.engine.inference.band import Curve
 from lsviz.engine.inference.lack_of_fit import LEVEL, lack_of_fit
 from lsviz.engine.inputs.options import Options
 from lsviz.engine.inputs.sample import Sample
+from lsviz.engine.inputs.tree import Tree
 from lsviz.engine.lazy import cached_property
 from lsviz.engine.results.parts import control_table, residuals_at
 from lsviz.engine.results.result import BaseResult
@@ -28,7 +31,11 @@ class BaseFit(BaseResult):
 
     def __init__(self, sample: Sample, options: Options) -> None:
         problem, self._given = Problem(sample, options), sample
-        partition, self.asked = choose_partition(problem)
+        if isinstance(options.tree, Tree):
+            partition = problem.partition_by(options.tree)
+            self.asked = partition.n_knots
+        else:
+            partition, self.asked = choose_partition(problem)
         self.model: Model = fit_model(problem, partition)
         super().__init__(Curve([self.model], [1.0]), options)
         if options.support and np.isnan(self.model.evaluate(self.model.plain, self.curve.grid).value).all():
@@ -55,13 +62,53 @@ class BaseFit(BaseResult):
 
     @property
     def fitted(self) -> Floats:
-        """The plain fit of y itself at each row, with the controls' effect, in the same order."""
+        """The estimate of y itself at each row, with the controls' effect, in the same order."""
         return self.sample.in_given_order(self.sample.response - residuals_at(self.model))
 
     @property
     def controls(self) -> pd.DataFrame:
         """Each control's ``coefficient``, ``se``, ``ci_lower`` and ``ci_upper``. Absorbed fixed effects have none."""
         return control_table(self.model, self.options.level)
+
+    @property
+    def edf(self) -> float:
+        """The curve's effective degrees of freedom: its number of functions, less what a penalty takes away."""
+        return self.model.edf
+
+    @property
+    def cv_rmse(self) -> float:
+        """The root mean squared error on held-out rows, from ten folds with this partition and penalty.
+
+        A fold is made of whole clusters, or is a stretch of time, where the rows have those.
+        """
+        return self._held_out.rmse
+
+    @property
+    def cv_r2(self) -> float:
+        """The share of a constant's held-out error that the fit, with its controls, removes."""
+        return self._held_out.r2
+
+    @property
+    def _held_out(self) -> HeldOut:
+        return self.cached("held out", lambda: held_out(self.model))
+
+    def design_matrix(self, points: Any = None) -> Floats:
+        """The basis functions, a column each, at these points or else at the rows in their given order.
+
+        NaN outside the ends. The bias basis is that of ``refit(order=order + 1, knots=knots)``.
+        """
+        sample, problem = self.sample, self._problem
+        where = np.array([sample.in_given_order(x) for x in sample.x]) if points is None else self.read_points(points)
+        where = problem.domain.wrapped(where)
+        inside, matrix = within(where, self.ends), np.full((where.shape[1], self.model.basis.size), np.nan)
+        if inside.any():
+            matrix[inside] = self.model.basis.at(where[:, inside], (0,) * sample.d).rows(matrix.shape[1]).toarray()
+        return matrix
+
+    @property
+    def tree(self) -> Tree | None:
+        """The tree whose cells were fitted, or None on a grid."""
+        return self.partition.tree if isinstance(self.partition, TreeCells) else None
 
     def refit(self, **changes: Any) -> Self:
         return type(self)(self._given, replace(self.options, **changes))
@@ -119,7 +166,9 @@ class BaseFit(BaseResult):
     @property
     def knots(self) -> Any:
         """The interior knots: an array for one covariate, else a list with one for each. Dates stay dates."""
-        knots = [axis.restore(c.knots.copy()) for axis, c in zip(self.axes, self.model.partition.axes, strict=True)]
+        knots = [
+            axis.restore(c.free_knots.copy()) for axis, c in zip(self.axes, self.model.partition.axes, strict=True)
+        ]
         return knots[0] if len(knots) == 1 else knots
 
     @cached_property

@@ -1,0 +1,168 @@
+"""The smooth estimate: the plain regression again, with a penalty on its roughness.
+
+With G = P'P, m = P'y and a penalty S, the coefficients are b = (G + S)^-1 m. Only K x K matrices are needed, so it
+takes no pass over the rows. S = sum over axes of lambda_i S_i. Restricted maximum likelihood (Wood, 2011) chooses
+lambda and the roughness's gamma: once the directions that are free of the penalty are partialled out, it minimises
+
+    log |I + G S^-1| - m' (G + S)^-1 m / phi.
+
+The noise variance phi is tr(A Sigma) / tr(A G), with A = (G + S)^-1 and Sigma the robust covariance of m. That is the
+noise in the directions that the fit keeps, so weights, clusters and time order all count.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy import linalg
+
+from lsviz.engine.arrays import Floats
+from lsviz.engine.bases import Basis
+from lsviz.engine.bases.roughness import Roughness, roughness
+from lsviz.engine.estimation.linear_form import LinearForm
+from lsviz.engine.lazy import cached_property
+from lsviz.engine.linalg import invert
+from lsviz.engine.progress import checkpoint
+from lsviz.engine.stepwise import cholesky, lower_inverse, product
+
+_GAMMAS = (2.0, 0.0, 4.0)  # above 0, a dense and steep stretch may bend more than a sparse one
+_SCAN = 2.0  # the step in log lambda of the scan that precedes Newton's method
+_MARGIN = 7.0  # in log lambda, beyond where the penalty first touches any direction and where it has taken them all
+
+
+@dataclass(frozen=True, eq=False)
+class Smooth:
+    """A penalised fit. In the coordinates of ``directions`` its penalty is the ``diagonal``."""
+
+    form: LinearForm
+    directions: Floats
+    diagonal: Floats
+
+    def solver_for(self, gram: Floats) -> Floats:
+        """(G + S)^-1 under this penalty, for the Gram matrix of any rows."""
+        inner = invert(_rotated(gram, self.directions) + np.diag(self.diagonal)).matrix
+        return _rotated(inner, self.directions.T)
+
+    @cached_property
+    def shrinkage(self) -> Floats:
+        """Turns the plain coefficients into the smooth ones."""
+        return product(self.solver_for(self.form.gram), self.form.gram)
+
+    @cached_property
+    def coefficients(self) -> Floats:
+        return self.shrinkage @ self.form.coefficients
+
+
+def smooth(
+    form: LinearForm, sigma: Floats, basis: Basis, degrees: Sequence[int], penalty: float | str, rounding: float
+) -> Smooth:
+    """Penalise the derivatives of these degrees. Any columns of ``form`` after those of ``basis`` stay free."""
+    if not isinstance(penalty, str):
+        given = _padded(roughness(basis, degrees, 0), form.size)
+        return Smooth(form, given.directions, min(penalty, 1e100) * given.sizes.sum(axis=0))
+    even = all(np.ptp(cuts.widths) < 1e-6 * cuts.span for cuts in basis.partition.axes)
+    options = [_padded(roughness(basis, degrees, gamma), form.size) for gamma in _GAMMAS[: 1 if even else None]]
+    if not options[0].sizes.any():
+        return Smooth(form, options[0].directions, np.zeros(form.size))
+    likelihoods = [_Likelihood(form, sigma, option) for option in options]
+    first = likelihoods[0]
+    phi = first.noise(first.scan_points[0], rounding)
+    phi = first.noise(first.best(phi).logs, rounding)
+    found = [likelihood.best(phi) for likelihood in likelihoods]
+    best = int(np.argmin(np.round([fit.value - found[0].value for fit in found], 2)))  # ties go to the first
+    return Smooth(form, options[best].directions, likelihoods[best].diagonal(found[best].logs))
+
+
+class _Optimum(NamedTuple):
+    value: float
+    logs: Floats
+
+
+class _Likelihood:
+    """Minus twice the restricted log likelihood, as a function of each axis's log lambda."""
+
+    def __init__(self, form: LinearForm, sigma: Floats, penalty: Roughness) -> None:
+        self._all_sizes = penalty.sizes[penalty.sizes.any(axis=1)]
+        rough = self._all_sizes.any(axis=0)
+        free, directions = penalty.directions[:, ~rough], penalty.directions[:, rough]
+        if free.size:
+            across = product(free.T, form.gram)
+            directions = directions - product(free, invert(product(across, free)).matrix @ product(across, directions))
+        self._sizes, self._directions, self._sigma = self._all_sizes[:, rough], directions, sigma
+        self._gram, self._moments = _rotated(form.gram, directions), directions.T @ form.moments
+        information = max(float(np.diag(self._gram).max()), 1e-12)
+        lowest = np.array([sizes[sizes > 0].min() for sizes in self._sizes])
+        self._upper = np.log(information / lowest) + _MARGIN
+        self._lower = np.log(information / self._sizes.max(axis=1)) - 2 * _MARGIN
+        steps = np.arange(0, (self._upper - self._lower).max(), _SCAN)[::-1]
+        self.scan_points = np.maximum(self._upper - steps[:, None], self._lower)
+
+    def diagonal(self, logs: Floats) -> Floats:
+        return np.exp(logs) @ self._all_sizes
+
+    def noise(self, logs: Floats, rounding: float) -> float:
+        """phi."""
+        inverse = invert(self._gram + np.diag(np.exp(logs) @ self._sizes)).matrix
+        kept = np.vdot(inverse, self._gram)
+        total = np.vdot(inverse, _rotated(self._sigma, self._directions))
+        return max(float(total / kept) if kept > 1e-12 else 0.0, (100 * rounding) ** 2)
+
+    def best(self, phi: float) -> _Optimum:
+        """The best of the scan, improved by Newton's method with step halving."""
+        values = self._scan @ (1, -1 / phi)
+        value, logs = values.min(), self.scan_points[np.argmin(values)]
+        for _ in range(30):
+            step = self._newton_step(logs, phi) if np.isfinite(value) else np.zeros_like(logs)
+            while np.abs(step).max() > 1e-4:
+                tried = np.clip(logs + step, self._lower, self._upper)
+                if (lower := np.dot(self._terms(tried), (1, -1 / phi))) <= value:
+                    break
+                step /= 4
+            else:
+                break
+            gain, value, logs = value - lower, lower, tried
+            if gain < 1e-3:
+                break
+        return _Optimum(float(value), logs)
+
+    @cached_property
+    def _scan(self) -> Floats:
+        return np.array([self._terms(logs) for logs in self.scan_points])
+
+    def _factor(self, logs: Floats) -> tuple[Floats | None, Floats]:
+        """Of I + S^-1/2 G S^-1/2, with the diagonal of S^-1/2."""
+        checkpoint()
+        scale = (np.exp(logs) @ self._sizes) ** -0.5
+        return cholesky(self._gram * np.outer(scale, scale) + np.eye(len(scale))), scale
+
+    def _terms(self, logs: Floats) -> tuple[float, float]:
+        """log |I + G S^-1| and m' (G + S)^-1 m."""
+        factor, scale = self._factor(logs)
+        if factor is None:  # so faint a penalty that rounding outweighs it
+            return np.inf, 0.0
+        solved = linalg.solve_triangular(factor, scale * self._moments, lower=True, check_finite=False)
+        return 2 * float(np.log(np.diag(factor)).sum()), float(solved @ solved)
+
+    def _newton_step(self, logs: Floats, phi: float) -> Floats:
+        factor, scale = self._factor(logs)
+        assert factor is not None
+        root = lower_inverse(factor)
+        inverse = product(root.T, root)
+        shares = np.exp(logs)[:, None] * self._sizes * scale**2  # of each axis in each direction's penalty
+        b = inverse @ (scale * self._moments) / np.sqrt(phi)
+        gradient = shares @ (b**2 + np.diag(inverse) - 1)
+        hessian = np.diag(gradient) + shares @ shares.T - shares @ (inverse * (inverse + 2 * np.outer(b, b))) @ shares.T
+        moving = np.where(gradient > 0, logs > self._lower, logs < self._upper)
+        values, vectors = np.linalg.eigh(hessian * np.outer(moving, moving))
+        step = -vectors @ (vectors.T @ (gradient * moving) / np.maximum(np.abs(values), 1e-6))
+        return step / max(1, np.abs(step).max() / (2 * _SCAN))
+
+
+def _padded(penalty: Roughness, size: int) -> Roughness:
+    extra = size - len(penalty.directions)
+    return Roughness(linalg.block_diag(penalty.directions, np.eye(extra)), np.pad(penalty.sizes, ((0, 0), (0, extra))))
+
+
+def _rotated(matrix: Floats, directions: Floats) -> Floats:
+    return product(product(directions.T, matrix), directions)
