@@ -1,15 +1,20 @@
 """From the arguments of a public function to what the engine takes."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields
-from typing import Any
+from functools import wraps
+from typing import Any, ParamSpec
 
 from lsviz.engine.inputs.interchange import as_pandas
 from lsviz.engine.inputs.options import Options
+from lsviz.engine.inputs.sample import Sample, Value
+from lsviz.engine.results.preset import recommended
 from lsviz.errors import InputError
 
 DESIGN = ("sample_weight", "cluster", "time", "controls", "smooth_controls", "control_periods", "exposure")
 _OPTIONS = frozenset(field.name for field in fields(Options))
+_SPELT_OUT = "spelt out"
+Arguments = ParamSpec("Arguments")
 _ELSEWHERE = {
     "weights": "sample_weight",
     "clusters": "cluster",
@@ -24,7 +29,31 @@ def options_in(arguments: Mapping[str, Any]) -> Options:
         if name in _ELSEWHERE:
             raise InputError(f"There is no option {name!r}. Did you mean {_ELSEWHERE[name]}?")
     given = {name: value for name, value in arguments.items() if name in _OPTIONS} | arguments["options"]
-    return Options.named({name: as_lists(value) for name, value in given.items()})
+    return Options.named({name: as_lists(value) for name, value in given.items() if name != _SPELT_OUT})
+
+
+def noting_keywords(function: Callable[Arguments, Value]) -> Callable[Arguments, Value]:
+    """Tells a function which keywords were spelt out, since even a default, once given, overrides a preset."""
+
+    @wraps(function)
+    def noted(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Value:
+        if keywords.get("preset") is not None:
+            keywords[_SPELT_OUT] = frozenset(keywords)
+        return function(*arguments, **keywords)
+
+    return noted
+
+
+def options_for(samples: Callable[[], Sequence[Sample]], arguments: Mapping[str, Any]) -> Options:
+    """``options_in``, with any preset resolved against the samples."""
+    options = options_in(arguments)
+    if arguments["preset"] is None:
+        return options
+    if not (isinstance(arguments["preset"], str) and arguments["preset"] == "recommended"):
+        raise InputError(f"preset can't be {arguments['preset']!r}. Use 'recommended', or leave it out.")
+    return recommended(
+        samples(), {name: getattr(options, name) for name in arguments["options"][_SPELT_OUT] & _OPTIONS}
+    )
 
 
 def design_in(arguments: Mapping[str, Any]) -> dict[str, Any]:

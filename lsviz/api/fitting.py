@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from lsviz.api.arguments import design_in, options_in
+from lsviz.api.arguments import design_in, noting_keywords, options_for
 from lsviz.api.presentation import ContrastResult, FitResult
 from lsviz.engine.inputs.keywords import (
     BandMethod,
@@ -17,18 +17,22 @@ from lsviz.engine.inputs.keywords import (
     Period,
     Placement,
     Places,
+    Preset,
     Rule,
     TreeLike,
     Vce,
 )
 from lsviz.engine.inputs.sample import make_sample
+from lsviz.engine.results.contrast import compared_samples
 from lsviz.engine.results.groups import Groups
 
 
+@noting_keywords
 def fit(
     x: Data,
     y: Data,
     *,
+    preset: Preset | None = None,
     sample_weight: Data | None = None,
     cluster: Data | None = None,
     time: Data | None = None,
@@ -76,11 +80,14 @@ def fit(
 
     Parameters
     ----------
-    x : array or table of shape (n,) or (n, d), with d up to 3
+    x : array or table of shape (n,) or (n, d), with d up to 3, or 10 with a tree
         Numbers, dates or durations, in a list or in NumPy, pandas, polars or Arrow. Rows pair up by position, and
         those with a missing value in any input are dropped, with a note.
     y : array of shape (n,)
         The response: numbers, or yes and no.
+    preset : {'recommended'}, optional
+        What the app opens real data with: a smooth quadratic spline on balanced knots, and a logit for 0/1. Any other
+        option that is given overrides it. It may improve between releases, and ``result.options`` spells it out.
     sample_weight : array of shape (n,), optional
         Survey or precision weights, none of them negative.
     cluster : array of shape (n,), optional
@@ -178,16 +185,18 @@ def fit(
     1  1200.0     768.6  14.0
     """
     arguments = locals()
-    checked = options_in(arguments)
-    return FitResult(make_sample(x, y, **design_in(arguments)), checked)
+    sample = make_sample(x, y, **design_in(arguments))
+    return FitResult(sample, options_for(lambda: [sample], arguments))
 
 
+@noting_keywords
 def contrast(
     x: Data,
     y: Data,
     group: Data,
     weights: Data,
     *,
+    preset: Preset | None = None,
     sample_weight: Data | None = None,
     cluster: Data | None = None,
     time: Data | None = None,
@@ -244,7 +253,7 @@ def contrast(
         The study design, as for ``fit``. Groups may share clusters.
     basis, order, bias_order, deriv, n_knots, bias_n_knots, resolution, knots, rule, placement, support
         The curve, as for ``fit``.
-    outcome, penalty, jumps, kinks, period, tree, family, quantile, any_count
+    preset, outcome, penalty, jumps, kinks, period, tree, family, quantile, any_count
         What is fitted, and its shape, as for ``fit``.
     smoothness, bias_smoothness, correction, projection, normal_reference, small_sample, vce, level, band, draws, seed
         Its correction and its band, as for ``fit``.
@@ -263,5 +272,5 @@ def contrast(
     ('male − female', True)
     """
     arguments = locals()
-    checked = options_in(arguments)
-    return ContrastResult(Groups(x, y, group, **design_in(arguments)), weights, checked)
+    groups = Groups(x, y, group, **design_in(arguments))
+    return ContrastResult(groups, weights, options_for(lambda: compared_samples(groups, weights), arguments))

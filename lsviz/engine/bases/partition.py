@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from math import prod
-from typing import Any
 
 import numpy as np
 
@@ -70,7 +69,7 @@ class Cuts:
     @cached_property
     def thresholds(self) -> Floats:
         """The least value that falls to the right of each knot."""
-        return threshold(self.knots, self.span)
+        return self.knots - _ON_KNOT * self.span
 
     @property
     def left_limits(self) -> Floats:
@@ -154,11 +153,6 @@ class Partition:
             return self
         pairs = zip(self.axes, other.axes, strict=True)
         return Partition(tuple(replace(a, edges=np.union1d(a.edges, b.edges)) for a, b in pairs))
-
-
-def threshold(knot: Any, span: float) -> Any:
-    """The least value that falls to the right of a knot."""
-    return knot - _ON_KNOT * span
 
 
 def within(points: Floats, ends: Floats) -> Bools:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lsviz.engine.arrays import Floats, Ints
-from lsviz.engine.bases.partition import Cuts, Partition, threshold
+from lsviz.engine.bases.partition import Cuts, Partition
 from lsviz.engine.inputs.tree import Cut, Tree
 from lsviz.engine.lazy import cached_property
 
@@ -27,28 +27,10 @@ class TreeCells(Partition):
 
     @cached_property
     def boxes(self) -> Floats:
-        """A cut beyond its own cell leaves a box without width."""
-        found, waiting = [], [self.ends]
-        for cut in self.tree.cuts:
-            box = waiting.pop()
-            if cut is None:
-                found.append(box)
-                continue
-            (axis, at), lower, upper = cut, box.copy(), box.copy()
-            lower[axis, 1] = upper[axis, 0] = np.clip(at, *box[axis])
-            waiting += [upper, lower]
-        return np.array(found)
+        return self.tree.boxes(self.ends)
 
     def locate(self, x: Floats) -> Ints:
-        cells, waiting, cell = np.empty(x.shape[1], dtype=np.intp), [np.arange(x.shape[1])], 0
-        for cut in self.tree.cuts:
-            rows = waiting.pop()
-            if cut is None:
-                cells[rows], cell = cell, cell + 1
-                continue
-            above = x[cut[0], rows] >= threshold(cut[1], self.axes[cut[0]].span)
-            waiting += [rows[above], rows[~above]]
-        return cells
+        return self.tree.cell_of(x)
 
     def rows_per_cell(self, x: Floats) -> Ints:
         return np.bincount(self.locate(x), minlength=self.n_cells)
@@ -61,6 +43,7 @@ class TreeCells(Partition):
             if cut is None:
                 box = next(boxes)
                 axis = int(np.argmax(np.diff(box)[:, 0] / np.diff(self.ends)[:, 0]))
-                cuts += [(axis, float(box[axis].mean())), None]
+                if box[axis, 0] < box[axis].mean() < box[axis, 1] and (box[:, 0] < box[:, 1]).all():
+                    cuts += [(axis, float(box[axis].mean())), None]
             cuts.append(cut)
         return TreeCells.of(Tree(tuple(cuts)), self.ends)

@@ -18,7 +18,6 @@ from lsviz.engine.inputs.options import Options, per_axis, usual_order
 from lsviz.engine.inputs.sample import FEW_VALUES, MAX_COVARIATES, Sample, too_many_covariates
 from lsviz.engine.inputs.tree import Tree
 from lsviz.engine.lazy import cached_property
-from lsviz.engine.words import count
 from lsviz.errors import InputError
 
 MAX_FUNCTIONS = 5000
@@ -145,13 +144,8 @@ class Problem:
 
     def partition_by(self, tree: Tree) -> Partition:
         """The cells of a tree."""
-        if (highest := max((cut[0] for cut in tree.cuts if cut), default=0)) >= self.sample.d:
-            raise InputError(
-                f"The tree cuts covariate number {highest + 1}, but x has {count(self.sample.d, 'column')}. "
-                "Give the columns that it was grown on, in the same order."
-            )
         _require_few(tree.n_cells * self.functions([0] * self.sample.d), "cells")
-        return TreeCells.of(tree, self.ends)
+        return TreeCells.of(tree.on(self.sample.axes), self.ends)
 
     def _framed(self, knots: Sequence[Any]) -> Partition:
         """These free knots on each axis, with the breaks and the cycles."""
@@ -198,5 +192,6 @@ def _require_few(functions: int, parts: str) -> None:
     if functions > MAX_FUNCTIONS:
         shown = f"{functions:,}" if functions < 10**15 else "far more"
         raise InputError(
-            f"That takes {shown} basis functions, and the limit is {MAX_FUNCTIONS:,}. Use fewer {parts} or a lower order."
+            f"That takes {shown} basis functions, and the limit is {MAX_FUNCTIONS:,}. "
+            f"Use fewer {parts} or a lower order."
         )

@@ -90,12 +90,8 @@ class Curve:
         """Of the corrected curve at points of shape (d, n), before the small-sample adjustment."""
         values = [model.evaluate(model.corrected, points) for model in self.models]
         terms, known = self._terms(values), np.isfinite(sum(part.value for part in values))
-        if self._joint:  # by polarisation, from the variances of sums
-            own = self._joint.at(terms)
-            sums = [self._joint.at(terms + terms[np.full(len(own), i)]) for i in range(len(own))]
-            matrix = (np.array(sums) - own - own[:, None]) / 2
-        else:
-            matrix = terms @ (terms @ linalg.block_diag(*(model.corrected.covariance for model in self.models))).T
+        sources = [self._joint] if self._joint else [model.corrected for model in self.models]
+        matrix = terms @ (terms @ linalg.block_diag(*(source.covariance for source in sources))).T
         return np.where(np.outer(known, known), matrix, np.nan)
 
     @cached_property

@@ -7,10 +7,12 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from lsviz.data.labels import coding
 from lsviz.data.missing_codes import code_note
 from lsviz.engine.arrays import Bools, Floats, Ints
 from lsviz.engine.inputs.axis import Axis, as_floats, split_columns
 from lsviz.engine.inputs.design import Column, Design, read_design
+from lsviz.engine.inputs.interchange import as_series
 from lsviz.engine.inputs.ordering import row_order
 from lsviz.engine.lazy import cached_property
 from lsviz.engine.words import count
@@ -43,6 +45,7 @@ class Sample:
     design: Design
     y_name: str = "y"
     notes: tuple[str, ...] = ()
+    y_labels: tuple[tuple[str, float], ...] = ()  # the words of a yes/no or labelled y, each with its number
 
     @property
     def n(self) -> int:
@@ -140,7 +143,7 @@ def make_sample(x: Any, y: Any, **design: Any) -> Sample:
 def designed_sample(x: Any, y: Any, design: Design) -> Sample:
     """``make_sample`` with a design that has been read."""
     covariates, axes = _covariates(x)
-    response, y_name = _response(y)
+    response, y_name, labels = _response(y)
     given = len(response)
     if len(covariates[0]) != given:
         raise InputError(f"x has {len(covariates[0]):,} rows and y has {given:,}. Give them equal lengths.")
@@ -161,7 +164,7 @@ def designed_sample(x: Any, y: Any, design: Design) -> Sample:
     rows = order if kept is None else kept[order]
     notes += design.notes
     return _checked(
-        Sample(table[:-1], standardised, centre, scale, axes, rows, given, design.take(order), y_name, notes)
+        Sample(table[:-1], standardised, centre, scale, axes, rows, given, design.take(order), y_name, notes, labels)
     )
 
 
@@ -182,7 +185,7 @@ def _covariates(x: Any) -> tuple[list[Floats], tuple[Axis, ...]]:
     return [column for column, _ in read], tuple(axis for _, axis in read)
 
 
-def _response(y: Any) -> tuple[Floats, str]:
+def _response(y: Any) -> tuple[Floats, str, tuple[tuple[str, float], ...]]:
     named = split_columns(y, "y")
     if len(named) != 1:
         raise InputError(f"y has {len(named)} columns. Fit one response at a time.")
@@ -190,7 +193,8 @@ def _response(y: Any) -> tuple[Floats, str]:
     response, axis = as_floats(values, name)
     if axis.kind != "number":
         raise InputError(f"The response {name} holds {axis.kind}s. Use them as x, or turn them into numbers.")
-    return response, name
+    numbers = isinstance(values, np.ndarray) and values.dtype.kind in "fiub"
+    return response, name, () if numbers else tuple(coding(as_series(values)).items())
 
 
 def _usable_rows(columns: list[Floats], design: Design) -> tuple[Ints | None, tuple[str, ...]]:

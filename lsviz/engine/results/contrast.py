@@ -1,6 +1,7 @@
 """Weighted combinations of the curves of several groups."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, Generic, Self
 
@@ -12,6 +13,7 @@ from lsviz.engine.inference.band import Curve
 from lsviz.engine.inputs.axis import as_floats
 from lsviz.engine.inputs.interchange import as_pandas, labelled
 from lsviz.engine.inputs.options import Options
+from lsviz.engine.inputs.sample import Sample
 from lsviz.engine.results.groups import FitKind, Groups
 from lsviz.engine.results.result import BaseResult
 from lsviz.engine.results.sample_fit import BaseFit
@@ -71,6 +73,15 @@ class BaseContrast(BaseResult, Generic[FitKind]):
     def p_value(self) -> float:
         """The sup-t p-value for the null that the combination is zero everywhere on the shared range."""
         return self.curve.p_value
+
+
+def compared_samples(groups: Groups, weights: Any) -> list[Sample]:
+    """Of the groups that have a weight. One that can't be read is left for the contrast to name."""
+    samples = []
+    for position in np.flatnonzero(_checked_weights(weights, groups.labels)).tolist():
+        with suppress(InputError):
+            samples.append(groups.sample(position))
+    return samples
 
 
 def _by_name(weights: Any, labels: list[Any]) -> dict[Any, Any] | None:

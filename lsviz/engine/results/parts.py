@@ -1,5 +1,7 @@
 """The plain fit taken apart, in the data's units."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 from scipy import sparse, special
@@ -7,7 +9,8 @@ from scipy import sparse, special
 from lsviz.engine.arrays import Floats, Ints
 from lsviz.engine.estimation.linear_form import least_squares
 from lsviz.engine.estimation.model import Model
-from lsviz.engine.inference.small_sample import student_multiplier
+from lsviz.engine.inference.band import Curve
+from lsviz.engine.inference.small_sample import Estimates, limits, normal_statistic, student_multiplier
 from lsviz.engine.sums.tiles import Tiles
 
 
@@ -21,6 +24,30 @@ def raw_coefficients(model: Model) -> Floats:
 def residuals_at(model: Model, rows: Ints | slice = slice(None)) -> Floats:
     """At these of the sample's rows."""
     return model.problem.sample.scale * model.residuals()[rows]
+
+
+def break_table(curve: Curve, level: float) -> pd.DataFrame:
+    """Each jump's change in level and each kink's change in slope, from left to right, in the corrected fit."""
+    (model,) = curve.models
+    cuts, axis = model.partition.axes[0], model.problem.sample.axes[0]
+    places = np.array(sorted([*cuts.jumps, *cuts.kinks]))
+    kinks = np.isin(places, cuts.kinks)
+    found = [_step(model, at, int(kink)) for at, kink in zip(places, kinks, strict=True)]
+    steps = Estimates(*np.reshape(found, (len(places), len(Estimates._fields))).T)
+    lower, upper = limits(steps, float(special.ndtri((1 + level) / 2)))
+    p_value = 2 * special.ndtr(-np.abs(normal_statistic(steps, curve.rounding)))
+    columns = {"at": axis.restore(places), "kind": np.where(kinks, "kink", "jump"), "corrected": steps.corrected}
+    return pd.DataFrame(
+        columns | {"robust_se": steps.robust_se, "ci_lower": lower, "ci_upper": upper, "p_value": p_value}
+    )
+
+
+def _step(model: Model, at: float, deriv: int) -> Floats:
+    """The fields of ``Estimates`` for this derivative just right of a knot, less just left of it."""
+    cuts = model.partition.axes[0]
+    left = np.nextafter(cuts.thresholds[np.searchsorted(cuts.knots, at)], -np.inf)
+    derivative = replace(model, problem=model.problem.with_options(deriv=deriv))
+    return np.ravel(Curve([derivative], [1.0]).at(np.array([[left, at]]), np.array([[-1.0, 1.0]])))
 
 
 def control_table(model: Model, level: float) -> pd.DataFrame:

@@ -59,8 +59,13 @@ class BaseResult:
 
     @property
     def corrects(self) -> bool:
-        """Whether the intervals and the band are centred on a bias-corrected estimate."""
-        return self._problem.corrects
+        """Whether the intervals and the band allow for the bias."""
+        return self.options.correction != "none"
+
+    @property
+    def saturated(self) -> bool:
+        """Whether the fit passes through the mean at each of a few values of x, and so has no bias to correct."""
+        return self.corrects and not any(model.problem.corrects for model in self.curve.models)
 
     @property
     def smoothed(self) -> bool:

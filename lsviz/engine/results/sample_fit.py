@@ -13,13 +13,14 @@ from lsviz.engine.bases.tree_cells import TreeCells
 from lsviz.engine.estimation.held_out import HeldOut, held_out
 from lsviz.engine.estimation.model import Model, fit_model, shortfall
 from lsviz.engine.estimation.problem import Problem
+from lsviz.engine.estimation.saturated import misses_means, through_the_means
 from lsviz.engine.inference.band import Curve
 from lsviz.engine.inference.lack_of_fit import LEVEL, lack_of_fit
 from lsviz.engine.inputs.options import Options
 from lsviz.engine.inputs.sample import Sample
 from lsviz.engine.inputs.tree import Tree
 from lsviz.engine.lazy import cached_property
-from lsviz.engine.results.parts import control_table, residuals_at
+from lsviz.engine.results.parts import break_table, control_table, residuals_at
 from lsviz.engine.results.result import BaseResult
 from lsviz.engine.selection.rot_dpi import most_knots
 from lsviz.engine.selection.select import choose_partition
@@ -30,12 +31,8 @@ class BaseFit(BaseResult):
     """One sample's regression function, or a derivative of it."""
 
     def __init__(self, sample: Sample, options: Options) -> None:
-        problem, self._given = Problem(sample, options), sample
-        if isinstance(options.tree, Tree):
-            partition = problem.partition_by(options.tree)
-            self.asked = partition.n_knots
-        else:
-            partition, self.asked = choose_partition(problem)
+        self._given = sample
+        problem, partition, self.asked = _partitioned(Problem(sample, options))
         self.model: Model = fit_model(problem, partition)
         super().__init__(Curve([self.model], [1.0]), options)
         if options.support and np.isnan(self.model.evaluate(self.model.plain, self.curve.grid).value).all():
@@ -110,6 +107,14 @@ class BaseFit(BaseResult):
         """The tree whose cells were fitted, or None on a grid."""
         return self.partition.tree if isinstance(self.partition, TreeCells) else None
 
+    @property
+    def breaks(self) -> pd.DataFrame:
+        """A row for each jump and kink, with the bias-corrected change in level or in slope there, left to right.
+
+        The columns are ``at``, ``kind``, ``corrected``, ``robust_se``, ``ci_lower``, ``ci_upper`` and ``p_value``.
+        """
+        return break_table(self.curve, self.options.level)
+
     def refit(self, **changes: Any) -> Self:
         return type(self)(self._given, replace(self.options, **changes))
 
@@ -179,6 +184,20 @@ class BaseFit(BaseResult):
     @property
     def misses_feature(self) -> bool:
         return not self.options.automatic and self.lack_of_fit is not None and self.lack_of_fit < LEVEL
+
+
+def _partitioned(problem: Problem) -> tuple[Problem, Partition, tuple[int, ...]]:
+    """The problem to solve, its partition, and the knots that were asked for."""
+    if isinstance(problem.options.tree, Tree):
+        cells = problem.partition_by(problem.options.tree)
+        return problem, cells, cells.n_knots
+    exact = through_the_means(problem)
+    if exact and shortfall(problem, problem.widest_basis(problem.partition(problem.fewest_knots))):
+        return *exact, exact[1].n_knots
+    partition, asked = choose_partition(problem)
+    if exact and misses_means(problem, partition, *exact):
+        return *exact, exact[1].n_knots
+    return problem, partition, asked
 
 
 def _collapsed(numbers: tuple[int, ...]) -> int | tuple[int, ...]:

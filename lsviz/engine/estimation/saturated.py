@@ -1,0 +1,49 @@
+"""Covariates with so few values that a fit can pass through the mean at each of them.
+
+Such a fit has no bias at those values. It needs no correction, and leaves no room for one.
+"""
+
+import numpy as np
+from scipy import special
+
+from lsviz.engine.bases.partition import Partition
+from lsviz.engine.estimation.problem import Problem
+from lsviz.engine.estimation.regression import control_columns, regress
+from lsviz.engine.inputs.sample import FEW_VALUES
+from lsviz.errors import InputError
+
+_LEVEL = 0.05  # of the F test at which a rule's fit gives way to the means
+
+
+def through_the_means(problem: Problem) -> tuple[Problem, Partition] | None:
+    """The linear spline with a knot at each value, if the rows can carry it and the options leave it open."""
+    options, sample = problem.options, problem.sample
+    plain = not (any(problem.deriv) or options.jumps or options.kinks or options.period or options.any_count)
+    left_open = options.automatic and options.rule == "auto" and options.order in (None, 2)
+    if max(sample.distinct) > FEW_VALUES or not (plain and left_open) or problem.dyadic:
+        return None
+    if np.prod(sample.distinct) + control_columns(sample) >= sample.n - 1:
+        return None
+    exact = problem.with_options(basis="spline", order=2, smoothness=None, correction="none", bias_n_knots=None)
+    return exact, exact.partition_at([np.unique(x)[1:-1].tolist() for x in sample.sorted_x])
+
+
+def misses_means(problem: Problem, partition: Partition, exact: Problem, at_values: Partition) -> bool:
+    """Whether a fit is flat only for want of room for its correction, or fails the F test against the means."""
+    if problem.order < exact.order:
+        return True
+    try:
+        (squares, rank), (least, most) = _misfit(problem, partition), _misfit(exact, at_values)
+    except InputError:  # fixed effects leave some of the means undetermined
+        return False
+    left = problem.sample.n - most
+    if most <= rank or left < 1 or squares <= least + problem.sample.n * problem.sample.rounding**2:
+        return False
+    return bool(special.betainc(left / 2, (most - rank) / 2, least / squares) < _LEVEL)
+
+
+def _misfit(problem: Problem, partition: Partition) -> tuple[float, int]:
+    """The residual sum of squares and the rank."""
+    regression, tiles = regress(problem.sample, problem.basis(partition))
+    squares = np.average(regression.residuals(regression.plain, tiles) ** 2, weights=problem.sample.weights)
+    return problem.sample.n * float(squares), regression.rank(regression.plain)
