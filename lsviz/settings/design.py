@@ -155,7 +155,7 @@ class Design:
         periods = {each.name: each.period for each in cycles if each.name not in weekdays}
         curved = [name for name in controls if name in (*values["smooth_controls"], *periods)]
         periods |= dict(values["control_periods"])
-        marks = {
+        marks: dict[str, Any] = {
             "factors": tuple(
                 name for name in controls if name in (*values["factors"], *weekdays) and name not in curved
             ),

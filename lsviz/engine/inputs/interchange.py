@@ -1,5 +1,6 @@
 """Whatever holds the users' columns (polars, Arrow, a dict, a record array) as pandas, with its names and types."""
 
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -58,6 +59,28 @@ def labelled(values: Any) -> dict[Any, Any] | None:
     if values.index.has_duplicates:
         raise InputError(f"The label {values.index[values.index.duplicated()][0]!r} comes twice. Give each once.")
     return values.to_dict()
+
+
+def warn_if_misaligned(columns: Mapping[str, Any], stacklevel: int) -> None:
+    """Rows pair up by position, which surprises someone who has sorted one Series and expects pandas' alignment."""
+    indexes = [(name, part.index) for name, value in columns.items() for part in _indexed(value)]
+    for name, index in indexes[1:]:
+        first, own = indexes[0]
+        if len(index) == len(own) and not index.equals(own) and index.isin(own).all() and own.isin(index).all():
+            warnings.warn(
+                f"{name} has the index of {first} in another order, and rows pair up by position, not by index. "
+                "To pair them by index, call .sort_index() on each. If the order is meant, pass .to_numpy().",
+                stacklevel=stacklevel + 1,
+            )
+            return
+
+
+def _indexed(value: Any) -> list[pd.Series | pd.DataFrame]:
+    """The pandas objects that an argument is, or is a short list or a mapping of."""
+    parts = (
+        list(value.values()) if isinstance(value, Mapping) else value if isinstance(value, list | tuple) else [value]
+    )
+    return [part for part in parts[:100] if isinstance(part, pd.Series | pd.DataFrame)]
 
 
 def _from_columns(columns: Mapping[Any, Any]) -> pd.DataFrame:
