@@ -1,18 +1,25 @@
 """Results as users get them, able to draw themselves. Plotly and Matplotlib are loaded only when they do."""
 
 from collections.abc import Mapping, Sequence
+from html import escape
 from typing import TYPE_CHECKING, Any, cast
 
-from lsviz.api.notebook import as_html
 from lsviz.api.printing import printable
+from lsviz.engine.results.read_off import round_points
 from lsviz.export.caption import caption
 from lsviz.export.figure_options import PanelName
+from lsviz.export.table import readable
 from lsviz.narrative.results import Contrast, Fit, Result
+from lsviz.narrative.table import table
 from lsviz.plots.layers import DEFAULT_LAYERS
 
 if TYPE_CHECKING:
     import matplotlib.figure
     import plotly.graph_objects
+
+_ROWS = 8
+_QUIET = "opacity:.75;font-size:.9em"
+_DOUBT = "border-left:3px solid #d99000;padding-left:.6em"
 
 
 class _Presentable(Result):
@@ -24,7 +31,7 @@ class _Presentable(Result):
         return printable(super().__repr__())
 
     def _repr_html_(self) -> str:
-        return as_html(self)
+        return _as_html(self)
 
     def plot(self) -> "plotly.graph_objects.Figure":
         """The result as an interactive Plotly figure."""
@@ -104,3 +111,20 @@ class FitResult(Fit, _Presentable):
 
 class ContrastResult(Contrast, _Presentable):
     """What ``contrast`` returns: a weighted sum of the groups' curves, which is read and drawn as a fit is."""
+
+
+def _as_html(result: Result) -> str:
+    """What was fitted, what it shows, its numbers at round values, and the notes. Users' names stay text."""
+    numbers = readable(result, table(result, round_points(result, most=_ROWS)))
+    parts = [
+        _paragraph(result.description, "font-weight:600"),
+        _paragraph(" ".join(result.findings)),
+        f'<div style="white-space:nowrap;overflow-x:auto">{numbers.to_html(index=False, border=0)}</div>',
+        *(_paragraph(note, _DOUBT if note.doubt else _QUIET) for note in result.notes),
+        _paragraph(result.assumption, _QUIET),
+    ]
+    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+
+
+def _paragraph(words: str, style: str = "") -> str:
+    return f'<p style="max-width:50em;{style}">{escape(words)}</p>'

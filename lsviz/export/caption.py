@@ -4,22 +4,22 @@ from collections.abc import Iterator
 from string import ascii_lowercase
 from typing import Any
 
-import numpy as np
-
 from lsviz.engine.words import by_axis, count, listing
 from lsviz.export.figure_options import FigureOptions
-from lsviz.export.figure_panels import Map, Panel, panels_of
-from lsviz.narrative.describe import describe_design
+from lsviz.export.figure_panels import Panel, panels_of
+from lsviz.narrative.describe import describe_design, quantity
 from lsviz.narrative.results import Contrast, Fit, Result
-from lsviz.narrative.wording import in_shares, quantity, show_level
+from lsviz.narrative.wording import in_shares, show_level
 from lsviz.plots.marks import Drawing
-from lsviz.plots.surface import rows_caption
+from lsviz.plots.plane import Plane
 
 _LAYERS = {
     "pointwise": "Thin dashed lines are {level} pointwise confidence intervals.",
     "corrected": "The dotted line is the bias-corrected estimate.",
     "line": "The straight line is fitted by least squares.",
     "parabola": "The parabola is fitted by least squares.",
+    "plain": "The thin line is the fit without smoothing.",
+    "unbanded": "A grey strip marks where the rows are too few for a band.",
     "knots": "Vertical lines mark the knots.",
     "away": "Vertical shading marks where the band excludes zero.",
 }
@@ -38,13 +38,13 @@ def describe_panels(result: Result, panels: list[Panel]) -> str:
     drawings = [panel.content for panel in panels if isinstance(panel.content, Drawing)]
     sentences += _layers(result, {mark.layer for drawing in drawings for mark in drawing.marks})
     sentences += [sentence for drawing in drawings for sentence in drawing.captions]
-    sentences += [s for panel in panels if isinstance(panel.content, Map) for s in _map(panel.result, panel.content)]
+    sentences += [s for panel in panels if isinstance(panel.content, Plane) for s in _map(panel.result, panel.content)]
     return " ".join(dict.fromkeys(sentences))
 
 
 def _subject(panel: Panel) -> str:
     result, content = panel.result, panel.content
-    across = listing([axis.name for axis in content.axes]) if isinstance(content, Map) else content.axis.name
+    across = listing([axis.name for axis in content.axes]) if isinstance(content, Plane) else content.axis.name
     own_name = any(result.deriv) or in_shares(result)
     target = quantity(result).removeprefix("the ") if own_name else f"mean of {result.target}"
     subject = f"Estimated {target}"
@@ -74,10 +74,9 @@ def _layers(result: Result, drawn: set[str]) -> Iterator[str]:
             yield "No correction is made for bias."
 
 
-def _map(result: Result, plane: Map) -> Iterator[str]:
-    if shown := plane.rows.shape[1]:
-        yield from rows_caption(result.samples[0], shown) or ["The points are the rows."]
-    if any(len(knots) for knots in plane.knots):
-        yield "White lines mark the knots."
-    if np.isnan(plane.heights).any():
-        yield "Regions with too little data are blank."
+def _map(result: Result, plane: Plane) -> Iterator[str]:
+    yield from plane.captions
+    if plane.rows.size and not any("points" in caption for caption in plane.captions):
+        yield "The points are the rows."
+    if plane.edges.size:
+        yield f"White lines mark the {'cuts of the tree' if result.options.tree else 'knots'}."

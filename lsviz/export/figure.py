@@ -21,11 +21,12 @@ from lsviz.engine.words import listing
 from lsviz.errors import InputError
 from lsviz.export.figure_marks import INK, draw_drawing, draw_map
 from lsviz.export.figure_options import COLUMN_WIDTH, FORMATS, PAGE_WIDTH, FigureOptions
-from lsviz.export.figure_panels import Map, Panel, panels_of
+from lsviz.export.figure_panels import Panel, panels_of
 from lsviz.export.figure_text import families, inches, wrapped
 from lsviz.narrative.results import Result
 from lsviz.plots import theme
 from lsviz.plots.marks import Drawing
+from lsviz.plots.plane import Plane
 
 _SIDE_BY_SIDE = 5.0  # inches of width from which panels share a row
 _MOST_PIXELS = 100_000_000
@@ -140,7 +141,7 @@ def _draw_panel(
     else:
         y_label = options.y_label if options.y_label is not None and content.title == first.title else content.title
     axes.set_xlabel(wrapped(x_label, room[0], size))
-    if isinstance(content, Map):
+    if isinstance(content, Plane):
         axes.set_ylabel(wrapped(_name(content.axes[1]), room[1], size))
         draw_map(axes, content, options.grey, size / 8).set_label(wrapped(y_label, room[1], size))
         return []
@@ -198,8 +199,8 @@ def _legend(figure: Figure, handles: dict[str, Artist], size: float) -> float:
     return (0.5 + 1.35 * rows) * size / 72
 
 
-def _across(content: Drawing | Map) -> Axis:
-    return content.axes[0] if isinstance(content, Map) else content.axis
+def _across(content: Drawing | Plane) -> Axis:
+    return content.axes[0] if isinstance(content, Plane) else content.axis
 
 
 def _name(axis: Axis) -> str:

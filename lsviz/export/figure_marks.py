@@ -14,9 +14,9 @@ from matplotlib.patches import Patch
 
 from lsviz.engine.arrays import Floats
 from lsviz.engine.inputs.axis import Axis
-from lsviz.export.figure_panels import Map
 from lsviz.plots import theme
 from lsviz.plots.marks import Drawing, Mark
+from lsviz.plots.plane import Plane
 
 INK = "#222222"
 _POINTS_PER_PIXEL = 0.5  # a chart of about 500 pixels, printed 3.5 inches wide
@@ -26,15 +26,26 @@ _GREY_DASHES = (*_DASHES.values(), (0, (9, 2)), (0, (4, 1.2, 1, 1.2, 1, 1.2)), (
 _GREY_SHADES = ("#000000", "#666666", "#aaaaaa")
 _GREY_MARKERS = ("o", "^", "s", "D")
 _GREYS = {"points": "#808080", "binned": "#555555", "band": "#666666", "away": "#999999", "knots": "#808080"}
-_GREYS |= {"line": "#808080", "parabola": "#555555"}
+_GREYS |= {"line": "#808080", "parabola": "#555555", "plain": "#666666", "far": "#808080", "unbanded": "#999999"}
+_MARKERS = {"circle": "o", "diamond": "D", "triangle-left": "<", "triangle-right": ">"}
+_MARKERS |= {"triangle-up": "^", "triangle-down": "v"}
+_SIDES = {
+    "left": ((-0.7, 0), "right", "center"),
+    "right": ((0.7, 0), "left", "center"),
+    "above": ((0, 0.5), "center", "bottom"),
+    "below": ((0, -0.5), "center", "top"),
+}
 
 
 def draw_drawing(axes: Axes, drawing: Drawing, grey: bool, scale: float) -> list[tuple[int, str, Artist]]:
     """Returns the legend's entries, each with its rank. ``scale`` multiplies the sizes of lines and dots."""
     entries = []
     markers: dict[str | None, dict[str, Any]] = {}
+    if drawing.log:
+        axes.set_yscale("log")
+        _tick_ratios(axes.yaxis, drawing.limits)
     if drawing.zero:
-        axes.axhline(0, color=INK, linewidth=0.6 * scale, zorder=1.5)
+        axes.axhline(float(drawing.log), color=INK, linewidth=0.6 * scale, zorder=1.5)
     for order, mark in enumerate(drawing.marks):
         x, style = _along(drawing.axis, mark.x), _style(mark, grey, scale)
         if mark.upper is not None:
@@ -44,10 +55,15 @@ def draw_drawing(axes: Axes, drawing: Drawing, grey: bool, scale: float) -> list
             axes.plot(x, mark.y, zorder=1 + order / len(drawing.marks), **style)
             dots = markers.get(mark.group, {}) if mark.group else {}
             handle = Line2D([], [], **(dots | style))
-        if mark.kind == "dots" and grey:
+        if mark.kind == "dots" and mark.symbol == "circle" and grey:
             markers[mark.group] = style | {"markersize": 3.5 * scale}
         if mark.legend:
             entries.append((mark.rank, mark.name, handle))
+    for label in drawing.labels:
+        offset, across, up = _SIDES[label.side]
+        point = float(_along(drawing.axis, np.array(label.x))), label.y
+        place = {"textcoords": "offset fontsize", "ha": across, "va": up, "fontsize": "small", "in_layout": False}
+        axes.annotate(label.text, point, offset, color=INK if grey else label.colour, **place)  # type: ignore[arg-type]
     axes.set_xlim(*_along(drawing.axis, np.array(theme.padded(drawing.ends[0], drawing.ends[1], 0.015), dtype=float)))
     axes.set_ylim(*drawing.limits)
     _tick(axes.xaxis, drawing.axis, drawing.ends)
@@ -56,20 +72,23 @@ def draw_drawing(axes: Axes, drawing: Drawing, grey: bool, scale: float) -> list
     return entries
 
 
-def draw_map(axes: Axes, plane: Map, grey: bool, scale: float) -> Colorbar:
+def draw_map(axes: Axes, plane: Plane, grey: bool, scale: float) -> Colorbar:
     x, y = (_along(axis, grid) for axis, grid in zip(plane.axes, plane.grids, strict=True))
-    levels = ticker.MaxNLocator(12, steps=[1, 2, 2.5, 5, 10]).tick_values(*plane.limits)
     colours = ListedColormap(colormaps["gray"](np.linspace(0.2, 0.95, 256))) if grey else theme.HEIGHTS.lower()
     heights = np.ma.masked_invalid(plane.heights)
-    beyond = bool((heights < levels[0]).any()) + 2 * bool((heights > levels[-1]).any())
-    filled = axes.contourf(x, y, heights, levels, cmap=colours, extend=("neither", "min", "max", "both")[beyond])
-    filled.set(edgecolor="face", linewidth=0.2)  # or PDF viewers show seams between the levels
+    filled: Any
+    if plane.stepped:
+        filled = axes.pcolormesh(
+            x, y, heights, cmap=colours, vmin=plane.limits[0], vmax=plane.limits[1], rasterized=True
+        )
+    else:
+        levels = ticker.MaxNLocator(12, steps=[1, 2, 2.5, 5, 10]).tick_values(*plane.limits)
+        filled = axes.contourf(x, y, heights, levels, cmap=colours)
+        filled.set(edgecolor="face", linewidth=0.2)  # or PDF viewers show seams between the levels
     across, up = (_along(axis, values) for axis, values in zip(plane.axes, plane.rows, strict=True))
     dots: dict[str, Any] = {"markerfacecolor": "white", "markeredgecolor": INK, "markeredgewidth": 0.2 * scale}
     axes.plot(across, up, "o", markersize=(2 if len(up) <= 400 else 1.3) * scale, alpha=0.75, **dots)
-    for line, axis, knots in zip((axes.axvline, axes.axhline), plane.axes, plane.knots, strict=True):
-        for knot in _along(axis, knots):
-            line(knot, color="white", linewidth=0.6 * scale)
+    axes.plot(*map(_along, plane.axes, plane.edges), color="white", linewidth=0.6 * scale)
     axes.set(xlim=x[[0, -1]], ylim=y[[0, -1]])
     axes.spines[:].set_visible(True)
     for ticked, axis, grid in zip((axes.xaxis, axes.yaxis), plane.axes, plane.grids, strict=True):
@@ -80,10 +99,15 @@ def draw_map(axes: Axes, plane: Map, grey: bool, scale: float) -> Colorbar:
 
 
 def _style(mark: Mark, grey: bool, scale: float) -> dict[str, Any]:
-    colour, dash, marker, size = mark.colour, _DASHES[mark.dash], "o", mark.size * _POINTS_PER_PIXEL * scale
+    colour, dash, marker, size = (
+        mark.colour,
+        _DASHES[mark.dash],
+        _MARKERS[mark.symbol],
+        mark.size * _POINTS_PER_PIXEL * scale,
+    )
     if grey:
         colour = _GREYS.get(mark.layer, _GREY_SHADES[0])
-    if grey and mark.group:
+    if grey and mark.group and mark.symbol == "circle":
         turn, place = divmod(mark.rank - 1, len(_GREY_DASHES))
         marker = _GREY_MARKERS[place % len(_GREY_MARKERS)]
         if mark.layer == "fit":
@@ -93,7 +117,7 @@ def _style(mark: Mark, grey: bool, scale: float) -> dict[str, Any]:
         return {"facecolor": fill, "edgecolor": to_rgba(colour, theme.EDGE_OPACITY), "linewidth": 0.7 * size}
     if mark.kind == "line":
         return {"color": fill, "linewidth": size, "linestyle": dash, "solid_capstyle": "butt"}
-    hollow = marker in _GREY_MARKERS[1::2]
+    hollow = marker in _GREY_MARKERS[1::2] and mark.symbol == "circle"
     return {
         "linestyle": "",
         "marker": marker,
@@ -107,6 +131,15 @@ def _style(mark: Mark, grey: bool, scale: float) -> dict[str, Any]:
 def _along(axis: Axis, values: Floats) -> Floats:
     """Matplotlib counts dates in days too, from an epoch that its user may have changed."""
     return values + dates.date2num(np.datetime64("1970-01-01")) if axis.kind == "date" else values
+
+
+def _tick_ratios(scale: Scale, limits: list[float]) -> None:
+    """Plain numbers on a logarithmic axis: 0.5, 1, 2, 5, or evenly spaced ones where the range is short."""
+    decades = np.log10(limits[1] / limits[0])
+    spaced = ticker.LogLocator(subs=(1,) if decades > 2.5 else (1, 2, 5))
+    scale.set_major_locator(spaced if decades > 0.9 else ticker.MaxNLocator(6, steps=[1, 2, 5, 10]))
+    scale.set_major_formatter(ticker.StrMethodFormatter("{x:,g}"))
+    scale.set_minor_locator(ticker.NullLocator())
 
 
 def _tick(scale: Scale, axis: Axis, ends: Floats) -> None:

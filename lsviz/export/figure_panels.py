@@ -5,36 +5,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lsviz.engine.arrays import Floats
-from lsviz.engine.inputs.axis import Axis
+from lsviz.engine.results.read_off import round_point
 from lsviz.engine.words import listing
 from lsviz.errors import InputError
 from lsviz.export.figure_options import FigureOptions
 from lsviz.narrative.results import Contrast, Fit, Result
-from lsviz.narrative.table import round_point
 from lsviz.narrative.wording import show_x
 from lsviz.plots import surface
 from lsviz.plots.groups import groups_drawing
-from lsviz.plots.layers import DATA_LAYERS, LAYERS, available_layers, chosen_layers, curve_drawing, has_dots
+from lsviz.plots.layers import DATA_LAYERS, LAYERS, available_layers, curve_drawing, has_dots
 from lsviz.plots.marks import Drawing
-from lsviz.plots.section import possible
-from lsviz.plots.titles import y_title
+from lsviz.plots.plane import Plane, plane_drawing
 
 _MAP_DENSITY = (90, 6)
-
-
-@dataclass(frozen=True, eq=False)
-class Map:
-    """A result's heights over two covariates, shape (up, across), with the rows and the knots to draw on it."""
-
-    axes: tuple[Axis, Axis]
-    grids: list[Floats]
-    heights: Floats
-    limits: tuple[float, float]
-    title: str
-    shares: bool
-    rows: Floats
-    knots: list[Floats]
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +26,7 @@ class Panel:
 
     kind: str
     result: Result
-    content: Drawing | Map
+    content: Drawing | Plane
     held: str
 
 
@@ -89,7 +72,12 @@ def panels_of(result: Result, options: FigureOptions) -> list[Panel]:
 def _panels(result: Result, kind: str, options: FigureOptions, along: int, held: list[float]) -> Iterator[Panel]:
     if kind == "map":
         pair = along, (along + 1) % len(result.axes)
-        yield Panel(kind, result, _map(result, options, pair, held), _held_words(result, held, *pair))
+        yield Panel(
+            kind,
+            result,
+            plane_drawing(result, pair, held, options.layers, density=_MAP_DENSITY),
+            _held_words(result, held, *pair),
+        )
     elif kind == "groups" and isinstance(result, Contrast):
         drawing = groups_drawing(result, layers=options.layers, along=along, held=held)
         yield Panel(kind, result, drawing, _held_words(result, held, along))
@@ -106,22 +94,7 @@ def _slope(result: Result, along: int) -> Result:
     deriv = tuple(q + (axis == along) for axis, q in enumerate(result.deriv))
     too_low = (result.options.order or np.inf) <= sum(deriv)
     changes = {"deriv": deriv, **({"order": None, "bias_order": None} if too_low else {})}
-    return result.curve.cached(("slope", along), lambda: result.refit(**changes)).at_level(result.options.level)
-
-
-def _map(result: Result, options: FigureOptions, pair: tuple[int, int], held: list[float]) -> Map:
-    grids, points = surface.plane(result, pair, held, _MAP_DENSITY)
-    heights = np.reshape(surface.heights(result, points), (len(grids[0]), -1)).T
-    layers = chosen_layers(result, options.layers)
-    rows: Floats = np.zeros((2, 0))
-    knots: list[Floats] = [np.zeros(0), np.zeros(0)]
-    if isinstance(result, Fit) and {"data", *DATA_LAYERS} & {*options.layers}:
-        rows = surface.rows_near(result.sample, pair, held)[list(pair)]
-    if isinstance(result, Fit) and "knots" in layers:
-        knots = [result.partition.axes[axis].knots for axis in pair]
-    axes = result.axes[pair[0]], result.axes[pair[1]]
-    low, high = surface.height_range(heights.clip(*possible(result)))
-    return Map(axes, grids, heights, (low, high), *y_title(result), rows, knots)
+    return result.cached(("slope", along), lambda: result.refit(**changes)).at_level(result.options.level)
 
 
 def _position(result: Result, covariate: str | int) -> int:

@@ -8,7 +8,7 @@ from string import Template
 from plotly.offline import get_plotlyjs
 
 from lsviz.engine.words import listing
-from lsviz.narrative.describe import BANDS, CORRECTIONS
+from lsviz.narrative.describe import BANDS, CORRECTIONS, describe_adjustment
 from lsviz.narrative.results import Contrast, Fit, Result
 from lsviz.paths import ASSETS
 from lsviz.plots.curve import captions
@@ -69,15 +69,10 @@ def methods(result: Result, view: View, design: Design) -> str:
         f"{' that include the variance of the correction' if result.corrects else ''}.",
         result.assumption,
         f"The band's critical value, {result.critical_value:.3f}, is the {options.level:g} quantile of the largest "
-        f"absolute t-statistic over {result.curve.grid.shape[1]:,} points "
+        f"absolute t-statistic over {result.grid.shape[1]:,} points "
         f"in {options.draws:,} {BANDS[options.band]} draws.",
     ]
-    if options.small_sample:
-        sentences.append(
-            "Beyond that paper, the limits allow for small samples, with Student's quantiles on local degrees of "
-            "freedom and for the shape of the noise."
-        )
-    return " ".join(sentences)
+    return " ".join([*sentences, describe_adjustment(result)])
 
 
 def _design(design: Design) -> Iterator[str]:

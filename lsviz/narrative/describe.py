@@ -1,10 +1,16 @@
 """What was fitted, in plain words."""
 
-from lsviz.engine.estimation.model import Model
-from lsviz.engine.estimation.problem import Problem
+from typing import Any
+
 from lsviz.engine.inputs.options import Options
 from lsviz.engine.inputs.sample import Sample
+from lsviz.engine.results import diagnostics
+from lsviz.engine.results.contrast import BaseContrast
+from lsviz.engine.results.result import BaseResult
+from lsviz.engine.results.sample_fit import BaseFit
 from lsviz.engine.words import by_axis, count, listing
+from lsviz.narrative.assumptions import adjustment_sentence
+from lsviz.narrative.wording import in_shares, opening, show_p
 
 RULES = {
     "auto": "chosen automatically",
@@ -21,34 +27,84 @@ CORRECTIONS = {
 BANDS = {"plugin": "Gaussian", "bootstrap": "wild-bootstrap"}
 
 
-def describe_basis(problem: Problem) -> str:
-    """'linear spline', 'piecewise quadratic fit'."""
-    return problem.kind.describe(problem.order)
-
-
-def describe_target(problem: Problem) -> str:
+def target(result: BaseResult) -> str:
     """'y', 'slope of y per day', 'mixed derivative (1, 1) of y'."""
-    sample, total = problem.sample, sum(problem.deriv)
+    total, y = sum(result.deriv), result.y_name
     if total == 0:
-        return sample.y_name
-    along = [axis for axis, q in zip(sample.axes, problem.deriv, strict=True) if q]
+        return y
+    along = [axis for axis, q in zip(result.axes, result.deriv, strict=True) if q]
     if total == 1:
-        return f"slope of {sample.y_name} per {along[0].unit}"
+        return f"slope of {y} per {along[0].unit}"
     if len(along) == 1:
         ordinal = {2: "second", 3: "third"}.get(total, f"order-{total}")
         per = f"along {along[0].name}" if along[0].kind == "number" else f"per {along[0].unit}^{total}"
-        return f"{ordinal} derivative of {sample.y_name} {per}"
-    return f"mixed derivative {problem.deriv} of {sample.y_name}"
+        return f"{ordinal} derivative of {y} {per}"
+    return f"mixed derivative {result.deriv} of {y}"
 
 
-def describe_fit(model: Model) -> str:
-    problem = model.problem
-    sample, options, basis = problem.sample, problem.options, describe_basis(problem)
-    target = f", showing the {describe_target(problem)}" if any(problem.deriv) else ""
+def event(result: BaseResult) -> str:
+    """What a share is the share of: 'union = Yes', or 'union = 1' if the values have no words."""
+    words = next((words for sample in result.samples for words, number in sample.y_labels if number == 1), "1")
+    return f"{result.y_name} = {words}"
+
+
+def quantity(result: BaseResult) -> str:
+    """'wage', 'the share with union = 1', 'the slope of wage per unit of age'."""
+    if any(result.deriv):
+        return f"the {target(result)}"
+    return f"the share with {event(result)}" if in_shares(result) else target(result)
+
+
+def subject(result: BaseResult) -> str:
+    """What the curve is: 'wage', 'Male − Female in wage'."""
+    return f"{formula(result)} in {target(result)}" if isinstance(result, BaseContrast) else target(result)
+
+
+def group_name(contrast: BaseContrast[Any], label: Any) -> str:
+    """A group in a sentence. A bare number would read as arithmetic, so it follows its column's name."""
+    if isinstance(label, str):
+        return label
+    return f"{contrast.group_name} {f'{label:.15g}' if isinstance(label, float) else label}"
+
+
+def compared(result: BaseResult) -> dict[str, float]:
+    """For a contrast, each group's weight by its name in a sentence."""
+    if not isinstance(result, BaseContrast):
+        return {}
+    return {group_name(result, label): weight for label, weight in result.weights.items()}
+
+
+def formula(contrast: BaseContrast[Any]) -> str:
+    """'b − a', with the positive weights first."""
+    terms = sorted(compared(contrast).items(), key=lambda item: item[1] < 0)
+    parts = [f"{'−' if w < 0 else '+'} {'' if abs(w) == 1 else f'{abs(w):g} × '}{name}" for name, w in terms]
+    return " ".join(parts).removeprefix("+ ")
+
+
+def group_sizes(contrast: BaseContrast[Any]) -> str:
+    """Each group's rows and knots."""
+    return "; ".join(
+        f"{group_name(contrast, label)}: {count(fit.n, 'row')}, {by_axis(fit.partition.n_knots, 'knot')}"
+        for label, fit in contrast.fits.items()
+    )
+
+
+def describe_fit(fit: BaseFit) -> str:
+    options, basis = fit.options, diagnostics.basis_name(fit)
+    showing = f", showing the {target(fit)}" if any(fit.deriv) else ""
     chosen = f", {RULES[options.rule]}" if options.automatic else ""
     return (
-        f"{basis[0].upper()}{basis[1:]} of {sample.y_name} on {listing([axis.name for axis in sample.axes])} "
-        f"({count(sample.n, 'row')}) with {_describe_partition(model)}{chosen}{describe_design(sample)}{target}."
+        f"{opening(basis)} of {fit.y_name} on {listing([axis.name for axis in fit.axes])} "
+        f"({count(fit.n, 'row')}) with {_partition(fit)}{chosen}{describe_design(fit.sample)}{showing}."
+    )
+
+
+def describe_contrast(contrast: BaseContrast[Any]) -> str:
+    return (
+        f"Contrast {subject(contrast)} against {listing([axis.name for axis in contrast.axes])}, "
+        f"by {contrast.group_name}{describe_design(contrast.samples[0])}. "
+        f"Each group is fitted alone ({group_sizes(contrast)}). "
+        f"Test that it is zero everywhere: {show_p(contrast.p_value, 1 / contrast.options.draws)}."
     )
 
 
@@ -69,12 +125,21 @@ def describe_inference(options: Options, errors: str, critical_value: float) -> 
     )
 
 
-def _describe_partition(model: Model) -> str:
-    problem, n_knots = model.problem, model.partition.n_knots
-    if problem.dyadic:
-        return by_axis(model.partition.shape, "equal cell")
+def describe_adjustment(result: BaseResult) -> str:
+    """Which small-sample adjustment the limits have, what it assumes of y, and how much it widens the band."""
+    words = adjustment_sentence(result.samples, result.options)
+    if result.options.small_sample and (widening := diagnostics.widening(result)):
+        times = " to ".join(dict.fromkeys(f"{end:.1f}" for end in widening))
+        words += f" This makes the band's half-width {times} times critical value × robust_se."
+    return words
+
+
+def _partition(fit: BaseFit) -> str:
+    n_knots = fit.partition.n_knots
+    if not fit.movable_knots:
+        return by_axis(fit.partition.shape, "equal cell")
     if not any(n_knots):
         return "no knots"
-    if problem.options.knots is not None:
+    if fit.options.knots is not None:
         return by_axis(n_knots, "hand-placed knot")
-    return problem.placement.describe(n_knots)
+    return diagnostics.placed_knots(fit)

@@ -1,30 +1,28 @@
 """Findings for a contrast or a derivative: where its band leaves zero, and by how much."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from lsviz.engine.arrays import Bools, Floats
-from lsviz.engine.inference.round_positions import Positions
-from lsviz.engine.inference.shape import shape_of
 from lsviz.engine.inference.shape_course import runs
+from lsviz.engine.results.read_off import round_middle, round_point
+from lsviz.engine.results.result import BaseResult
 from lsviz.engine.words import listing
-from lsviz.narrative.table import round_middle, round_point
+from lsviz.narrative.describe import compared, quantity, subject, target
 from lsviz.narrative.wording import (
     Finding,
     Spans,
-    quantity,
-    show_estimate,
     show_p_value,
+    show_place,
     show_point,
+    show_size,
     show_spans,
-    show_x,
     spans_of,
 )
 
-if TYPE_CHECKING:
-    from lsviz.narrative.results import Result
+_SLIVER = 0.1  # of the longest stretch: a shorter one is not named
 
 
 class _Words(NamedTuple):
@@ -35,18 +33,18 @@ class _Words(NamedTuple):
     noun: str
 
 
-def against_zero(result: "Result") -> Iterator[Finding]:
+def against_zero(result: BaseResult) -> Iterator[Finding]:
     """Whatever the band excludes is excluded all together, so these claims hold at the band's level."""
-    words, columns = _words(result), result.columns(result.curve.on_grid)
+    words, columns = _words(result), result.columns_at()
     margins = {1: columns["band_lower"], -1: -columns["band_upper"]}
     away = {sign: margin > result.rounding for sign, margin in margins.items()}
     sides = sorted((sign for sign in away if away[sign].any()), key=lambda sign: -away[sign].sum())
     for sign in sides:
         opening = f"{words.subject} is" if sign == sides[0] else "It is"
-        where, spans = _where(result, away[sign])
+        where, spans = _where(result, away[sign], np.isfinite(margins[sign]))
         size = _size(result, words, _clearest(result, margins[sign], spans), sign)
         yield Finding(f"{opening} {'above' if sign > 0 else 'below'} {words.baseline} {where}; {size}.", "gap", spans)
-    zero = show_p_value(result.curve.p_value, result.options)
+    zero = show_p_value(result.zero_p_value, result.options)
     if sides:
         yield Finding(f"A {words.noun} of zero everywhere is rejected ({zero}){_constant(result, words)}.", "line")
         return
@@ -55,58 +53,60 @@ def against_zero(result: "Result") -> Iterator[Finding]:
         yield Finding(f"That does not rule out a {words.noun}: {size}.", "gap")
 
 
-def _words(result: "Result") -> _Words:
-    if sorted(result.compared.values()) == [-1, 1]:
-        other, first = sorted(result.compared, key=result.compared.__getitem__)
+def _words(result: BaseResult) -> _Words:
+    weights = compared(result)
+    if sorted(weights.values()) == [-1, 1]:
+        other, first = sorted(weights, key=weights.__getitem__)
         return _Words(f"In {quantity(result)}, {first}", other, "gap")
-    if result.compared:
-        return _Words(f"The contrast {result.subject}", "zero", "contrast")
-    return _Words(f"The {result.target}", "zero", "slope" if sum(result.deriv) == 1 else "derivative")
+    if weights:
+        return _Words(f"The contrast {subject(result)}", "zero", "contrast")
+    return _Words(f"The {target(result)}", "zero", "slope" if sum(result.deriv) == 1 else "derivative")
 
 
-def _where(result: "Result", away: Bools) -> tuple[str, Spans]:
+def _where(result: BaseResult, away: Bools, known: Bools) -> tuple[str, Spans]:
     if len(result.axes) > 1:
-        share = away.sum() / np.isfinite(result.curve.on_grid.corrected).sum()
+        share = away.sum() / known.sum()
         part = "all" if share == 1 else "under 1%" if share < 0.01 else f"{int(100 * share)}%"
         return f"over {part} of the region with data", ()
-    positions = Positions(result.curve, 0)
-    spans = spans_of(np.array([positions.inside(*ends) for ends in result.curve.grid[0, runs(away)]]))
-    name = positions.axis.name
+    positions, stretches = result.positions(), runs(away)
+    lengths = np.diff(stretches)[:, 0] + 1
+    named = result.grid[0, stretches[lengths >= _SLIVER * lengths.max()]]
+    spans, name = spans_of(np.array([positions.inside(*ends) for ends in named])), positions.axis.name
     if away.all():
-        return f"at every {name} {show_spans(positions.axis, spans)}", spans
+        return f"at every {name} {show_spans(result, spans)}", spans
     if len(spans) > 3:
-        extent = show_spans(positions.axis, ((spans[0][0], spans[-1][1]),), "between {} and {}")
+        extent = show_spans(result, ((spans[0][0], spans[-1][1]),), "between {} and {}")
         return f"over {len(spans)} stretches of {name} {extent}", spans
     single = "{}" if positions.few else "near {}"
-    return f"where {name} is {show_spans(positions.axis, spans, single=single, last='or')}", spans
+    return f"where {name} is {show_spans(result, spans, single=single, last='or')}", spans
 
 
-def _clearest(result: "Result", margin: Floats, spans: Spans) -> Floats:
+def _clearest(result: BaseResult, margin: Floats, spans: Spans) -> Floats:
     """A round point near where the band is furthest from zero."""
-    point = round_point(result, result.curve.grid[:, np.nanargmax(margin)])
+    furthest = result.grid[:, np.nanargmax(margin)]
+    point = round_point(result, furthest)
     if spans:
         inside = np.array([np.clip(point[0], *span) for span in spans])
         point[0] = inside[np.argmin(np.abs(inside - point[0]))]
-    known = len(point) == 1 or np.isfinite(result.curve.at(point[:, None]).corrected[0])
-    return point if known else result.curve.grid[:, np.nanargmax(margin)]
+    return point if np.isfinite(result.columns_at(point[:, None])["corrected"][0]) else furthest
 
 
-def _size(result: "Result", words: _Words, point: Floats, sign: int = 0) -> str:
+def _size(result: BaseResult, words: _Words, point: Floats, sign: int = 0) -> str:
     """'at 45 the gap is 5.2 (95% band 3.1 to 7.3)'. A gap whose side has been named is given as a positive number."""
-    columns = result.columns(result.curve.at(point[:, None]))
-    values = np.array([columns[name][0] for name in ("estimate", "corrected", "band_lower", "band_upper")])
-    if not np.isfinite(values).all():
+    columns = result.columns_at(point[:, None])
+    centre, lower, upper = (float(columns[name][0]) for name in ("corrected", "band_lower", "band_upper"))
+    if not np.isfinite([centre, lower, upper]).all():
         return ""
     if sign < 0 and words.noun == "gap":
-        values = -values[[0, 1, 3, 2]]
-    place = show_x(result.axes[0], point[0]) if sign and len(point) == 1 else show_point(result.axes, point)
-    size = show_estimate(result, values, "band")
+        centre, lower, upper = -centre, -upper, -lower
+    place = show_place(result, point[0]) if sign and len(point) == 1 else show_point(result, point)
+    size = show_size(result, centre, lower, upper, "band")
     return f"at {place} {'the gap' if sign and words.noun == 'gap' else 'it'} is {size}"
 
 
-def _constant(result: "Result", words: _Words) -> str:
+def _constant(result: BaseResult, words: _Words) -> str:
     """The test that the curve is flat. With several covariates they share the level equally."""
-    p_values = np.array([shape_of(result.curve, along).test("flat")[1] for along in range(len(result.axes))])
+    p_values = np.array([result.shape(along).test("flat")[1] for along in range(len(result.axes))])
     if np.isnan(p_values).all():
         return ""
     p_values = np.minimum(p_values * len(p_values), 1)

@@ -1,166 +1,167 @@
 """Plain sentences on what was done to the data, and on where the band may mislead."""
 
-from collections.abc import Iterator
-from typing import Self
+from collections.abc import Iterable, Iterator
+from typing import Any, Self
 
 import numpy as np
 
 from lsviz.data.missing_codes import is_code_note
-from lsviz.engine.arrays import Bools, Floats
-from lsviz.engine.estimation.model import Model
-from lsviz.engine.estimation.regression import Regression
-from lsviz.engine.inference.band import Curve
-from lsviz.engine.inference.lack_of_fit import against_halved, against_one_more, trial_of
-from lsviz.engine.inputs.axis import Axis
-from lsviz.engine.inputs.gaps import wide_gaps
 from lsviz.engine.inputs.sample import FEW_VALUES, Sample
-from lsviz.engine.results.dependence import could_be_time, serial_correlation
-from lsviz.engine.selection.automatic import MIN_CELL_ROWS
+from lsviz.engine.results import diagnostics
+from lsviz.engine.results.result import BaseResult
+from lsviz.engine.results.sample_fit import BaseFit
 from lsviz.engine.words import by_axis, count, listing
+from lsviz.narrative.wording import show_p, show_point
 
-_PLAIN_MISFIT = 0.001  # the p-value below which a rule's own choice is doubted
-_FEW_ROWS = 50  # that weights leave, in effect
+# Kinds of doubt, each before those that it can cause: a wild row or a jump fails the lack-of-fit test, and so on.
+# Any other kind comes at "".
+_CAUSES = (
+    *("missing_codes", "dominant_row", "jump", "heap", "serial", "unit_root", "season", "curved_control", "long_tail"),
+    *("", "more_knots", "misfit", "wide_gap", "no_band", "no_scatter", "thin_cells", "no_correction"),
+)
 
 
 class Note(str):
-    """A sentence. ``doubt`` is None for a routine fact, and otherwise the kind of reason to doubt the band."""
+    """A sentence. ``doubt`` is None for a routine fact, and otherwise the kind of reason to doubt the band.
+
+    A routine fact may ``offer`` a change of that kind. ``detail`` is the data that acting on either needs.
+    """
 
     doubt: str | None
+    offer: str | None
+    detail: Any
 
-    def __new__(cls, text: str, doubt: str | None = None) -> Self:
+    def __new__(cls, text: str, doubt: str | None = None, offer: str | None = None, detail: Any = None) -> Self:
         note = super().__new__(cls, text)
-        note.doubt = doubt
+        note.doubt, note.offer, note.detail = doubt, offer, detail
         return note
 
-
-def show_p(p_value: float, least: float = 0.001) -> str:
-    return f"p < {least:.2g}" if p_value < least else f"p = {p_value:.2g}"
-
-
-def missing_feature(p_value: float) -> Note:
-    return Note(
-        f"The data has more detail than these knots allow (lack-of-fit test, {show_p(p_value)}), "
-        "so the band may be missing a feature. Try more knots.",
-        "more_knots",
-    )
+    def prefixed(self, words: str) -> "Note":
+        return Note(f"{words}{self}", self.doubt, self.offer, self.detail)
 
 
-def model_notes(model: Model, asked: tuple[int, ...]) -> Iterator[Note]:
+def likeliest_first(notes: Iterable[Note]) -> list[Note]:
+    """The doubts, with the likeliest cause of the others first, and then the routine facts as they came."""
+    ranks = {None: len(_CAUSES)} | {kind: rank for rank, kind in enumerate(_CAUSES)}
+    return sorted(notes, key=lambda note: ranks.get(note.doubt, ranks[""]))
+
+
+def sample_notes(fit: BaseFit) -> Iterator[Note]:
     """What concerns one sample and its partition."""
-    sample = model.problem.sample
-    yield from (Note(note, "missing_codes" if is_code_note(note) else None) for note in sample.notes)
-    yield from _weights(sample)
-    yield from _controls(model.regression)
-    yield from (Note(*note) for note in model.corrected.doubts())
-    yield from map(Note, _few_values(model))
-    yield from map(Note, _knots(model, asked))
-    yield from _thin_cells(model)
-    yield from _wide_gap(model)
-    yield from _serial_correlation(model)
-    yield from _rule_falls_short(model)
+    yield from (Note(note, "missing_codes" if is_code_note(note) else None) for note in fit.sample.notes)
+    yield from _weights(fit.sample)
+    yield from _controls(fit)
+    yield from (Note(*note) for note in diagnostics.variance_doubts(fit))
+    yield from map(Note, _few_values(fit))
+    yield from map(Note, _knots(fit))
+    yield from _dominant_rows(fit)
+    yield from _long_tails(fit.sample)
+    yield from _thin_cells(fit)
+    yield from _wide_gaps(fit)
+    yield from (Note(found.sentence, "serial") for found in diagnostics.serial_residuals(fit))
+    yield from _misfit(fit)
 
 
-def curve_notes(curve: Curve) -> Iterator[Note]:
+def curve_notes(result: BaseResult) -> Iterator[Note]:
     """What concerns the reported curve."""
-    axes, grid, problem = curve.models[0].problem.sample.axes, curve.on_grid, curve.models[0].problem
-    blank = np.isnan(grid.corrected)
-    if blank.any() and len(axes) == 1:
-        where = _stretches(curve.grid[0], blank, axes[0])
-        yield Note(f"Too few rows {where} to determine the fit or its band, which are left blank there.")
-    elif blank.any():
-        yield Note("Regions with too little data are left blank.")
-    lower, upper = curve.limits(grid, 1.0)
-    flat = upper - lower <= 2e-9 * problem.unit
-    if flat.any():
-        where = "" if flat[~blank].all() else " in places"
+    yield from _blanks(result)
+    if flat := diagnostics.share_without_scatter(result):
         yield Note(
-            f"The fit leaves no scatter{where}, so the band has no width there: that reflects this sample only.",
+            f"The fit leaves no scatter{'' if flat == 1 else ' in places'}, so the band has no width there: "
+            "that reflects this sample only.",
             "no_scatter",
         )
-    for axis, q in zip(axes, problem.deriv, strict=True):
+    for axis, q in zip(result.axes, result.deriv, strict=True):
         if q and axis.kind != "number":
             yield Note(f"The derivative along {axis.name} is per {axis.unit}{'' if q == 1 else f'^{q}'}.")
-    if not problem.corrects:
+    if not result.corrects:
         yield Note(
             "With no bias correction the band ignores bias, so it covers less often than its level says.",
             "no_correction",
         )
 
 
-def _few_values(model: Model) -> Iterator[str]:
-    problem = model.problem
-    for axis, distinct in zip(problem.sample.axes, problem.sample.distinct, strict=True):
+def _blanks(result: BaseResult) -> Iterator[Note]:
+    if not diagnostics.has_band(result):
+        yield Note("The rows are too few to determine the band anywhere. Use fewer knots or a lower order.", "no_band")
+    elif len(blank := diagnostics.blank_stretches(result)) and len(result.axes) > 1:
+        yield Note("Regions with too little data are left blank.")
+    elif len(blank):
+        shown = [f"between {result.axes[0].show(start)} and {result.axes[0].show(end)}" for start, end in blank[:3]]
+        where = listing([*shown, "elsewhere"] if len(blank) > 3 else shown)
+        yield Note(f"Too few rows {where} to determine the fit or its band, which are left blank there.")
+
+
+def _few_values(fit: BaseFit) -> Iterator[str]:
+    for axis, distinct in zip(fit.axes, fit.sample.distinct, strict=True):
         if distinct <= FEW_VALUES:
             yield f"{axis.name} has only {distinct} distinct values, so the fit speaks for those values alone."
-    if problem.options.order is None and problem.order < problem.usual_order:
-        yield f"The order was lowered from {problem.usual_order} to {problem.order} to suit so few distinct values."
+    if fit.order < (usual := diagnostics.usual_order(fit)):
+        yield f"The order was lowered from {usual} to {fit.order} to suit so few distinct values."
 
 
-def _knots(model: Model, asked: tuple[int, ...]) -> Iterator[str]:
-    used = model.partition.n_knots
-    if used != asked:
-        yield f"Equal knots were merged: {by_axis(asked, 'knot')} asked for, {' × '.join(map(str, used))} used."
-    wanted = model.problem.options.n_knots
-    if wanted is not None and model.problem.dyadic and np.any(np.array(wanted) != asked):
+def _knots(fit: BaseFit) -> Iterator[str]:
+    used, wanted = fit.partition.n_knots, fit.options.n_knots
+    if used != fit.asked:
+        yield f"Equal knots were merged: {by_axis(fit.asked, 'knot')} asked for, {' × '.join(map(str, used))} used."
+    if wanted is not None and not fit.movable_knots and np.any(np.array(wanted) != fit.asked):
         yield f"Wavelets need a power of two for the cells, so the fit has {by_axis(used, 'knot')}."
 
 
-def _rule_falls_short(model: Model) -> Iterator[Note]:
-    problem = model.problem
-    if problem.options.automatic:
-        trial = trial_of(problem.sample)
-        p_value = against_halved(problem, model.partition, trial)
-        if p_value is None:
-            p_value = against_one_more(problem, model.partition, trial)
-        if p_value is not None and p_value < _PLAIN_MISFIT:
-            yield Note(
-                f"The data has more detail than the rule's knots can follow (lack-of-fit test, {show_p(p_value)}), "
-                "so the band may be missing a feature.",
-                "more_knots",
-            )
-
-
-def _thin_cells(model: Model) -> Iterator[Note]:
-    rows = model.rows_per_cell[~model.problem.placement.far_cells(model.partition)]
-    rows = rows[rows > 0]
-    thin = int(np.sum(rows < MIN_CELL_ROWS))
-    if thin and (model.problem.sample.d == 1 or rows[rows < MIN_CELL_ROWS].sum() > 0.05 * rows.sum()):
-        cells = count(len(rows), "cell") + (" with data" if len(rows) < len(model.rows_per_cell) else "")
+def _dominant_rows(fit: BaseFit) -> Iterator[Note]:
+    if found := diagnostics.dominant_rows(fit):
+        rows = [f"{y:,.7g} at {show_point(fit, x)}" for x, y in zip(found.x.T, found.y, strict=True)]
+        who, them = ("One row dominates", "it") if len(rows) == 1 else (f"{len(rows)} rows dominate", "them")
+        share = "over 99%" if found.share > 0.99 else f"{found.share:.0%}"
         yield Note(
-            f"Fewer than {MIN_CELL_ROWS} rows in {thin:,} of the {cells}: the band is rough there.", "thin_cells"
+            f"{who} the fit, with {share} of the scatter: {fit.y_name} is {listing(rows)}. "
+            f"Check {them}, and leave {them} out or fit the median.",
+            "dominant_row",
+            detail=found,
         )
-    if borrowing := model.corrected.borrowing_rows:
+
+
+def _long_tails(sample: Sample) -> Iterator[Note]:
+    for tail in diagnostics.long_tails(sample):
+        name, share = sample.axes[tail.along].name, f"{max(np.ceil(100 * tail.share), 1):.0f}%"
+        crowded = f"Half of the rows lie in the lowest {share} of the range of {name}"
+        if tail.steep:
+            words = f"{crowded}, and the band may miss a steep start there. Take the logarithm of {name}."
+            yield Note(words, "long_tail", detail=tail)
+        else:
+            yield Note(f"{crowded}. Its logarithm would spread them out.", offer="long_tail", detail=tail)
+
+
+def _misfit(fit: BaseFit) -> Iterator[Note]:
+    if (p_value := diagnostics.misfit(fit)) is None:
+        return
+    knots = "the rule's knots can follow" if fit.options.automatic else "these knots allow"
+    words = (
+        f"The data has more detail than {knots} (lack-of-fit test, {show_p(p_value)}), "
+        "so the band may be missing a feature."
+    )
+    yield Note(words if fit.options.automatic else f"{words} Try more knots.", "more_knots")
+
+
+def _thin_cells(fit: BaseFit) -> Iterator[Note]:
+    if cells := diagnostics.thin_cells(fit):
+        among = count(cells.filled, "cell") + (" with data" if cells.filled < cells.all else "")
+        words = f"Fewer than {cells.least} rows in {cells.thin:,} of the {among}: the band is rough there."
+        yield Note(words, "thin_cells")
+    if borrowing := diagnostics.borrowing_rows(fit):
         yield Note(
             f"The fit nearly passes through {count(borrowing, 'row')}, so the noise there is judged from other rows."
         )
 
 
-def _wide_gap(model: Model) -> Iterator[Note]:
-    sample = model.problem.sample
-    for start, end in wide_gaps(sample, model.problem.ends[0]):
-        if np.isfinite(model.evaluate(model.corrected, np.array([[start + (end - start) / 2]])).value[0]):
-            show = sample.axes[0].show
-            yield Note(
-                f"No rows between {show(start)} and {show(end)}: the curve and its band there are guesses.", "wide_gap"
-            )
-
-
-def _serial_correlation(model: Model) -> Iterator[Note]:
-    sample, basis = model.problem.sample, model.problem.widest_basis(model.partition)
-    if sample.design.dependence:
-        return
-    for axis, x, cells in zip(sample.axes, sample.x, basis.partition.shape, strict=True):
-        if could_be_time(axis.name, x, axis.kind != "number"):
-            residuals = model.regression.residuals(model.regression.widest)
-            functions = basis.count([cells], basis.order, basis.smoothness)
-            scatter = np.abs(residuals).max() > 100 * sample.rounding
-            if scatter and (found := serial_correlation(axis.name, x, residuals, functions)):
-                yield Note(found.sentence, "serial")
+def _wide_gaps(fit: BaseFit) -> Iterator[Note]:
+    for gap in diagnostics.guessed_gaps(fit):
+        start, end = map(fit.axes[0].show, gap)
+        yield Note(f"No rows between {start} and {end}: the curve and its band there are guesses.", "wide_gap")
 
 
 def _weights(sample: Sample) -> Iterator[Note]:
-    if sample.weights is not None and (worth := sample.n / np.mean(sample.weights**2)) < min(_FEW_ROWS, sample.n / 4):
-        assert sample.design.weights
+    if sample.design.weights and (worth := diagnostics.effective_rows(sample)):
         yield Note(
             f"A few rows carry most of {sample.design.weights.name}: the {sample.n:,} rows count as about {worth:.0f}, "
             "so the band is rough.",
@@ -168,26 +169,16 @@ def _weights(sample: Sample) -> Iterator[Note]:
         )
 
 
-def _controls(regression: Regression) -> Iterator[Note]:
-    controls = regression.controls
-    if regression.confounded:
-        names, covariates = listing(regression.confounded), listing([axis.name for axis in regression.sample.axes])
+def _controls(fit: BaseFit) -> Iterator[Note]:
+    controls = diagnostics.controls_left_out(fit)
+    if controls.confounded:
+        names, covariates = listing(controls.confounded), listing([axis.name for axis in fit.axes])
         yield Note(
             f"Not adjusted for {names}, whose effect can't be told from that of {covariates}.", "dropped_control"
         )
-    if controls and controls.redundant:
+    if controls.redundant:
         shown = [*controls.redundant[:4], *(["others"] if len(controls.redundant) > 4 else [])]
         yield Note(f"Left out {listing(shown)}: constant here, or a combination of the other controls.")
-    if controls and controls.factor:
-        levels = count(controls.factor.rank + 1, "level")
-        yield Note(
-            f"The {levels} of {controls.factor.column.name} are fixed effects, without coefficients of their own."
-        )
-
-
-def _stretches(x: Floats, marked: Bools, axis: Axis) -> str:
-    """'between a and b' for the first few runs of marked points."""
-    changes = np.flatnonzero(np.diff(marked, prepend=False, append=False))
-    runs = [(x[max(start - 1, 0)], x[min(stop, len(x) - 1)]) for start, stop in changes.reshape(-1, 2)]
-    shown = [f"between {axis.show(start)} and {axis.show(end)}" for start, end in runs[:3]]
-    return listing([*shown, "elsewhere"] if len(runs) > 3 else shown)
+    if controls.factor:
+        levels = count(controls.levels, "level")
+        yield Note(f"The {levels} of {controls.factor} are fixed effects, without coefficients of their own.")

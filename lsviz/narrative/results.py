@@ -5,14 +5,15 @@ from typing import Any
 import pandas as pd
 
 from lsviz.engine.lazy import cached_property
+from lsviz.engine.results import diagnostics
 from lsviz.engine.results.contrast import BaseContrast
+from lsviz.engine.results.read_off import round_points, shape_tests
 from lsviz.engine.results.result import BaseResult
 from lsviz.engine.results.sample_fit import BaseFit
-from lsviz.engine.words import by_axis, count, listing
-from lsviz.narrative.describe import describe_basis, describe_design, describe_fit, describe_inference, describe_target
-from lsviz.narrative.findings import findings, shape_tests
-from lsviz.narrative.notes import Note, curve_notes, missing_feature, model_notes, show_p
-from lsviz.narrative.table import Difference, difference, round_points, table
+from lsviz.narrative import describe
+from lsviz.narrative.findings import findings
+from lsviz.narrative.notes import Note, curve_notes, likeliest_first, sample_notes
+from lsviz.narrative.table import Difference, difference, table
 
 
 class Result(BaseResult):
@@ -21,22 +22,22 @@ class Result(BaseResult):
     @property
     def target(self) -> str:
         """What is estimated, in words: 'wage', 'slope of wage per unit of age'."""
-        return describe_target(self._problem)
+        return describe.target(self)
 
     @property
     def basis_name(self) -> str:
         """'linear spline', 'piecewise quadratic fit'."""
-        return describe_basis(self._problem)
+        return diagnostics.basis_name(self)
 
     @property
     def subject(self) -> str:
         """What the curve is, for the start of a sentence."""
-        return self.target
+        return describe.subject(self)
 
     @property
     def notes(self) -> list[Note]:
-        """Plain sentences: rows dropped, knots merged, thin cells, and reasons to doubt the band."""
-        return list(self.curve.cached("notes", lambda: list(curve_notes(self.curve))))
+        """Plain sentences: reasons to doubt the band, the likeliest cause first, and then what was done to the rows."""
+        return list(self.cached("notes", lambda: list(curve_notes(self))))
 
     @property
     def description(self) -> str:
@@ -65,8 +66,9 @@ class Result(BaseResult):
 
     def summary(self) -> str:
         """A few lines on the fit, the inference and the notes."""
-        inference = describe_inference(self.options, self.standard_errors, self.critical_value)
-        return "\n".join([self.description, inference, self.assumption, *(f"Note: {note}" for note in self.notes)])
+        inference = describe.describe_inference(self.options, self.standard_errors, self.critical_value)
+        lines = [self.description, inference, describe.describe_adjustment(self), self.assumption]
+        return "\n".join([*lines, *(f"Note: {note}" for note in self.notes)])
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self.description}>"
@@ -74,7 +76,7 @@ class Result(BaseResult):
     @property
     def compared(self) -> dict[str, float]:
         """For a contrast, each group's weight by its name in a sentence."""
-        return {}
+        return describe.compared(self)
 
     @property
     def named_fits(self) -> dict[str, "Fit"]:
@@ -88,16 +90,15 @@ class Fit(BaseFit, Result):
     @cached_property
     def sample_notes(self) -> tuple[Note, ...]:
         """The notes that also hold when this fit is part of a contrast."""
-        doubt = [missing_feature(self.lack_of_fit or 0)] if self.misses_feature else []
-        return (*model_notes(self.model, self.asked), *doubt)
+        return tuple(sample_notes(self))
 
     @property
     def notes(self) -> list[Note]:
-        return [*self.sample_notes, *super().notes]
+        return likeliest_first([*self.sample_notes, *super().notes])
 
     @property
     def description(self) -> str:
-        return describe_fit(self.model)
+        return describe.describe_fit(self)
 
 
 class Contrast(BaseContrast[Fit], Result):
@@ -109,48 +110,25 @@ class Contrast(BaseContrast[Fit], Result):
     def named_fits(self) -> dict[str, Fit]:
         return {self.name(label): fit for label, fit in self.fits.items()}
 
-    @property
-    def compared(self) -> dict[str, float]:
-        return {self.name(label): weight for label, weight in self.weights.items()}
-
-    @property
-    def subject(self) -> str:
-        return f"{self.formula} in {self.target}"
-
     def name(self, label: Any) -> str:
-        """A group in a sentence. A bare number would read as arithmetic, so it follows its column's name."""
-        return (
-            label if isinstance(label, str) else f"{self._column} {f'{label:g}' if isinstance(label, float) else label}"
-        )
+        """A group in a sentence."""
+        return describe.group_name(self, label)
 
     @property
     def formula(self) -> str:
         """'b − a', with the positive weights first."""
-        terms = sorted(self.weights.items(), key=lambda item: item[1] < 0)
-        parts = [
-            f"{'−' if w < 0 else '+'} {'' if abs(w) == 1 else f'{abs(w):g} × '}{self.name(label)}" for label, w in terms
-        ]
-        return " ".join(parts).removeprefix("+ ")
+        return describe.formula(self)
 
     @property
     def sizes(self) -> str:
         """Each group's rows and knots."""
-        return "; ".join(
-            f"{self.name(label)}: {count(fit.n, 'row')}, {by_axis(fit.model.partition.n_knots, 'knot')}"
-            for label, fit in self._fits.items()
-        )
+        return describe.group_sizes(self)
 
     @property
     def notes(self) -> list[Note]:
-        own = [
-            Note(f"Group {label}: {note}", note.doubt) for label, fit in self._fits.items() for note in fit.sample_notes
-        ]
-        return [*map(Note, self.design_notes), *own, *super().notes]
+        own = [note.prefixed(f"Group {label}: ") for label, fit in self._fits.items() for note in fit.sample_notes]
+        return likeliest_first([*map(Note, self.design_notes), *own, *super().notes])
 
     @property
     def description(self) -> str:
-        return (
-            f"Contrast {self.subject} against {listing([axis.name for axis in self.axes])}, "
-            f"by {self._column}{describe_design(self.samples[0])}. Each group is fitted alone ({self.sizes}). "
-            f"Test that it is zero everywhere: {show_p(self.p_value, 1 / self.options.draws)}."
-        )
+        return describe.describe_contrast(self)

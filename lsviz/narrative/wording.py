@@ -1,6 +1,6 @@
 """Estimates, positions and p-values as they appear in findings and tables."""
 
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -8,12 +8,11 @@ from lsviz.engine.arrays import Floats
 from lsviz.engine.inputs.axis import Axis
 from lsviz.engine.inputs.options import Options
 from lsviz.engine.inputs.outcome import is_binary
+from lsviz.engine.results.result import BaseResult
 from lsviz.engine.words import listing
 
-if TYPE_CHECKING:
-    from lsviz.narrative.results import Result
-
 _PLAIN_DECIMALS = range(-9, 8)  # beyond these, numbers take an exponent
+_READABLE_DIGITS = 7  # a position with more is a measurement, not a round value
 
 Spans = tuple[tuple[float, float], ...]
 
@@ -22,45 +21,65 @@ class Finding(NamedTuple):
     """A plain sentence, and the ranges that it speaks of along the covariate numbered ``axis``."""
 
     text: str
-    kind: Literal["course", "summit", "line", "gap", "matters", "caveat"]
+    kind: Literal["course", "summit", "line", "gap", "matters", "break", "cells", "spread", "caveat"]
     spans: Spans = ()
     axis: int = 0
 
 
-def in_shares(result: "Result") -> bool:
+def in_shares(result: BaseResult) -> bool:
     """Whether the curve is a share, or a contrast of shares, and so reads best in percent."""
     return not any(result.deriv) and all(map(is_binary, result.samples))
 
 
-def quantity(result: "Result") -> str:
-    """'wage', 'the share with union = 1', 'the slope of wage per unit of age'."""
-    if any(result.deriv):
-        return f"the {result.target}"
-    return f"the share with {result.y_name} = 1" if in_shares(result) else result.target
+def opening(words: str) -> str:
+    """For the start of a sentence. A name that is not a plain word keeps its case: 'y', 'pH', 'log(wage)'."""
+    first = words.split(" ")[0].rstrip(",")
+    return words[0].upper() + words[1:] if len(first) > 1 and first.isalpha() and first.islower() else words
 
 
 def spans_of(ranges: Floats) -> Spans:
     return tuple((float(low), float(high)) for low, high in ranges)
 
 
-def show_spans(axis: Axis, spans: Spans, form: str = "from {} to {}", last: str = "and", single: str = "at {}") -> str:
-    """'from 18 to 38 and at 60'."""
-    ends = [(show_x(axis, low), show_x(axis, high)) for low, high in spans]
-    return listing([single.format(low) if low == high else form.format(low, high) for low, high in ends], last)
+def show_x(axis: Axis, value: float, span: float = 0) -> str:
+    """A position, with a date on the clock of its own time zone.
 
-
-def show_x(axis: Axis, value: float) -> str:
-    """A position with all its digits, and a date on the clock of its own time zone."""
+    It has all its digits, unless the axis's ``span`` is given and shows that most of them say nothing.
+    """
     if axis.kind == "number":
+        if span and float(f"{value:.{_READABLE_DIGITS}g}") != float(f"{value:.12g}"):
+            value = round(float(value), 2 - int(np.floor(np.log10(min(span, abs(value))))))
         return f"{value:.{12 if abs(value) < 1e8 else 15}g}".replace("-", "−", int(value < 0))
     if axis.kind == "duration":
-        return str(axis.restore(np.array([value]))[0]).removeprefix("0 days ").removesuffix(" 00:00:00")
+        return axis.show(value)
     return str(axis.restore(np.array([value])).tz_localize(None).round("ms")[0]).removesuffix(" 00:00:00")
 
 
-def show_point(axes: tuple[Axis, ...], point: Floats) -> str:
+def show_place(result: BaseResult, value: float, along: int = 0) -> str:
+    """A position on one of a result's covariates."""
+    place = show_x(result.axes[along], value, float(np.ptp(result.ends[along])))
+    return f"{int(place):,}" if place.isdecimal() and len(place) > 4 else place
+
+
+def show_named(result: BaseResult, value: float, along: int = 0) -> str:
+    """'age 40', 'x = 0.4'. A date or a time needs no name."""
+    axis, place = result.axes[along], show_place(result, value, along)
+    if axis.kind != "number":
+        return place
+    return f"{axis.name} = {place}" if len(axis.name) < 3 or not axis.name[-1].isalpha() else f"{axis.name} {place}"
+
+
+def show_point(result: BaseResult, point: Floats) -> str:
     """'age 40', 'age 40, tenure 5'."""
-    return ", ".join(f"{axis.name} {show_x(axis, value)}" for axis, value in zip(axes, point, strict=True))
+    return ", ".join(show_named(result, value, along) for along, value in enumerate(point))
+
+
+def show_spans(
+    result: BaseResult, spans: Spans, form: str = "from {} to {}", last: str = "and", single: str = "at {}"
+) -> str:
+    """'from 18 to 38 and at 60', along the first covariate."""
+    ends = [(show_place(result, low), show_place(result, high)) for low, high in spans]
+    return listing([single.format(low) if low == high else form.format(low, high) for low, high in ends], last)
 
 
 def decimals_for(uncertainty: float, size: float) -> int:
@@ -83,30 +102,39 @@ def show_y(value: float, decimals: int) -> str:
     return f"−{digits}" if value < 0 else digits
 
 
-def show_estimate(result: "Result", values: Floats, limits: str) -> str:
-    """'5.2 (95% band 3.1 to 7.3)', from the estimate, the corrected one and two limits, which ``limits`` names.
+def show_size(result: BaseResult, centre: float, lower: float, upper: float, limits: str = "") -> str:
+    """'58 (48 to 68)', or '5.2 (95% band 3.1 to 7.3)' if the ``limits`` are named. Shares differ by percentage points.
 
-    A difference of shares is in percentage points. An estimate outside its own limits gives way to the corrected one.
+    ``centre`` is the corrected estimate, whose limits these are. The digits are those that the limits' distance allows.
     """
     scale, unit = (100, " percentage points") if in_shares(result) else (1, "")
-    estimate, corrected, lower, upper = scale * np.where(np.abs(values) > result.rounding, values, 0)
-    decimals = decimals_for((upper - lower) / 2, abs(estimate))
-    if not round(lower, decimals) <= round(estimate, decimals) <= round(upper, decimals):
-        estimate, unit = np.clip(corrected, lower, upper), f"{unit} after correcting for bias"
-    if any(round(limit, decimals) == 0 != round(limit, decimals + 1) for limit in (lower, upper)):
-        decimals += 1  # or a limit just clear of zero would read as zero
-    centre, low, high = (show_y(value, decimals) for value in (estimate, lower, upper))
-    return f"{centre}{unit} ({show_level(result.options)} {limits} {low} to {high})"
+    values = np.array([np.clip(centre, lower, upper), lower, upper])
+    if in_shares(result) and len(result.samples) == 1:
+        values = values.clip(-1, 1)
+    values = scale * np.where(np.abs(values) > result.rounding, values, 0)
+    return with_limits(result, values, unit, limits)
+
+
+def with_limits(result: BaseResult, values: Floats, unit: str = "", limits: str = "") -> str:
+    """A centre and its two limits, to between one and two digits of their half distance."""
+    centre, lower, upper = values
+    decimals = decimals_for((upper - lower) * 1.5, abs(centre))
+    nearest = min(lower, upper, key=abs)  # if just clear of zero, it must not read as zero
+    decimals += next((more for more in range(3) if round(nearest, decimals + more)), 0)
+    middle, low, high = (show_y(round(value, decimals), decimals) for value in values)
+    return f"{middle}{unit} ({f'{show_level(result.options)} {limits} ' if limits else ''}{low} to {high})"
 
 
 def show_level(options: Options) -> str:
     return f"{100 * options.level:g}%"
 
 
+def show_p(p_value: float, least: float = 0.001) -> str:
+    return f"p < {least:.2g}" if p_value < least else f"p = {p_value:.2g}"
+
+
 def show_p_value(p_value: float, options: Options) -> str:
     """To the precision of the draws, and with enough digits to tell which side of the level it is on."""
     size = 1 - options.level
     least = min(max(0.001, 2 / options.draws), size)
-    if p_value < least:
-        return f"p < {least:.2g}"
-    return f"p = {p_value:.4f}" if abs(p_value - size) < 0.02 * size else f"p = {p_value:.2g}"
+    return f"p = {p_value:.4f}" if least <= p_value and abs(p_value - size) < 0.02 * size else show_p(p_value, least)

@@ -26,24 +26,52 @@ def test_a_hump():
     result = lsviz.fit(AGE, WAGE)
     course, summit, line = findings(result)
     assert result.findings == [course.text, summit.text, line.text]
-    assert re.fullmatch(r"On average, wage rises as age goes from 18 to \d\d and falls from \d\d to 70\.", course.text)
-    assert numbers(course.text) == np.ravel(course.spans).tolist()
+    size = r"by [\d.]+ \([\d.]+ to [\d.]+\)"
+    assert re.fullmatch(rf"Wage rises {size} from age 18 to \d\d, and falls {size} from \d\d to 70\.", course.text)
+    for (size, low, high, *ends), span in zip(np.reshape(numbers(course.text), (2, 5)), course.spans, strict=True):
+        assert tuple(ends) == span
+        assert low < abs(np.diff(0.01 * (np.array(span) - 48) ** 2)[0]) < high
+        alone = result.difference(*span)
+        assert size == pytest.approx(abs(alone.corrected), abs=0.05)
+        assert 1.2 < (high - low) / (alone.ci_upper - alone.ci_lower) < 2.2  # room for having picked the ends
     assert 40 <= course.spans[0][1] <= 48 <= course.spans[1][0] <= 56
     ((low, high),) = summit.spans
-    assert summit.text == f"It peaks between {low:g} and {high:g}."
+    assert summit.text == f"It peaks near 48, somewhere between {low:g} and {high:g}."
     assert 40 < low < 48 < high < 56
     assert line.text == "A straight line is rejected (p < 0.001)."
 
 
 def test_a_trough_and_a_plateau():
-    assert lsviz.fit(AGE, -WAGE).findings[1].startswith("It is lowest between 4")
-    plateau = findings(lsviz.fit(AGE, 0.3 * np.minimum(AGE, 40) + NOISE))[1]
-    assert plateau.text.startswith("It is highest between")
-    assert plateau.spans[0][0] > 35
+    assert lsviz.fit(AGE, -WAGE).findings[1].startswith("It is lowest near 48, somewhere between 4")
+    rise, *others = findings(lsviz.fit(AGE, 0.3 * np.minimum(AGE, 40) + NOISE))
+    assert not any("peaks" in finding.text for finding in others)
+    assert 36 <= rise.spans[0][1] <= 45
+
+
+def test_a_trend_too_weak_for_its_ends_is_sized_along_a_line():
+    rng, x = np.random.default_rng(0), np.linspace(0, 1, 1000)
+    said = [lsviz.fit(x, 0.5 * x + rng.standard_normal(1000), n_knots=20, draws=500).findings[0] for _ in range(12)]
+    trends = [numbers(words) for words in said if words.startswith("y trends up by")]
+    assert len(trends) >= 2
+    assert all(0 < low < 0.5 * (end - start) < high for _, low, high, start, end in trends)
+
+
+def test_slivers_are_left_out():
+    x = np.linspace(0, 1, 6000)
+    y = 10 * x - 1.0 * (x > 0.5) + 0.1 * NOISE
+    (change,) = findings(lsviz.fit(x, y, n_knots=60))[0].spans
+    assert change == (0, 1)
+
+
+def test_a_tiny_sample_gets_few_digits():
+    x = np.random.default_rng(0).random(8)
+    assert not re.search(r"\d{5}", " ".join(lsviz.fit(x, 3 * x + 0.1 * NOISE[:8]).findings))
 
 
 def test_not_rejected_is_not_worded_as_true():
-    course, line = lsviz.fit(AGE, NOISE).at_level(0.999).findings
+    course, room, line = lsviz.fit(AGE, NOISE).at_level(0.999).findings
+    assert re.match(r"From age 2\d to 6\d the change is", room)
+    assert -0.5 < numbers(room)[3] < 0 < numbers(room)[4] < 0.5
     assert re.fullmatch(r"No change in wage with age is detected \(p = .*\), which does not rule one out\.", course)
     assert re.fullmatch(r"A straight line is not rejected \(p = .*\), which does not prove one\.", line)
 
@@ -51,27 +79,29 @@ def test_not_rejected_is_not_worded_as_true():
 def test_many_turns_are_counted():
     x = np.linspace(0, 1, 6000)
     course = findings(lsviz.fit(x, np.sin(40 * np.pi * x) + 0.3 * NOISE, n_knots=100, order=3))[0]
-    assert re.match(r"On average, wage rises and falls with x, turning at least (38|39|40) times", course.text)
+    assert re.match(r"Wage (rises|falls) by [12].*, and turns at least (38|39|40) times", course.text)
 
 
 @pytest.mark.parametrize("zone", [None, "America/New_York"])
 def test_dates_are_named_as_dates(zone):
     days = pd.Series(pd.date_range("2020-01-01", periods=730, tz=zone), name="day")
     course, summit, _ = lsviz.fit(days, -(((np.arange(730) - 365) / 200) ** 2) + 0.1 * NOISE[:730]).findings
-    assert "rises as day goes from 2020-01-01 to 2020-" in course
-    low, high = re.fullmatch(r"It peaks between (\d{4}-\d\d-\d\d) and (\d{4}-\d\d-\d\d)\.", summit).groups()
+    assert re.search(r"rises by .* from 2020-01-01 to 2020-", course)
+    low, high = re.fullmatch(
+        r"It peaks near \S+, somewhere between (\d{4}-\d\d-\d\d) and (\d{4}-\d\d-\d\d)\.", summit
+    ).groups()
     assert "2020-09" < low < "2020-12-31" < high < "2021-05"
 
 
 def test_few_values_are_named_exactly():
     dose = pd.Series(RNG.choice([0, 0.125, 0.5, 2, 8], 6000), name="dose")
     course, summit, _ = lsviz.fit(dose, NOISE + dose.map({0: 0, 0.125: 1, 0.5: 2, 2: 3, 8: 1})).findings
-    assert course == "On average, y rises as dose goes from 0 to 2 and falls from 2 to 8."
+    assert re.fullmatch(r"y rises by .* from dose 0 to 2, and falls by .* from 2 to 8\.", course)
     assert summit == "It peaks at 2."
 
 
 def test_two_values_have_no_line_to_test():
-    assert lsviz.fit(AGE > 40, (NOISE + (AGE > 40)).rename("wage")).findings[0].endswith("goes from 0 to 1.")
+    assert lsviz.fit(AGE > 40, (NOISE + (AGE > 40)).rename("wage")).findings[0].endswith("from age 0 to 1.")
 
 
 def test_a_slope_says_where_its_band_leaves_zero():
@@ -95,7 +125,7 @@ def test_a_contrast_says_where_the_gap_is_and_how_large(weights, opening):
     assert 40 < start < 52
     assert end == 70
     row = result.predict([place]).iloc[0] * weights[1]
-    assert_allclose(size, [row.estimate, *sorted([row.band_lower, row.band_upper])], atol=0.006)
+    assert_allclose(size, [row.corrected, *sorted([row.band_lower, row.band_upper])], atol=0.051)
     assert size[1] < 0.1 * (place - 40) < size[2]
 
 
@@ -109,7 +139,9 @@ def test_no_gap_says_what_the_band_allows():
 def test_several_covariates():
     x = pd.DataFrame({"age": AGE, "shoe": RNG.random(6000)})
     age, shoe = findings(lsviz.fit(x, WAGE, level=0.999))
-    assert age.text.startswith("At fixed shoe, wage both rises and falls with age")
+    assert re.fullmatch(r"At fixed shoe, wage rises by .* from age 18 to \d\d, and falls elsewhere\.", age.text)
+    _, low, high, *ends = numbers(age.text)
+    assert low < -np.diff(0.01 * (np.array(ends) - 48) ** 2)[0] < high
     assert shoe.text.startswith("No change in wage with shoe at fixed age is detected")
     assert (age.axis, shoe.axis) == (0, 1)
     gap = lsviz.contrast(x, (WAGE + 2 * (SEX == "Male")).rename("wage"), SEX, [-1, 1], level=0.999).findings
@@ -140,8 +172,23 @@ def test_the_overlay_is_the_least_squares_polynomial(degree):
 def test_a_yes_or_no_response_is_spoken_of_as_a_share():
     union = (np.random.default_rng(1).random(6000) < AGE / 100 + 0.2 * (SEX == "Male")).rename("union")
     result = lsviz.fit(AGE, union)
-    assert result.findings[0].startswith("On average, the share with union = 1 rises as age goes from")
+    assert result.findings[0].startswith("The share with union = 1 rises by")
     change = result.difference(20, 60)
-    assert f"the share with union = 1 is {100 * change.estimate:.1f} percentage points" in str(change)
+    assert f"the share with union = 1 is {100 * change.corrected:.0f} percentage points" in str(change)
     gap = lsviz.contrast(AGE, union, SEX, [-1, 1]).findings[0]
     assert 12 < float(re.search(r"the gap is ([\d.]+) percentage points", gap).group(1)) < 28
+
+
+def test_a_yes_or_no_response_keeps_its_words():
+    union = (np.random.default_rng(1).random(6000) < AGE / 100).map({True: "Yes", False: "No"}).rename("union")
+    assert lsviz.fit(AGE, union).findings[0].startswith("The share with union = Yes rises by")
+
+
+def test_the_summary_says_why_the_band_is_wider_than_the_critical_value_makes_it():
+    engel = lsviz.EXAMPLES["engel"].load()
+    result = lsviz.fit(engel.income, engel.food_expenditure)
+    rows = result.predict()
+    widening = (rows.band_upper - rows.band_lower) / (2 * result.critical_value * rows.robust_se)
+    assert f"{widening.min():.1f} to {widening.max():.1f} times critical value × robust_se" in result.summary()
+    assert "taken as continuous" in result.summary()
+    assert "times critical value" not in result.refit(small_sample=False).summary()

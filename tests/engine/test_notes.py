@@ -66,3 +66,40 @@ def test_clean_samples_have_no_notes(process):
     for seed in range(5):
         table = Simulation(process, seed=seed).draw()
         assert lsviz.fit(table.filter(like="x"), table.y, draws=100).notes == []
+
+
+def doubts(result):
+    return [note.doubt for note in result.notes if note.doubt]
+
+
+@pytest.mark.parametrize("n", [20, 300])
+@pytest.mark.parametrize("place", [0.5, 1.0])
+def test_a_row_that_dominates_is_named_first(n, place):
+    x, y = noisy_wave(n, sd=1)
+    x[7], y[7] = place, 1e6 + 7
+    note = lsviz.fit(x, y + 5).notes[0]
+    assert (note.doubt, note.detail.rows.tolist()) == ("dominant_row", [7])
+    assert f"y is 1,000,012 at x = {place:g}" in note
+
+
+def test_heavy_tails_and_rare_events_seldom_dominate():
+    rng = np.random.default_rng(0)
+    draws = [rng.lognormal(size=200) for _ in range(20)] + [rng.standard_t(3, 200) for _ in range(20)]
+    assert sum("dominant_row" in doubts(lsviz.fit(rng.random(200), y, n_knots=2, draws=100)) for y in draws) <= 2
+    assert "dominant_row" not in doubts(lsviz.fit(rng.random(200), np.arange(200) == 3))
+
+
+def test_a_long_tail_offers_logs():
+    z, noise = np.random.default_rng(0).standard_normal((2, 1000))
+    steep = lsviz.fit(np.exp(2 * z), 2 * z + noise, order=3).notes[0]
+    assert (steep.doubt, steep.detail.along) == ("long_tail", 0)
+    straight = lsviz.fit(np.exp(1.3 * z), np.exp(1.3 * z) + noise, order=3).notes
+    assert [(note.doubt, note.offer) for note in straight if note.detail] == [(None, "long_tail")]
+    assert not lsviz.fit(2 * z, 2 * z + noise).notes
+
+
+def test_a_few_far_rows_raise_no_doubt_but_a_gap_among_the_rows_does():
+    engel = lsviz.EXAMPLES["engel"].load()
+    assert not doubts(lsviz.fit(engel.income, engel.food_expenditure))
+    x, y = noisy_wave()
+    assert doubts(lsviz.fit(x + (x > 0.5), y, n_knots=0, order=4))[-1] == "wide_gap"

@@ -10,8 +10,8 @@ from lsviz.engine.arrays import Bools, Floats, Ints
 from lsviz.engine.inference.band import Curve
 from lsviz.engine.inference.grid import mesh
 from lsviz.engine.inference.round_positions import Positions
-from lsviz.engine.inference.small_sample import normal_statistic
-from lsviz.engine.inference.windows import every_window, handicaps, ladder, window_weights
+from lsviz.engine.inference.small_sample import Estimates, limits, normal_statistic
+from lsviz.engine.inference.windows import end_weights, every_window, handicaps, ladder, window_weights
 from lsviz.engine.lazy import cached_property
 
 # Each null hypothesis is rejected by a large slope (1) or curvature (2): a positive, a negative, or either (0).
@@ -31,9 +31,14 @@ _VALUES = 250_000  # held at a time
 
 @dataclass(frozen=True)
 class Scan:
-    """The t-statistics of some windows on the normal scale, and their extremes in each draw, after the handicaps."""
+    """The t-statistics of some windows on the normal scale, and their extremes in each draw, after the handicaps.
+
+    Each window lies on one of the shape's ``lines``, or on their average, which is numbered -1.
+    """
 
     windows: Ints
+    lines: Ints
+    estimates: Estimates
     statistics: Floats
     handicaps: Floats
     greatest: Floats
@@ -49,6 +54,18 @@ class Scan:
     def signs(self, level: float) -> Ints:
         """Each window's sign where it is beyond doubt, else 0. These hold all together."""
         return np.sign(self.statistics).astype(np.intp) * (self._p_values(self._scores(0), 0) < 1 - level)
+
+    def limits(self, level: float) -> tuple[Floats, Floats]:
+        """Confidence limits for each window's combination. These hold all together, so for any that is picked."""
+        draws = np.sort(np.maximum(self.greatest, -self.least))
+        quantile = draws[min(int(np.floor(level * (len(draws) + 1))), len(draws) - 1)]
+        alone, bonferroni = (-special.ndtri((1 - level) / 2 / tests) for tests in (1, len(self.statistics)))
+        normal = np.clip(quantile + self.handicaps.min(), alone, bonferroni) + self.handicaps - self.handicaps.min()
+        lower, upper = np.empty((2, len(normal)))
+        for multiplier in np.unique(normal):
+            same = normal == multiplier
+            lower[same], upper[same] = limits(Estimates(*(part[same] for part in self.estimates)), float(multiplier))
+        return lower, upper
 
     @property
     def clearest(self) -> Ints:
@@ -70,6 +87,7 @@ class Shape:
     """A curve along one covariate, at the points ``x``.
 
     With several covariates it is followed on a few lines, each holding the others fixed, and on their average.
+    ``lines`` has the others' values, shape (d - 1, lines).
     """
 
     def __init__(self, curve: Curve, along: int) -> None:
@@ -80,6 +98,7 @@ class Shape:
         positions = Positions(curve, along)
         self.axis, self.few, self.x = positions.axis, positions.few, positions.with_the_rows(steps + 1)
         others = [np.unique(Positions(curve, i).quantiles(np.array(_LINES[d]))) for i in range(d) if i != along]
+        self.lines = mesh(others) if others else np.zeros((0, 1))
         lines = mesh([*others, self.x])
         points = np.insert(lines[:-1], along, lines[-1], axis=0)
         at_points = curve.at(points)
@@ -97,22 +116,31 @@ class Shape:
 
     @cached_property
     def slopes(self) -> Scan:
-        alone = len(self.points) == 1
-        return self._scan(every_window(len(self.x), _STEPS + 1) if alone else ladder(len(self.x), 1), 1)
+        return self._scan(self._windows, window_weights(self.x, self._windows, 1))
+
+    @cached_property
+    def changes(self) -> Scan:
+        """The curve at each window's end less the curve at its start."""
+        return self._scan(self._windows, end_weights(len(self.x), self._windows))
+
+    @cached_property
+    def _windows(self) -> Ints:
+        return every_window(len(self.x), _STEPS + 1) if len(self.points) == 1 else ladder(len(self.x), 1)
 
     @cached_property
     def curvatures(self) -> Scan:
-        return self._scan(ladder(len(self.x), 2), 2)
+        windows = ladder(len(self.x), 2)
+        return self._scan(windows, window_weights(self.x, windows, 2))
 
     @cached_property
     def noise(self) -> Floats:
         """The band's draws at ``points``, in units of the curve's rounding error, which suit single precision."""
         return (self.curve.noise_at(self.points) / self.curve.rounding).astype(np.float32)
 
-    def _scan(self, windows: Ints, degree: int) -> Scan:
-        windows, combine = _on_lines(windows, window_weights(self.x, windows, degree), self._known)
+    def _scan(self, windows: Ints, weights: Floats) -> Scan:
+        windows, lines, combine = _on_lines(windows, weights, self._known)
         if not len(windows):
-            return Scan(windows, *np.zeros((4, 0)))
+            return Scan(windows, lines, self.curve.at(self.points[:, :0]), *np.zeros((4, 0)))
         estimates = self.curve.at(self.points, combine=combine)
         observed, se = normal_statistic(estimates, self.curve.rounding), estimates.robust_se / self.curve.rounding
         scales = np.divide(1, se, out=np.zeros_like(se), where=se > 1)
@@ -126,7 +154,8 @@ class Shape:
             draws, off = loadings[part] @ noise, handicap[part, None].astype(np.float32)
             greatest = np.maximum(greatest, (draws - off).max(axis=0))
             least = np.minimum(least, (draws + off).min(axis=0))
-        return Scan(windows[free], observed[free], handicap, greatest, least)
+        kept = Estimates(*(part[free] for part in estimates))
+        return Scan(windows[free], lines[free], kept, observed[free], handicap, greatest, least)
 
 
 _shapes: WeakKeyDictionary[Curve, dict[int, Shape]] = WeakKeyDictionary()
@@ -143,7 +172,7 @@ def shape_of(curve: Curve, along: int = 0) -> Shape:
     return known[along]
 
 
-def _on_lines(windows: Ints, weights: Floats, known: Bools) -> tuple[Ints, Floats]:
+def _on_lines(windows: Ints, weights: Floats, known: Bools) -> tuple[Ints, Ints, Floats]:
     """Each window on every line where the curve is known throughout it, and averaged over those lines.
 
     ``known`` has shape (lines, points on a line), and the combinations have a column for each known point.
@@ -154,4 +183,4 @@ def _on_lines(windows: Ints, weights: Floats, known: Bools) -> tuple[Ints, Float
     shares = np.vstack([np.eye(len(known))[line], usable[shared] / usable[shared].sum(axis=1, keepdims=True)])
     rows = np.r_[window, shared]
     combine = (shares[:, :, None] * weights[rows, None, :]).reshape(len(rows), known.size)
-    return windows[rows], combine[:, known.ravel()]
+    return windows[rows], np.r_[line, np.full(len(shared), -1)], combine[:, known.ravel()]

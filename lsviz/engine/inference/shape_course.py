@@ -1,15 +1,22 @@
-"""Where a curve of one covariate rises, falls and peaks."""
+"""Where a curve rises, falls and peaks, and by how much."""
 
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
 from lsviz.engine.arrays import Bools, Floats, Ints
-from lsviz.engine.inference.shape import Shape
+from lsviz.engine.inference.round_positions import Positions
+from lsviz.engine.inference.shape import Scan, Shape
 from lsviz.engine.inference.small_sample import normal_statistic
+from lsviz.engine.inference.windows import window_weights
 
 _GENTLE = 0.25  # of a stretch's average slope: an end that is gentler than this is left off
+_SLIVER = 1 / 16  # of the shape's points: a shorter stretch is named only if its change is half of the main one
+_SLIGHT = 0.1  # of the main change: a smaller one is not named
+_NEARLY = 0.6  # a stretch keeps its own ends while the change between them is sure to this share of the surest inside
+_VAGUE = 2 / 3  # of the range: a wider set says too little about a summit
 
 
 class Stretch(NamedTuple):
@@ -20,6 +27,88 @@ class Stretch(NamedTuple):
     sign: int
 
 
+class Change(NamedTuple):
+    """The corrected curve at ``end`` less that at ``start``, with limits that hold although those were picked from it.
+
+    Where the ends are too noisy for that it is a ``trend``: the change of the curve's least squares line between them.
+    Any other covariates are ``held`` at these values, or averaged over if there are none.
+    """
+
+    start: float
+    end: float
+    size: float
+    lower: float
+    upper: float
+    trend: bool = False
+    held: tuple[float, ...] = ()
+
+
+class Summit(NamedTuple):
+    """The best guess at where a curve is highest or lowest, and the ends of a confidence set for that."""
+
+    guess: float
+    low: float
+    high: float
+
+
+def course(shape: Shape, level: float) -> list[Change]:
+    """The rises and falls that are worth naming, in turn, each with its size. For one covariate."""
+    parts = stretches(shape, level)
+    sizes = [abs(shape.estimate[part.last] - shape.estimate[part.first]) for part in parts]
+    long = [shape.few or part.last - part.first > _SLIVER * (len(shape.x) - 1) for part in parts]
+    named = [
+        part
+        for part, size, wide in zip(parts, sizes, long, strict=True)
+        if size >= max(sizes) * (_SLIGHT if wide else 0.5)
+    ]
+    sizer, alike = _Sizer(shape, level), [list(run) for _, run in groupby(named, lambda part: part.sign)]
+    return [sizer.within(run[0]._replace(last=run[-1].last)) for run in alike]
+
+
+def main_change(shape: Shape, level: float) -> Change | None:
+    """The surest large change along one of several covariates, in a direction that the slopes put beyond doubt."""
+    signs = set(shape.slopes.signs(level).tolist()) - {0}
+    if not signs:
+        return None
+    sizer = _Sizer(shape, level)
+    found = [sizer.within(Stretch(0, len(shape.x) - 1, sign)) for sign in sorted(signs)]
+    return max(found, key=lambda change: (not change.trend, min(abs(change.lower), abs(change.upper))))
+
+
+class _Sizer:
+    """Gives a stretch its size."""
+
+    def __init__(self, shape: Shape, level: float) -> None:
+        self.shape, self.level = shape, level
+        self._limits: dict[bool, tuple[Floats, Floats]] = {}
+
+    def within(self, part: Stretch) -> Change:
+        """Between the stretch's own ends, or between surer points inside it, or failing that along a line."""
+        change = self._best(self.shape.changes, part, False) or self._best(self.shape.slopes, part, True)
+        assert change, "a stretch is a window whose slope is beyond doubt"
+        return change
+
+    def _best(self, scan: Scan, part: Stretch, trend: bool) -> Change | None:
+        x, (first, last) = self.shape.x, scan.windows.T
+        usable = (scan.signs(self.level) == part.sign) & (first >= part.first) & (last <= part.last)
+        if not usable.any():
+            return None
+        if trend not in self._limits:
+            self._limits[trend] = scan.limits(self.level)
+        scale = (x[last] - x[first]) / (window_weights(x, scan.windows, 1) @ (x - x[0])) if trend else 1.0
+        plain, size, lower, upper = (
+            scale * values for values in (scan.estimates.estimate, scan.estimates.corrected, *self._limits[trend])
+        )
+        sure = np.where(usable, np.minimum(part.sign * plain, part.sign * size) - (upper - lower) / 2, -np.inf)
+        good = usable & (sure >= sure.max() - (1 - _NEARLY) * abs(sure.max()))
+        own = good & (first == part.first) & (last == part.last) & (len(self.shape.lines) == 0)
+        averaged = good & (scan.lines < 0)
+        best = np.argmax(np.where(own if own.any() else averaged if averaged.any() else good, sure, -np.inf))
+        held = self.shape.lines[:, scan.lines[best]] if scan.lines[best] >= 0 else np.zeros(0)
+        values = (x[first[best]], x[last[best]], size[best], lower[best], upper[best])
+        return Change._make([*map(float, values), trend, tuple(held.tolist())])
+
+
 def stretches(shape: Shape, level: float) -> list[Stretch]:
     """A few windows that tell the curve's course, in order and without overlap.
 
@@ -28,7 +117,6 @@ def stretches(shape: Shape, level: float) -> list[Stretch]:
     """
     signs = shape.slopes.signs(level)
     (first, last), signs = shape.slopes.windows[signs != 0].T, signs[signs != 0]
-    sure = set(map(Stretch, first.tolist(), last.tolist(), signs.tolist()))
     change, length = signs * (shape.estimate[last] - shape.estimate[first]), shape.x[last] - shape.x[first]
     free = np.ones(len(signs), dtype=bool)
     for sign in (1, -1):
@@ -42,19 +130,7 @@ def stretches(shape: Shape, level: float) -> list[Stretch]:
         best = np.argmax(np.where(within, change - _GENTLE * change[largest] * length / length[largest], -np.inf))
         chosen.append(Stretch(int(first[best]), int(last[best]), int(signs[best])))
         free &= (last <= first[best]) | (first >= last[best])
-    return _joined(sorted(chosen), sure)
-
-
-def _joined(parts: list[Stretch], sure: set[Stretch]) -> list[Stretch]:
-    """Stretches that touch and agree become one, if that one is beyond doubt too."""
-    joined: list[Stretch] = []
-    for part in parts:
-        touches = joined and joined[-1].sign == part.sign and part.first - joined[-1].last <= 1
-        if touches and (both := part._replace(first=joined[-1].first)) in sure:
-            joined[-1] = both
-        else:
-            joined.append(part)
-    return joined
+    return sorted(chosen)
 
 
 def summit(shape: Shape, level: float, sign: int) -> Bools:
@@ -84,6 +160,20 @@ def summit_ranges(shape: Shape, level: float, sign: int) -> Floats:
     if not shape.few:
         kept = np.convolve(kept, [1, 1, 1])[1:-1] > 0
     return shape.x[runs(kept)]
+
+
+def located_summit(shape: Shape, level: float, sign: int) -> Summit | None:
+    """The summit with its set as one range. None if the set is scattered, or too wide to say much."""
+    ranges = summit_ranges(shape, level, sign)
+    low, high = ranges[0, 0], ranges[-1, 1]
+    spanned = (shape.x >= low) & (shape.x <= high)
+    kept = np.any((shape.x >= ranges[:, :1]) & (shape.x <= ranges[:, 1:]), axis=0)
+    if high - low > _VAGUE * np.ptp(shape.x) or kept.sum() < _VAGUE * spanned.sum():
+        return None
+    x = shape.curve.grid[0]
+    inside = (x >= low) & (x <= high) & np.isfinite(shape.curve.on_grid.estimate)
+    best = x[np.argmax(np.where(inside, sign * shape.curve.on_grid.estimate, -np.inf))] if inside.any() else low
+    return Summit(float(np.clip(Positions(shape.curve, 0).near(best), low, high)), float(low), float(high))
 
 
 def runs(marked: Bools) -> Ints:

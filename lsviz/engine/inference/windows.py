@@ -60,3 +60,9 @@ def window_weights(x: Floats, windows: Ints, degree: int) -> Floats:
         square = centred(line**2)
         weights = square - line * ((square * line).sum(axis=1) / (line**2).sum(axis=1))[:, None]
     return weights / np.abs(weights).sum(axis=1, keepdims=True)
+
+
+def end_weights(count: int, windows: Ints) -> Floats:
+    """A row for each window over so many points, which takes the value at its start from the value at its end."""
+    each = np.eye(count)
+    return each[windows[:, 1]] - each[windows[:, 0]]

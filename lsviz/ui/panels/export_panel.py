@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
+from lsviz.engine.results.read_off import round_point
 from lsviz.errors import InputError
 from lsviz.export.caption import describe_panels
 from lsviz.export.figure_options import COLUMN_WIDTH, FORMATS, LIMITS, PAGE_WIDTH, PANELS, FigureOptions
 from lsviz.export.figure_panels import offered_layers, offered_panels, panels_of, usual_panels
 from lsviz.narrative.results import Fit, Result
-from lsviz.narrative.table import round_point
 from lsviz.narrative.wording import show_x
 from lsviz.plots.layers import DEFAULT_LAYERS, LAYERS, chosen_layers
 from lsviz.ui.panels import layers_panel, notes_panel, surface_panel

@@ -8,11 +8,12 @@ import streamlit as st
 
 from lsviz.engine.arrays import Floats
 from lsviz.engine.inference.grid import mesh
+from lsviz.engine.results.read_off import round_points
 from lsviz.engine.words import count, listing
 from lsviz.errors import InputError
 from lsviz.export.table import readable, table_csv, table_excel, table_latex
 from lsviz.narrative.results import Result
-from lsviz.narrative.table import difference, round_points, table
+from lsviz.narrative.table import difference, table
 from lsviz.ui.panels import downloads, findings_panel, notes_panel
 from lsviz.ui.session import state
 from lsviz.ui.session.session import Session

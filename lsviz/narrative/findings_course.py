@@ -1,0 +1,141 @@
+"""Findings for a mean: where it rises and falls and by how much, where it peaks, and whether a line would do."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from lsviz.engine.inference.shape import Shape
+from lsviz.engine.inference.shape_course import Change, course, located_summit, main_change
+from lsviz.engine.results.read_off import step_between
+from lsviz.engine.results.result import BaseResult
+from lsviz.engine.words import count, listing
+from lsviz.narrative.describe import quantity
+from lsviz.narrative.wording import (
+    Finding,
+    in_shares,
+    opening,
+    show_named,
+    show_p_value,
+    show_place,
+    show_size,
+    show_spans,
+    spans_of,
+)
+
+_MOST_CHANGES = 3  # named in a sentence
+
+
+def along_one(result: BaseResult) -> Iterator[Finding]:
+    """For a single covariate."""
+    shape = result.shape()
+    if changes := course(shape, result.options.level):
+        yield _rises_and_falls(result, changes)
+        yield from _summits(result, shape, changes)
+    else:
+        yield Finding(_no_change(result, [shape]), "course")
+        yield from _room_left(result, shape)
+    if len(shape.x) > 2:
+        yield _straight_line(result, shape)
+
+
+def along_each(result: BaseResult) -> Iterator[Finding]:
+    """Whether each covariate matters with the others fixed, the largest change first. Idle ones share a sentence."""
+    shapes = [result.shape(along) for along in range(len(result.axes))]
+    changes = {shape: change for shape in shapes if (change := main_change(shape, result.options.level))}
+    for shape in sorted(changes, key=lambda shape: -min(abs(changes[shape].lower), abs(changes[shape].upper))):
+        yield _matters(result, shape, changes[shape])
+    if idle := [shape for shape in shapes if shape not in changes and len(shape.slopes.windows)]:
+        yield Finding(_no_change(result, idle), "matters", axis=idle[0].along)
+    for shape in shapes:
+        if not len(shape.slopes.windows):
+            yield Finding(_no_change(result, [shape]), "matters", axis=shape.along)
+
+
+def _rises_and_falls(result: BaseResult, changes: list[Change]) -> Finding:
+    """The largest change, and then the others in order. Of many, only the largest is given."""
+    main = max(changes, key=lambda change: abs(change.size))
+    rest = [change for change in changes if change is not main]
+    words = f"{opening(quantity(result))} {_clause(result, main, named=True)}"
+    if len(changes) > _MOST_CHANGES:
+        extent = show_spans(result, ((changes[0].start, changes[-1].end),), "between {} and {}")
+        words += f", and turns at least {count(len(changes) - 1, 'time')} {extent}"
+    elif rest:
+        clauses = [_clause(result, change) for change in rest]
+        words += "".join(f", {clause}" for clause in clauses[:-1]) + f", and {clauses[-1]}"
+    return Finding(f"{words}.", "course", tuple((change.start, change.end) for change in [main, *rest]))
+
+
+def _clause(result: BaseResult, change: Change, named: bool = False, along: int = 0) -> str:
+    """'rises by 58 (48 to 68) from age 18 to 39'."""
+    start = (show_named if named else show_place)(result, change.start, along)
+    where = f"from {start} to {show_place(result, change.end, along)}"
+    size = show_size(result, abs(change.size), *sorted(np.sign(change.size) * np.array([change.lower, change.upper])))
+    if change.trend:
+        return f"trends {'up' if change.size > 0 else 'down'} by {size} {where}"
+    return f"{'rises' if change.size > 0 else 'falls'} by {size} {where}"
+
+
+def _summits(result: BaseResult, shape: Shape, changes: list[Change]) -> Iterator[Finding]:
+    """Where the curve turns, the best guess at its top, its bottom or both, with a confidence set.
+
+    A curve that is only seen to go one way has a summit if the whole set lies inside the range.
+    """
+    clauses, spans = [], []
+    for sign in sorted({int(np.sign(change.size)) for change in changes[:-1]} or {int(np.sign(changes[0].size))})[::-1]:
+        found = located_summit(shape, result.options.level, sign)
+        if found and all(shape.x[0] < x < shape.x[-1] for x in (found[:1] if len(changes) > 1 else found)):
+            verb = "is lowest" if sign < 0 else "peaks" if len(changes) > 1 else "is highest"
+            span, guess = (found.low, found.high), show_place(result, found.guess)
+            where = f"near {guess}, somewhere {show_spans(result, (span,), 'between {} and {}')}"
+            clauses.append(f"{verb} {where if found.low < found.high else f'at {guess}'}")
+            spans.append(span)
+    if clauses:
+        yield Finding(f"It {', and '.join(clauses)}.", "summit", tuple(spans))
+
+
+def _room_left(result: BaseResult, shape: Shape) -> Iterator[Finding]:
+    """How large a change could have gone unseen, between two points that the rows' x alone decides."""
+    start, end = result.positions().quantiles(np.array([0.1, 0.9])) if not shape.few else shape.x[[0, -1]]
+    step = step_between(result, np.array([start]), np.array([end]))
+    if start < end and step.ci_lower < step.ci_upper:
+        size = show_size(result, step.corrected, step.ci_lower, step.ci_upper)
+        where = f"From {show_named(result, start)} to {show_place(result, end)}"
+        yield Finding(f"{where} the change is {size}.", "course", ((float(start), float(end)),))
+
+
+def _straight_line(result: BaseResult, shape: Shape) -> Finding:
+    p_value = shape.test("linear")[1]
+    if np.isnan(p_value):
+        return Finding("This fit can't bend, so it can't test a straight line.", "line")
+    shown = show_p_value(p_value, result.options)
+    if p_value >= 1 - result.options.level:
+        return Finding(f"A straight line is not rejected ({shown}), which does not prove one.", "line")
+    sharpest = shape.x[shape.curvatures.clearest]
+    return Finding(f"A straight line is rejected ({shown}).", "line", spans_of(sharpest[None]))
+
+
+def _matters(result: BaseResult, shape: Shape, change: Change) -> Finding:
+    others = [along for along in range(len(result.axes)) if along != shape.along]
+    held = listing([show_named(result, *pair) for pair in zip(change.held, others, strict=True)]) if change.held else ""
+    words = f"{quantity(result)} {_clause(result, change, True, shape.along)}"
+    words = f"At {held}, {words}" if held else f"At fixed {_others(result, shape)}, {words}"
+    if -np.sign(change.size) in shape.slopes.signs(result.options.level):
+        words += f", and {'falls' if change.size > 0 else 'rises'} elsewhere"
+    return Finding(f"{words}.", "matters", ((change.start, change.end),), shape.along)
+
+
+def _no_change(result: BaseResult, shapes: list[Shape]) -> str:
+    p_values, names = [shape.test("flat")[1] for shape in shapes], [shape.axis.name for shape in shapes]
+    change = f"{quantity(result)} {'across' if in_shares(result) else 'with'} {listing(names, 'or')}"
+    if len(shapes) > 1:
+        change += ", each with the others fixed,"
+    elif len(result.axes) > 1:
+        change += f" at fixed {_others(result, shapes[0])}"
+    if np.isnan(p_values).any():
+        return f"This fit can't test for a change in {change}."
+    shown = ", ".join(show_p_value(p_value, result.options) for p_value in p_values)
+    return f"No change in {change} is detected ({shown}), which does not rule one out."
+
+
+def _others(result: BaseResult, shape: Shape) -> str:
+    return listing([axis.name for along, axis in enumerate(result.axes) if along != shape.along])
