@@ -7,7 +7,7 @@ from numbers import Integral, Real
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy import sparse
+from scipy import sparse, special
 
 from lsviz.data.formula import Floats
 from lsviz.data.processes import PROCESSES, Expression, Process, own_process, require_finite
@@ -24,6 +24,11 @@ NOISE_SHAPES: dict[str, Draw] = {  # each has mean 0 and variance 1
     "normal": lambda rng, size: rng.standard_normal(size),
     "heavy": lambda rng, size: rng.standard_t(3, size) / np.sqrt(3),
     "skewed": lambda rng, size: rng.standard_exponential(size) - 1,
+}
+_NOISE_QUANTILES: dict[str, Callable[[float], float]] = {
+    "normal": special.ndtri,
+    "heavy": lambda level: special.stdtrit(3, level) / np.sqrt(3),
+    "skewed": lambda level: -np.log1p(-level) - 1,
 }
 VARIANCES: dict[str, Callable[[Floats], Floats]] = {  # the noise's standard deviation along the first covariate
     "constant": np.ones_like,
@@ -133,6 +138,15 @@ class Simulation:
     def sd(self, x: Floats) -> Floats:
         """The true standard deviation of y about ``mean`` at points of shape (d, ...)."""
         return np.hypot(self._noise_sd(x), self.truth.gap(x) / 2)
+
+    def quantile(self, level: float, x: Floats, deriv: tuple[int, ...] | None = None) -> Floats:
+        """A derivative of that quantile of y, given x."""
+        if self.truth.difference or (self.dependence_column and self.noise_shape != "normal"):
+            raise InputError("This y is a mixture, whose true quantiles aren't known. Use one group and normal noise.")
+        start, end = self._noise_sd(np.array([[0.0, 1.0]]))  # it is linear in the first covariate
+        first, *others = deriv or (0,)
+        spread = 0.0 if first > 1 or any(others) else end - start if first else self._noise_sd(x)
+        return self.mean(x, deriv) + spread * _NOISE_QUANTILES[self.noise_shape](level)
 
     def covariance(self, terms: sparse.csr_array, x: Floats, rows: NDArray[np.integer]) -> Floats:
         """The true covariance, shape (K, K), of the sums ``terms.T @ y``, given x.

@@ -9,7 +9,8 @@ from lsviz.engine.bases import FAMILIES
 from lsviz.engine.inputs.options import CORRECTIONS, Options
 from lsviz.engine.words import count
 from lsviz.errors import InputError
-from lsviz.study.replication import DesignColumns, true_design
+from lsviz.study.replication import DesignColumns, Population, true_design
+from lsviz.study.smoothers import Smoother
 
 CORRECTION_NAMES = dict(zip(CORRECTIONS, ("No correction", "Higher order", "Least squares", "Plug-in"), strict=True))
 PAPER, DEFAULTS = "The paper's procedure", "Our defaults"
@@ -20,11 +21,12 @@ _DYADIC_COUNTS = {1: (7, 15, 31, 63), 2: (7, 15), 3: (7,)}
 
 
 class Method(NamedTuple):
-    """One way to fit each sample."""
+    """One way to fit each sample. With a ``smoother``, the options say only what it is to estimate."""
 
     name: str
     options: Options
     design: DesignColumns = ()
+    smoother: Smoother | None = None
 
 
 Methods = tuple[Method, ...]
@@ -43,7 +45,10 @@ def corrected_by(options: Options, correction: str) -> Options:
 
 
 def available_corrections(options: Options) -> tuple[str, ...]:
-    return FAMILIES[options.basis].corrections
+    """Only a least squares fit on a grid has all that its basis offers."""
+    offered = FAMILIES[options.basis].corrections
+    plain = options.tree is None and options.family == Options.family and options.quantile is None
+    return offered if plain else tuple(name for name in offered if name in ("none", options.correction))
 
 
 def a_correction(options: Options) -> str:
@@ -53,26 +58,28 @@ def a_correction(options: Options) -> str:
 
 def with_knots(options: Options, n_knots: int | None) -> Options:
     """The same options with this many knots, or with the rule's choice for None."""
-    return replace(options, n_knots=n_knots, resolution=None, knots=None)
+    return replace(options, n_knots=n_knots, resolution=None, knots=None, tree=None, any_count=None)
 
 
-def corrections(base: Method, simulation: Simulation) -> Methods:
+def corrections(base: Method, simulation: Population) -> Methods:
     """The paper's four estimators; three for wavelets."""
     return tuple(
         method_of(corrected_by(base.options, name), base.design) for name in available_corrections(base.options)
     )
 
 
-def procedures(base: Method, simulation: Simulation) -> Methods:
+def procedures(base: Method, simulation: Population) -> Methods:
     """The last row of each panel of Table 1, and this package's defaults. Both choose their own knots."""
     kept: dict[str, Any] = {name: getattr(base.options, name) for name in ("basis", "order", "deriv", "level", "draws")}
+    if base.options.family != Options.family or base.options.quantile is not None:
+        raise InputError("The paper's procedure fits the mean by least squares. Leave out the family or the quantile.")
     ours = Options(**kept)
     paper = replace(ours, rule="dpi", placement="even", normal_reference=False, small_sample=False)
     paper = corrected_by(paper, available_corrections(paper)[-1])
     return Method(PAPER, paper, base.design), Method(DEFAULTS, ours, base.design)
 
 
-def knot_counts(base: Method, simulation: Simulation) -> Methods:
+def knot_counts(base: Method, simulation: Population) -> Methods:
     """From few knots to many, without a correction and with one."""
     options = base.options
     counts = (_DYADIC_COUNTS if FAMILIES[options.basis].dyadic else _COUNTS)[simulation.d]
@@ -83,8 +90,10 @@ def knot_counts(base: Method, simulation: Simulation) -> Methods:
     )
 
 
-def dependence(base: Method, simulation: Simulation) -> Methods:
+def dependence(base: Method, simulation: Population) -> Methods:
     """The fit that takes the rows as independent, and the one that is told their clusters or their order in time."""
+    if not isinstance(simulation, Simulation):
+        raise InputError("Only simulated rows can be compared with and without their dependence. Choose a process.")
     if simulation.dependence not in ALLOWING:
         raise InputError("These rows are independent, so there is nothing to allow for. Set dependence as well.")
     others = tuple(item for item in base.design if item[0] not in DEPENDENCES.values())
@@ -92,7 +101,7 @@ def dependence(base: Method, simulation: Simulation) -> Methods:
     return Method(NAIVE, base.options, others), allowing
 
 
-COMPARISONS: dict[str, Callable[[Method, Simulation], Methods]] = {
+COMPARISONS: dict[str, Callable[[Method, Population], Methods]] = {
     "corrections": corrections,
     "procedures": procedures,
     "knots": knot_counts,

@@ -11,18 +11,23 @@ from lsviz.engine.inputs.keywords import FitKeywords
 from lsviz.engine.inputs.options import Options
 from lsviz.engine.words import listing
 from lsviz.errors import InputError
+from lsviz.narrative.results import Fit
 from lsviz.study.comparisons import COMPARISONS, Method, Methods, method_of
 from lsviz.study.coverage import CoverageStudy
 from lsviz.study.paper_study import Table1Study, tabulate
-from lsviz.study.replication import true_design
+from lsviz.study.replication import Population, true_design
 from lsviz.study.runner import Progress, run
+from lsviz.study.smoothers import Smoother
+from lsviz.study.stand_in import StandIn
 from lsviz.study.tallies import SimulationResult
 
 ProcessName = Literal[
     "model1", "model2", "model3", "model4", "model5", "model6", "model7",
     "jump", "doppler", "line", "groups", "edge"
 ]  # fmt: skip
-Compare = Literal["corrections", "procedures", "knots", "dependence"] | Mapping[str, Mapping[str, Any]] | None
+Compare = (
+    Literal["corrections", "procedures", "knots", "dependence"] | Mapping[str, Mapping[str, Any] | Smoother] | None
+)
 _DESIGN_ARGUMENTS = ("sample_weight", "cluster", "time", "controls")
 
 
@@ -31,6 +36,8 @@ def simulate(
     samples: int = 500,
     *,
     formula: Expression | None = None,
+    like: Fit | None = None,
+    smoother: Smoother | None = None,
     n: int = 1000,
     noise: float = 1.0,
     x_shape: Literal["uniform", "skewed", "bell"] = "uniform",
@@ -57,6 +64,13 @@ def simulate(
     formula
         A true curve of your own, on [0, 1]: text such as ``"sin(6*x) + (x > 0.5)"``, in x or in x1, x2 and x3, or a
         Python function with an array for each covariate. A function's derivatives are taken by finite differences.
+    like
+        A result of ``lsviz.fit``, to ask whether its band would cover on data like its own. The samples keep its x and
+        design, take its smooth curve as the truth and its residuals as noise, and are fitted with its options. That
+        is a check against a smooth stand-in, not a proof.
+    smoother
+        A method of your own, to run beside lsviz's. ``smoother(x, y, points)`` returns the estimate at the points, or
+        the estimate and its lower and upper limits. Compare by ``estimate_rmse``.
     n
         The rows in each.
     noise
@@ -76,7 +90,7 @@ def simulate(
         Fixes the samples, and the draws of each band.
     compare
         Runs several methods on the same samples: a ready-made set, or a mapping from names to the options that each
-        one changes, which may include ``allow_for_dependence``.
+        one changes, which may include ``allow_for_dependence``, or to a smoother.
     n_jobs
         joblib's number of workers. ``joblib.parallel_config`` chooses the backend. Neither changes the result.
     progress
@@ -101,7 +115,11 @@ def simulate(
     related = _related(dependence, correlation, cluster_size)
     simulation = Simulation(process, n, noise, x_shape, noise_shape, variance, seed, formula=formula, **related)
     given = {**options, "allow_for_dependence": allow_for_dependence}
-    study = CoverageStudy(simulation, _methods(compare, given, simulation))
+    population = simulation if like is None else _stand_in(like, simulation, given)
+    methods = _methods(compare, given if like is None else like.options.changed() | given, population)
+    if smoother is not None:
+        methods += (_own("Your smoother", smoother, methods[0]),)
+    study = CoverageStudy(population, methods)
     return SimulationResult(study, run(study, samples, n_jobs, progress))
 
 
@@ -144,7 +162,25 @@ def _related(dependence: str, correlation: float | None, cluster_size: int | Non
     return {name: value for name, value in given.items() if value is not None}
 
 
-def _methods(compare: Compare, given: dict[str, Any], simulation: Simulation) -> Methods:
+def _stand_in(like: Any, simulation: Simulation, given: dict[str, Any]) -> StandIn:
+    if not isinstance(like, Fit) or getattr(like, "reference", None) is not None:
+        raise InputError("like must be a result of lsviz.fit, and not a contrast or a curve relative to a point.")
+    if simulation != Simulation(seed=simulation.seed) or not given["allow_for_dependence"]:
+        raise InputError("like sets the rows, the truth and the noise. Leave out the arguments that describe them.")
+    changes = {name: value for name, value in given.items() if name != "allow_for_dependence"}
+    return StandIn(
+        like.refit(tree=None).sample if like.options.tree == "auto" else like.sample,
+        Options.named(like.options.changed() | changes | {"seed": simulation.seed}),
+    )
+
+
+def _own(name: str, smoother: Any, beside: Method) -> Method:
+    if not callable(smoother):
+        raise InputError(f"smoother can't be {smoother!r}. Give a function of x, y and points.")
+    return beside._replace(name=name, smoother=smoother)
+
+
+def _methods(compare: Compare, given: dict[str, Any], simulation: Population) -> Methods:
     base = _method(given, simulation)
     if compare is None:
         return (base,)
@@ -152,15 +188,21 @@ def _methods(compare: Compare, given: dict[str, Any], simulation: Simulation) ->
         if compare == "dependence" and not given["allow_for_dependence"]:
             raise InputError("This comparison fits with and without the dependence. Leave out allow_for_dependence.")
         return COMPARISONS[compare](base, simulation)
-    if not (isinstance(compare, Mapping) and compare and all(isinstance(own, Mapping) for own in compare.values())):
+    parts = compare if isinstance(compare, Mapping) else {}
+    if not (parts and all(isinstance(own, Mapping) or callable(own) for own in parts.values())):
         names = listing([repr(name) for name in COMPARISONS], "or")
         raise InputError(f"compare can't be {compare!r}. Use {names}, or a mapping from names to options.")
-    if any("seed" in own for own in compare.values()):
+    if any(isinstance(own, Mapping) and "seed" in own for own in parts.values()):
         raise InputError("The methods share their samples, so none has a seed of its own. Give seed once, outside.")
-    return tuple(_method({**given, **own}, simulation)._replace(name=str(name)) for name, own in compare.items())
+    return tuple(
+        _method({**given, **own}, simulation)._replace(name=str(name))
+        if isinstance(own, Mapping)
+        else _own(str(name), own, base)
+        for name, own in parts.items()
+    )
 
 
-def _method(given: dict[str, Any], simulation: Simulation) -> Method:
+def _method(given: dict[str, Any], simulation: Population) -> Method:
     options = dict(given)
     allow = options.pop("allow_for_dependence")
     if allow not in (True, False):

@@ -9,14 +9,14 @@ import pandas as pd
 from lsviz.engine.arrays import Floats
 from lsviz.engine.lazy import cached_property
 from lsviz.errors import InputError
-from lsviz.study.coverage import LINE, CoverageStudy, Record, Scores, Trial
+from lsviz.study.coverage import CoverageStudy, Record, Scores, Trial
 
 COVERAGES = {  # each sample's score, and the name of its mean
     "pointwise_coverage": "pointwise_coverage",
     "intervals_cover": "joint_coverage",
     "band_covers": "band_coverage",
 }
-_MEANS = ("n_knots", "critical_value", "interval_length", "band_width", "rmse", "sup_error")
+_MEANS = ("n_knots", "critical_value", "interval_length", "band_width", "rmse", "sup_error", "estimate_rmse")
 
 
 class SimulationResult:
@@ -46,7 +46,7 @@ class SimulationResult:
 
     def summary(self) -> pd.DataFrame:
         """A row for each method: the three kinds of coverage, and the means of the other scores."""
-        groups = self.samples.groupby("method", sort=False)
+        groups = self.samples.astype(dict.fromkeys(COVERAGES, float)).groupby("method", sort=False)
         table = groups.size().to_frame("samples")
         for score, name in COVERAGES.items():
             table[name] = groups[score].mean()
@@ -59,7 +59,8 @@ class SimulationResult:
         A point counts only the samples whose fit reaches it.
         """
         return pd.concat(
-            [_along(name, list(trials.values())) for name, trials in self.trials.items()], ignore_index=True
+            [_along(name, self.study.line, list(trials.values())) for name, trials in self.trials.items()],
+            ignore_index=True,
         )
 
     def running(self, method: str) -> pd.DataFrame:
@@ -98,14 +99,14 @@ def plausible_range(share: Any, se: Any, samples: Any) -> tuple[Floats, Floats]:
     return np.clip((centre - half) / (1 + pull), 0, share), np.clip((centre + half) / (1 + pull), share, 1)
 
 
-def _along(method: str, trials: list[Trial]) -> pd.DataFrame:
+def _along(method: str, x: Floats, trials: list[Trial]) -> pd.DataFrame:
     covered = np.array([trial.covered for trial in trials], dtype=float)
     reached = np.isfinite(covered).sum(axis=0)
     coverage = _mean(covered)
     return pd.DataFrame(
         {
             "method": method,
-            "x": LINE,
+            "x": x,
             "samples": reached,
             "coverage": coverage,
             "coverage_se": np.sqrt(coverage * (1 - coverage) / np.maximum(reached, 1)),
