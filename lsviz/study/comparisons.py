@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from lsviz.data.simulated import DEPENDENCES, Simulation
 from lsviz.engine.bases import FAMILIES
 from lsviz.engine.inputs.options import CORRECTIONS, Options
@@ -14,6 +16,7 @@ from lsviz.study.smoothers import Smoother
 
 CORRECTION_NAMES = dict(zip(CORRECTIONS, ("No correction", "Higher order", "Least squares", "Plug-in"), strict=True))
 PAPER, DEFAULTS = "The paper's procedure", "Our defaults"
+GRID, TREE = "A grid", "An honest tree"
 NAIVE = "Rows taken as independent"
 ALLOWING = {"clustered": "Clusters allowed for", "serial": "Time order allowed for"}
 _COUNTS = {1: (1, 2, 3, 5, 8, 12, 18, 27), 2: (0, 1, 2, 3, 5, 7), 3: (0, 1, 2, 3)}
@@ -101,9 +104,19 @@ def dependence(base: Method, simulation: Population) -> Methods:
     return Method(NAIVE, base.options, others), allowing
 
 
+def partitions(base: Method, simulation: Population) -> Methods:
+    """The automatic grid on all the rows, and an honest tree: grown on one half of them, and fitted on the other."""
+    shared: dict[str, Any] = {name: getattr(base.options, name) for name in ("level", "band", "draws", "outcome")}
+    if np.any(base.options.deriv) or base.options.family != Options.family or base.options.quantile is not None:
+        raise InputError("A tree fits the mean itself. Leave out the derivative, the family or the quantile.")
+    grid = base.options if base.options.tree is None else Options(**shared)
+    return Method(GRID, with_knots(grid, None), base.design), Method(TREE, Options(**shared, tree="auto"), base.design)
+
+
 COMPARISONS: dict[str, Callable[[Method, Population], Methods]] = {
     "corrections": corrections,
     "procedures": procedures,
     "knots": knot_counts,
     "dependence": dependence,
+    "partitions": partitions,
 }

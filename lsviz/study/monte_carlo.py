@@ -26,7 +26,9 @@ ProcessName = Literal[
     "jump", "doppler", "line", "groups", "edge"
 ]  # fmt: skip
 Compare = (
-    Literal["corrections", "procedures", "knots", "dependence"] | Mapping[str, Mapping[str, Any] | Smoother] | None
+    Literal["corrections", "procedures", "knots", "dependence", "partitions"]
+    | Mapping[str, Mapping[str, Any] | Smoother]
+    | None
 )
 _DESIGN_ARGUMENTS = ("sample_weight", "cluster", "time", "controls")
 

@@ -19,6 +19,7 @@ from lsviz.study.published import BEST_KNOTS, COMPARED, PUBLISHED, RULES
 from lsviz.study.replication import replicate
 
 SETTINGS = Options(order=2, placement="even", vce="hc2", normal_reference=False, small_sample=False, draws=1000)
+PAPER_SAMPLES = 5000
 POINT = 0.5
 _GRID = 100  # inner points
 
@@ -101,10 +102,26 @@ def largest_gaps(table: pd.DataFrame) -> dict[str, float]:
     }
 
 
+def beyond_chance(table: pd.DataFrame, samples: int) -> int:
+    """How many coverages are farther from the paper's than chance allows the worst of them all, in 95% of runs.
+
+    Each gets Fisher's exact test against the paper's own samples, at Bonferroni's share of 5%.
+    """
+    ours, paper = (table[[f"{source}coverage", f"{source}band_coverage"]].to_numpy() / 100 for source in ("", "paper_"))
+    held = np.rint(ours * samples)
+    counts = (samples + PAPER_SAMPLES, held + np.rint(paper * PAPER_SAMPLES), samples)
+    from scipy.stats import hypergeom  # slow to load
+
+    tails = np.minimum(hypergeom.cdf(held, *counts), hypergeom.sf(held - 1, *counts))
+    return int(np.sum(2 * tails < 0.05 / tails.size))
+
+
 def describe_gaps(table: pd.DataFrame, samples: int) -> str:
-    gaps = largest_gaps(table)
+    gaps, total, beyond = largest_gaps(table), 2 * len(table), beyond_chance(table, samples)
+    verdict = f"{beyond} of the {total} coverages differ" if beyond else f"all {total} coverages agree"
+    how = "from the paper's by more than chance" if beyond else "with the paper's, as closely as chance allows"
     return (
-        f"After {count(samples, 'sample')}, every coverage is within {gaps['coverage']:.1f} points of the paper's, "
-        f"every length and width within {gaps['width']:.1f}%, "
-        f"and every mean count of spline knots within {gaps['knots']:.2f}."
+        f"After {count(samples, 'sample')}, {verdict} {how}. The largest gap is {gaps['coverage']:.1f} points. Every "
+        f"length and width is within {gaps['width']:.1f}%, and every mean count of spline knots within "
+        f"{gaps['knots']:.2f}."
     )

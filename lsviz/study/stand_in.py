@@ -1,5 +1,6 @@
 """Samples like a user's own: the same x and design, a smooth fit for the truth, and noise made from its residuals."""
 
+from dataclasses import replace
 from math import ceil
 
 import numpy as np
@@ -8,16 +9,15 @@ from scipy.spatial import KDTree
 
 from lsviz.engine.arrays import Deriv, Floats, Ints
 from lsviz.engine.inputs.options import Options
-from lsviz.engine.inputs.sample import Sample
+from lsviz.engine.inputs.sample import FEW_VALUES, Sample
 from lsviz.engine.lazy import cached_property
 from lsviz.errors import InputError
 from lsviz.narrative.results import Fit
 
 CAVEAT = (
-    "This is a check against a smooth stand-in, not a proof: it can't show a feature that the smooth fit missed, or "
-    "dependence that the study design doesn't name."
+    "It is a check against a smooth stand-in, not a proof: it can't show a feature or a dependence that the fit missed."
 )
-_KEPT = ("deriv", "placement", "support", "outcome", "jumps", "kinks", "period", "family", "quantile")
+_KEPT = ("deriv", "placement", "support", "outcome", "jumps", "kinks", "period", "family", "quantile", "seed")
 _NEIGHBOURS = 30  # the rows whose residuals stand for the noise at one of them
 _MOST_ROWS = 200_000
 _MEMORIES = 8  # a block of time lasts this many times as long as the noise lingers
@@ -37,10 +37,9 @@ class StandIn:
             raise InputError(
                 f"A smooth stand-in takes at most 3 covariates and {_MOST_ROWS:,} rows. Use fewer, or simulated data."
             )
-        kept = {name: getattr(options, name) for name in _KEPT}
         smooth = {"penalty": "auto"} if options.quantile is None else {}
-        order = max(3, int(np.max(options.deriv)) + 2) if min(sample.distinct) > 10 and sample.d == 1 else None
-        self.fit = Fit(sample, Options(**kept, **smooth, order=order, small_sample=False, draws=100))
+        order = max(3, int(np.max(options.deriv)) + 2) if sample.d == 1 and sample.distinct[0] > FEW_VALUES else None
+        self.fit = Fit(sample, replace(truth_options(options), **smooth, order=order, small_sample=False, draws=100))
         self.sample, self.seed, self._target = self.fit.sample, options.seed, _target(options)
         self.n, self.d, self.x_names = self.sample.n, self.sample.d, tuple(axis.name for axis in self.fit.axes)
         self._means = self.fit.fitted[self.sample.rows]
@@ -145,6 +144,11 @@ class StandIn:
         neighbours = KDTree(places).query(places, min(size, self.n, max(_NEIGHBOURS, 10**7 // self.n)))[1]
         around = self._residuals[neighbours]
         return neighbours, around.mean(axis=1) if quantile is None else np.quantile(around, quantile, 1, method="hazen")
+
+
+def truth_options(options: Options) -> Options:
+    """Those that a stand-in depends on."""
+    return Options(**{name: getattr(options, name) for name in _KEPT})
 
 
 def _target(options: Options) -> tuple[object, ...]:

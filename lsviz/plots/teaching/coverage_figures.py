@@ -1,6 +1,7 @@
 """Repeated samples of one method: the pile of bands, and coverage as it builds up and along x."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from lsviz.plots.teaching.figure_parts import (
     JOINT,
     MISS,
     POINTWISE,
+    Across,
     level_line,
     limits,
     margin_of_error,
@@ -29,8 +31,8 @@ KINDS = {
 _RUNNING_POINTS = 250
 
 
-def pile_figure(trials: Sequence[Trial], truth: Floats, names: tuple[str, str]) -> Figure:
-    """The edges of these trials' bands over the truth, shape (2, n). ``names`` are the axes'."""
+def pile_figure(trials: Sequence[Trial], truth: Floats, across: Across, title: str) -> Figure:
+    """The edges of these trials' bands over the truth, shape (2, n)."""
     sketches = [(trial.scores.band_covers, trial.sketch) for trial in trials if trial.sketch]
     held, missed = (
         strung([sketch.band[[0, edge]] for covers, sketch in sketches if covers == wanted for edge in (1, 2)])
@@ -41,22 +43,23 @@ def pile_figure(trials: Sequence[Trial], truth: Floats, names: tuple[str, str]) 
     cross = {"symbol": "x", "size": 12, "color": MISS, "line": {"color": "white", "width": 1}}
     faint = float(np.clip(3 / len(sketches) ** 0.6, 0.16, 0.7))
     traces = [
-        *_edges("Bands that hold it", len(sketches) - misses, held, theme.FIT, faint),
-        *_edges("Bands that miss", misses, missed, MISS, 0.75 if misses < 15 else 0.3),
-        line("Truth", truth[0], truth[1], theme.TRUTH, 3.5, "dash", legendrank=1),
-        dots("Where they miss", spots[0], spots[1], MISS, showlegend=False, cliponaxis=False) | {"marker": cross},
+        *_edges("Bands that hold it", len(sketches) - misses, across.at(held[0]), held[1], theme.FIT, faint),
+        *_edges("Bands that miss", misses, across.at(missed[0]), missed[1], MISS, 0.75 if misses < 15 else 0.3),
+        line("Truth", theme.positions(across.axis, truth[0]), truth[1], theme.TRUTH, 3.5, "dash", legendrank=1),
+        dots("Where they miss", across.at(spots[0]), spots[1], MISS, showlegend=False, cliponaxis=False)
+        | {"marker": cross},
     ]
     low, high = limits(held[1], missed[1], trim=0.12)
     low, high = theme.padded(low, high, 0.35)  # leaves out bands that flare
     span = limits(np.clip(limits(held[1], missed[1], trim=0.004), low, high), limits(truth[1], trim=0.02))
-    axes = {"xaxis": plain_axis(names[0], range=[0, 1]), "yaxis": theme.axis(names[1], range=span)}
+    axes = {"xaxis": across.xaxis(), "yaxis": theme.axis(title, range=span)}
     return theme.figure(traces, **axes, hovermode=False)
 
 
-def _edges(name: str, bands: int, curves: Floats, colour: str, opacity: float) -> list[Trace]:
+def _edges(name: str, bands: int, x: list[Any], y: Floats, colour: str, opacity: float) -> list[Trace]:
     """Faint lines, and a legend entry at full strength that counts them."""
     return [
-        line(name, curves[0], curves[1], tint(colour, opacity), 1.1, legendgroup=name, showlegend=False),
+        line(name, x, y, tint(colour, opacity), 1.1, legendgroup=name, showlegend=False),
         line(f"{name}: {bands}", [None], [None], colour, legendgroup=name),
     ]
 
@@ -75,18 +78,19 @@ def running_figure(running: pd.DataFrame, samples: int, level: float) -> Figure:
     )
 
 
-def along_figure(pointwise: pd.DataFrame, colours: Mapping[str, str], name: str, level: float) -> Figure:
+def along_figure(pointwise: pd.DataFrame, colours: Mapping[str, str], across: Across, level: float) -> Figure:
     """Pointwise coverage along x for each method. One alone gets its Monte Carlo error."""
     traces = []
     for method, rows in pointwise.groupby("method", sort=False):
+        x = theme.positions(across.axis, rows.x.to_numpy())
         coverage = rows.coverage.where(rows.samples >= rows.samples.max() / 4)  # few samples reach a thin tail
         if len(colours) == 1:
-            traces.append(margin_of_error(rows.x, coverage, rows.coverage_se, rows["samples"], colours[method]))
-        traces.append(line(method, rows.x, coverage, colours[method], 2.5))
+            traces.append(margin_of_error(x, coverage, rows.coverage_se, rows["samples"], colours[method]))
+        traces.append(line(method, x, coverage, colours[method], 2.5))
     lowest = np.nanmin(np.concatenate([[level - 0.05], *(trace["y"] for trace in traces)]))
     return theme.figure(
         traces,
-        xaxis=plain_axis(name, range=[0, 1]),
+        xaxis=across.xaxis(),
         yaxis=percent_axis("Coverage at x", lowest, nticks=6),
         shapes=[level_line(level)],
         hovermode="x unified",

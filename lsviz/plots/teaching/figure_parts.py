@@ -1,11 +1,12 @@
 """What the teaching figures share."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from lsviz.engine.arrays import Floats
+from lsviz.engine.inputs.axis import Axis
 from lsviz.plots import theme
 from lsviz.plots.theme import Trace, tint
 from lsviz.study.tallies import plausible_range
@@ -18,6 +19,20 @@ POINTWISE = "#56b4e9"  # coverage at one x
 JOINT = "#9467bd"  # coverage of the whole curve by the pointwise intervals
 ESTIMATORS = {"none": theme.FIT, "higher_order": "#b8a800", "least_squares": theme.CORRECTED, "plug_in": "#8c6d4f"}
 Settings = dict[str, Any]
+
+
+class Across(NamedTuple):
+    """The covariate along which a study's curves run, and its ends."""
+
+    axis: Axis
+    ends: Floats
+
+    def at(self, shares: Floats) -> list[Any]:
+        """Shares of its range, as Plotly takes positions."""
+        return theme.positions(self.axis, self.ends[0] + np.ptp(self.ends) * np.asarray(shares, dtype=float))
+
+    def xaxis(self) -> Settings:
+        return theme.data_axis(self.axis, self.ends, 0)
 
 
 def plain_axis(title: str, **settings: Any) -> Settings:

@@ -23,11 +23,12 @@ def coverage_figure(summary: pd.DataFrame, colours: Mapping[str, str], level: fl
     return _by_method(traces, summary, xaxis, shapes=[level_line(level, "x")])
 
 
-def width_figure(summary: pd.DataFrame, colours: Mapping[str, str]) -> Figure:
-    bars = {"type": "bar", "name": "Width", "orientation": "h", "x": summary.band_width, "y": list(summary.method)}
+def bar_figure(summary: pd.DataFrame, column: str, title: str, colours: Mapping[str, str]) -> Figure:
+    """One of the summary's means for each method."""
+    bars = {"type": "bar", "name": title, "orientation": "h", "x": summary[column], "y": list(summary.method)}
     bars |= {"marker": {"color": [colours[method] for method in summary.method]}, "width": 0.5, "cliponaxis": False}
-    bars |= {"texttemplate": "%{x:.3~g}", "textposition": "outside"}
-    return _by_method([bars], summary, theme.axis("Mean width of the band", range=[0, 1.3 * summary.band_width.max()]))
+    bars |= {"texttemplate": "%{x:.3~r}", "textposition": "outside"}
+    return _by_method([bars], summary, theme.axis(title, range=[0, 1.3 * summary[column].max()]))
 
 
 def _by_method(traces: list[Trace], summary: pd.DataFrame, xaxis: Settings, **more: object) -> Figure:
@@ -38,7 +39,7 @@ def _by_method(traces: list[Trace], summary: pd.DataFrame, xaxis: Settings, **mo
     return theme.figure(traces, xaxis=xaxis, yaxis=yaxis, showlegend=False, hovermode=False, margin=margin, **more)
 
 
-def knots_coverage_figure(sweep: pd.DataFrame, best: int, level: float) -> Figure:
+def knots_coverage_figure(sweep: pd.DataFrame, best: int | None, level: float) -> Figure:
     """``sweep`` is a summary with each method's ``correction`` and the ``knots`` that it asked for."""
     traces = []
     for name, rows in sweep.groupby("correction", sort=False):
@@ -48,7 +49,7 @@ def knots_coverage_figure(sweep: pd.DataFrame, best: int, level: float) -> Figur
     return _knots_figure(traces, sweep, best, yaxis, [level_line(level)])
 
 
-def knots_width_figure(sweep: pd.DataFrame, best: int) -> Figure:
+def knots_width_figure(sweep: pd.DataFrame, best: int | None) -> Figure:
     groups = sweep.groupby("correction", sort=False)
     traces = [_against_knots(name, rows, "band_width", ".3~g") for name, rows in groups]
     top = min(sweep.band_width.max(), 8 * sweep.band_width.min())  # a band over empty cells can be absurdly wide
@@ -62,12 +63,14 @@ def _against_knots(correction: str, rows: pd.DataFrame, column: str, digits: str
 
 
 def _knots_figure(
-    traces: list[Trace], sweep: pd.DataFrame, best: int, yaxis: Settings, guides: list[Settings]
+    traces: list[Trace], sweep: pd.DataFrame, best: int | None, yaxis: Settings, guides: list[Settings]
 ) -> Figure:
     """Counts are placed by the logarithm of the number of cells."""
     counts = np.unique(sweep.knots)
-    span = theme.padded(np.log1p(min(counts[0], best)), np.log1p(max(counts[-1], best)))
+    span = theme.padded(*np.log1p(np.quantile([*counts, counts[0] if best is None else best], [0, 1])))
     xaxis = plain_axis("Number of knots", tickvals=np.log1p(counts), ticktext=counts.astype(str), range=span)
+    if best is None:
+        return theme.figure(traces, xaxis=xaxis, yaxis=yaxis, shapes=guides)
     side = "left" if np.log1p(best) < np.mean(span) else "right"
     label = {"text": " IMSE-optimal ", "x": np.log1p(best), "y": 0.02, "yref": "paper", "xanchor": side}
     shapes = [*guides, level_line(np.log1p(best), "x")]

@@ -4,7 +4,7 @@ import numpy as np
 
 from lsviz.engine.arrays import Floats
 from lsviz.plots import theme
-from lsviz.plots.teaching.figure_parts import GAUSSIAN, level_line, plain_axis, strung
+from lsviz.plots.teaching.figure_parts import GAUSSIAN, Across, level_line, plain_axis, strung
 from lsviz.plots.theme import Figure, Trace, line, tint
 from lsviz.study.strong_approximation import Approximation
 
@@ -12,7 +12,7 @@ _PROCESSES = {1: ("t-statistic", theme.FIT), 2: ("Gaussian process", GAUSSIAN)} 
 _BINS = 32
 
 
-def paths_figure(both: Approximation, row: int, name: str) -> Figure:
+def paths_figure(both: Approximation, row: int, across: Across) -> Figure:
     """Row 1 draws the t-statistic and row 2 the Gaussian process, on the same axes."""
     title, colour = _PROCESSES[row]
     x, y = strung([path[[0, row]] for path in both.paths])
@@ -20,8 +20,8 @@ def paths_figure(both: Approximation, row: int, name: str) -> Figure:
     reach = 1.08 * max(both.gaussian_critical + 0.5, min(float(np.nanmax(heights)), 15))
     z = both.pointwise_critical
     return theme.figure(
-        [line(f"{title}: {len(both.paths)} paths", x, y, tint(colour, 0.75), 1.6, showlegend=True)],
-        xaxis=plain_axis(name, range=[0, 1]),
+        [line(f"{title}: {len(both.paths)} paths", across.at(x), y, tint(colour, 0.75), 1.6, showlegend=True)],
+        xaxis=across.xaxis(),
         yaxis=theme.axis("Standard errors", range=[-reach, reach]),
         shapes=[level_line(z), level_line(-z)],
         hovermode=False,

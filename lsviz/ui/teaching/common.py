@@ -28,11 +28,18 @@ def unsplit(session: Session) -> Session:
     if not session.view.split:
         return session
     text.caption("Sample splitting doesn't apply here: nobody sees a sample before it is fitted, so all its rows are.")
-    return Session(session.view.with_split(False), None)
+    return Session(session.view.with_split(False), session.upload)
+
+
+def has_optimal(session: Session) -> bool:
+    """Whether the truth is known, and the fit is the one that Theorem 4.2 is about."""
+    return session.simulation is not None and session.options.tree is None and session.options.quantile is None
 
 
 def wants_optimal(session: Session) -> bool:
     """A choice between the IMSE-optimal count, where bias matters most, and the visitor's own knots."""
+    if not has_optimal(session):
+        return False
     default = "optimal" if session.view.options.automatic else "sidebar"
     return controls.pick("partition", "Knots", _KNOTS, default=default, label_visibility="collapsed") == "optimal"
 

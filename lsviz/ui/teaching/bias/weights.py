@@ -16,6 +16,7 @@ from lsviz.ui.panels import fit_sliders
 from lsviz.ui.session import state
 from lsviz.ui.session.session import Session
 from lsviz.ui.teaching.common import pair
+from lsviz.ui.teaching.needs import require_linear
 from lsviz.ui.widgets import controls, text
 from lsviz.ui.widgets.chart import Event, chart
 from lsviz.ui.widgets.positions import read_position, show_position
@@ -24,6 +25,7 @@ _STEPS = 100
 
 
 def draw(session: Session) -> None:
+    require_linear(session)
     headline = st.container()
     fit_sliders.draw(session)
     fit = session.fit

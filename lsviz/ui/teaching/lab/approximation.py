@@ -8,29 +8,29 @@ from lsviz.study.tallies import SimulationResult
 from lsviz.ui.session.session import Session
 from lsviz.ui.teaching.common import pair, percent
 from lsviz.ui.teaching.lab.bands import run_one_method
-from lsviz.ui.teaching.lab.studies import slice_note
+from lsviz.ui.teaching.lab.studies import Setting
 from lsviz.ui.widgets import text
 from lsviz.ui.widgets.chart import chart
 
 
 def draw(session: Session) -> None:
-    run_one_method(session, lambda chosen, samples, result: _show(result))
+    run_one_method(session, lambda chosen, samples, result: _show(chosen, result))
 
 
-def _show(result: SimulationResult) -> None:
-    study, (method, options, _) = result.study, result.study.methods[0]
+def _show(chosen: Setting, result: SimulationResult) -> None:
+    study, (method, options, *_) = result.study, result.study.methods[0]
     both = approximation(result.trials[method].values(), options.level)
     text.headline(_verdict(both, options.level))
     for which, (column, key) in enumerate(zip(pair(), ("t-paths", "gaussian-paths"), strict=True), 1):
         with column:
-            figure = paths_figure(both, which, study.simulation.x_names[0])
+            figure = paths_figure(both, which, chosen.across)
             chart(key, figure, figure["data"][0]["name"], 225, study)
     chart("suprema", suprema_figure(both, options.level), "The largest values of both processes", 255, study)
     text.caption(
         "The t-statistic is the error in standard errors, one path for each sample. It takes the truth, so real data "
         "never shows it. The Gaussian process can be simulated from one sample alone, and the paper's strong "
         "approximation says that the two are alike, so the band takes its critical value from the Gaussian one."
-        + slice_note(study)
+        + chosen.slice_note(study)
     )
 
 

@@ -9,9 +9,9 @@ from lsviz.plots.teaching.method_figures import knots_coverage_figure, knots_wid
 from lsviz.study.comparisons import knot_counts
 from lsviz.study.tallies import SimulationResult
 from lsviz.ui.session.session import Session
-from lsviz.ui.teaching.common import dependence_switch, optimal_knots, pair, percent, row, wider
+from lsviz.ui.teaching.common import dependence_switch, has_optimal, optimal_knots, pair, percent, row, wider
 from lsviz.ui.teaching.lab import monitor
-from lsviz.ui.teaching.lab.studies import ERROR, conduct, setting
+from lsviz.ui.teaching.lab.studies import ERROR, setting
 from lsviz.ui.widgets import text
 from lsviz.ui.widgets.chart import chart
 
@@ -21,11 +21,12 @@ def draw(session: Session) -> None:
     with (bar := row()):
         dependence_switch(session)
         samples = monitor.sample_count("knots", 40)
-    study = chosen.study(knot_counts(chosen.method, chosen.simulation))
-    conduct(study, samples, bar, partial(_show, optimal_knots(chosen.preview, chosen.simulation)))
+    study = chosen.study(knot_counts(chosen.method, chosen.population))
+    best = optimal_knots(chosen.preview, chosen.simulation) if has_optimal(session) else None
+    chosen.conduct(study, samples, bar, partial(_show, best))
 
 
-def _show(best: int, result: SimulationResult) -> None:
+def _show(best: int | None, result: SimulationResult) -> None:
     methods, sweep = {method.name: method.options for method in result.study.methods}, result.summary()
     sweep["correction"] = [methods[name].correction for name in sweep.method]
     sweep["knots"] = sweep.n_knots.round().astype(int)
@@ -43,9 +44,10 @@ def _show(best: int, result: SimulationResult) -> None:
     )
 
 
-def _verdict(sweep: pd.DataFrame, best: int, level: float) -> str:
-    """At the count nearest to the best one, and at the most knots."""
-    knots = min(sweep.knots, key=lambda k: abs(k - best))
+def _verdict(sweep: pd.DataFrame, best: int | None, level: float) -> str:
+    """At the count nearest to the best one, or else the middle one, and at the most knots."""
+    aim = sweep.knots.median() if best is None else best
+    knots = min(sweep.knots, key=lambda k: abs(k - aim))
     near = [next(rows.itertuples()) for _, rows in sweep[sweep.knots == knots].groupby("correction", sort=False)]
     how = [f"{row.band_coverage:.0%} with {'no' if row.correction == 'none' else 'the'} correction" for row in near]
     start = f"At {count(knots, 'knot')} the {percent(level)} band covers {' and '.join(how)}"

@@ -28,12 +28,11 @@ def sample_count(name: str, default: int) -> int:
 
 def buttons(run: Run[Any], files: Mapping[str, Table], start: str = "Start") -> None:
     """Stop or go on, a CSV file for each of ``files`` with the samples done so far, and the progress."""
-    if run.active:
-        st.button("Stop", on_click=run.stop, key="stop", icon=":material/stop:")
+    if run.active:  # one key for both, so that the keyboard's focus stays on the button
+        st.button("Stop", on_click=run.stop, key="run", icon=":material/stop:")
     elif run.waiting:
-        st.button(
-            "Continue" if run.done else start, on_click=run.go, key="go", type="primary", icon=":material/play_arrow:"
-        )
+        label = "Continue" if run.done else start
+        st.button(label, on_click=run.go, key="run", type="primary", icon=":material/play_arrow:")
     with st.popover("Download", icon=":material/download:", disabled=not (run.done or run.active)):
         for label, table in files.items():
             name = f"lsviz-{label.lower().replace(' ', '-')}.csv"

@@ -14,13 +14,15 @@ from lsviz.ui.teaching.common import dependence_switch, pair, row
 from lsviz.ui.teaching.lab import monitor
 from lsviz.ui.teaching.lab.run import run_of, together
 from lsviz.ui.teaching.lab.studies import setting
+from lsviz.ui.teaching.needs import require_linear
 from lsviz.ui.widgets import text
 from lsviz.ui.widgets.chart import chart
 
 
 def draw(session: Session) -> None:
-    chosen = setting(session, ("order",))
-    simulation, (_, options, design) = chosen.simulation, chosen.method
+    chosen = setting(session, ("order",), simulated=True)
+    require_linear(session)
+    simulation, (_, options, design, _) = chosen.simulation, chosen.method
     too_small = 2 if options.basis == "wavelet" and simulation.d == 3 else 0  # the least basis has 512 functions
     sizes, options = SIZES[too_small:], replace(with_knots(options, None), level=Options.level)
     study = RateStudy(replace(simulation, n=sizes[0]), options, sizes, design)

@@ -11,7 +11,7 @@ from lsviz.ui.teaching.common import pair, row
 from lsviz.ui.teaching.lab import monitor
 from lsviz.ui.teaching.lab.bands import pile
 from lsviz.ui.teaching.lab.compare import verdict
-from lsviz.ui.teaching.lab.studies import Setting, conduct, setting, slice_note
+from lsviz.ui.teaching.lab.studies import Setting, setting
 from lsviz.ui.widgets import controls, text
 from lsviz.ui.widgets.chart import chart
 
@@ -19,13 +19,13 @@ _KINDS = {"clustered": "Clusters", "serial": "A series"}
 
 
 def draw(session: Session) -> None:
-    chosen = setting(session)
+    chosen = setting(session, simulated=True)
     with (bar := row()):
         if chosen.simulation.dependence not in _KINDS:
             kind = controls.pick("related", "Rows are", _KINDS, label_visibility="collapsed")
-            chosen = replace(chosen, simulation=replace(chosen.simulation, dependence=kind))
+            chosen = replace(chosen, population=replace(chosen.simulation, dependence=kind))
         samples = monitor.sample_count("related", 50)
-    conduct(
+    chosen.conduct(
         chosen.study(dependence(chosen.method, chosen.simulation), sketches=True), samples, bar, partial(_show, chosen)
     )
 
@@ -42,7 +42,7 @@ def _show(chosen: Setting, result: SimulationResult) -> None:
             chart(f"pile-{number}", figure, f"{method}: the latest bands", 350, result.study)
     text.caption(
         f"{_about(chosen.simulation)} Both fits see the same samples. The first takes that shared noise for the curve, "
-        f"and is too sure of it. The simulator's More menu sets how the rows are related.{slice_note(result.study)}"
+        f"and is too sure of it. The simulator's More menu sets how the rows are related.{chosen.slice_note(result.study)}"
     )
 
 

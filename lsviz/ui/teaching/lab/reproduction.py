@@ -1,6 +1,5 @@
 """The paper's Table 1, at the press of a button. It uses the paper's settings, and not the sidebar's."""
 
-import numpy as np
 import pandas as pd
 import streamlit as st
 
@@ -35,11 +34,9 @@ def draw(session: Session) -> None:
 
 def _show(records: list[Floats]) -> None:
     table = tabulate(records)
-    text.headline(describe_gaps(table, len(records)))
-    chance = 200 * np.sqrt(0.9 * 0.1 * (1 / len(records) + 1 / 5000))
-    text.caption(
-        f"The paper's figures are in brackets. Chance alone can move a coverage by about {chance:.1f} points. {_ABOUT}"
-    )
+    verdict, _, sizes = describe_gaps(table, len(records)).partition(". ")
+    text.headline(f"{verdict}.")
+    text.caption(f"{sizes} The paper's figures are in brackets. {_ABOUT}")
     _panels(table)
 
 

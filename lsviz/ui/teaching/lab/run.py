@@ -11,6 +11,7 @@ from cachetools import LRUCache
 from lsviz.study.runner import Study, run_chunk
 from lsviz.ui.session import jobs, visitors
 from lsviz.ui.session.cost import Cost
+from lsviz.ui.session.uploaded import Upload
 
 Record = TypeVar("Record")
 UNASKED_SECONDS = 10  # a run may take longer than a fit without asking, since it shows its results as they come
@@ -108,9 +109,15 @@ class Run(Generic[Record]):
             self._started.set()
 
 
-def run_of(study: Study[Record], samples: int, cost: Cost, stopped: bool = False) -> Run[Record]:
-    """This visitor's run of a study, which takes over from their others. A new one waits if ``stopped``."""
-    runs: LRUCache[Study[Any], Run[Any]] = st.session_state.setdefault("runs", LRUCache(_KEPT))
+def run_of(
+    study: Study[Record], samples: int, cost: Cost, stopped: bool = False, upload: Upload | None = None
+) -> Run[Record]:
+    """This visitor's run of a study, which takes over from their others. A new one waits if ``stopped``.
+
+    A study that holds the rows of an ``upload`` is kept with it, so that it goes when they do.
+    """
+    runs: LRUCache[Study[Any], Run[Any]] = LRUCache(_KEPT)
+    runs = upload.memo.get("runs", lambda: runs) if upload else st.session_state.setdefault("runs", runs)
     for key, other in list(runs.items()):
         if key != study:
             other.pause()
