@@ -14,8 +14,6 @@ from lsviz.study.bias_terms import leading_error
 
 def exact_scorer(simulation: Simulation, sample: Sample, options: Options, positions: Ints | None = None) -> Scorer:
     """Scores against the true mean and noise. If only some drawn rows were given, ``positions`` says which."""
-    if not isinstance(sample, Sample):  # a Problem, and the positions
-        sample, options, positions = sample.sample, sample.options, options
     rows = sample.rows if positions is None else positions[sample.rows]
     related = partial(simulation.covariance, x=sample.x, rows=rows) if simulation.dependence_column else None
     return true_scorer_for(sample, options, simulation.mean, simulation.sd, related)

@@ -42,7 +42,7 @@ def _show(chosen: Setting, result: SimulationResult) -> None:
             chart(f"pile-{number}", figure, f"{method}: the latest bands", 350, result.study)
     text.caption(
         f"{_about(chosen.simulation)} Both fits see the same samples. The first takes that shared noise for the curve, "
-        f"and is too sure of it. The simulator's More menu sets how the rows are related.{chosen.slice_note(result.study)}"
+        f"and is too sure of it. The simulator's More menu sets how they are related.{chosen.slice_note(result.study)}"
     )
 
 
