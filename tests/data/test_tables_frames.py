@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from lsviz.data.tables import read_table, safe_csv, suggest_columns, usable_columns
+from lsviz.data.tables import read_table, safe_csv, spreadsheet_csv, suggest_columns, usable_columns
 from lsviz.errors import InputError
 
 RNG = np.random.default_rng(0)
@@ -67,3 +67,11 @@ def test_values_survive_a_round_trip():
         }
     )
     pd.testing.assert_frame_equal(read_table(safe_csv(frame).encode()), frame, check_exact=True)
+
+
+def test_a_file_with_accents_tells_excel_its_encoding():
+    frame = pd.DataFrame({"Größe": [1.5], "code": [1000001]})
+    data = spreadsheet_csv(frame).encode()
+    assert data == b"\xef\xbb\xbf" + "Größe,code\r\n1.5,1000001\r\n".encode()
+    pd.testing.assert_frame_equal(read_table(data), frame)
+    assert spreadsheet_csv(frame[["code"]]) == "code\r\n1000001\r\n"

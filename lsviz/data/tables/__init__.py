@@ -3,7 +3,7 @@
 A file goes `formats` -> `layout` -> `reshape` -> `values`, and `load` joins the steps.
 """
 
-from lsviz.data.tables.csv_output import safe_csv
+from lsviz.data.tables.csv_output import safe_csv, spreadsheet_csv
 from lsviz.data.tables.limits import MAX_CELLS, MAX_COLUMNS, MAX_FILE_BYTES, MAX_UNPACKED_BYTES
 from lsviz.data.tables.load import load_table, read_table
 from lsviz.data.tables.loaded import Question, ReadingNote, Repair, Table
@@ -24,6 +24,7 @@ __all__ = [
     "load_table",
     "read_table",
     "safe_csv",
+    "spreadsheet_csv",
     "suggest_columns",
     "usable_columns",
 ]

@@ -20,6 +20,12 @@ def safe_csv(frame: pd.DataFrame) -> str:
     return safe.to_csv(index=False, header=header, quoting=csv.QUOTE_MINIMAL, lineterminator="\r\n")
 
 
+def spreadsheet_csv(frame: pd.DataFrame) -> str:
+    """`safe_csv` for a file, to be saved as UTF-8. Without a byte-order mark, Excel on Windows garbles accents."""
+    text = safe_csv(frame)
+    return text if text.isascii() else f"\ufeff{text}"
+
+
 def _safe_column(column: pd.Series) -> pd.Series:
     column = column.reset_index(drop=True)
     if column.dtype.kind == "m":

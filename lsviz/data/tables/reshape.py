@@ -9,11 +9,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from lsviz.data.tables import limits
-from lsviz.data.tables.cell_grid import Grid, free_name, unique_names
 from lsviz.data.tables.cells import MONTH, Cells, is_date, is_year, matches
-from lsviz.data.tables.loaded import ReadingNote, Repair
+from lsviz.data.tables.loaded import Grid, ReadingNote, Repair, free_name, unique_names
 from lsviz.data.tables.phrases import counted, listed, quoted
-from lsviz.data.tables.values.short_dates import MONTHS
+from lsviz.data.tables.values.dates import MONTHS
 from lsviz.errors import InputError
 
 DATE_PARTS = {

@@ -5,14 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from lsviz.data.tables.cell_grid import Found
-from lsviz.data.tables.formats.archives import decompress, is_zip_of_files, unzip
 from lsviz.data.tables.formats.delimited import read_delimited
 from lsviz.data.tables.formats.encoding import decode
-from lsviz.data.tables.formats.source import detect_kind, wrong_kind
+from lsviz.data.tables.formats.source import decompress, detect_kind, is_zip_of_files, unzip, wrong_kind
 from lsviz.data.tables.formats.typed import read_json, read_parquet, read_r, read_spss_or_sas, read_stata
 from lsviz.data.tables.formats.workbook import read_workbook
-from lsviz.data.tables.loaded import ReadingNote
+from lsviz.data.tables.loaded import Found, ReadingNote
 from lsviz.data.tables.phrases import quoted
 from lsviz.data.tables.read_options import ReadOptions
 from lsviz.errors import InputError

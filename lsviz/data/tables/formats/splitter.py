@@ -1,5 +1,6 @@
 """A text file's rows as columns. Arrow splits regular files; Python's `csv` takes those with uneven rows."""
 
+import csv
 import io
 import re
 from collections.abc import Iterator
@@ -12,19 +13,51 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from lsviz.data.tables import limits
-from lsviz.data.tables.cell_grid import Row
-from lsviz.data.tables.cells import Cells, characters, flags, is_value, is_word, trim
-from lsviz.data.tables.formats.records import split_rows, unclosed_quote
-from lsviz.data.tables.layout.breaks import REACH
+from lsviz.data.tables.cells import PADDING, Cells, characters, flags, is_value, is_word, trim
 from lsviz.data.tables.layout.cut import FOOTER
 from lsviz.data.tables.layout.header import Layout
-from lsviz.data.tables.layout.rows import is_comment, pick
-from lsviz.data.tables.loaded import ReadingNote
+from lsviz.data.tables.layout.rows import REACH, is_comment, pick
+from lsviz.data.tables.loaded import ReadingNote, Row
 from lsviz.data.tables.phrases import counted, named_rows, quoted
 from lsviz.errors import InputError
 
 _CELLS_AT_A_TIME = 200_000
 _MOST_UNEVEN = 10_000
+_SPACED_COMMENT = re.compile(r"(#+|//) ")
+
+
+def split_rows(stream: io.BytesIO, delimiter: str, count: int = 0) -> Iterator[Row]:
+    """Rows of trimmed cells, as a spreadsheet would number them. `count` rows came before the stream's position.
+
+    The stream is read no further than each row.
+    """
+    csv.field_size_limit(max(csv.field_size_limit(), limits.MAX_LINE_BYTES))
+    try:
+        for row in csv.reader(_lines(stream, delimiter), delimiter=delimiter, skipinitialspace=True):
+            count += 1
+            yield [cell.strip(PADDING) for cell in row]
+    except csv.Error as error:
+        raise InputError(
+            f"A quote in row {count + 1} is never closed, or its cell is longer than the limit of 1 MB. "
+            "Close the quote, or shorten the cell."
+        ) from error
+
+
+def unclosed_quote(row: int) -> InputError:
+    """The refusal for a quoted cell without an end."""
+    return InputError(f"A quote in row {row} is never closed. Close it, or save the file again if it was cut short.")
+
+
+def _lines(stream: io.BytesIO, delimiter: str) -> Iterator[str]:
+    while raw := stream.readline(limits.MAX_LINE_BYTES + 1):
+        if len(raw) > limits.MAX_LINE_BYTES:
+            raise InputError("The file has a line longer than the limit of 1 MB. Save it with one row on each line.")
+        line = raw.decode()
+        if delimiter == " ":
+            line = line.replace("\t", " ").strip()
+            if _SPACED_COMMENT.match(line):
+                line = '"' + line.replace('"', '""') + '"'
+        yield line
 
 
 class Splitter:

@@ -11,10 +11,9 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from lsviz.data.tables import limits
-from lsviz.data.tables.cell_grid import Found, Grid, tidy_name, unique_names
 from lsviz.data.tables.cells import Cells, trim
 from lsviz.data.tables.formats.isolation import open_apart
-from lsviz.data.tables.loaded import ReadingNote
+from lsviz.data.tables.loaded import Found, Grid, ReadingNote, tidy_name, unique_names
 from lsviz.data.tables.phrases import damaged, no_data, no_such, quoted
 from lsviz.data.tables.read_options import ReadOptions
 from lsviz.errors import InputError

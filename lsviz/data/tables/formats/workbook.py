@@ -8,14 +8,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from lsviz.data.tables import limits
-from lsviz.data.tables.cell_grid import Found, Row
 from lsviz.data.tables.cells import Cells, flags, is_filled, is_value
-from lsviz.data.tables.formats.archives import unpacked_size
 from lsviz.data.tables.formats.isolation import open_apart
+from lsviz.data.tables.formats.source import unpacked_size
 from lsviz.data.tables.layout.cut import make_grid, table_end
 from lsviz.data.tables.layout.header import find_layout
 from lsviz.data.tables.layout.rows import later_rows, pick, take_head
-from lsviz.data.tables.loaded import ReadingNote
+from lsviz.data.tables.loaded import Found, ReadingNote, Row
 from lsviz.data.tables.phrases import counted, no_such, quoted
 from lsviz.data.tables.read_options import ReadOptions
 from lsviz.errors import InputError

@@ -7,7 +7,6 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lsviz.data.tables.cell_grid import Grid, Row, tidy_name, unique_names
 from lsviz.data.tables.cells import (
     MONTH,
     Cells,
@@ -20,10 +19,9 @@ from lsviz.data.tables.cells import (
     matches,
     starts_like_number,
 )
-from lsviz.data.tables.layout.breaks import REACH, find_break
 from lsviz.data.tables.layout.header import Layout
-from lsviz.data.tables.layout.rows import is_comment, pick
-from lsviz.data.tables.loaded import ReadingNote, Repair
+from lsviz.data.tables.layout.rows import REACH, find_break, is_comment, pick
+from lsviz.data.tables.loaded import Grid, ReadingNote, Repair, Row, tidy_name, unique_names
 from lsviz.data.tables.phrases import named_rows, no_data, quoted
 
 _TOTAL = r"(?:(?:grand |sub)?totals?|sum|mean|average|summe|gesamt|totaal|totale|合计|合計|итого)(?: ?\(.*\))?:?$"

@@ -1,11 +1,14 @@
-"""A file's first rows, and what one row is when seen alone."""
+"""What a row is: seen alone, beside the rows of data, and between two tables."""
 
 import re
 from collections.abc import Iterable, Sequence
-from itertools import islice
+from dataclasses import dataclass
+from itertools import islice, pairwise, takewhile
+from statistics import median_high
 
-from lsviz.data.tables.cell_grid import Row
-from lsviz.data.tables.cells import CURRENCY, UNIT, is_value, is_word
+from lsviz.data.tables.cells import CURRENCY, UNIT, is_date, is_value, is_word, is_year
+from lsviz.data.tables.loaded import Row
+from lsviz.data.tables.phrases import no_data
 from lsviz.data.tables.read_options import ReadOptions
 
 _COMMENT = re.compile(r"(?:#+|//)(?:\s.*)?|#[a-z#].*|#[A-Z][a-z].*|```\w*|sep=.?", re.DOTALL)
@@ -21,6 +24,8 @@ _HEAD_CELLS = 10_000
 _MOST_ROWS = 100_000
 _MOST_CELLS = 1_000_000
 _ROWS_OF_TITLES = 25
+REACH = 8  # the rows on each side of a header that decide whether it starts a table
+_FEWEST_ROWS = 3
 
 
 def take_head(rows: Iterable[Row], options: ReadOptions) -> list[Row]:
@@ -89,3 +94,133 @@ def pick(row: Row, columns: Sequence[int]) -> Row:
 
 def filled(row: Row) -> int:
     return sum(map(bool, row))
+
+
+@dataclass(frozen=True)
+class DataShape:
+    """The columns in use, those that hold values, and those among them that hold no dates or years.
+
+    `filled` and `width` count a usual row's cells. `seen` has the column and text of the cells in rows of values.
+    """
+
+    columns: tuple[int, ...]
+    value_columns: tuple[int, ...]
+    number_columns: frozenset[int]
+    filled: int
+    width: int
+    seen: frozenset[tuple[int, str]]
+
+    @classmethod
+    def of(cls, rows: list[Row]) -> "DataShape":
+        body = later_rows(rows)
+        if not body:
+            raise no_data()
+        width = median_high(map(len, body))
+        columns = {index: [row[index] for row in body if index < len(row)] for index in range(width)}
+        used = tuple(index for index, cells in columns.items() if any(cells))
+        valued = tuple(i for i in used if sum(map(is_value, columns[i])) >= max(1, sum(map(is_word, columns[i]))))
+        numbers = frozenset(i for i in valued if not any(is_date(cell) or is_year(cell) for cell in columns[i][:20]))
+        seen = frozenset(pair for row in body if has_values(row) for pair in enumerate(row) if pair[1])
+        return cls(used, valued, numbers, median_high(map(filled, body)), width, seen)
+
+    def fits(self, column: int, cell: str) -> bool:
+        """Whether a cell is a value of its column's kind. Above numbers, a date is a name."""
+        return is_value(cell) and not (column in self.number_columns and is_date(cell))
+
+    def values(self, row: Row) -> int:
+        return sum(map(self.fits, self.value_columns, pick(row, self.value_columns)))
+
+    def words(self, row: Row) -> int:
+        return sum(map(is_word, pick(row, self.value_columns)))
+
+    def dates_as_names(self, row: Row) -> list[str]:
+        return [cell for cell in pick(row, sorted(self.number_columns)) if is_date(cell)]
+
+    def is_data(self, row: Row) -> bool:
+        """More values than words, in a row too full to be a detail such as "Exported,2024-01-31"."""
+        if is_comment(row) or filled(row) <= self.filled / 2 or (filled(row) == 2 < self.filled and is_word(row[0])):
+            return False
+        return self.values(row) > self.words(row) + len(self.dates_as_names(row))
+
+    def is_names(self, row: Row) -> bool:
+        """Words or dates where the data has numbers, in more cells than a title fills."""
+        names = pick(row, self.columns)
+        enough = filled(names) >= max(2, len(names) / 2) or (any(names) and all(names[1:]))
+        named = self.words(row) > 0 or len(set(self.dates_as_names(row))) > 1 or not self.value_columns
+        return enough and named and not self.is_prose(row)
+
+    def is_prose(self, row: Row) -> bool:
+        """Names may be questions, so a row is taken for a sentence only if it is a comment or outruns the data."""
+        return (is_comment(row) or filled(row) > self.width) and is_cut_sentence(row)
+
+    def recurs(self, row: Row) -> bool:
+        """Whether a word of the row is also in its column of data, as a group's label is and a name isn't."""
+        return any(pair in self.seen and is_word(pair[1]) for pair in enumerate(row))
+
+    def is_heading(self, row: Row, header: Row) -> bool:
+        """Whether a row below the header still belongs to it. "Ann,refused,refused" is data without numbers."""
+        cells = pick(row, self.value_columns)
+        if is_comment(row) or not any(cells) or self.values(row):
+            return False
+        has_units = is_units(row) and (self.words(row) or is_rule(cells))
+        if is_rule(row) or (has_units and not any(map(is_value, row)) and not self.recurs(row)):
+            return True
+        misfits = {cell for cell in cells if is_word(cell) or is_date(cell)}
+        labels = [index for index in self.columns if index not in self.value_columns]
+        is_labelled = any(
+            cell and cell != name for cell, name in zip(pick(row, labels), pick(header, labels), strict=True)
+        )
+        return len(misfits) > is_labelled and not self.recurs(row)
+
+    def has_numeric_names(self, rows: list[Row]) -> bool:
+        """Whether the first row names its columns with years, or with 0, 1, 2 as pandas does."""
+        names = [cell for cell in pick(rows[0], self.value_columns) if is_value(cell)]
+        if len(set(names)) < 2 or not all(re.fullmatch("[0-9]{1,4}", name) for name in names):
+            return False
+        below = [cell for row in rows[1:6] for cell in pick(row, self.value_columns[-len(names) :])]
+        if names == [str(number) for number in range(len(names))]:
+            return rows[0][0] == "" or (len(names) > 2 and not any(map(str.isdigit, below)))
+        in_order = names == sorted(set(names)) or len(names) > 2
+        return all(map(is_year, names)) and in_order and sum(map(is_year, below)) <= len(below) / 10
+
+
+def find_break(rows: list[Row], index: int) -> tuple[int, int] | None:
+    """If a table starts here, where the one before it ends and where its own header is.
+
+    A table starts with names, after a gap or a title, and above rows of values.
+    """
+    if index == 0 or (filled(rows[index - 1]) > 1 and not is_comment(rows[index - 1])) or not _is_names(rows[index]):
+        return None
+    following = rows[index : index + REACH]
+    headings = list(takewhile(lambda row: any(row) and not has_values(row), following))
+    data = following[len(headings) :][:2]
+    if len(data) < 2 or not all(map(has_values, data)) or has_values(rows[index - 1]):
+        return None
+    if any(rows[index][0] and row[:1] == rows[index][:1] for row in rows if has_values(row)):
+        return None  # a group's label, in a row without numbers
+    header = max(range(len(headings)), key=lambda i: min(filled(headings[i]), filled(data[0])))
+    if filled(headings[header]) < filled(data[0]) - 1:
+        return None
+    above = takewhile(lambda i: not has_values(rows[i]), range(index - 1, max(-1, index - REACH), -1))
+    return min((i for i in above if not any(rows[i])), default=index - 1), index + header
+
+
+def first_table(head: list[Row], skip_details: bool) -> range:
+    """The rows of the first table, and perhaps not of a short block of details above it, such as "Latitude,52"."""
+    first_value = next((index for index, row in enumerate(head) if has_values(row)), len(head))
+    ends = [found[0] for index in range(first_value, len(head)) if (found := find_break(head, index))]
+    blocks = [range(*pair) for pair in pairwise([0, *dict.fromkeys(ends), len(head)])]
+    for block, following in pairwise(blocks):
+        rows, next_rows = ([head[i] for i in part if has_values(head[i])] for part in (block, following))
+        if not skip_details or sum(map(_is_mostly_values, rows)) >= _FEWEST_ROWS or len(rows) >= len(next_rows):
+            return block
+    return blocks[-1]
+
+
+def _is_names(row: Row) -> bool:
+    cells = [cell for cell in row if cell]
+    return len(set(cells)) > min(2, len(cells) - 1) > 0 and all(map(is_word, cells)) and not is_comment(row)
+
+
+def _is_mostly_values(row: Row) -> bool:
+    return sum(map(is_value, row)) > min(1, sum(map(is_word, row)))

@@ -24,10 +24,9 @@ from lsviz.data.tables.cells import (
 )
 from lsviz.data.tables.phrases import SHOWN, counted, listed, named_rows, quoted
 from lsviz.data.tables.read_options import ReadOptions
-from lsviz.data.tables.values.dates import SERIAL_DATES, read_dates, read_iso_dates
+from lsviz.data.tables.values.dates import SERIAL_DATES, days_or_years, read_dates, read_iso_dates, read_month_days
 from lsviz.data.tables.values.numbers import read_numbers, read_plain_numbers
 from lsviz.data.tables.values.readings import Readings, Remark
-from lsviz.data.tables.values.short_dates import days_or_years, read_month_days
 from lsviz.data.tables.values.times import read_seconds, read_times
 
 _DATE_NAME = re.compile(r"(?i)(?<![a-z])(date|day|datum|yyyymmdd)(?![a-z])")

@@ -62,7 +62,7 @@ def _table(file: Table) -> None:
         elif column.dtype.kind == "M" and (column.dropna() == column.dropna().dt.normalize()).all():
             shown[name] = column.dt.date
         elif isinstance(column.dtype, pd.CategoricalDtype):
-            shown[name] = column.map(lambda label: f"{label} = {float(label):g}", na_action="ignore").astype("str")
+            shown[name] = column.map(lambda label: f"{label} = {float(label):.15g}", na_action="ignore").astype("str")
     st.dataframe(shown, height=215, placeholder="missing")
 
 

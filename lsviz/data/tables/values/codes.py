@@ -1,19 +1,23 @@
-"""Missing codes in a table: noticing those that its numbers, comments or labels give away, and applying the user's."""
+"""Numbers that stand for something else: codes for a missing value, and numbers that the file gives labels to."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from lsviz.data.labels import labelled
 from lsviz.data.missing_codes import equals_code, find_codes, looks_like_code
-from lsviz.data.tables.cell_grid import Grid
 from lsviz.data.tables.cells import Cells, flags, is_filled
-from lsviz.data.tables.loaded import ReadingNote
+from lsviz.data.tables.loaded import Grid, ReadingNote
 from lsviz.data.tables.phrases import counted, listed, quoted
 from lsviz.data.tables.read_options import Code, ReadOptions
+from lsviz.data.tables.values.dates import read_iso_dates
+from lsviz.data.tables.values.numbers import read_plain_numbers
 from lsviz.data.tables.values.readings import Remark
 
 _NO_VALUE = (
@@ -30,6 +34,7 @@ _DEFINED = re.compile(
     re.IGNORECASE,
 )
 _MOST_DECLARED = 20
+_SPELLED = Remark("was read from its labels, which are numbers or dates; give it the type number for the stored codes")
 
 
 def without_codes(column: Any, codes: Sequence[Code]) -> tuple[Any, int]:
@@ -99,3 +104,31 @@ def _any_of(values: np.ndarray, codes: Iterable[float]) -> np.ndarray:
 
 def _is_numeric(column: Any) -> bool:
     return isinstance(column, np.ndarray) and column.dtype.kind in "iuf"
+
+
+def with_labels(numbers: Any, labels: Mapping[float, str], kind: str | None) -> tuple[Any, list[Remark]]:
+    """The labels, each keeping its number, if every value has one and they say more than the numbers do.
+
+    `kind` is the type that the user gave to the column, if any.
+    """
+    if kind not in (None, "text") or numbers.dtype.kind not in "iuf":
+        return numbers, []
+    used = np.unique(numbers[~np.isnan(numbers)]).tolist()
+    if kind is None and (not used or not all(labels.get(number) for number in used)):
+        return numbers, []
+    words = {number: labels.get(number) or f"{number:.15g}" for number in used}
+    if kind is None:
+        if sum(_spells(label, number) for number, label in words.items()) > len(words) / 2:
+            return numbers, []
+        cells = Cells(pa.array(words.values(), pa.string()))
+        if spelled := read_plain_numbers(cells, ".") or read_iso_dates(cells):
+            values = pd.Series(next(iter(spelled.values.values())), index=used)
+            return values.reindex(numbers).to_numpy(), [_SPELLED]
+    repeats = Counter(words.values())
+    distinct = {number: label if repeats[label] == 1 else f"{label} ({number:.15g})" for number, label in words.items()}
+    return labelled(numbers, distinct), []
+
+
+def _spells(label: str, number: float) -> bool:
+    """As "3" and "3 years" do for 3. In "3. Agree" the number is only a prefix."""
+    return re.fullmatch(rf"{re.escape(f'{number:.15g}')}(?:\+|\.0+| [a-z].*)?", label) is not None
