@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from lsviz.data.tables import safe_csv
+from lsviz.data.tables import spreadsheet_csv
 from lsviz.errors import InputError
 from lsviz.narrative.describe import describe_inference
 from lsviz.narrative.results import Result
@@ -76,7 +76,7 @@ def decimals(frame: pd.DataFrame) -> int:
 
 def table_csv(result: Result, frame: pd.DataFrame) -> str:
     """Every column, at full precision."""
-    return safe_csv(frame)
+    return spreadsheet_csv(frame)
 
 
 def table_excel(result: Result, frame: pd.DataFrame, notes: Sequence[str] = ()) -> bytes:
@@ -100,7 +100,7 @@ def table_excel(result: Result, frame: pd.DataFrame, notes: Sequence[str] = ()) 
                 cell.number_format = number_format
             elif result.axes[position].kind == "date":
                 sheet.column_dimensions[heading.column_letter].width = 20
-    inference = describe_inference(result.options, result.standard_errors, result.critical_value)
+    inference = describe_inference(result)
     meanings = [f"{name}: {meaning}." for name, meaning in _MEANINGS.items()]
     for sentence in [result.description, inference, result.assumption, *notes, "", *meanings]:
         about.append([_printable(sentence)])

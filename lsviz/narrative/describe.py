@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from lsviz.engine.inputs.options import Options
+import numpy as np
+
 from lsviz.engine.inputs.sample import Sample
 from lsviz.engine.results import diagnostics
 from lsviz.engine.results.contrast import BaseContrast
@@ -10,7 +11,7 @@ from lsviz.engine.results.result import BaseResult
 from lsviz.engine.results.sample_fit import BaseFit
 from lsviz.engine.words import by_axis, count, listing
 from lsviz.narrative.assumptions import adjustment_sentence
-from lsviz.narrative.wording import in_shares, opening, show_p
+from lsviz.narrative.wording import in_shares, opening, show_p, show_place
 
 RULES = {
     "auto": "chosen automatically",
@@ -50,9 +51,12 @@ def event(result: BaseResult) -> str:
 
 def quantity(result: BaseResult) -> str:
     """'wage', 'the share with union = 1', 'the slope of wage per unit of age'."""
-    if any(result.deriv):
-        return f"the {target(result)}"
-    return f"the share with {event(result)}" if in_shares(result) else target(result)
+    return f"the {target(result)}" if any(result.deriv) else level_quantity(result)
+
+
+def level_quantity(result: BaseResult) -> str:
+    """``quantity`` before any derivative is taken."""
+    return f"the share with {event(result)}" if in_shares(result) else result.y_name
 
 
 def subject(result: BaseResult) -> str:
@@ -89,20 +93,56 @@ def group_sizes(contrast: BaseContrast[Any]) -> str:
     )
 
 
+def describe_basis(result: BaseResult) -> str:
+    """'smoothed cyclic quadratic spline'."""
+    marks = ["smoothed"] * result.smoothed + ["cyclic"] * any(result.periods)
+    return " ".join([*marks, diagnostics.basis_name(result)])
+
+
 def describe_fit(fit: BaseFit) -> str:
-    options, basis = fit.options, diagnostics.basis_name(fit)
     showing = f", showing the {target(fit)}" if any(fit.deriv) else ""
-    chosen = f", {RULES[options.rule]}" if options.automatic else ""
+    chosen = f", {RULES[fit.options.rule]}" if fit.options.automatic and not fit.saturated else ""
     return (
-        f"{opening(basis)} of {fit.y_name} on {listing([axis.name for axis in fit.axes])} "
-        f"({count(fit.n, 'row')}) with {_partition(fit)}{chosen}{describe_design(fit.sample)}{showing}."
+        f"{opening(describe_basis(fit))} of {fit.y_name} on {listing([axis.name for axis in fit.axes])} "
+        f"({count(fit.n, 'row')}) with {_partition(fit)}{chosen}{describe_domain(fit)}{describe_design(fit.sample)}"
+        f"{showing}."
     )
+
+
+def describe_domain(result: BaseResult) -> str:
+    """', with a jump at 0.5', ', with a period of 24', or nothing."""
+    parts = []
+    for kind, places in (("jump", result.options.jumps), ("kink", result.options.kinks)):
+        if places:
+            where = listing([show_place(result, place) for place in places])
+            parts.append(f"{f'{kind}s' if len(places) > 1 else f'a {kind}'} at {where}")
+    for axis, period in zip(result.axes, result.periods, strict=True):
+        if period:
+            length = {"number": f"{period:g}", "date": f"{period:g} days", "duration": f"{period / 3600:g} hours"}
+            parts.append(f"a period of {length[axis.kind]}{f' in {axis.name}' if len(result.axes) > 1 else ''}")
+    return f", with {listing(parts)}" if parts else ""
+
+
+def describe_smoothing(result: BaseResult) -> list[str]:
+    """What the penalty does and how well the fit predicts, where either is known."""
+    sentences = []
+    if result.smoothed:
+        weight = "chosen by REML" if result.options.penalty == "auto" else f"of {result.options.penalty}"
+        freedom = f", leaving {result.edf:.1f} effective degrees of freedom" if isinstance(result, BaseFit) else ""
+        sentences.append(
+            f"The estimate is smoothed by a roughness penalty {weight}{freedom}. The limits are those of the "
+            "unsmoothed fit."
+        )
+    if isinstance(result, BaseFit) and np.isfinite(result.cv_r2):
+        r2 = f"{result.cv_r2:.2f}".replace("-", "−")
+        sentences.append(f"Held-out RMSE is {result.cv_rmse:,.4g} and R² is {r2}, by ten-fold cross-validation.")
+    return sentences
 
 
 def describe_contrast(contrast: BaseContrast[Any]) -> str:
     return (
         f"Contrast {subject(contrast)} against {listing([axis.name for axis in contrast.axes])}, "
-        f"by {contrast.group_name}{describe_design(contrast.samples[0])}. "
+        f"by {contrast.group_name}{describe_domain(contrast)}{describe_design(contrast.samples[0])}. "
         f"Each group is fitted alone ({group_sizes(contrast)}). "
         f"Test that it is zero everywhere: {show_p(contrast.p_value, 1 / contrast.options.draws)}."
     )
@@ -117,10 +157,15 @@ def describe_design(sample: Sample) -> str:
     )
 
 
-def describe_inference(options: Options, errors: str, critical_value: float) -> str:
+def describe_correction(result: BaseResult) -> str:
+    return "no bias to correct" if result.saturated else CORRECTIONS[result.options.correction]
+
+
+def describe_inference(result: BaseResult) -> str:
+    options = result.options
     return (
-        f"{100 * options.level:g}% intervals and band with {CORRECTIONS[options.correction]} and "
-        f"{errors} standard errors; critical value {critical_value:.3f} "
+        f"{100 * options.level:g}% intervals and band with {describe_correction(result)} and "
+        f"{result.standard_errors} standard errors; critical value {result.critical_value:.3f} "
         f"from {options.draws:,} {BANDS[options.band]} draws."
     )
 
@@ -136,6 +181,10 @@ def describe_adjustment(result: BaseResult) -> str:
 
 def _partition(fit: BaseFit) -> str:
     n_knots = fit.partition.n_knots
+    if fit.tree:
+        return f"{count(fit.tree.n_cells, 'cell')} from a tree"
+    if fit.saturated:
+        return "a knot at each value"
     if not fit.movable_knots:
         return by_axis(fit.partition.shape, "equal cell")
     if not any(n_knots):

@@ -13,12 +13,14 @@ from lsviz.narrative.describe import quantity
 from lsviz.narrative.wording import (
     Finding,
     in_shares,
+    marked,
     opening,
+    show_move,
     show_named,
     show_p_value,
     show_place,
-    show_size,
     show_spans,
+    show_step,
     spans_of,
 )
 
@@ -26,15 +28,18 @@ _MOST_CHANGES = 3  # named in a sentence
 
 
 def along_one(result: BaseResult) -> Iterator[Finding]:
-    """For a single covariate."""
+    """For a single covariate. A straight line is no rival to a curve that is declared to break or to come round."""
     shape = result.shape()
     if changes := course(shape, result.options.level):
         yield _rises_and_falls(result, changes)
-        yield from _summits(result, shape, changes)
+        yield from _summits(result, shape, changes) if not len(shape.jumps) else ()
+    elif len(shape.jumps):
+        words = f"Elsewhere, no change in {quantity(result)} is detected, which does not rule one out."
+        yield Finding(words, "course")
     else:
         yield Finding(_no_change(result, [shape]), "course")
         yield from _room_left(result, shape)
-    if len(shape.x) > 2:
+    if len(shape.x) > 2 and not (shape.period or result.options.jumps or result.options.kinks):
         yield _straight_line(result, shape)
 
 
@@ -55,24 +60,24 @@ def _rises_and_falls(result: BaseResult, changes: list[Change]) -> Finding:
     """The largest change, and then the others in order. Of many, only the largest is given."""
     main = max(changes, key=lambda change: abs(change.size))
     rest = [change for change in changes if change is not main]
-    words = f"{opening(quantity(result))} {_clause(result, main, named=True)}"
+    who = f"Elsewhere, {quantity(result)}" if result.options.jumps else opening(quantity(result))
+    words = f"{who} {_clause(result, main, named=True)}"
     if len(changes) > _MOST_CHANGES:
         extent = show_spans(result, ((changes[0].start, changes[-1].end),), "between {} and {}")
-        words += f", and turns at least {count(len(changes) - 1, 'time')} {extent}"
+        turns = np.count_nonzero(np.diff(np.sign([change.size for change in changes])))
+        words += f", and turns at least {count(int(turns), 'time')} {extent}" if turns else ", among other steps"
     elif rest:
         clauses = [_clause(result, change) for change in rest]
         words += "".join(f", {clause}" for clause in clauses[:-1]) + f", and {clauses[-1]}"
-    return Finding(f"{words}.", "course", tuple((change.start, change.end) for change in [main, *rest]))
+    return Finding(f"{words}.", "course", marked(result, tuple((each.start, each.end) for each in [main, *rest])))
 
 
 def _clause(result: BaseResult, change: Change, named: bool = False, along: int = 0) -> str:
     """'rises by 58 (48 to 68) from age 18 to 39'."""
     start = (show_named if named else show_place)(result, change.start, along)
     where = f"from {start} to {show_place(result, change.end, along)}"
-    size = show_size(result, abs(change.size), *sorted(np.sign(change.size) * np.array([change.lower, change.upper])))
-    if change.trend:
-        return f"trends {'up' if change.size > 0 else 'down'} by {size} {where}"
-    return f"{'rises' if change.size > 0 else 'falls'} by {size} {where}"
+    verbs = ("trends up", "trends down") if change.trend else ("rises", "falls")
+    return f"{show_move(result, change.size, change.lower, change.upper, verbs)} {where}"
 
 
 def _summits(result: BaseResult, shape: Shape, changes: list[Change]) -> Iterator[Finding]:
@@ -81,16 +86,17 @@ def _summits(result: BaseResult, shape: Shape, changes: list[Change]) -> Iterato
     A curve that is only seen to go one way has a summit if the whole set lies inside the range.
     """
     clauses, spans = [], []
-    for sign in sorted({int(np.sign(change.size)) for change in changes[:-1]} or {int(np.sign(changes[0].size))})[::-1]:
+    turns = {1, -1} if shape.wraps else {int(np.sign(change.size)) for change in changes[:-1]}
+    for sign in sorted(turns or {int(np.sign(changes[0].size))}, reverse=True):
         found = located_summit(shape, result.options.level, sign)
-        if found and all(shape.x[0] < x < shape.x[-1] for x in (found[:1] if len(changes) > 1 else found)):
-            verb = "is lowest" if sign < 0 else "peaks" if len(changes) > 1 else "is highest"
+        if found and (shape.wraps or all(shape.x[0] < x < shape.x[-1] for x in (found[:1] if turns else found))):
+            verb = "is lowest" if sign < 0 else "peaks" if turns else "is highest"
             span, guess = (found.low, found.high), show_place(result, found.guess)
-            where = f"near {guess}, somewhere {show_spans(result, (span,), 'between {} and {}')}"
+            where = f"{show_spans(result, (span,), 'between {} and {}')} (best guess {guess})"
             clauses.append(f"{verb} {where if found.low < found.high else f'at {guess}'}")
             spans.append(span)
     if clauses:
-        yield Finding(f"It {', and '.join(clauses)}.", "summit", tuple(spans))
+        yield Finding(f"It {', and '.join(clauses)}.", "summit", marked(result, tuple(spans)))
 
 
 def _room_left(result: BaseResult, shape: Shape) -> Iterator[Finding]:
@@ -98,9 +104,9 @@ def _room_left(result: BaseResult, shape: Shape) -> Iterator[Finding]:
     start, end = result.positions().quantiles(np.array([0.1, 0.9])) if not shape.few else shape.x[[0, -1]]
     step = step_between(result, np.array([start]), np.array([end]))
     if start < end and step.ci_lower < step.ci_upper:
-        size = show_size(result, step.corrected, step.ci_lower, step.ci_upper)
+        size = show_step(result, step.corrected, step.ci_lower, step.ci_upper)
         where = f"From {show_named(result, start)} to {show_place(result, end)}"
-        yield Finding(f"{where} the change is {size}.", "course", ((float(start), float(end)),))
+        yield Finding(f"{where} {size}.", "course", ((float(start), float(end)),))
 
 
 def _straight_line(result: BaseResult, shape: Shape) -> Finding:

@@ -16,7 +16,19 @@ from lsviz.narrative.wording import show_p, show_point
 # Kinds of doubt, each before those that it can cause: a wild row or a jump fails the lack-of-fit test, and so on.
 # Any other kind comes at "".
 _CAUSES = (
-    *("missing_codes", "dominant_row", "jump", "heap", "serial", "unit_root", "season", "curved_control", "long_tail"),
+    *(
+        "missing_codes",
+        "dominant_row",
+        "jump",
+        "heap",
+        "panel",
+        "serial",
+        "left_serial",
+        "unit_root",
+        "season",
+        "curved_control",
+        "long_tail",
+    ),
     *("", "more_knots", "misfit", "wide_gap", "no_band", "no_scatter", "thin_cells", "no_correction"),
 )
 
@@ -140,7 +152,10 @@ def _misfit(fit: BaseFit) -> Iterator[Note]:
         f"The data has more detail than {knots} (lack-of-fit test, {show_p(p_value)}), "
         "so the band may be missing a feature."
     )
-    yield Note(words if fit.options.automatic else f"{words} Try more knots.", "more_knots")
+    if counts := diagnostics.more_knots(fit):
+        yield Note(f"{words} Try more knots.", "more_knots", detail=counts)
+    else:
+        yield Note(f"{words} More knots would predict new rows worse.", "misfit")
 
 
 def _thin_cells(fit: BaseFit) -> Iterator[Note]:

@@ -5,7 +5,6 @@ from typing import Any
 import pandas as pd
 
 from lsviz.engine.lazy import cached_property
-from lsviz.engine.results import diagnostics
 from lsviz.engine.results.contrast import BaseContrast
 from lsviz.engine.results.read_off import round_points, shape_tests
 from lsviz.engine.results.result import BaseResult
@@ -27,7 +26,7 @@ class Result(BaseResult):
     @property
     def basis_name(self) -> str:
         """'linear spline', 'piecewise quadratic fit'."""
-        return diagnostics.basis_name(self)
+        return describe.describe_basis(self)
 
     @property
     def subject(self) -> str:
@@ -66,8 +65,14 @@ class Result(BaseResult):
 
     def summary(self) -> str:
         """A few lines on the fit, the inference and the notes."""
-        inference = describe.describe_inference(self.options, self.standard_errors, self.critical_value)
-        lines = [self.description, inference, describe.describe_adjustment(self), self.assumption]
+        inference = describe.describe_inference(self)
+        lines = [
+            self.description,
+            *describe.describe_smoothing(self),
+            inference,
+            describe.describe_adjustment(self),
+            self.assumption,
+        ]
         return "\n".join([*lines, *(f"Note: {note}" for note in self.notes)])
 
     def __repr__(self) -> str:

@@ -41,6 +41,15 @@ def spans_of(ranges: Floats) -> Spans:
     return tuple((float(low), float(high)) for low, high in ranges)
 
 
+def marked(result: BaseResult, spans: Spans) -> Spans:
+    """These ranges of the first covariate as a chart has them: one that passes the end of a cycle is cut in two."""
+    period, (start, end) = result.periods[0], result.ends[0].tolist()
+    if not period:
+        return spans
+    turns = [(low - turn * period, high - turn * period) for low, high in spans for turn in range(3)]
+    return tuple((max(low, start), min(high, end)) for low, high in turns if low < end and high >= start)
+
+
 def show_x(axis: Axis, value: float, span: float = 0) -> str:
     """A position, with a date on the clock of its own time zone.
 
@@ -56,7 +65,10 @@ def show_x(axis: Axis, value: float, span: float = 0) -> str:
 
 
 def show_place(result: BaseResult, value: float, along: int = 0) -> str:
-    """A position on one of a result's covariates."""
+    """A position on one of a result's covariates. One past the end of a cycle comes round again."""
+    period, start = result.periods[along], result.ends[along, 0]
+    if period and (value > start + period or (start and value == start + period)):  # 24 hours, but not day 8
+        value = start + (value - start) % period
     place = show_x(result.axes[along], value, float(np.ptp(result.ends[along])))
     return f"{int(place):,}" if place.isdecimal() and len(place) > 4 else place
 
@@ -113,6 +125,17 @@ def show_size(result: BaseResult, centre: float, lower: float, upper: float, lim
         values = values.clip(-1, 1)
     values = scale * np.where(np.abs(values) > result.rounding, values, 0)
     return with_limits(result, values, unit, limits)
+
+
+def show_move(result: BaseResult, size: float, lower: float, upper: float, verbs: tuple[str, str]) -> str:
+    """'rises by 58 (48 to 68)', with the first verb for a positive change and the second for a negative one."""
+    limits = sorted(np.sign(size) * np.array([lower, upper]))
+    return f"{verbs[size < 0]} by {show_size(result, abs(size), *limits)}"
+
+
+def show_step(result: BaseResult, size: float, lower: float, upper: float) -> str:
+    """'the change is −0.3 (−0.7 to 0.2)'."""
+    return f"the change is {show_size(result, size, lower, upper)}"
 
 
 def with_limits(result: BaseResult, values: Floats, unit: str = "", limits: str = "") -> str:

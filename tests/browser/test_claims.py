@@ -19,7 +19,7 @@ def test_from_an_upload_to_a_claim_a_table_and_a_pdf(app):
     fit = lsviz.fit(survey.age, survey.wage, order=3, n_knots=2, placement="even")
     app.shows(" ".join(fit.findings)).shows("Each dot is the mean of wage in a bin of age")
 
-    app.page.locator(".lsviz-finding", has_text="peaks near").hover()
+    app.page.locator(".lsviz-finding", has_text="peaks between").hover()
     ((low, high),) = next(finding.spans for finding in findings(fit) if finding.kind == "summit")
     marked = app.page.locator(".lsviz-stretch").bounding_box()
     ends = [app.pixel("fit", x)[0] for x in (low, high)]

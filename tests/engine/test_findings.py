@@ -36,13 +36,13 @@ def test_a_hump():
         assert 1.2 < (high - low) / (alone.ci_upper - alone.ci_lower) < 2.2  # room for having picked the ends
     assert 40 <= course.spans[0][1] <= 48 <= course.spans[1][0] <= 56
     ((low, high),) = summit.spans
-    assert summit.text == f"It peaks near 48, somewhere between {low:g} and {high:g}."
+    assert summit.text == f"It peaks between {low:g} and {high:g} (best guess 48)."
     assert 40 < low < 48 < high < 56
     assert line.text == "A straight line is rejected (p < 0.001)."
 
 
 def test_a_trough_and_a_plateau():
-    assert lsviz.fit(AGE, -WAGE).findings[1].startswith("It is lowest near 48, somewhere between 4")
+    assert lsviz.fit(AGE, -WAGE).findings[1].startswith("It is lowest between 4")
     rise, *others = findings(lsviz.fit(AGE, 0.3 * np.minimum(AGE, 40) + NOISE))
     assert not any("peaks" in finding.text for finding in others)
     assert 36 <= rise.spans[0][1] <= 45
@@ -88,7 +88,7 @@ def test_dates_are_named_as_dates(zone):
     course, summit, _ = lsviz.fit(days, -(((np.arange(730) - 365) / 200) ** 2) + 0.1 * NOISE[:730]).findings
     assert re.search(r"rises by .* from 2020-01-01 to 2020-", course)
     low, high = re.fullmatch(
-        r"It peaks near \S+, somewhere between (\d{4}-\d\d-\d\d) and (\d{4}-\d\d-\d\d)\.", summit
+        r"It peaks between (\d{4}-\d\d-\d\d) and (\d{4}-\d\d-\d\d) \(best guess \S+\)\.", summit
     ).groups()
     assert "2020-09" < low < "2020-12-31" < high < "2021-05"
 
@@ -192,3 +192,36 @@ def test_the_summary_says_why_the_band_is_wider_than_the_critical_value_makes_it
     assert f"{widening.min():.1f} to {widening.max():.1f} times critical value × robust_se" in result.summary()
     assert "taken as continuous" in result.summary()
     assert "times critical value" not in result.refit(small_sample=False).summary()
+
+
+def test_a_jump_leads_with_its_size_and_no_stretch_crosses_it():
+    result = lsviz.fit(AGE, (0.05 * AGE - 3 * (AGE >= 40) + NOISE).rename("score"), jumps=[40], n_knots=1)
+    jump, rest = findings(result)
+    _, size, low, high = numbers(jump.text)
+    assert jump.text.startswith("At 40, score drops by")
+    assert size == pytest.approx(-result.breaks.corrected[0], abs=0.051)
+    assert low < 3 < high
+    assert rest.text.startswith("Elsewhere, score rises by")
+    assert "falls" not in rest.text
+    assert all(end < 40 or start >= 40 for start, end in rest.spans)
+    assert lsviz.fit(AGE, NOISE, jumps=[40], level=0.999).findings[0].startswith("At 40, no jump in wage is detected")
+
+
+def test_a_kink_gives_the_change_in_slope():
+    kink = lsviz.fit(AGE, 0.3 * np.minimum(AGE, 40) + NOISE, kinks=[40], n_knots=0).findings[0]
+    assert re.fullmatch(r"At 40, the slope of y changes by .* per unit of age\.", kink)
+    assert numbers(kink)[2] < -0.3 < numbers(kink)[3]
+
+
+def test_findings_wrap_round_a_cycle():
+    share = np.random.default_rng(0).random(6000)
+    time = pd.Series(pd.to_timedelta(share, unit="D"), name="time")
+    result = lsviz.fit(time, np.cos(2 * np.pi * share) + NOISE, period=86_400)
+    course, summit = findings(result)
+    assert re.match(r"It peaks between 2[23]:\d0 and [01]:\d0 .* is lowest between 1[01]:\d0 and 1[23]:", summit.text)
+    assert [summit.spans[0][1], summit.spans[1][0]] == [86_400, 0]
+    assert all(0 <= start <= end <= 86_400 for start, end in course.spans)
+    assert result.shape_tests().p_value.notna().tolist() == [True] + 5 * [False]
+
+    day = pd.Series(1 + np.arange(6000) % 7, name="day")
+    assert lsviz.fit(day, (NOISE + (day == 1)).rename("y"), period=7).findings[1] == "It peaks at 1."

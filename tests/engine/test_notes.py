@@ -103,3 +103,16 @@ def test_a_few_far_rows_raise_no_doubt_but_a_gap_among_the_rows_does():
     assert not doubts(lsviz.fit(engel.income, engel.food_expenditure))
     x, y = noisy_wave()
     assert doubts(lsviz.fit(x + (x > 0.5), y, n_knots=0, order=4))[-1] == "wide_gap"
+
+
+def test_more_knots_are_asked_for_only_where_they_predict_no_worse():
+    table = Simulation("model3").draw()
+    few = lsviz.fit(table.x, table.y, n_knots=3)
+    assert few.refit(n_knots=few.notes[0].detail).cv_rmse < few.cv_rmse
+    rng = np.random.default_rng(0)
+    ring = np.exp(2j * np.pi * rng.random(600)) * (1 + 0.1 * rng.standard_normal(600))
+    y = (ring.real > 0.2) + 0.05 * rng.standard_normal(600)
+    crowded = lsviz.fit(np.c_[ring.real, ring.imag], y, order=3, n_knots=4)
+    assert crowded.refit(n_knots=7).cv_rmse > crowded.cv_rmse
+    assert "misfit" in doubts(crowded)
+    assert not noted(crowded, "Try more knots")

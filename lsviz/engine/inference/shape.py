@@ -11,7 +11,7 @@ from lsviz.engine.inference.band import Curve
 from lsviz.engine.inference.grid import mesh
 from lsviz.engine.inference.round_positions import Positions
 from lsviz.engine.inference.small_sample import Estimates, limits, normal_statistic
-from lsviz.engine.inference.windows import end_weights, every_window, handicaps, ladder, window_weights
+from lsviz.engine.inference.windows import end_weights, every_window, handicaps, ladder, round_a_cycle, window_weights
 from lsviz.engine.lazy import cached_property
 
 # Each null hypothesis is rejected by a large slope (1) or curvature (2): a positive, a negative, or either (0).
@@ -87,7 +87,8 @@ class Shape:
     """A curve along one covariate, at the points ``x``.
 
     With several covariates it is followed on a few lines, each holding the others fixed, and on their average.
-    ``lines`` has the others' values, shape (d - 1, lines).
+    ``lines`` has the others' values, shape (d - 1, lines). Round a single cycle, ``x`` runs from the curve's lowest
+    point to the same point one ``period`` later. The windows go all the way round, so that this choice plays no part.
     """
 
     def __init__(self, curve: Curve, along: int) -> None:
@@ -97,6 +98,11 @@ class Shape:
         steps = min(_STEPS * -(-2 * cells // _STEPS), _MOST_STEPS) if d == 1 else int(np.clip(2 * cells, 6, 16))
         positions = Positions(curve, along)
         self.axis, self.few, self.x = positions.axis, positions.few, positions.with_the_rows(steps + 1)
+        self.period = curve.models[0].problem.domain.periods[along]
+        self.jumps = np.array(curve.models[0].partition.axes[along].jumps)
+        self.wraps = bool(self.period) and d == 1
+        if self.wraps:
+            self.x = self._from_the_lowest(self.x)
         others = [np.unique(Positions(curve, i).quantiles(np.array(_LINES[d]))) for i in range(d) if i != along]
         self.lines = mesh(others) if others else np.zeros((0, 1))
         lines = mesh([*others, self.x])
@@ -109,22 +115,46 @@ class Shape:
         if d == 1:
             self.x, self._known = self.points[0], self._known[:, self._known[0]]
 
+    def _from_the_lowest(self, x: Floats) -> Floats:
+        assert self.period
+        x = x[x < x[0] + self.period]
+        first = int(np.argmin(np.nan_to_num(self.curve.at(x[None]).estimate, nan=np.inf)))
+        return np.r_[x[first:], x[: first + 1] + self.period]
+
+    def sides(self, x: Floats) -> Ints:
+        """How many declared jumps lie at or before each of these positions."""
+        return np.searchsorted(np.r_[self.jumps, self.jumps + self.period] if self.period else self.jumps, x, "right")
+
+    def signs(self, scan: Scan, level: float) -> Ints:
+        """``scan.signs`` for the windows that a sentence can name: those within ``x`` that cross no declared jump."""
+        first, last = self.sides(self.x)[np.minimum(scan.windows, len(self.x) - 1)].T
+        return scan.signs(level) * ((scan.windows[:, 1] < len(self.x)) & (first == last))
+
     def test(self, hypothesis: str) -> tuple[float, float]:
-        """The statistic and the p-value of one of ``HYPOTHESES``."""
+        """The statistic and the p-value of one of ``HYPOTHESES``. Round a cycle the others all mean flat."""
+        if self.period and hypothesis != "flat":
+            return np.nan, np.nan
         degree, sign = HYPOTHESES[hypothesis]
         return (self.slopes if degree == 1 else self.curvatures).test(sign)
 
     @cached_property
     def slopes(self) -> Scan:
-        return self._scan(self._windows, window_weights(self.x, self._windows, 1))
+        return self._scan(self._windows, window_weights(self._reach, self._windows, 1))
 
     @cached_property
     def changes(self) -> Scan:
         """The curve at each window's end less the curve at its start."""
-        return self._scan(self._windows, end_weights(len(self.x), self._windows))
+        return self._scan(self._windows, end_weights(len(self._reach), self._windows))
+
+    @cached_property
+    def _reach(self) -> Floats:
+        """The positions of all the windows' points."""
+        return np.r_[self.x, self.x[1:] + self.period] if self.wraps else self.x
 
     @cached_property
     def _windows(self) -> Ints:
+        if self.wraps:
+            return round_a_cycle(len(self.x), _STEPS + 1)
         return every_window(len(self.x), _STEPS + 1) if len(self.points) == 1 else ladder(len(self.x), 1)
 
     @cached_property
@@ -138,6 +168,8 @@ class Shape:
         return (self.curve.noise_at(self.points) / self.curve.rounding).astype(np.float32)
 
     def _scan(self, windows: Ints, weights: Floats) -> Scan:
+        weights, second_turn = np.hsplit(weights, [len(self.x)])
+        weights[:, 1 : 1 + second_turn.shape[1]] += second_turn
         windows, lines, combine = _on_lines(windows, weights, self._known)
         if not len(windows):
             return Scan(windows, lines, self.curve.at(self.points[:, :0]), *np.zeros((4, 0)))

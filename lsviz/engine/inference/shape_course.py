@@ -61,7 +61,8 @@ def course(shape: Shape, level: float) -> list[Change]:
         for part, size, wide in zip(parts, sizes, long, strict=True)
         if size >= max(sizes) * (_SLIGHT if wide else 0.5)
     ]
-    sizer, alike = _Sizer(shape, level), [list(run) for _, run in groupby(named, lambda part: part.sign)]
+    sizer, sides = _Sizer(shape, level), shape.sides(shape.x)
+    alike = [list(run) for _, run in groupby(named, lambda p: (p.sign, sides[p.first]))]
     return [sizer.within(run[0]._replace(last=run[-1].last)) for run in alike]
 
 
@@ -90,12 +91,15 @@ class _Sizer:
 
     def _best(self, scan: Scan, part: Stretch, trend: bool) -> Change | None:
         x, (first, last) = self.shape.x, scan.windows.T
-        usable = (scan.signs(self.level) == part.sign) & (first >= part.first) & (last <= part.last)
+        usable = (self.shape.signs(scan, self.level) == part.sign) & (first >= part.first) & (last <= part.last)
         if not usable.any():
             return None
         if trend not in self._limits:
             self._limits[trend] = scan.limits(self.level)
-        scale = (x[last] - x[first]) / (window_weights(x, scan.windows, 1) @ (x - x[0])) if trend else 1.0
+        scale = np.ones(len(usable))
+        if trend:
+            windows = scan.windows[usable]
+            scale[usable] = np.diff(x[windows])[:, 0] / (window_weights(x, windows, 1) @ (x - x[0]))
         plain, size, lower, upper = (
             scale * values for values in (scan.estimates.estimate, scan.estimates.corrected, *self._limits[trend])
         )
@@ -115,7 +119,7 @@ def stretches(shape: Shape, level: float) -> list[Stretch]:
     All windows whose sign is beyond doubt hold together, so any choice among them does. This one takes the largest
     change first, among those that don't reach across a stretch in the other direction.
     """
-    signs = shape.slopes.signs(level)
+    signs = shape.signs(shape.slopes, level)
     (first, last), signs = shape.slopes.windows[signs != 0].T, signs[signs != 0]
     change, length = signs * (shape.estimate[last] - shape.estimate[first]), shape.x[last] - shape.x[first]
     free = np.ones(len(signs), dtype=bool)
@@ -156,24 +160,27 @@ def summit(shape: Shape, level: float, sign: int) -> Bools:
 
 def summit_ranges(shape: Shape, level: float, sign: int) -> Floats:
     """That set as ranges of x, shape (ranges, 2). The summit may lie between points, so each reaches the next one."""
-    kept = summit(shape, level, sign)
+    x, kept = shape.x, summit(shape, level, sign)
+    if shape.wraps and sign < 0:  # the trough lies at both ends, so start from the peak
+        top = max(int(np.argmax(shape.estimate)), 1)
+        x, kept = np.r_[x[top:], x[1 : top + 1] + shape.period], np.r_[kept[top:], kept[1 : top + 1]]
     if not shape.few:
         kept = np.convolve(kept, [1, 1, 1])[1:-1] > 0
-    return shape.x[runs(kept)]
+    return x[runs(kept)]
 
 
 def located_summit(shape: Shape, level: float, sign: int) -> Summit | None:
     """The summit with its set as one range. None if the set is scattered, or too wide to say much."""
     ranges = summit_ranges(shape, level, sign)
     low, high = ranges[0, 0], ranges[-1, 1]
-    spanned = (shape.x >= low) & (shape.x <= high)
-    kept = np.any((shape.x >= ranges[:, :1]) & (shape.x <= ranges[:, 1:]), axis=0)
-    if high - low > _VAGUE * np.ptp(shape.x) or kept.sum() < _VAGUE * spanned.sum():
+    if high - low > _VAGUE * np.ptp(shape.x) or np.diff(ranges).sum() < _VAGUE * (high - low):
         return None
     x = shape.curve.grid[0]
-    inside = (x >= low) & (x <= high) & np.isfinite(shape.curve.on_grid.estimate)
-    best = x[np.argmax(np.where(inside, sign * shape.curve.on_grid.estimate, -np.inf))] if inside.any() else low
-    return Summit(float(np.clip(Positions(shape.curve, 0).near(best), low, high)), float(low), float(high))
+    shift = shape.period * np.ceil((low - x) / shape.period) if shape.period else np.zeros(len(x))
+    inside = (x + shift >= low) & (x + shift <= high) & np.isfinite(shape.curve.on_grid.estimate)
+    best = np.argmax(np.where(inside, sign * shape.curve.on_grid.estimate, -np.inf))
+    guess = Positions(shape.curve, 0).near(x[best]) + shift[best]
+    return Summit(float(np.clip(guess, low, high)), float(low), float(high))
 
 
 def runs(marked: Bools) -> Ints:

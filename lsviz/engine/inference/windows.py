@@ -35,6 +35,15 @@ def every_window(count: int, most_ends: int) -> Ints:
     return np.column_stack(np.divmod(np.unique(windows @ [count, 1]), count))
 
 
+def round_a_cycle(count: int, most_ends: int) -> Ints:
+    """``every_window`` where the last of so many points is the first again. Positions past it go round once more."""
+    turn = count - 1
+    ends = np.unique(np.rint(np.linspace(0, turn, most_ends)).astype(np.intp))[:-1]
+    starts, stops = (part.ravel() for part in np.meshgrid(ends, ends, indexing="ij"))
+    between = np.column_stack([starts, np.where(stops > starts, stops, stops + turn)])[starts != stops]
+    return np.unique(np.vstack([between, np.arange(turn)[:, None] + np.arange(2)]), axis=0)
+
+
 def handicaps(windows: Ints, count: int) -> Floats:
     """What is taken off each window's t-statistic: nothing for one that holds all the points, and more the shorter.
 

@@ -17,10 +17,12 @@ from lsviz.engine.results.parts import residuals_at
 from lsviz.engine.results.result import BaseResult
 from lsviz.engine.results.sample_fit import BaseFit
 from lsviz.engine.selection.automatic import MIN_CELL_ROWS
+from lsviz.errors import InputError
 
 _PLAIN_MISFIT = 0.001  # the p-value below which a rule's own choice is doubted
 _FEW_ROWS = 50  # that weights leave, in effect
 _MOST_DOMINANT = 3  # more rows than this are a heavy tail, not strays
+_TRIES, _AMPLE_ROWS = 3, 1000  # counts of knots that are tried, and rows to a function that need no trial
 _PROBES = 5000  # rows that stand for a long sample
 
 
@@ -148,6 +150,8 @@ def serial_residuals(fit: BaseFit) -> list[Resemblance]:
 
 def misfit(fit: BaseFit) -> float | None:
     """The p-value of the lack-of-fit test, if the knots fail it. Those chosen by a rule must fail it plainly."""
+    if fit.tree or fit.saturated:
+        return None
     if not fit.options.automatic:
         return fit.lack_of_fit if fit.misses_feature else None
     problem, partition = fit.model.problem, fit.model.partition
@@ -156,6 +160,24 @@ def misfit(fit: BaseFit) -> float | None:
     if p_value is None:
         p_value = against_one_more(problem, partition, trial)
     return p_value if p_value is not None and p_value < _PLAIN_MISFIT else None
+
+
+def more_knots(fit: BaseFit) -> tuple[int, ...] | None:
+    """The first of a few larger counts on each axis whose held-out error is no worse than this fit's.
+
+    With very many independent rows to a cell, the variance that more knots add is too small to need the check.
+    """
+    counts = fit.partition.n_knots
+    for _ in range(_TRIES):
+        counts = tuple(fit.allowed_count(k + 1 + k // 2) for k in counts)
+        if not fit.sample.design.dependence and fit.n > _AMPLE_ROWS * np.prod(np.add(counts, fit.order)):
+            return counts
+        try:
+            if fit.refit(n_knots=counts, knots=None, resolution=None).cv_rmse <= fit.cv_rmse:
+                return counts
+        except InputError:  # the rows can't carry so many
+            break
+    return None
 
 
 def dominant_rows(fit: BaseFit) -> Dominant | None:

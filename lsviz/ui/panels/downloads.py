@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from lsviz.data.tables import safe_csv
+from lsviz.data.tables import spreadsheet_csv
 from lsviz.export.report import methods, report
 from lsviz.export.script import script
 from lsviz.narrative.results import Result
@@ -41,7 +41,7 @@ def downloads(
     figure = export_panel.arguments(session, result)  # a download is made outside the run, without the session's state
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         export_panel.button(session, result, as_script)
-        button("Estimates (CSV)", "lsviz-estimates.csv", lambda: safe_csv(table(result, result.grid)))
+        button("Estimates (CSV)", "lsviz-estimates.csv", lambda: spreadsheet_csv(table(result, result.grid)))
         button("Report (HTML)", "lsviz-report.html", as_report)
         button("Python script", "lsviz_script.py", partial(as_script, figure))
 
