@@ -4,7 +4,7 @@ python -m benchmarks.jump_search [--samples 200] [--seed 1]
 """
 
 import argparse
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -16,27 +16,27 @@ from benchmarks.real_designs import SOURCES, real_design
 from lsviz.api.structure import find_jump
 
 Random = np.random.Generator
-Draw = Callable[[Random], tuple[Any, Any, dict[str, Any]]]  # x, y and the study design
+Drawn = tuple[Any, Any, dict[str, Any]]  # x, y and the study design
 
 
-def _study(make: Callable[[Random], designs.Study]) -> Draw:
-    def draw(rng: Random) -> tuple[Any, Any, dict[str, Any]]:
-        study = make(rng)
-        return study.x, study.y, study.arguments | {"deriv": None}
-
-    return draw
+def _simulated(name: str, rng: Random) -> Drawn:
+    return *DESIGNS[name].draw(rng), {}
 
 
-def smooth_designs() -> Iterator[tuple[str, str, Draw]]:
-    """The coverage benchmarks' designs in one covariate, each with its kind."""
-    for name, design in DESIGNS.items():
-        if design.d == 1 and not design.options:
-            yield "simulated", name, lambda rng, design=design: (*design.draw(rng), {})  # type: ignore[misc]
-    for name in SOURCES:
-        yield "real", name, lambda rng, real=real_design(name): (real.x, real.draw(rng), {})  # type: ignore[misc]
-    for name, make in designs.DESIGNS.items():
-        if name not in ("clustered-slope", "shared-clusters"):
-            yield "with a study design", name, _study(make)
+def _real(name: str, rng: Random) -> Drawn:
+    return real_design(name).x, real_design(name).draw(rng), {}
+
+
+def _studied(name: str, rng: Random) -> Drawn:
+    study = designs.DESIGNS[name](rng)
+    return study.x, study.y, {key: value for key, value in study.arguments.items() if key != "deriv"}
+
+
+SMOOTH = {  # the coverage benchmarks' designs in one covariate
+    "simulated": (_simulated, [name for name, design in DESIGNS.items() if design.d == 1 and not design.options]),
+    "from real data": (_real, list(SOURCES)),
+    "with a study design": (_studied, sorted(designs.DESIGNS.keys() - {"clustered-slope", "shared-clusters"})),
+}
 
 
 def jumping(name: str, n: int, size: float, rng: Random) -> tuple[float, float | None]:
@@ -62,18 +62,19 @@ def main() -> None:
         return (generator(name, arguments.seed, number) for number in range(arguments.samples))
 
     settings = [(500, 2), (1000, 2), (1000, 1), (10_000, 0.5)]
-    print(f"| found within 0.02, % | {' | '.join(f'n = {n:,}, {size} sd' for n, size in settings)} |\n|---{'|--:' * 4}|")
+    print(
+        f"| found within 0.02, % | {' | '.join(f'n = {n:,}, {size} sd' for n, size in settings)} |\n|---{'|--:' * 4}|"
+    )
     for name in ("model1", "model2", "model3", "clusters", "series"):
         pairs = ([jumping(name, *setting, rng) for rng in generators(name)] for setting in settings)
         hits = [np.mean([found is not None and abs(found - at) < 0.02 for at, found in each]) for each in pairs]
         print(f"| {name} | {' | '.join(f'{100 * hit:.0f}' for hit in hits)} |", flush=True)
-    alarms: dict[str, dict[str, float]] = {}
-    for kind, name, draw in smooth_designs():
-        samples = map(draw, generators(name))
-        found = [find_jump(x, y, **{k: v for k, v in more.items() if v is not None}) for x, y, more in samples]
-        alarms.setdefault(kind, {})[name] = 100 * float(np.mean([at is not None for at in found]))
     print("\n| smooth designs | number | false alarms, % | the most |\n|---|--:|--:|---|")
-    for kind, rates in alarms.items():
+    for kind, (draw, names) in SMOOTH.items():
+        rates = {}
+        for name in names:
+            samples = (draw(name, rng) for rng in generators(name))
+            rates[name] = 100 * float(np.mean([find_jump(x, y, **design) is not None for x, y, design in samples]))
         worst = ", ".join(f"{name} {rates[name]:.1f}" for name in sorted(rates, key=rates.__getitem__)[:-4:-1])
         print(f"| {kind} | {len(rates)} | {np.mean(list(rates.values())):.1f} | {worst} |")
 

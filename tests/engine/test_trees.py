@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import lsviz
 from lsviz import InputError
 from lsviz.api.structure import grow_tree
 from lsviz.engine.inputs.axis import Axis
@@ -170,3 +171,40 @@ def test_more_cells_than_the_rows_allow():
     with pytest.raises(InputError, match="at most 4 cells"):
         grow_tree(x, y, 30, order=1)
     assert grow_tree(x, 1 + x[:, 0]).n_cells == 1
+
+
+def test_an_automatic_tree_is_grown_on_one_half_and_fitted_on_the_other():
+    x, y, _ = corner()
+    for cluster in (None, np.arange(1000) // 5):
+        half = lsviz.inference_half(1000, cluster)
+        result = lsviz.fit(x, y, tree="auto", cluster=cluster, draws=100)
+        assert result.tree == grow_tree(x[~half], y[~half], cluster=None if cluster is None else cluster[~half])
+        np.testing.assert_array_equal(np.isfinite(result.fitted), half)
+        assert lsviz.fit(x, np.where(half, -y, y), tree="auto", cluster=cluster, draws=100).tree == result.tree
+        assert result.predict(x).estimate.notna().all()
+
+
+def test_cells_give_weighted_means_with_sidak_intervals():
+    x, y, _ = corner()
+    weights, tree = 1.0 + np.arange(1000) % 4, Tree(CORNER.cuts).cut(2, 0, 7)
+    cells = lsviz.fit(x, y + x[:, 0], tree=tree, sample_weight=weights, small_sample=False, vce="hc0", draws=100).cells
+    assert cells.rule[1] == "x1 ≥ 0.43 and x2 < 0.3"
+    assert cells.rows[3] == 0
+    assert cells.loc[3, "mean":].isna().all()
+    for cell in range(3):
+        w, values = (column[tree.cell_of(x.T) == cell] for column in (weights, y + x[:, 0]))
+        mean = np.average(values, weights=w)
+        half = 2.387738 * np.linalg.norm(w * (values - mean)) / w.sum()
+        assert cells.loc[cell, ["rows", "mean", "band_upper"]].tolist() == pytest.approx([len(w), mean, mean + half])
+
+
+def test_controls_leave_the_tree_and_widen_its_cells_intervals():
+    x, y, mean = corner(2000)
+    z = mean + 0.3 * np.random.default_rng(1).standard_normal(2000)
+    tree = grow_tree(x, y - z, 3, controls=z, order=1)
+    assert sorted(cut[1] for cut in tree.cuts if cut) == pytest.approx([0.3, 0.43], abs=0.01)
+    cells = lsviz.fit(x, y - z, tree=tree, controls=z, order=1, vce="hc0", draws=100).cells
+    design = np.c_[np.eye(3)[tree.cell_of(x.T)], z - z.mean()]
+    solver = np.linalg.pinv(design)
+    np.testing.assert_allclose(cells["mean"], (solver @ (y - z))[:3])
+    np.testing.assert_allclose(cells.se, np.linalg.norm(solver * (y - z - design @ solver @ (y - z)), axis=1)[:3])

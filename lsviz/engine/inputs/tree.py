@@ -157,6 +157,13 @@ class Tree:
         self._cut_at(node)
         return self.keeping(set(range(len(self.cuts))) - {node})
 
+    def without_side(self, node: int, upper: bool) -> "Tree":
+        """With one cut and one of its sides gone. The other side's cells stretch over it."""
+        self._cut_at(node)
+        middle, end = self._after(node + 1), self._after(node)
+        kept = self.cuts[node + 1 : middle] if upper else self.cuts[middle:end]
+        return replace(self, cuts=(*self.cuts[:node], *kept, *self.cuts[end:]))
+
     def keeping(self, nodes: Collection[int]) -> "Tree":
         """The subtree of these cuts. Any other cut becomes a cell."""
         cuts, node = [], 0

@@ -130,7 +130,9 @@ def _candidate(bins: _Bins, order: int, knots: Floats, declared: Sequence[float]
     ends = bins.x[[0, -1]]
     z = (bins.x - ends[0]) / (ends[1] - ends[0])
     inner = [Cuts.at(knots, ends).knots, np.repeat(Cuts.at(declared, ends).knots, order)]
-    places = np.concatenate([np.zeros(order), (np.sort(np.concatenate(inner)) - ends[0]) / (ends[1] - ends[0]), np.ones(order)])
+    places = np.concatenate(
+        [np.zeros(order), (np.sort(np.concatenate(inner)) - ends[0]) / (ends[1] - ends[0]), np.ones(order)]
+    )
     design = BSpline.design_matrix(np.clip(z, 0, 1), places, order - 1).toarray() * bins.root[:, None]
     design /= np.maximum(np.linalg.norm(design, axis=0), 1e-100)
     values, vectors = np.linalg.eigh(design.T @ design)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from lsviz.engine.arrays import Floats
 from lsviz.engine.estimation.problem import MAX_FUNCTIONS, Problem
-from lsviz.engine.estimation.regression import regress
+from lsviz.engine.estimation.regression import control_columns, regress
 from lsviz.engine.inputs.options import Options, usual_order
 from lsviz.engine.inputs.sample import Sample
 from lsviz.engine.inputs.tree import Tree
@@ -47,6 +47,9 @@ class TreeJudge:
                 f"That takes {n_cells * self._functions:,} basis functions, and the limit is {MAX_FUNCTIONS:,}. "
                 "Use fewer cells or a lower order."
             )
+        if sample.controls:  # their effect is estimated beside a plane, and again beside the tree that this gives
+            rough = grow_fully(Leaves(self._adjusted(sample, Tree()), self._order)).tree
+            sample = self._adjusted(sample, rough)
         self._leaves = Leaves(sample, self._order)
         self._first = grow_fully(self._leaves, n_cells)
         self.sample, self._unit = self._leaves.sample, sample.scale**2 / sample.n
@@ -106,6 +109,14 @@ class TreeJudge:
     def best_grid(self) -> GridScore | None:
         """The best spline grid, linear for constant or linear cells. None if there are too many covariates for one."""
         return self._grid and GridScore(self._grid[0], float(self._error(self._grid[1])))
+
+    def _adjusted(self, sample: Sample, tree: Tree) -> Sample:
+        """Without the controls' effect, as estimated on the tree's cells, or on one cell if those are too many."""
+        problem = Problem(sample, Options(order=max(self._order, 2), tree=tree, correction="none"))
+        basis = problem.basis(problem.partition_by(tree))
+        if tree.n_cells > 1 and 2 * basis.size > sample.n - control_columns(sample):
+            return self._adjusted(sample, Tree())
+        return regress(sample, basis)[0].adjusted()
 
     @cached_property
     def _errors(self) -> Floats:

@@ -14,7 +14,7 @@ from lsviz.engine.inputs.sample import Sample
 from lsviz.engine.inputs.tree import Cut, Tree
 from lsviz.engine.progress import checkpoint
 
-LEAF_ROWS = 20  # the fewest that growing leaves in a cell
+_LEAF_ROWS = 20
 _ROWS_PER_FUNCTION = 3  # of the bias basis, if that asks for more
 _CANDIDATES = 48  # cuts tried along each covariate, and again between the best one's neighbours
 _SEARCH = 6  # noise variances that the best of all cuts in two covariates gains, beyond what a given cut does
@@ -54,7 +54,7 @@ class Leaves:
 
     def __init__(self, sample: Sample, order: int) -> None:
         self.sample, self.order = sample, order
-        self.fewest_rows = max(LEAF_ROWS, _ROWS_PER_FUNCTION * comb(sample.d + order, order))
+        self.fewest_rows = fewest_rows(sample.d, order)
         self._root_weights = np.ones(sample.n) if sample.weights is None else np.sqrt(sample.weights)
         self._units = independent_units(sample)
 
@@ -139,6 +139,11 @@ class Leaves:
             start, before = places[tried[previous]], sums[previous]
             places = places[tried[previous] : tried[min(best + 1, len(tried) - 1)] + 1]
         return Split(float(gains[best]), (axis, position_between(self.sample.axes[axis], x[place - 1], x[place])))
+
+
+def fewest_rows(d: int, order: int) -> int:
+    """That growing leaves in a cell."""
+    return max(_LEAF_ROWS, _ROWS_PER_FUNCTION * comb(d + order, order))
 
 
 def _gains(sums: Floats) -> Floats:
