@@ -66,7 +66,7 @@ export class Chart {
    */
   async update(data, trigger) {
     if (data.view !== this.data.view) [this.zoom, this.hidden] = [{}, new Set()];
-    const drawn = (/** @type {ChartData} */ { figure, view, knots }) => figure + JSON.stringify([view, knots]);
+    const drawn = (/** @type {ChartData} */ { figure, view, knots, breaks }) => figure + JSON.stringify([view, knots, breaks]);
     if (drawn(data) !== drawn(this.data)) this.own = JSON.parse(data.figure);
     [this.data, this.trigger] = [data, trigger];
     this.root.dataset.chart = data.name;

@@ -78,7 +78,7 @@ export class Handle {
       ariaLabel: label, ariaValueNow: axis.d2c(at), ariaValueMin: axis.d2c(room[0]), ariaValueMax: axis.d2c(room[1]),
       ariaValueText: typeof at === "number" ? Number(at.toPrecision(6)) : at.slice(0, 19),
     });
-    if (!this.held && !this.passed.some((earlier) => Math.abs(earlier - pixel) < 0.01)) this.put(pixel);
+    if (!this.held && !this.passed.some((earlier) => Math.abs(earlier - pixel) < 1)) this.put(pixel);
   }
 
   /** @param {number} pixel */

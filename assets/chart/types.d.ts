@@ -41,7 +41,8 @@ export interface ChartData {
   view: string;
   clickable: boolean;
   knots: Position[][] | null;
-  kinds: string[] | null;
+  breaks: { at: Position; kind: string }[];
+  kinds: string[];
   tree: { regions: Region[]; cuts: Cut[]; editable: boolean } | null;
   crosshairs: Coordinate[][];
   readouts: string[];

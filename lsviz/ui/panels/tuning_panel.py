@@ -1,6 +1,5 @@
-"""The parts of the Tune page: the chart with its handles, the pinned fit and sample splitting."""
+"""Tune for a grid: the curve or the map with its handles, and the error against the number of knots."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -21,145 +20,129 @@ from lsviz.plots.tuning import (
     residual_panel,
     with_panels,
 )
-from lsviz.ui.panels import imse_panel, layers_panel
+from lsviz.ui.panels import fit_sliders, imse_panel, layers_panel, tuning_controls
 from lsviz.ui.panels.knot_editor import KnotEditor
-from lsviz.ui.panels.tuning_score import Comparison, Pin
-from lsviz.ui.session import state
+from lsviz.ui.panels.tuning_score import Comparison, TreeComparison, guiding_fit
 from lsviz.ui.session.session import Session
-from lsviz.ui.widgets import controls, errors, text
+from lsviz.ui.widgets import controls, text
 from lsviz.ui.widgets.chart import chart
 from lsviz.ui.widgets.frames import Frame
 
 _PANELS = {"basis": "Basis functions", "pieces": "Weighted pieces", "residuals": "Residuals"}
-_SHADES = {"fit": "Fit", "bias2": "Bias² by cell", "variance": "Variance by cell"}
-
-
-def require_movable_knots(session: Session) -> None:
-    if session.view.options.basis == "wavelet":
-        offer = {"Use a spline": session.view.with_options(basis="spline")}
-        raise errors.NeedsError("Wavelets need equal cells, so their knots can't be moved.", offer)
-    if session.d > 2:
-        offers = {"Tune a curve": errors.simulated("model3"), "Tune a surface": errors.simulated("model4")}
-        raise errors.NeedsError("Knots can be dragged with one or two covariates, and this data has three.", offers)
+BARS = "The bars show each cell's squared bias (orange) and variance (green), with its rows: a tall orange bar asks for"
 
 
 @dataclass(frozen=True)
-class Display:
-    """The page's own choices: ``layers`` and ``panels`` for a curve, and the ``shade`` of a map."""
+class Curve:
+    """The page's own choices for a chart of one covariate."""
 
     layers: list[str]
     panels: list[str]
-    shade: str
-    pin: Pin | None
 
     @classmethod
-    def chosen(cls, session: Session) -> "Display":
+    def chosen(cls, session: Session) -> "Curve":
         layers = [name for name in layers_panel.chosen(session.fit, session.truth is not None) if name != "knots"]
-        panels = [name for name in _PANELS if name in controls.stored("layers", str, "").split(",")]
-        shade = controls.stored("shade", {name: name for name in _SHADES}.__getitem__, "fit")
-        return cls(layers, panels, shade, pinned(session))
+        return cls(
+            [*layers, "far"], [name for name in _PANELS if name in controls.stored("layers", str, "").split(",")]
+        )
 
     @property
     def height(self) -> int:
         return 350 + PANEL_HEIGHT * (1 + len(self.panels))
 
-    def frame(self, session: Session) -> Frame:
+    def with_knots(self) -> "Curve":
         """The handles stay behind while a slider is dragged, so a frame draws its knots."""
-        comparison = Comparison(session)
-        figure = replace(self, layers=[*self.layers, "knots"]).figure(session, comparison)
-        return Frame({"tune": figure, "imse": imse_figure(session, comparison)}, {"headline": comparison.verdict})
+        return replace(self, layers=[*self.layers, "knots"])
 
-    def figure(self, session: Session, comparison: Comparison) -> Figure:
+    def figure(self, session: Session, comparison: Comparison | TreeComparison) -> Figure:
         fit = session.fit
-        if session.d > 1 and self.shade == "fit":
-            return map_figure(fit, (0, 1), middle(fit), session.tuning.sample, knots="knots" in self.layers)
-        if session.d > 1:
-            return cell_map(fit, comparison.cells, self.shade)
-        figure = curve_figure(fit, session.truth, _rows_on_show(session), self.layers)
-        if self.pin and self.pin.cut:
-            figure["data"][-2:-2] = pinned_traces(self.pin.cut)
-        panels = [cell_panel(fit.axes[0], fit.partition.axes[0].edges, comparison.cells)]
+        figure = curve_figure(fit, session.truth, rows_on_show(session), self.layers)
+        if comparison.pin:
+            figure["data"][-2:-2] = pinned_traces(section(comparison.pin))
+        panels = [cell_panel(fit.axes[0], fit.partition.axes[0].edges, comparison.cells, comparison.tallest)]
         panels += [basis_panel(fit, section(fit), name == "pieces") for name in self.panels if name != "residuals"]
         if "residuals" in self.panels:
-            panels.append(residual_panel(session.tuning.fit(session.options)))
+            panels.append(residual_panel(guiding_fit(session)))
         return with_panels(figure, panels, self.height)
 
-
-def frames(session: Session) -> Callable[[Session], Frame] | None:
-    """None while there is no fit, and while one is pinned, since frames are known by their view alone."""
-    try:
-        return None if pinned(session) else Display.chosen(session).frame
-    except InputError:
-        return None
+    def draw_controls(self, session: Session) -> None:
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+            layers_panel.pick(session.fit, session.truth is not None, without=["knots", "far"])
+            controls.pick_many("layers", "Panels", _PANELS, label_visibility="collapsed")
 
 
-def imse_figure(session: Session, comparison: Comparison) -> Figure:
+class GridPanel:
+    def __init__(self, session: Session) -> None:
+        """Draws the sliders first, so that they are there even if there is no fit."""
+        try:
+            frame = partial(_frame, Curve.chosen(session).with_knots(), tuning_controls.chosen_shade())
+        except InputError:
+            frame = None
+        fit_sliders.draw(session, frame)
+        self._session, self._editor, self.comparison = session, KnotEditor(session), Comparison(session)
+
+    def tools(self) -> None:
+        self._editor.suggester()
+        st.space("xsmall")
+        self._editor.history.buttons()
+        self._editor.history.reset_button()
+
+    def main(self) -> dict[str, Figure]:
+        return {"Fit": self._curve() if self._session.d == 1 else self._map()}
+
+    def side(self) -> dict[str, Figure]:
+        figure = imse_panel.show(self._session, _imse_figure(self._session, self.comparison), 360)
+        tuning_controls.held_out_caption(self._session)
+        self._editor.lists()
+        return {f"Estimated {self.comparison.loss}": figure}
+
+    def _curve(self) -> Figure:
+        session, curve, handles = self._session, Curve.chosen(self._session), self._editor.handles
+        figure, label = curve.figure(session, self.comparison), "The fit, with knots that can be dragged"
+        chart("tune", figure, label, curve.height, session.zoom_key, self._editor.on_event, **handles)
+        kinds = f" Point at one to make it a {' or a '.join(handles['kinds'])}." if handles["kinds"] else ""
+        text.caption(
+            f"Drag a knot, click the chart to add one, and double-click a knot to remove it.{kinds} {BARS} a knot. "
+            + captions(figure)
+        )
+        curve.draw_controls(session)
+        return figure
+
+    def _map(self) -> Figure:
+        place, figure = st.container(), _map_figure(self._session, self.comparison, tuning_controls.chosen_shade())
+        hints = "Drag a line of the grid, click the map to add one, and double-click a line to remove it."
+        text.caption(f"{hints} {captions(figure)}")
+        with st.container(horizontal=True, gap="medium"):
+            controls.pick("shade", "Colour by", tuning_controls.SHADES)
+            adds_to = controls.pick("adds", "A click adds", {0: "A vertical line", 1: "A horizontal line"})
+        label, on_event = (
+            "The map, with grid lines that can be dragged",
+            partial(self._editor.on_event, adds_to=adds_to),
+        )
+        with place:
+            return chart("tune", figure, label, 445, self._session.zoom_key, on_event, **self._editor.handles)
+
+
+def rows_on_show(session: Session) -> Sample:
+    """Under sample splitting, only the half that guides the partition may be looked at."""
+    if session.view.split and not (session.view.design.controls or session.view.design.exposure):
+        return session.tuning.sample
+    return guiding_fit(session).adjusted_sample
+
+
+def _frame(curve: Curve, shade: str, session: Session) -> Frame:
+    comparison = Comparison(session)
+    figure = curve.figure(session, comparison) if session.d == 1 else _map_figure(session, comparison, shade, True)
+    return Frame({"tune": figure, "imse": _imse_figure(session, comparison)}, {"headline": comparison.verdict})
+
+
+def _map_figure(session: Session, comparison: Comparison, shade: str, knots: bool = False) -> Figure:
+    fit = session.fit
+    if shade == "fit":
+        return map_figure(fit, (0, 1), middle(fit), session.tuning.sample, knots=knots)
+    return cell_map(fit, comparison.cells, shade, (0, 1), middle(fit))
+
+
+def _imse_figure(session: Session, comparison: Comparison) -> Figure:
     """Knots placed by hand are ringed at the verdict's score. Any others lie on the curve."""
     return imse_panel.figure(session, own=None if session.view.options.knots is None else comparison.imse)
-
-
-def curve_chart(session: Session, editor: KnotEditor, comparison: Comparison) -> Figure:
-    display, label = Display.chosen(session), "The fit, with knots that can be dragged"
-    figure = display.figure(session, comparison)
-    chart("tune", figure, label, display.height, session.zoom_key, editor.on_event, editor.handles)
-    text.caption(
-        "Drag a knot, click the chart to add one, and double-click a knot to remove it. The bars show each cell's "
-        "squared bias (orange) and variance (green), with its rows: a tall orange bar asks for a knot. "
-        + captions(figure)
-    )
-    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        layers_panel.pick(session.fit, session.truth is not None, without=["knots"])
-        controls.pick_many("layers", "Panels", _PANELS, label_visibility="collapsed")
-    return figure
-
-
-def map_chart(session: Session, editor: KnotEditor, comparison: Comparison) -> Figure:
-    place, figure = st.container(), Display.chosen(session).figure(session, comparison)
-    text.caption(
-        f"Drag a line of the grid, click the map to add one, and double-click a line to remove it. {captions(figure)}"
-    )
-    with st.container(horizontal=True, gap="medium"):
-        controls.pick("shade", "Show", _SHADES)
-        adds_to = controls.pick("adds", "A click adds", {0: "A vertical line", 1: "A horizontal line"})
-    with place:
-        label, on_event = "The map, with grid lines that can be dragged", partial(editor.on_event, adds_to=adds_to)
-        return chart("tune", figure, label, 445, session.zoom_key, on_event, editor.handles)
-
-
-def pin_button(session: Session, comparison: Comparison) -> None:
-    def toggle() -> None:
-        partition, cut = comparison.partition, section(session.fit) if session.d == 1 else None
-        pin = Pin(_pin_key(session), partition, comparison.pilot, comparison.true_imse(partition), cut)
-        st.session_state["pin"] = None if pinned(session) else pin
-
-    label = "Unpin" if pinned(session) else "Pin this fit"
-    st.button(label, on_click=toggle, key="pin button", help="Keep this fit, to compare the next one with it.")
-
-
-def split_switch(session: Session) -> None:
-    def changed(on: bool) -> None:
-        state.show(state.view().with_split(on))
-
-    tip = "The paper's remedy for knots chosen from the data: choose them on half of the rows, and fit the other half."
-    controls.bound(st.toggle, "Sample splitting", "split", session.view.split, changed, help=tip)
-    text.caption(
-        "On: tune by the dots and the bars, not by the band."
-        if session.view.split
-        else "Off: knots placed by eye void the band's guarantee."
-    )
-
-
-def pinned(session: Session) -> Pin | None:
-    pin = st.session_state.get("pin")
-    return pin if pin and pin.key == _pin_key(session) else None
-
-
-def _pin_key(session: Session) -> object:
-    return session.inference.key, session.view.options.deriv, session.view.options.support
-
-
-def _rows_on_show(session: Session) -> Sample:
-    """Under sample splitting, only the half that guides the knots may be looked at."""
-    if session.view.split and not session.view.design.controls:
-        return session.tuning.sample
-    return (session.tuning.fit(session.options) if session.view.split else session.fit).adjusted_sample

@@ -1,40 +1,63 @@
-"""Tune's verdict: the partition in use against as many even knots, and against a pinned fit."""
+"""Tune's verdict: knots against as many even ones, a tree against the best grid, and either against a pinned fit."""
 
-from typing import NamedTuple
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from lsviz.engine.bases.partition import Partition
+from lsviz.engine.bases.partition import Partition, even_knots
+from lsviz.engine.inputs.tree import Tree
 from lsviz.engine.lazy import cached_property
-from lsviz.engine.selection.imse import Scorer
-from lsviz.engine.selection.knot_search import even_partition
+from lsviz.engine.selection.imse import Score
+from lsviz.engine.selection.jump_search import find_jump
 from lsviz.engine.selection.scoring import comparing
-from lsviz.engine.words import by_axis
-from lsviz.plots.section import Section
+from lsviz.engine.words import by_axis, count, listing
+from lsviz.errors import InputError
+from lsviz.narrative.results import Fit
+from lsviz.ui.panels import tree_sliders
+from lsviz.ui.session.jobs import SlowWorkError
 from lsviz.ui.session.session import Session
 
 
-class Pin(NamedTuple):
-    """A fit kept for comparison. It may be of another order or basis, so it keeps its own scorers."""
+def pinned(session: Session) -> Fit | None:
+    """The fit that is kept for comparison, if these rows can carry it. It may be of another order or basis."""
+    try:
+        return session.view.pin and session.inference.fit(session.view.pin)
+    except SlowWorkError:
+        raise
+    except InputError:
+        return None
 
-    key: object
-    partition: Partition
-    pilot: Scorer
-    true_imse: float | None
-    cut: Section | None
+
+def held_out(session: Session) -> str:
+    """How well the fit predicts rows that it hasn't seen. Under sample splitting, only the guiding half is asked."""
+    with suppress(InputError):
+        fit = guiding_fit(session)
+        if np.isfinite(fit.cv_rmse):
+            digits = max(2 - int(np.floor(np.log10(fit.cv_rmse or 1))), 0)
+            error = f"{fit.cv_rmse:,.{digits}f}" if digits < 8 else f"{fit.cv_rmse:.2e}"
+            return f"On held-out rows: RMSE {error}, R² {fit.cv_r2:z.3f}.".replace("-", "−")
+    return "There are too few rows for a held-out error."
+
+
+def guiding_fit(session: Session) -> Fit:
+    """The same partition on the rows that may be looked at."""
+    return session.tuning.fit(session.options) if session.view.split else session.fit
 
 
 class Comparison:
-    """The scores behind the verdict and the bars, all against one target that is fair to each partition."""
+    """The scores behind a grid's verdict and bars, all against one target that is fair to each partition."""
 
-    def __init__(self, session: Session, pin: Pin | None = None) -> None:
-        self._truth, self._pin = session.imse_profile.true_scorer, pin
-        self.partition, self.pilot = session.fit.partition, session.imse_profile.scorer
-        even = even_partition(self.partition.n_knots, self.partition.ends)
+    def __init__(self, session: Session) -> None:
+        self._session, self._profile, self.pin = session, session.imse_profile, pinned(session)
+        self.partition, self.loss = session.fit.partition, self._profile.scorer.loss
+        smooth = [replace(cuts, jumps=(), kinks=()) for cuts in self.partition.axes]
+        even = Partition(tuple(cuts.with_knots(even_knots(cuts.cells - 1, cuts.ends)) for cuts in smooth))
         self._even = None if _same(self.partition, even) else even
-        self._all = [each for each in (self.partition, self._even, pin.partition if pin else None) if each is not None]
-        self._scorer = comparing(self.pilot, self._all)
+        rivals = [self._even, self.pin.partition if self.pin and self._is_comparable(self.pin) else None]
+        self._all = [self.partition, *filter(None, rivals)]
+        self._scorer = comparing(self._profile.scorer, self._all)
 
     @cached_property
     def imse(self) -> float:
@@ -45,37 +68,116 @@ class Comparison:
         """Each cell's rows, variance and squared bias, which add up to ``imse``."""
         return self._scorer.by_cell(self.partition)
 
-    def true_imse(self, partition: Partition) -> float | None:
-        """None unless the data is simulated."""
-        return self._truth.score(partition).imse if self._truth else None
+    @property
+    def tallest(self) -> float:
+        """The largest error of a cell between even knots: a scale for the bars that stays while a knot is dragged."""
+        cells = self.cells if self._even is None else self._scorer.by_cell(self._even)
+        return float((cells.variance + cells.bias2).max())
 
     @property
     def verdict(self) -> str:
-        if not any(self.partition.n_knots):
+        first = self.partition.axes[0]
+        breaks = [count(len(own), kind) for own, kind in ((first.kinks, "kink"), (first.jumps, "jump")) if own]
+        if self.partition.n_cells == 1:
             return "No knots yet. Click the chart to add one."
         against = []
         if self._even is not None:
-            against.append(self._against("even knots", self._scorer.score(self._even).imse, self.true_imse(self._even)))
-        if pin := self._pin:
-            scorer = self._scorer if pin.pilot is self.pilot else comparing(pin.pilot, self._all)
-            against.append(self._against("the pinned fit", scorer.score(pin.partition).imse, pin.true_imse))
+            rival = count(first.cells - 1, "even knot") if breaks else "even knots"
+            truth = self._profile.true_scorer
+            against.append(self._against(rival, self._scorer.score(self._even).imse, truth and truth.score(self._even)))
+        if self.pin:
+            against.append(self._against_pin(self.pin))
         knots = by_axis(self.partition.n_knots, "knot" if against else "evenly spaced knot")
-        return f"{knots}: {', and '.join(against)}." if against else f"{knots}. Can you place them better?"
+        own = listing([knots, *breaks] if any(self.partition.n_knots) else breaks)
+        if against:
+            return f"{own}: {', and '.join(against)}. {self._hint()}".strip()
+        return f"{own}. {self._hint() or 'Can you place them better?'}"
 
-    def _against(self, rival: str, imse: float, true_imse: float | None) -> str:
-        change = _change(self.imse, imse)
-        words = f"{change} IMSE than {rival}" if change else f"the same IMSE as {rival}"
-        own = self.true_imse(self.partition)
-        if own is None or true_imse is None:
+    def _hint(self) -> str:
+        """No knot helps much at a jump, and the score alone doesn't say why."""
+        view, fit = self._session.view, self._session.fit
+        continuous = view.options.basis == "spline" and fit.order > 1 and view.options.smoothness != -1
+        jump = continuous and view.allows("jumps") and find_jump(self._session.tuning.sample, view.breaks)
+        return f"A spline can't jump: make a knot near {fit.axes[0].show(jump.at)} a jump." if jump else ""
+
+    def _is_comparable(self, pin: Fit) -> bool:
+        own = self._session.fit.options
+        return pin.tree is None and (pin.options.family, pin.options.quantile) == (own.family, own.quantile)
+
+    def _against_pin(self, pin: Fit) -> str:
+        if not self._is_comparable(pin):
+            return _held_out_against(self._session, pin)
+        profile = self._session.tuning.imse_profile(pin.options, pin.order)
+        scorer = self._scorer if profile is self._profile else comparing(profile.scorer, self._all)
+        truth = profile.true_scorer
+        return self._against("the pinned fit", scorer.score(pin.partition).imse, truth and truth.score(pin.partition))
+
+    def _against(self, rival: str, imse: float, true: Score | None) -> str:
+        words = _compared(self.imse, imse, self.loss, rival)
+        if true is None or self._profile.true_scorer is None:
             return words
-        return f"{words} (true figure: {_change(own, true_imse) or 'the same'})"
+        own = self._profile.true_scorer.score(self.partition).imse
+        return f"{words} (true figure: {_change(own, true.imse) or 'the same'})"
+
+
+class TreeComparison:
+    """The same for a tree."""
+
+    tallest = 0.0
+
+    def __init__(self, session: Session) -> None:
+        self._session, self.pin = session, pinned(session)
+        self.judge, self.tree = tree_sliders.judge_of(session), session.fit.tree or Tree()
+
+    @cached_property
+    def imse(self) -> float:
+        return self.judge.error(self.tree)
+
+    @cached_property
+    def cells(self) -> pd.DataFrame:
+        return self.judge.by_cell(self.tree)
+
+    @property
+    def verdict(self) -> str:
+        """With more covariates than a grid takes, the rival is the best pruning, or for that one a single cell."""
+        cells, errors = self.tree.n_cells, self.judge.path.error
+        if grid := self.judge.best_grid:
+            knots = by_axis((grid.n_knots,) * self._session.d, "knot")
+            against = [_compared(self.imse, grid.error, "IMSE", f"the best grid ({knots})")]
+        elif _change(self.imse, errors.min()):
+            against = [
+                _compared(self.imse, errors.min(), "IMSE", f"the best pruning ({count(errors.argmin() + 1, 'cell')})")
+            ]
+        else:
+            against = [_compared(self.imse, errors[0], "IMSE", "one cell") if cells > 1 else "no cut helps"]
+        if self.pin:
+            against.append(_held_out_against(self._session, self.pin))
+        return f"{count(cells, 'cell')}: {', and '.join(against)}."
+
+
+def _held_out_against(session: Session, pin: Fit) -> str:
+    """For fits whose IMSE aren't on one scale."""
+    if pin.options.quantile == session.options.quantile:
+        with suppress(InputError):
+            own, other = guiding_fit(session).cv_rmse, session.tuning.fit(pin.options).cv_rmse
+            if np.isfinite(own + other):
+                return _compared(own, other, "held-out error", "the pinned fit")
+    return "the pinned fit has no score to compare"
 
 
 def _same(partition: Partition, other: Partition) -> bool:
-    return all(np.abs(a.edges - b.edges).max() < 1e-9 * a.span for a, b in zip(partition.axes, other.axes, strict=True))
+    pairs = zip(partition.axes, other.axes, strict=True)
+    return all(not (a.jumps or a.kinks) and np.abs(a.edges - b.edges).max() < 1e-9 * a.span for a, b in pairs)
 
 
-def _change(imse: float, other: float) -> str:
+def _compared(own: float, other: float, measure: str, rival: str) -> str:
+    change = _change(own, other)
+    return f"{change} {measure} than {rival}" if change else f"the same {measure} as {rival}"
+
+
+def _change(own: float, other: float) -> str:
     """'12% lower', or nothing if they round to the same."""
-    percent = max(round(100 * (imse / other - 1)), -99) if other > 0 else 0
+    if other <= 0:
+        return "higher" if own > 0 else ""
+    percent = max(round(100 * (own / other - 1)), -99)
     return f"{abs(percent):,}% {'lower' if percent < 0 else 'higher'}" if percent else ""

@@ -23,7 +23,8 @@ def chart(
     shrink: bool = False,
     readouts: Sequence[str] = (),
     reference: dict[str, Any] | None = None,
-    kinds: Sequence[str] | None = None,
+    breaks: Sequence[dict[str, Any]] = (),
+    kinds: Sequence[str] = (),
     tree: dict[str, Any] | None = None,
 ) -> Figure:
     """Draw a figure, and return it. ``name`` is unique on the page, and ``label`` describes it to a screen reader.
@@ -32,8 +33,9 @@ def chart(
     that the chart stays in view with sliders. ``on_event`` gets ``{"type": "click", "x", "y"}`` before the next run.
 
     ``knots`` gives the ends and knots of each axis, which adds handles and their "move" and "remove" events.
-    ``kinds`` says whether each is a "knot", a "kink" or a "jump", and adds "kind" events. ``tree`` is from
-    ``plots.tree_diagram``: its regions light up together on all charts, and its cuts are handles too.
+    ``breaks`` adds handles too, each ``{"at", "kind"}``, whose events carry its number as "break". A "kind" event makes
+    a handle a "knot" or one of the ``kinds``. ``tree`` is from ``plots.tree_diagram``: its regions light up together on
+    all charts, and its cuts are handles too.
 
     ``crosshairs`` has, for each panel in a row, its x or its x and y, as ``{"name", "stops", "labels", "at"}``. A
     click or a drag then sends ``{"type": "hold", "panel": ..., "at": [a stop for each]}``. ``readouts`` has words to
@@ -48,7 +50,8 @@ def chart(
         "view": str(hash(view)),
         "clickable": on_event is not None,
         "knots": knots,
-        "kinds": kinds,
+        "breaks": list(breaks),
+        "kinds": list(kinds),
         "tree": tree,
         "crosshairs": crosshairs or [],
         "readouts": list(readouts),
