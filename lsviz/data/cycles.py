@@ -22,13 +22,13 @@ class Derived(NamedTuple):
 
     @classmethod
     def of(cls, source: str, cycle: str) -> "Derived":
-        return cls(f"{source} ({cycle})", source, cycle)
+        return cls(f"{cycle} ({source})", source, cycle)
 
     @classmethod
     def named(cls, name: str) -> "Derived | None":
-        """From a name such as 'date (day of the year)'."""
-        cycle = next((cycle for cycle in PERIODS if name.endswith(f" ({cycle})")), None)
-        return cls(name, name.removesuffix(f" ({cycle})"), cycle) if cycle else None
+        """From a name such as 'day of the year (date)'."""
+        cycle = next((cycle for cycle in PERIODS if name.startswith(f"{cycle} (") and name.endswith(")")), None)
+        return cls(name, name[len(cycle) + 2 : -1], cycle) if cycle else None
 
     @property
     def period(self) -> float:
@@ -68,7 +68,7 @@ def cycle_position(moments: Any, cycle: str) -> pd.Series:
         clock = column.dt.tz_localize(None)
         position = clock - clock.dt.normalize()
     else:
-        position = (column.dt.dayofweek + 1 if cycle == "day of the week" else column.dt.dayofyear).astype(float)
+        position = (column.dt.day_of_week + 1 if cycle == "day of the week" else column.dt.day_of_year).astype(float)
     return position.rename(Derived.of(source, cycle).name)
 
 

@@ -21,6 +21,19 @@ _RULES_OUT = {
     "any_count": ("knots",),
     "many": ("time", "groups", "deriv", "family", "period", "penalty", "any_count"),
 }
+# What to call a feature that has had to give way.
+NAMES = {
+    "jumps": "the jumps",
+    "kinks": "the kinks",
+    "period": "the cycle",
+    "tree": "the tree",
+    "time": "the time order",
+    "deriv": "the derivative",
+    "family": "odds and rates",
+    "quantile": "quantiles",
+    "reference": "the reference value",
+    "any_count": "the band for any number of knots",
+}
 
 
 def against(feature: str) -> set[str]:
@@ -58,13 +71,16 @@ def misfits(values: dict[str, Any], d: int) -> list[str]:
     ):
         order = None
     used = order or usual_order(deriv, d)
+    on_grid = values.get("tree") is None
+    smooth = family.has_smoothness and on_grid
     clashes = {
         "order": order is None,
         "bias_order": not used < (values.get("bias_order") or used + 1) <= family.highest_order + 1,
-        "smoothness": not family.has_smoothness or (values.get("smoothness") or 0) > used - 2,
-        "bias_smoothness": not family.has_smoothness or (values.get("bias_smoothness") or 0) > used - 1,
+        "smoothness": not smooth or (values.get("smoothness") or 0) > used - 2,
+        "bias_smoothness": not smooth or (values.get("bias_smoothness") or 0) > used - 1,
         "correction": values.get("correction", Options.correction) not in family.corrections,
-        "bias_n_knots": values.get("correction") != "plug_in" or "plug_in" not in family.corrections,
+        "bias_n_knots": values.get("correction") != "plug_in" or "plug_in" not in family.corrections or not on_grid,
+        "kinks": used == 1,
         "resolution": not family.dyadic,
         "placement": family.dyadic and values.get("placement") == "quantile",
         **dict.fromkeys(("deriv", "knots", "n_knots", "tree"), family.dyadic),

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
+
 from lsviz.data.cycles import Derived
 from lsviz.data.examples import EXAMPLES
 from lsviz.data.simulated import Simulation
@@ -140,8 +142,26 @@ class View:
         return not self.in_the_way(feature)
 
     def in_the_way(self, feature: str) -> set[str]:
-        """The features in use that this one doesn't go with. Smoothing gives way to any."""
-        return clashes.against(feature) & self._features(self.options.changed()) - {"penalty"}
+        """The features in use that this one doesn't go with. Smoothing and a reference value give way to any."""
+        features = self.features - {"tree", "penalty", "reference"} | ({"tree"} if self.on_tree else set())
+        return clashes.against(feature) & features
+
+    @property
+    def features(self) -> set[str]:
+        """Those in use, as ``clashes`` names them."""
+        on = {
+            "several": self.d > 1,
+            "many": self.d > clashes.GRID_COVARIATES,
+            "time": self.design.time is not None,
+            "groups": self.address == "groups",
+            "reference": self.reference is not None,
+        }
+        return clashes.features_in(self.options.changed()) | {name for name, is_on in on.items() if is_on}
+
+    @property
+    def on_tree(self) -> bool:
+        """Whether this page's cells come from a tree. Groups are compared on a grid."""
+        return "many" in self.features or (self.options.tree is not None and self.address != "groups")
 
     @property
     def can_smooth(self) -> bool:
@@ -228,7 +248,27 @@ class View:
         """Put one more covariate on a log scale."""
         logged = self.log_x if isinstance(self.log_x, tuple) else ()
         every = self.d == 1 or self.log_x is True
-        return self.with_data(same_axes=True, log_x=every or tuple(dict.fromkeys([*logged, covariate])))
+        return self.with_log_x(every or tuple(dict.fromkeys([*logged, covariate])))
+
+    def with_log_x(self, log_x: bool | tuple[str, ...]) -> "View":
+        """Jumps and kinks stay at the same values of the column."""
+
+        def moved(places: Sequence[float] | None) -> tuple[float, ...]:
+            if bool(log_x) == bool(self.log_x):
+                return tuple(places or ())
+            if log_x:
+                return tuple(float(np.log(at)) for at in places or () if at > 0)
+            return tuple(float(f"{np.exp(at):.12g}") for at in places or () if at < 700)
+
+        view = self.with_data(same_axes=True, log_x=log_x)
+        options = replace(view.options, jumps=moved(self.options.jumps), kinks=moved(self.options.kinks))
+        return replace(view, options=options, found=moved(self.found), found_on=self.found_on)
+
+    def with_other_range(self) -> "View":
+        """For other rows of the same x. What is known of its shape stays, and what was set for the old range goes."""
+        shape = {name: getattr(self.options, name) for name in ("jumps", "kinks", "period")}
+        view = self.with_data(same_axes=True)
+        return replace(view, options=replace(view.options, **shape), found=self.found, found_on=self.found_on)
 
     def with_automatic_knots(self) -> "View":
         return replace(self, options=replace(self.options, **AUTOMATIC), seen=())
@@ -251,10 +291,10 @@ class View:
         """Another file with the same columns, whose range and row numbers may differ."""
         return replace(self, options=replace(self.options, support=None)).with_design(left_out=())
 
-    def with_columns(self, x: tuple[str, ...], y: str, same_x: bool, same_y: bool | None = None) -> "View":
+    def with_columns(self, x: tuple[str, ...], y: str, same_x: bool) -> "View":
         """A column that becomes x or y stops being a control, and a new one starts on its own scale."""
         view = self if same_x else self._with_covariates(x)
-        if not (self.y == y if same_y is None else same_y):
+        if self.y != y:
             options = replace(view.options, **{name: getattr(Options, name) for name in _OF_THE_RESPONSE})
             view = replace(view, log_y=False, options=options, prefer_logit=self.preset is not None)
             view = view.with_design(left_out=())
@@ -290,22 +330,11 @@ class View:
         logged = self.log_x if isinstance(self.log_x, tuple) else self.x if self.log_x else ()
         kept = tuple(name for name in x if name in logged)
         view = self.with_data(x=x, split=self.split, log_x=kept if 0 < len(kept) < len(x) else bool(kept))
-        ruled_out = {
-            other for feature in view._features({}) & {"several", "many"} for other in clashes.against(feature)
-        }
+        ruled_out = {other for feature in view.features & {"several", "many"} for other in clashes.against(feature)}
         view = replace(view, options=replace(view.options, **clashes.turning_off(ruled_out)))
         view = view.with_design(time=None) if "time" in ruled_out else view
         periods = tuple(each.period if each else None for each in map(Derived.named, x))
         return view.with_options(period=periods) if any(periods) and "period" not in ruled_out else view
-
-    def _features(self, options: dict[str, Any]) -> set[str]:
-        on = {
-            "several": self.d > 1,
-            "many": self.d > clashes.GRID_COVARIATES,
-            "time": self.design.time is not None,
-            "groups": self.address == "groups",
-        }
-        return clashes.features_in(options) | {name for name, is_on in on.items() if is_on}
 
     def _tidied(self) -> "View":
         """Without what only went with an option that is gone."""

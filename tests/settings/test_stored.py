@@ -50,7 +50,7 @@ SURVEY = replace(
 )
 
 
-SEASON = "day (day of the year)"
+SEASON = "day of the year (day)"
 RATES = (
     replace(View.opening("upload"), x=("age",), y="visits", log_x=("age",), fan=(0.2, 0.8))
     .with_options(family="poisson", kinks=[65], any_count=range(4), outcome="count", penalty=2.5)

@@ -65,7 +65,7 @@ def test_a_first_visit_is_plainly_good_and_has_one_valley():
 
 @pytest.mark.parametrize(
     ("columns", "order"),
-    [({}, 3), ({"x": ("age", "schooling")}, 2), ({"x": ("wave",)}, 2)],
+    [({}, 3), ({"x": ("age", "schooling")}, 3), ({"x": ("wave",)}, 2)],
 )
 def test_real_data_opens_quadratic_and_balanced_where_the_rows_allow(columns, order):
     fit = Session(replace(View.opening("upload"), **{"x": ("age",), "y": "wage"} | columns), FILE).fit

@@ -1,4 +1,4 @@
-"""What a view leaves to the data: the order, and under sample splitting the knots, which the tuning half chooses."""
+"""What a view leaves to the data: the preset's choices, and under splitting the knots that the tuning half picks."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,6 +8,7 @@ import numpy as np
 from lsviz.engine.bases import FAMILIES
 from lsviz.engine.inputs.options import Options
 from lsviz.engine.inputs.sample import Sample
+from lsviz.engine.results.preset import recommended
 from lsviz.errors import InputError
 from lsviz.narrative.results import Contrast
 from lsviz.settings.clashes import GRID_COVARIATES
@@ -27,7 +28,9 @@ def fit_options(view: View, whole: Workspace) -> Options:
 
 def contrast(view: View, whole: Workspace, column: str, weights: Sequence[float]) -> Contrast:
     """Under splitting, the count is the highest that a group's tuning half asks for and every group can carry."""
-    view = replace(view, options=replace(view.options, tree=None))
+    if view.d > GRID_COVARIATES:
+        raise InputError(f"Groups are compared on up to {GRID_COVARIATES} covariates. Remove some of them.")
+    view = replace(view, address="groups", options=replace(view.options, tree=None))
     fitted = whole.halves[1] if view.split else whole
     groups = fitted.groups(column)
     used = [position for position, weight in enumerate(weights[: len(groups.labels)]) if weight]
@@ -58,16 +61,17 @@ def _group_counts(tuning: Workspace, column: str, labels: Sequence[object], opti
 
 def _filled_in(view: View, samples: Sequence[Sample]) -> Options:
     """The view's options, with those that it leaves to the data chosen so as to suit all of these samples."""
-    options = view.options
-    if view.d > GRID_COVARIATES and options.tree is None:
-        options = view.with_options(tree="auto").options
+    options = view.with_options(tree="auto").options if view.on_tree and view.options.tree is None else view.options
     penalty = "auto" if options.penalty is None else options.penalty
     options = replace(options, penalty=penalty if view.smoothing else None)
-    return _quadratic(options, samples) if view.prefer_quadratic or view.preset else options
+    if view.preset:
+        decided = ["placement", "penalty", *([] if view.prefer_logit and view.allows("family") else ["family"])]
+        return recommended(samples, options.changed() | {name: getattr(options, name) for name in decided})
+    return _quadratic(options, samples) if view.prefer_quadratic else options
 
 
 def _quadratic(options: Options, samples: Sequence[Sample]) -> Options:
-    """Order 3, if the order is left open and all these samples allow it."""
+    """Format version 2's rule for real data: order 3, if it is left open and all these samples allow it."""
     left_open = options.order is None and (options.bias_order or 4) > 3 and not np.any(options.deriv)
     allowed = all(sample.d == 1 and sample.n >= 50 and sample.distinct[0] > 10 for sample in samples)
     return replace(options, order=3) if left_open and allowed and not FAMILIES[options.basis].dyadic else options

@@ -52,11 +52,16 @@ class Session:
 
     @property
     def truth(self) -> Truth | None:
-        """The simulated mean, unless rows are picked by something other than x, which changes it."""
+        """The simulated mean, unless something else is fitted."""
+        return self._known.mean if self._known and self.view.options.quantile is None else None
+
+    @property
+    def _known(self) -> Simulation | None:
+        """The simulation, unless rows are picked by something other than x, which changes its mean."""
         if self.simulation is None:
             return None
         picked_by = {each.column for each in self.columns.design.active_filters}
-        return self.simulation.mean if picked_by <= set(self.columns.x) else None
+        return self.simulation if picked_by <= set(self.columns.x) else None
 
     @property
     def file(self) -> Table:
@@ -116,7 +121,7 @@ class Session:
     def whole(self) -> Workspace:
         """All the rows that pass the filter."""
         key = (self._table_key, self.columns)
-        known = self.simulation if self.truth else None
+        known = self._known
         return self._memo.get(key, lambda: Workspace(key, self.columns.design.rows(self.table), self.columns, known))
 
     @property
@@ -129,7 +134,7 @@ class Session:
         """The rows that are fitted."""
         return self.whole.halves[1] if self.view.split else self.whole
 
-    @property
+    @cached_property
     def options(self) -> Options:
         """The view's options, with what it leaves to the data filled in where the engine would choose otherwise."""
         return choices.fit_options(self.view, self.whole)
@@ -237,7 +242,7 @@ class Session:
 
     def headline(self, result: Result) -> str:
         """What was fitted, and the rest of the design. The result itself names its weights and controls."""
-        rest = replace(self.columns.design, sample_weight=None, controls=())
+        rest = self.columns.design.changed(sample_weight=None, controls=(), exposure=None)
         return f"{result.description} {rest.description}".strip()
 
     @property

@@ -6,7 +6,9 @@ from typing import Any
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
+from lsviz.engine.words import listing
 from lsviz.errors import InputError
+from lsviz.settings.clashes import NAMES, against
 from lsviz.settings.stored import from_link, to_link
 from lsviz.settings.view import FIRST_VISIT, View
 
@@ -45,9 +47,19 @@ def change(**changes: Any) -> None:
     show(replace(view(), **changes))
 
 
+def choose(new: View) -> None:
+    """Show a choice, and say what it displaced."""
+    old = view()
+    added = new.features - old.features
+    lost = {other for feature in added for other in against(feature)} & old.features - new.features
+    if names := [name for feature, name in NAMES.items() if feature in lost]:
+        notify(f"That choice doesn't go with {listing(names)}, which it turned off. The browser's Back undoes it.")
+    show(new)
+
+
 def change_options(**changes: Any) -> None:
     try:
-        show(view().with_options(**changes))
+        choose(view().with_options(**changes))
     except InputError as error:
         notify(str(error))
 

@@ -147,7 +147,7 @@ class Workspace:
         return self.memo.get((*name, key), lambda: _ready(make(key)), cost=price).at_level(options.level)
 
     def _imse_profile(self, options: Options) -> ImseProfile:
-        known = self.simulation
+        known = self.simulation if options.quantile is None else None
         exact = partial(exact_scorer, known, positions=self.table.index.to_numpy()) if known else None
         return ImseProfile(self.sample, options, exact)
 

@@ -11,6 +11,6 @@ def draw(session: Session) -> None:
         data.draw(session)
         fit, names = basis.fit_if_any(session)
         basis.draw(session.view, len(names))
-        inference.draw(session.view.options, names)
-        advanced.draw(session.view.options, fit)
+        inference.draw(session.view, fit, names)
+        advanced.draw(session.view, fit)
         settings.draw(session.view)

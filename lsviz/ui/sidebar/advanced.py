@@ -6,10 +6,12 @@ import numpy as np
 import streamlit as st
 
 from lsviz.engine.bases import FAMILIES
-from lsviz.engine.inputs.options import CHOICES, Options, usual_order
+from lsviz.engine.inputs.options import CHOICES, usual_order
 from lsviz.errors import InputError
 from lsviz.narrative.results import Fit
+from lsviz.settings.view import View
 from lsviz.ui.session import state
+from lsviz.ui.sidebar import basis, inference
 from lsviz.ui.sidebar.option import option
 from lsviz.ui.widgets import controls, text
 from lsviz.ui.widgets.positions import read_positions, show_positions
@@ -20,6 +22,13 @@ _RULES = {
     "rot": "Rule of thumb",
     "imse": "Lowest estimated IMSE",
 }
+_RULE_TIP = (
+    "The plug-in rule and the rule of thumb are the R package's. "
+    "The lowest IMSE gives the best curve, but its band covers less often."
+)
+_OUTCOMES = {"auto": "Judged from its values", "continuous": "Continuous", "share": "A share", "count": "A count"}
+_OUTCOME_TIP = "Near the ends of a share, and near a count of 0, the limits are made lopsided to keep their coverage."
+_SPLIT_TIP = "Choose the knots on half of the rows, and fit the other half."
 _SWITCHES = {
     "small_sample": (
         "Allow for small cells",
@@ -30,19 +39,19 @@ _SWITCHES = {
 }
 
 
-def draw(options: Options, fit: Fit | None) -> None:
+def draw(view: View, fit: Fit | None) -> None:
     section = st.expander("Advanced", key="advanced", on_change="rerun")
     if not section.open:
         return
+    options = view.options
     with section:
-        option(
-            options,
-            "rule",
-            "Automatic knots",
-            _RULES,
-            "The plug-in rule and the rule of thumb are the R package's. "
-            "The lowest IMSE gives the best curve, but its band covers less often.",
-        )
+        if view.source != "simulated":
+            inference.correction(options)
+            basis.placement(view)
+        if not view.on_tree:
+            option(options, "rule", "Automatic knots", _RULES, _RULE_TIP)
+        if options.small_sample and options.quantile is None and (fit.options if fit else options).family == "gaussian":
+            option(options, "outcome", "Kind of response", _OUTCOMES, _OUTCOME_TIP)
         option(
             options,
             "vce",
@@ -71,20 +80,25 @@ def draw(options: Options, fit: Fit | None) -> None:
             {seed: str(seed) for seed in range(10)},
             "The same seed gives the same band.",
         )
-        _bases(options, fit.order if fit else options.order or usual_order(options.deriv))
+        _bases(view, fit.order if fit else options.order or usual_order(options.deriv))
+        if view.address != "tune":  # which has the switch itself
+            controls.bound(st.toggle, "Sample splitting", "split rows", view.split, _split, help=_SPLIT_TIP)
         for name, (label, tip) in _SWITCHES.items():
-            controls.bound(st.toggle, label, name, getattr(options, name), partial(_switch, name), help=tip)
+            if name != "projection" or options.correction == "plug_in":
+                controls.bound(st.toggle, label, name, getattr(options, name), partial(_switch, name), help=tip)
         if fit:
             _support(fit)
 
 
-def _bases(options: Options, order: int) -> None:
-    family = FAMILIES[options.basis]
+def _bases(view: View, order: int) -> None:
+    options, family = view.options, FAMILIES[view.options.basis]
     highest = min(order + 3, family.highest_order + 1)
     orders = {None: "One above the order"} | {m: str(m) for m in range(order + 2, highest + 1)}
     option(
         options, "bias_order", "Order of the correction", orders, "m̃: the order of the basis that estimates the bias."
     )
+    if view.on_tree:
+        return
     if options.correction == "plug_in":
         counts = {None: "The same as the fit"} | {k: str(k) for k in range(31)}
         option(
@@ -109,6 +123,10 @@ def _smoothness(order: int) -> dict[int | None, str]:
 
 def _switch(name: str, on: bool) -> None:
     state.change_options(**{name: on})
+
+
+def _split(on: bool) -> None:
+    state.show(state.view().with_split(on))
 
 
 def _support(fit: Fit) -> None:

@@ -9,6 +9,7 @@ import streamlit as st
 from lsviz.engine.inputs.options import Options
 from lsviz.errors import InputError
 from lsviz.narrative.results import Fit
+from lsviz.settings.clashes import GRID_COVARIATES
 from lsviz.settings.view import View
 from lsviz.ui.session import state
 from lsviz.ui.session.session import Session
@@ -26,6 +27,11 @@ _PLACEMENT_TIP = (
 def draw(view: View, d: int) -> None:
     options = view.options
     text.section("Basis")
+    if view.on_tree:
+        text.caption("A separate polynomial in each cell of a tree.")
+        if view.d <= GRID_COVARIATES:
+            st.button("Use a grid", key="leave tree", on_click=state.show, args=(view.with_automatic_knots(),))
+        return
     controls.choose(
         st.segmented_control,
         "Basis",
@@ -36,11 +42,18 @@ def draw(view: View, d: int) -> None:
         label_visibility="collapsed",
         width="stretch",
     )
-    if options.basis != "wavelet":
-        option(options, "placement", "Knot placement", _PLACEMENTS, _PLACEMENT_TIP, disabled=options.knots is not None)
+    if view.source == "simulated":
+        placement(view)
     if d > 1:
         label = "Set each axis's knots separately"
         controls.bound(st.toggle, label, "per_axis", separate_axes(view, d), partial(_separate, d))
+
+
+def placement(view: View) -> None:
+    """For real data it stands under Advanced."""
+    options = view.options
+    if options.basis != "wavelet" and not view.on_tree:
+        option(options, "placement", "Knot placement", _PLACEMENTS, _PLACEMENT_TIP, disabled=options.knots is not None)
 
 
 def fit_if_any(session: Session) -> tuple[Fit | None, tuple[str, ...]]:

@@ -9,9 +9,10 @@ import streamlit as st
 from lsviz.data.examples import EXAMPLES
 from lsviz.data.tables import usable_columns
 from lsviz.errors import InputError
+from lsviz.settings.clashes import GRID_COVARIATES, TREE_COVARIATES
 from lsviz.ui.session import state
 from lsviz.ui.session.session import Session
-from lsviz.ui.sidebar import design, simulator, upload
+from lsviz.ui.sidebar import breaks, design, simulator, target, upload
 from lsviz.ui.widgets import errors, text
 from lsviz.ui.widgets.controls import bound, choose
 
@@ -49,12 +50,17 @@ def draw(session: Session) -> None:
     with suppress(InputError):
         if view.source != "simulated":
             _columns(session)
-        design.draw(session)
+        else:
+            target.draw(session)
+    for section in (breaks, design):
+        with suppress(InputError):
+            section.draw(session)
 
 
 def _columns(session: Session) -> None:
     columns, names = session.columns, usable_columns(session.table)
-    responses = [name for name in names if session.table[name].dtype.kind not in "Mm"]
+    names = list(dict.fromkeys([*names, *(each.name for each in session.cycles)]))
+    responses = [name for name in names if _can_be_response(session, name)]
 
     def pick_x(x: list[str]) -> None:
         st.session_state["x is empty"] = not x  # let the box stay empty while the visitor swaps one column for another
@@ -75,14 +81,16 @@ def _columns(session: Session) -> None:
         """With one covariate, each column keeps its scale."""
         use(x, y)
         if len(x) == len(columns.x) == 1:
-            state.change(log_x=columns.log_y, log_y=columns.log_x)
+            state.change(log_x=columns.log_y, log_y=bool(columns.log_x))
 
     def use(x: Sequence[str], y: str) -> None:
-        state.show(state.view().with_columns(tuple(x), y, tuple(x) == columns.x, y == columns.y))
+        view = replace(state.view(), x=columns.x, y=columns.y)
+        state.choose(view.with_columns(tuple(x), y, same_x=tuple(x) == columns.x))
 
     shown = [] if st.session_state.pop("x is empty", False) else list(columns.x)
     choose(st.selectbox, "Response (y)", "y", {name: name for name in [*responses, columns.y]}, columns.y, pick_y)
-    tip = "Pick a second or third column for a surface."
+    target.draw(session)
+    tip = f"Pick a second or third column for a surface. More than {GRID_COVARIATES} are fitted by a tree."
     bound(
         st.multiselect,
         "Covariates (x)",
@@ -90,19 +98,29 @@ def _columns(session: Session) -> None:
         shown,
         pick_x,
         options=names,
-        max_selections=3,
+        max_selections=TREE_COVARIATES,
         select_all=False,
         help=tip,
     )
     with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute", gap="xsmall"):
         numbers = replace(columns, log_x=True, log_y=True).logged(session.table)
         if any(name in numbers for name in columns.x):
-            bound(st.checkbox, "Log x", "log_x", columns.log_x, _log_x)
+            some = columns.log_x if isinstance(columns.log_x, tuple) else ()
+            label = f"Log {', '.join(map(text.code, some))}" if some else "Log x"
+            bound(st.checkbox, label, "log_x", bool(columns.log_x), lambda on: state.show(state.view().with_log_x(on)))
         if columns.y in numbers:
-            bound(st.checkbox, "Log y", "log_y", columns.log_y, lambda on: state.change(log_y=on))
+            bound(st.checkbox, "Log y", "log_y", columns.log_y, _log_y)
         if len(columns.x) == 1 and columns.x[0] in responses:
             st.button("Swap x and y", key="swap", on_click=pick_y, args=columns.x, type="tertiary")
 
 
-def _log_x(on: bool) -> None:
-    state.show(state.view().with_data(same_axes=True, log_x=on))
+def _can_be_response(session: Session, name: str) -> bool:
+    derived = [each.name for each in (*session.cycles, *session.columns.derived)]
+    return name not in derived and session.table[name].dtype.kind not in "Mm"
+
+
+def _log_y(on: bool) -> None:
+    """Odds and rates are fitted on a log scale already."""
+    view = state.view()
+    view = view.with_options(family="gaussian") if on and view.options.family != "gaussian" else view
+    state.show(replace(view, log_y=on))

@@ -114,5 +114,5 @@ def _keep(session: Session, filters: list[RowFilter]) -> None:
     view = state.view()
     changed = {each.column for each in {*filters} ^ {*view.design.filters} if each.active}
     if changed & set(session.columns.x):
-        view = view.with_data(same_axes=True)
+        view = view.with_other_range()
     state.show(view.with_design(filters=tuple(filters)))

@@ -2,29 +2,47 @@
 
 from itertools import combinations
 
+import numpy as np
+
 from lsviz.engine.bases import FAMILIES
 from lsviz.engine.inputs.options import CHOICES, Counts, Options
+from lsviz.narrative.results import Fit
+from lsviz.settings.view import View
 from lsviz.ui.sidebar.option import option
 from lsviz.ui.widgets import text
 
 _LEVELS = {level: f"{100 * level:g}%" for level in (0.8, 0.9, 0.95, 0.99)}
 
 
-def draw(options: Options, names: tuple[str, ...]) -> None:
-    family = FAMILIES[options.basis]
+def draw(view: View, fit: Fit | None, names: tuple[str, ...]) -> None:
+    options = view.options
     text.section("Inference")
-    tip = (
-        "Wavelets are too rough for derivatives: use a spline."
-        if family.dyadic
-        else "q: the curve itself, or a derivative of it."
-    )
-    option(options, "deriv", "Derivative", _derivatives(names), tip, disabled=family.dyadic)
-    corrections = {name: _label(name) for name in CHOICES["correction"] if name in family.corrections}
+    if reason := _no_derivative(view, fit):
+        option(options, "deriv", "Derivative", _derivatives(names[:1]), reason, disabled=not np.any(options.deriv))
+    else:
+        option(options, "deriv", "Derivative", _derivatives(names), "q: the curve itself, or a derivative of it.")
+    if view.source == "simulated":
+        correction(options)
+    option(options, "level", "Confidence level", _LEVELS, "1 − α: how often the band should hold the whole true curve.")
+
+
+def correction(options: Options) -> None:
+    """For real data it stands under Advanced."""
+    labels = {name: _label(name) for name in CHOICES["correction"] if name in FAMILIES[options.basis].corrections}
     tip = (
         "j: how the fit's bias is estimated and removed before the band is drawn. Wavelets have no plug-in correction."
     )
-    option(options, "correction", "Bias correction", corrections, tip)
-    option(options, "level", "Confidence level", _LEVELS, "1 − α: how often the band should hold the whole true curve.")
+    option(options, "correction", "Bias correction", labels, tip)
+
+
+def _no_derivative(view: View, fit: Fit | None) -> str | None:
+    if FAMILIES[view.options.basis].dyadic:
+        return "Wavelets are too rough for derivatives: use a spline."
+    if view.on_tree:
+        return "A tree's pieces don't join up, so it has no derivative: use a grid."
+    if (fit.options if fit else view.options).family != Options.family:
+        return "Odds and rates have no derivative here: under What to fit, pick Mean."
+    return None
 
 
 def _label(correction: str) -> str:

@@ -50,8 +50,9 @@ def _source(kind: str) -> str:
 def _load() -> None:
     if file := st.session_state["settings file"]:
         try:
-            view, notices = from_file(file.getvalue())
+            view, notices = from_file(file.getvalue(), state.view().address)
         except InputError as error:
             view, notices = state.view(), [str(error)]
         state.show(view)
+        st.session_state["page to open"] = view.address
         state.notify(*notices)

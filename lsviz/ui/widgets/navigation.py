@@ -25,6 +25,9 @@ def current_page() -> Any:
     history.install()
     known = pages()
     page = st.navigation(list(known.values()), position="top")
+    wanted = known.get(st.session_state.pop("page to open", ""), page)  # the one that a settings file was saved on
+    if wanted.title != page.title:
+        st.switch_page(wanted)
     st.set_page_config(page_title=f"{page.title} · lsviz")
     data = {"heading": page.title, "addresses": list(known), "manual": manual.FIRST_PAGE}
     components.mount("page", "page", data, None)

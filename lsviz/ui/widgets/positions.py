@@ -8,6 +8,7 @@ from lsviz.engine.arrays import Floats
 from lsviz.engine.inputs.axis import Axis
 from lsviz.errors import InputError
 
+_LENGTHS = {"number": "a number such as 24", "date": "days, such as 365.25", "duration": "a time such as 24:00"}
 _WANTED = {"number": "numbers such as 0.25", "date": "dates such as 2021-03-04", "duration": "times such as 9:30"}
 
 
@@ -35,6 +36,23 @@ def read_positions(axis: Axis, typed: str, known: Floats, span: float | None = N
     exact = {show_position(axis, value, span or float(np.ptp(known))): float(value) for value in known}
     words = re.split(r"[,;\n]" if axis.kind == "date" or "day" in typed else r"[,;\s]", typed.replace("−", "-"))
     return [exact[word] if word in exact else read_position(axis, word) for word in map(str.strip, words) if word]
+
+
+def show_period(axis: Axis, length: float | None) -> str:
+    """Along dates, in days."""
+    return "" if length is None else axis.show(length) if axis.kind == "duration" else f"{length:.12g}"
+
+
+def read_period(axis: Axis, typed: str) -> float | None:
+    if not typed.strip():
+        return None
+    try:
+        length = read_position(axis if axis.kind == "duration" else Axis(axis.name), typed)
+    except InputError:
+        length = 0
+    if length <= 0:
+        raise InputError(f"Can't read {typed[:30]!r} as the length of a cycle. Give {_LENGTHS[axis.kind]}.")
+    return length
 
 
 def read_position(axis: Axis, word: str | float) -> float:
