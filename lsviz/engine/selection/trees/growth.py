@@ -41,7 +41,7 @@ def grow_fully(leaves: Leaves, n_cells: int | None = None) -> Ledger:
     Each cut is priced with the residuals of the cell that it cuts, as a score test would.
     """
     sample = leaves.sample
-    most = min(_MOST_CELLS, _MOST_FUNCTIONS // comb(sample.d + leaves.order, leaves.order))
+    most = most_cells(leaves)
     least, most = (n_cells, min(most, n_cells + _LOOK_AHEAD)) if n_cells else (1, most)
     queue: list[tuple[float, int, Split, Leaf, _Branch]] = []
     tickets, errors = count(), np.empty(sample.n)
@@ -66,6 +66,10 @@ def grow_fully(leaves: Leaves, n_cells: int | None = None) -> Ledger:
         waiting += reversed(nodes[-1].sides)
     tree = Tree(tuple(node.cut for node in nodes), sample.axes)
     return Ledger(tree, np.array([node.gain for node in nodes]), np.array([node.price for node in nodes]))
+
+
+def most_cells(leaves: Leaves) -> int:
+    return max(min(_MOST_CELLS, _MOST_FUNCTIONS // comb(leaves.sample.d + leaves.order, leaves.order)), 1)
 
 
 def cut_order(ledger: Ledger) -> Ints:

@@ -14,8 +14,9 @@ from lsviz.engine.inputs.sample import Sample
 from lsviz.engine.inputs.tree import Tree
 from lsviz.engine.lazy import cached_property
 from lsviz.engine.selection.imse import pilot_scorer, usual_counts
-from lsviz.engine.selection.trees.growth import Ledger, cut_order, grow_fully, net_gains, pruned
+from lsviz.engine.selection.trees.growth import Ledger, cut_order, grow_fully, most_cells, net_gains, pruned
 from lsviz.engine.selection.trees.leaves import Leaves, Noise
+from lsviz.engine.selection.trees.undersmoothing import undersmoothed
 from lsviz.engine.words import count
 from lsviz.errors import InputError
 
@@ -55,10 +56,16 @@ class TreeJudge:
         self.sample, self._unit = self._leaves.sample, sample.scale**2 / sample.n
 
     def grow(self, n_cells: int | None = None) -> Tree:
-        """The pruning with so many cells. By default the one with the least error, refined for a band."""
+        """The pruning with so many cells. By default the one with the least error, with more cells for a band's sake.
+
+        Constant cells get no more, since they are wanted as subgroups.
+        """
         most = self._ledger.tree.n_cells
         if n_cells is None:
-            return pruned(self._ledger)
+            best = pruned(self._ledger)
+            return (
+                best if self._order == 1 else undersmoothed(self._leaves, best, self._errors, most_cells(self._leaves))
+            )
         if n_cells > most:
             raise InputError(
                 f"These rows give at most {count(most, 'cell')}, since each keeps {self._leaves.fewest_rows} rows and "

@@ -1,6 +1,6 @@
 """Least squares polynomials on subsets of a sample's rows: their best cut, and what a cut gains by chance."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import combinations_with_replacement, pairwise
 from math import comb, log
 from typing import NamedTuple
@@ -22,11 +22,16 @@ _SINGULAR = 1e-9
 
 
 class Leaf(NamedTuple):
-    """The fit on some ``rows``. ``basis``, shape (rows, rank), is orthonormal. All carries the root of the weights."""
+    """The fit on some ``rows``. ``basis``, shape (rows, rank), is orthonormal, and ``terms`` gives it at other points.
+
+    ``basis`` and ``residuals`` carry the root of the weights.
+    """
 
     rows: Ints
     basis: Floats
     residuals: Floats
+    coefficients: Floats
+    terms: Callable[[Floats], Floats]
 
     @property
     def squares(self) -> float:
@@ -61,12 +66,16 @@ class Leaves:
     def fit(self, rows: Ints) -> Leaf:
         checkpoint()
         if not len(rows):
-            return Leaf(rows, np.zeros((0, 0)), np.zeros(0))
-        design = self._design(rows)
+            return Leaf(rows, np.zeros((0, 0)), np.zeros(0), np.zeros(0), lambda x: x.T[:, :0])
+        x, root = self.sample.x[: self.sample.d if self.order > 1 else 0, rows], self._root_weights[rows]
+        box = x.min(axis=1, keepdims=True), x.max(axis=1, keepdims=True)
+        design = _monomials(x, *box, self.order) * root[:, None]
         values, vectors = np.linalg.eigh(design.T @ design)
         kept = values > _SINGULAR * values[-1]
-        basis, y = design @ (vectors[:, kept] / np.sqrt(values[kept])), self.sample.y[rows] * self._root_weights[rows]
-        return Leaf(rows, basis, y - basis @ (y @ basis))
+        rotation = vectors[:, kept] / np.sqrt(values[kept])
+        basis, y = design @ rotation, self.sample.y[rows] * root
+        beta = y @ basis
+        return Leaf(rows, basis, y - basis @ beta, beta, lambda at: _monomials(at, *box, self.order) @ rotation)
 
     def of(self, tree: Tree) -> Iterator[Leaf]:
         """The fit in each of a tree's cells."""
@@ -105,26 +114,17 @@ class Leaves:
         each = max((lower.absorb + upper.absorb - whole.absorb) / added, whole.squares / max(whole.rows, 1))
         return each * (2 * added + _SEARCH + 2 * log(self.sample.d / 2))
 
-    def _design(self, rows: Ints) -> Floats:
-        """Monomials in the covariates, each rescaled to [-1, 1] on these rows."""
-        columns = {(): self._root_weights[rows]}
-        if self.order > 1:
-            x = self.sample.x[:, rows]
-            low, high = x.min(axis=1, keepdims=True), x.max(axis=1, keepdims=True)
-            z = (2 * x - low - high) / np.where(high > low, high - low, np.inf)
-            for degree in range(1, self.order):
-                for term in combinations_with_replacement(range(self.sample.d), degree):
-                    columns[term] = columns[term[:-1]] * z[term[-1]]
-        return np.column_stack(list(columns.values()))
+    def places(self, x: Floats) -> Ints:
+        """For a cell's sorted values, the rows below each cut that leaves enough on both sides."""
+        first, last = self.fewest_rows, max(len(x) - self.fewest_rows, 0)
+        return first + np.flatnonzero(x[first - 1 : last] < x[first : last + 1])
 
     def _split_along(self, axis: int, rows: Ints, table: Floats) -> Split | None:
         x = self.sample.x[axis][rows]
         if axis:  # the sample is sorted along the first
             order = np.argsort(x)
             x, table = x[order], table.take(order, axis=0)
-        first, last = self.fewest_rows, len(x) - self.fewest_rows
-        places = first + np.flatnonzero(x[first - 1 : last] < x[first : last + 1])  # the rows below each possible cut
-        if not len(places):
+        if not len(places := self.places(x)):
             return None
         start, before = 0, np.zeros((table.shape[1],) * 2)
         for _ in range(2):
@@ -144,6 +144,17 @@ class Leaves:
 def fewest_rows(d: int, order: int) -> int:
     """That growing leaves in a cell."""
     return max(_LEAF_ROWS, _ROWS_PER_FUNCTION * comb(d + order, order))
+
+
+def _monomials(x: Floats, low: Floats, high: Floats, order: int) -> Floats:
+    """Shape (points, terms), in the covariates rescaled from this box to [-1, 1]."""
+    columns: dict[tuple[int, ...], Floats] = {(): np.ones(x.shape[1])}
+    if order > 1:
+        z = (2 * x - low - high) / np.where(high > low, high - low, np.inf)
+        for degree in range(1, order):
+            for term in combinations_with_replacement(range(len(z)), degree):
+                columns[term] = columns[term[:-1]] * z[term[-1]]
+    return np.column_stack(list(columns.values()))
 
 
 def _gains(sums: Floats) -> Floats:
