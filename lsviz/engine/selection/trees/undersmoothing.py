@@ -1,7 +1,7 @@
 """More cells than the least error asks for, so that a band covers.
 
 Pruning leaves large cells wherever no misfit is clear, but a band fails on the one corner that a feature's tail
-reaches, and it is narrowest in a large cell. The paper assumes cells of comparable size (its Assumption 2), so the large
+reaches, and it is narrowest in a large cell. The paper assumes cells of comparable size (Assumption 2), so the large
 ones are halved. Cuts at jumps don't count towards that: they are no sign that the mean bends.
 """
 
