@@ -1,11 +1,24 @@
 """Partitioning-based least squares regression: splines, piecewise polynomials and wavelets, with uniform bands."""
 
-from lsviz.api import ContrastResult, FitResult, contrast, fit, imse_curve, score_knots, select_knots, suggest_knots
+from lsviz.api import (
+    ContrastResult,
+    FitResult,
+    contrast,
+    find_jump,
+    fit,
+    grow_tree,
+    imse_curve,
+    score_knots,
+    select_knots,
+    suggest_knots,
+)
+from lsviz.data.cycles import cycle_position
 from lsviz.data.examples import EXAMPLES
 from lsviz.data.simulated import Simulation
 from lsviz.data.tables import read_table
 from lsviz.engine.inputs.options import Options
 from lsviz.engine.inputs.split import inference_half
+from lsviz.engine.inputs.tree import Tree
 from lsviz.engine.selection.select import Selection
 from lsviz.errors import InputError
 from lsviz.study.monte_carlo import reproduce_table1, simulate
@@ -21,8 +34,12 @@ __all__ = [
     "Selection",
     "Simulation",
     "SimulationResult",
+    "Tree",
     "contrast",
+    "cycle_position",
+    "find_jump",
     "fit",
+    "grow_tree",
     "imse_curve",
     "inference_half",
     "read_table",

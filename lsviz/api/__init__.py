@@ -3,12 +3,15 @@
 from lsviz.api.fitting import contrast, fit
 from lsviz.api.knot_choice import imse_curve, score_knots, select_knots, suggest_knots
 from lsviz.api.presentation import ContrastResult, FitResult
+from lsviz.api.structure import find_jump, grow_tree
 
 __all__ = [
     "ContrastResult",
     "FitResult",
     "contrast",
+    "find_jump",
     "fit",
+    "grow_tree",
     "imse_curve",
     "score_knots",
     "select_knots",

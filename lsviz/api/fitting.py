@@ -1,6 +1,6 @@
 """Fitting a curve, and a contrast between the curves of groups."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from lsviz.api.arguments import design_in, noting_keywords, options_for
@@ -22,6 +22,7 @@ from lsviz.engine.inputs.keywords import (
     TreeLike,
     Vce,
 )
+from lsviz.engine.inputs.logs import in_logs
 from lsviz.engine.inputs.sample import make_sample
 from lsviz.engine.results.contrast import compared_samples
 from lsviz.engine.results.groups import Groups
@@ -40,6 +41,8 @@ def fit(
     smooth_controls: Data | None = None,
     control_periods: Mapping[str, float] | None = None,
     exposure: Data | None = None,
+    log_x: bool | str | Sequence[str] = False,
+    log_y: bool = False,
     basis: BasisName = "spline",
     order: int | None = None,
     bias_order: int | None = None,
@@ -102,6 +105,10 @@ def fit(
         The length of the cycle of any of the ``smooth_controls`` that comes round again, by its name.
     exposure : array of shape (n,), optional
         With ``family='poisson'``, the time or population over which each count arose. The curve is then a rate.
+    log_x : bool, or the names of some covariates
+        Fit on natural logarithms, named like 'log(income)', as suits a long tail. Points and knots are then in logs.
+    log_y : bool
+        Likewise for the response.
     basis : {'spline', 'piecewise', 'wavelet'}
         Splines join smoothly at the knots, and piecewise polynomials may jump there.
     order : int, optional
@@ -185,7 +192,7 @@ def fit(
     1  1200.0     768.6  14.0
     """
     arguments = locals()
-    sample = make_sample(x, y, **design_in(arguments))
+    sample = make_sample(in_logs(x, log_x, "x"), in_logs(y, log_y, "y"), **design_in(arguments))
     return FitResult(sample, options_for(lambda: [sample], arguments))
 
 
@@ -204,6 +211,8 @@ def contrast(
     smooth_controls: Data | None = None,
     control_periods: Mapping[str, float] | None = None,
     exposure: Data | None = None,
+    log_x: bool | str | Sequence[str] = False,
+    log_y: bool = False,
     basis: BasisName = "spline",
     order: int | None = None,
     bias_order: int | None = None,
@@ -253,7 +262,7 @@ def contrast(
         The study design, as for ``fit``. Groups may share clusters.
     basis, order, bias_order, deriv, n_knots, bias_n_knots, resolution, knots, rule, placement, support
         The curve, as for ``fit``.
-    preset, outcome, penalty, jumps, kinks, period, tree, family, quantile, any_count
+    preset, log_x, log_y, outcome, penalty, jumps, kinks, period, tree, family, quantile, any_count
         What is fitted, and its shape, as for ``fit``.
     smoothness, bias_smoothness, correction, projection, normal_reference, small_sample, vce, level, band, draws, seed
         Its correction and its band, as for ``fit``.
@@ -272,5 +281,5 @@ def contrast(
     ('male − female', True)
     """
     arguments = locals()
-    groups = Groups(x, y, group, **design_in(arguments))
+    groups = Groups(in_logs(x, log_x, "x"), in_logs(y, log_y, "y"), group, **design_in(arguments))
     return ContrastResult(groups, weights, options_for(lambda: compared_samples(groups, weights), arguments))

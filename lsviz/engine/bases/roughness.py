@@ -31,7 +31,18 @@ def roughness(basis: Basis, degrees: Sequence[int], gamma: float) -> Roughness:
     return Roughness(reduce(np.kron, [margin.directions for margin in found]), np.array([s.ravel() for s in sizes]))
 
 
-def roughness_root(margin: Basis, r: int, gamma: float) -> Floats:
+def difference_penalty(basis: Basis) -> Floats:
+    """S such that b' S b sums the squared second differences over the cells and axes: the integral of h^3 f''^2."""
+    margins, r = [basis.margin(cuts) for cuts in basis.partition.axes], min(2, basis.order)
+    rough, level = [], []
+    for margin, cuts in zip(margins, basis.partition.axes, strict=True):
+        root, values = _root(margin, r, 2 * r - 1), _integrand(margin, 0, cuts.span / cuts.widths)
+        rough.append(root.T @ root / cuts.cells ** (2 * r - 1))
+        level.append(values.T @ values)
+    return np.sum([reduce(np.kron, [*level[:i], own, *level[i + 1 :]]) for i, own in enumerate(rough)], axis=0)
+
+
+def _root(margin: Basis, r: int, gamma: float) -> Floats:
     """R such that the roughness of a spline in one covariate is |R b|^2."""
     (cuts,) = margin.partition.axes
     widths = cuts.widths / cuts.span
@@ -49,7 +60,7 @@ def roughness_root(margin: Basis, r: int, gamma: float) -> Floats:
 def _diagonalised(margin: Basis, r: int, gamma: float) -> Roughness:
     """Directions that are orthonormal along the axis. Working with roots keeps the smooth ones accurate."""
     cells = margin.partition.axes[0].cells
-    values, root = _integrand(margin, 0, np.ones(cells)), roughness_root(margin, r, gamma)
+    values, root = _integrand(margin, 0, np.ones(cells)), _root(margin, r, gamma)
     to_orthonormal = linalg.solve_triangular(linalg.cholesky(values.T @ values), np.eye(margin.size))
     root = root[root.any(axis=1)]
     if not len(root):

@@ -47,13 +47,16 @@ class Domain:
         return points
 
     def require_sides(self, order: int) -> None:
-        """Each stretch between breaks must carry a polynomial of this order, with rows to spare for its noise."""
+        """Each stretch between breaks must carry a polynomial of this order, with rows to spare for its noise.
+
+        A heap at a single value may also stand apart, between jumps.
+        """
         (cuts, *_), axis, x = self.frame.axes, self.sample.axes[0], self.sample.x[0]
         if cuts.cells == 1:
             return
         for edges, rows in zip(self.frame.boxes[:, 0], np.split(x, np.searchsorted(x, cuts.thresholds)), strict=True):
             distinct = np.count_nonzero(np.diff(rows)) + bool(len(rows))
-            if distinct < order or len(rows) < order + 2:
+            if (distinct < order and not (distinct == 1 and cuts.jumps)) or len(rows) < order + 2:
                 raise InputError(
                     f"Too few rows between {axis.show(edges[0])} and {axis.show(edges[1])}: {len(rows):,}, at "
                     f"{count(distinct, 'value')} of {axis.name}. Each side of a jump or kink needs {order + 2} rows at "

@@ -6,6 +6,7 @@ import numpy as np
 
 from lsviz.engine.arrays import Floats, Ints
 from lsviz.engine.estimation.linear_form import normal_equations
+from lsviz.engine.estimation.losses.quantiles import check_loss
 from lsviz.engine.estimation.model import Model
 from lsviz.engine.inputs.sample import Sample
 from lsviz.engine.linalg import invert
@@ -33,20 +34,25 @@ def folds(sample: Sample) -> Ints:
 
 
 def held_out(model: Model) -> HeldOut:
-    sample, fold = model.problem.sample, folds(model.problem.sample)
+    """Other losses than least squares take one step from the whole sample's fit towards each fold's."""
+    sample, fold, tau = model.problem.sample, folds(model.problem.sample), model.problem.options.quantile
     weights = np.ones(sample.n) if sample.weights is None else sample.weights
-    squares = np.average(held_out_residuals(model, fold) ** 2, weights=weights)
-    sums, mass = np.bincount(fold, weights * sample.y), np.bincount(fold, weights)
-    constant = np.average((sample.y - ((sums.sum() - sums) / (mass.sum() - mass))[fold]) ** 2, weights=weights)
-    return HeldOut(sample.scale * float(np.sqrt(squares)), float(1 - squares / constant) if constant > 0 else np.nan)
+    residuals = model.from_working(held_out_residuals(model, fold))
+    if tau is None:
+        sums, mass = np.bincount(fold, weights * sample.y), np.bincount(fold, weights)
+        own, constant = residuals**2, (sample.y - ((sums.sum() - sums) / (mass.sum() - mass))[fold]) ** 2
+    else:
+        own, constant = check_loss(residuals, tau), check_loss(sample.y - np.quantile(sample.y, tau), tau)
+    rmse, baseline = sample.scale * np.sqrt(np.average(residuals**2, weights=weights)), weights @ constant
+    return HeldOut(float(rmse), float(1 - weights @ own / baseline) if baseline > 0 else np.nan)
 
 
 def held_out_residuals(model: Model, fold: Ints) -> Floats:
-    """Each row's standardised y less its prediction from the other folds.
+    """Each row's standardised or working response, less its prediction from the other folds.
 
     An absorbed factor's effects are fitted on all the rows, and the residuals are inflated for that.
     """
-    regression = model.regression
+    regression = model.reported
     sample, form, y = regression.sample, regression.plain, regression.y
     residuals = y.copy()
     for number in np.unique(fold):

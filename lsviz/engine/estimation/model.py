@@ -1,30 +1,31 @@
 """One sample fitted on one partition: the plain and the bias-corrected estimator."""
 
-from dataclasses import dataclass
-from math import gamma, pi
+from copy import copy
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.spatial import KDTree
 
-from lsviz.engine.arrays import Bools, Floats, Ints
+from lsviz.engine.arrays import Floats, Ints
 from lsviz.engine.bases import Basis
 from lsviz.engine.bases.partition import Partition, within
 from lsviz.engine.estimation.linear_form import LinearForm
+from lsviz.engine.estimation.losses.irls import Likelihood
+from lsviz.engine.estimation.losses.quantiles import quantile_fit
+from lsviz.engine.estimation.losses.working import Working
 from lsviz.engine.estimation.penalty import Smooth, smooth
 from lsviz.engine.estimation.problem import Problem
 from lsviz.engine.estimation.regression import Regression, control_columns, regress
 from lsviz.engine.estimation.variance import Variance, variances
-from lsviz.engine.inputs.sample import MAX_COVARIATES, Sample
+from lsviz.engine.inputs.reach import near_rows
+from lsviz.engine.inputs.sample import Sample
 from lsviz.engine.lazy import cached_property
 from lsviz.engine.linalg import quadratic_forms
 from lsviz.engine.stepwise import product
 from lsviz.engine.sums.cross import combination, design_matrix
 from lsviz.engine.sums.tiles import Tiles
 from lsviz.errors import InputError
-
-_MOST_ROWS = 50_000  # that are searched for the one nearest to a point
 
 
 class Values(NamedTuple):
@@ -37,12 +38,17 @@ class Values(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """``plain`` and ``corrected`` each hold an estimator's linear form with its variance."""
+    """``plain`` and ``corrected`` each hold an estimator's linear form with its variance.
+
+    Under a family or a quantile they come from the ``working`` fits, and a family's values are on the link's scale.
+    """
 
     problem: Problem
     basis: Basis
     plain: Variance  # j = 0
     corrected: Variance  # the chosen j
+    working: tuple[Working, ...] = ()
+    reference: Floats | None = None
 
     @property
     def partition(self) -> Partition:
@@ -54,21 +60,45 @@ class Model:
 
     @cached_property
     def adjusted_sample(self) -> Sample:
-        return self.regression.adjusted()
+        """The sample without its controls, and without their effect in y: the plain curve plus the residuals."""
+        sample, link = self.problem.sample, self.problem.link
+        if not self.working or not sample.controls:
+            return self.regression.adjusted() if not self.working else sample
+        own = self.plain.form.coefficients[: self.basis.size]
+        curve, fitted = combination(self.basis, Tiles(sample.x, [self.basis]), own, sample.n), self.working[0].fitted
+        effect = (link.mean(fitted) - link.mean(curve)) / sample.scale if link else fitted - curve
+        return replace(sample, y=sample.y - effect, design=replace(sample.design, controls=()))
 
     @cached_property
     def rows_per_cell(self) -> Ints:
         return self.partition.rows_per_cell(self.problem.sample.x)
 
-    @cached_property
+    def relative_to(self, reference: Floats | None) -> "Model":
+        """The same fit, less its value at a point of shape (d, 1)."""
+        other = copy(self)
+        vars(other)["reference"] = reference
+        return other
+
+    @property
     def smooth(self) -> Smooth | None:
         """The penalised fit, if the options ask for one."""
+        return self._smoothed[0]
+
+    @property
+    def reported(self) -> Regression:
+        """The regression that gives the reported estimate. A family's weights move with its penalty."""
+        return self._smoothed[1]
+
+    @cached_property
+    def _smoothed(self) -> tuple[Smooth | None, Regression]:
         problem = self.problem
         if not problem.options.penalty:
-            return None
+            return None, self.regression
         degrees = [min(q + 2, problem.order) for q in problem.deriv]
-        form, rounding = self.plain.form, self.plain.sample.rounding
-        return smooth(form, self.plain.sigma, self.basis, degrees, problem.options.penalty, rounding)
+        penalty, rounding = problem.options.penalty, self.plain.sample.rounding
+        if not problem.link:
+            return smooth(self.plain.form, self.plain.sigma, self.basis, degrees, penalty, rounding), self.regression
+        return _likelihood(problem).smoothed(self.basis, self.working[0], self.plain.sigma, degrees, penalty)
 
     @property
     def coefficients(self) -> Floats:
@@ -83,9 +113,17 @@ class Model:
         return float(trace) - (form.size - self.basis.size)
 
     def residuals(self) -> Floats:
-        """Of the reported estimate, in standardised y and in the sample's order."""
-        form, sample = self.plain.form, self.plain.sample
-        return self.regression.y - combination(form.all_terms, Tiles(sample.x, form.terms), self.coefficients, sample.n)
+        """y less the reported estimate, in standardised y and in the sample's order."""
+        form, sample = self.reported.plain, self.problem.sample
+        own = combination(form.all_terms, Tiles(sample.x, form.terms), self.coefficients, sample.n)
+        return self.from_working(self.reported.y - own)
+
+    def from_working(self, residuals: Floats) -> Floats:
+        """The residuals of y itself, standardised, given those of the reported regression."""
+        if not self.working:
+            return residuals
+        sample, link, fitted = self.problem.sample, self.problem.link, self.reported.sample.y - residuals
+        return sample.y - ((link.mean(fitted) - sample.centre) / sample.scale if link else fitted)
 
     def evaluate(self, estimator: Variance, points: Floats, combine: sparse.csr_array | None = None) -> Values:
         """``plain`` or ``corrected`` at points of shape (d, n), or the combinations ``combine`` @ those values."""
@@ -120,11 +158,15 @@ class Model:
         anywhere: bool = False,
     ) -> tuple[Floats, sparse.csr_array]:
         problem = self.problem
+        if self.reference is not None:
+            n = points.shape[1]
+            less = sparse.hstack([sparse.eye_array(n), -np.ones((n, 1))], "csr")
+            points, combine = np.hstack([points, self.reference]), less if combine is None else combine @ less
         points = problem.domain.wrapped(points)
         inside = within(points, problem.ends)
         points = np.clip(np.where(inside, points, problem.ends[:, :1]), problem.ends[:, :1], problem.ends[:, 1:])
         terms = form.terms_at(points, problem.deriv)
-        known = inside & (anywhere or form.identified(terms)) & self._near_data(points)
+        known = inside & (anywhere or form.identified(terms)) & near_rows(problem.sample, points)
         origin = 0.0 if any(problem.deriv) else self.plain.sample.centre
         value = np.where(known, origin + problem.unit * (terms @ coefficients), np.nan)
         return (value, terms) if combine is None else (combine @ value, combine @ terms)
@@ -147,41 +189,34 @@ class Model:
         regressors = design_matrix(estimator.form.all_regressors, sample.x, weights=sample.weights)
         return unit[:, None] * (terms @ estimator.form.solver), regressors
 
-    def _near_data(self, points: Floats) -> Bools:
-        """With several covariates the box has corners that no row comes near, and the fit there is extrapolation.
-
-        A point is near if a row lies within the radius at which a corner of an evenly filled box expects 12 rows.
-        """
-        d, n = self.problem.sample.x.shape
-        if d == 1:
-            return np.ones(points.shape[1], dtype=bool)
-        n = min(n, _MOST_ROWS) if d > MAX_COVARIATES else n
-        radius = max(2 * (12 / n * gamma(d / 2 + 1) / pi ** (d / 2)) ** (1 / d), 0.08)
-        return self._tree.query(self._rescaled(points), distance_upper_bound=radius)[0] < np.inf
-
-    @cached_property
-    def _tree(self) -> KDTree:
-        x = self.problem.sample.x
-        rows = self._rescaled(x[:, :: -(-x.shape[1] // _MOST_ROWS)] if len(x) > MAX_COVARIATES else x)
-        if len(rows) > _MOST_ROWS:  # one row for each small box is enough
-            boxes = (rows * 99).astype(int) @ 100 ** np.arange(rows.shape[1])
-            rows = rows[np.unique(boxes, return_index=True)[1]]
-        return KDTree(rows)
-
-    def _rescaled(self, points: Floats) -> Floats:
-        low, high = self.problem.sample.bounds.T
-        return (points.T - low) / (high - low)
-
 
 def fit_model(problem: Problem, partition: Partition) -> Model:
     options = problem.options
     basis, widest = problem.basis(partition), problem.widest_basis(partition)
     _require_data(problem, basis)
     _require_data(problem, widest)
+    if not problem.is_least_squares:
+        working = _working_fits(problem, [basis, widest] if problem.corrects else [basis])
+        found = [variances(fit.regression, fit.tiles(), options.vce)[0] for fit in working]
+        return Model(problem, basis, found[0], found[-1], tuple(working))
     bias_basis = widest if problem.corrects else None
     regression, tiles = regress(problem.sample, basis, bias_basis, options.correction, options.projection)
     found = variances(regression, tiles, options.vce)
     return Model(problem, basis, found[0], found[-1])
+
+
+def _working_fits(problem: Problem, bases: list[Basis]) -> list[Working]:
+    """The corrected estimator is the fit on the bias basis, as in the paper's higher-order correction."""
+    if problem.options.quantile is not None:
+        return [quantile_fit(problem.sample, basis, problem.options.quantile) for basis in bases]
+    likelihood = _likelihood(problem)
+    plain = likelihood.fit(bases[0])
+    return [plain, *(likelihood.fit(basis, plain.fitted) for basis in bases[1:])]
+
+
+def _likelihood(problem: Problem) -> Likelihood:
+    assert problem.link
+    return Likelihood(problem.sample, problem.link, problem.options.small_sample)
 
 
 def shortfall(problem: Problem, basis: Basis) -> str | None:

@@ -44,6 +44,10 @@ class Smooth:
         inner = invert(_rotated(gram, self.directions) + np.diag(self.diagonal)).matrix
         return _rotated(inner, self.directions.T)
 
+    def roughness(self, coefficients: Floats) -> float:
+        """b' S b."""
+        return float(self.diagonal @ np.linalg.solve(self.directions, coefficients) ** 2)
+
     @cached_property
     def shrinkage(self) -> Floats:
         """Turns the plain coefficients into the smooth ones."""

@@ -12,6 +12,7 @@ from lsviz.engine.bases import FAMILIES, Basis, Piecewise
 from lsviz.engine.bases.partition import Cuts, Partition, within
 from lsviz.engine.bases.tree_cells import TreeCells
 from lsviz.engine.estimation.domain import Domain
+from lsviz.engine.estimation.losses.families import LINKS
 from lsviz.engine.estimation.placement import Placement
 from lsviz.engine.inputs.far_rows import require_resolvable
 from lsviz.engine.inputs.options import Options, per_axis, usual_order
@@ -27,6 +28,10 @@ class Problem:
     """What to estimate from which rows. Only the partition is still open."""
 
     def __init__(self, sample: Sample, options: Options) -> None:
+        self.link = LINKS.get(options.family)
+        self.is_least_squares = not self.link and options.quantile is None
+        if not self.is_least_squares and options.correction == "least_squares":
+            options = replace(options, correction="higher_order")  # the other needs a linear estimator
         self.options = options
         if sample.d > MAX_COVARIATES and options.tree is None:
             raise too_many_covariates(sample.d)
@@ -86,12 +91,11 @@ class Problem:
     @cached_property
     def unit(self) -> float:
         """Turns an estimate in standardised y and rescaled x into the data's units."""
-        logarithm = np.log(self.sample.scale) - np.dot(self.deriv, np.log(self.ends[:, 1] - self.ends[:, 0]))
+        scale = 1.0 if self.link else self.sample.scale
+        logarithm = np.log(scale) - np.dot(self.deriv, np.log(self.ends[:, 1] - self.ends[:, 0]))
         if abs(logarithm) > 280:
             raise InputError("This derivative is on too extreme a scale to compute with. Change the units of x or y.")
-        return self.sample.scale / prod(
-            float(high - low) ** q for (low, high), q in zip(self.ends, self.deriv, strict=True)
-        )
+        return scale / prod(float(high - low) ** q for (low, high), q in zip(self.ends, self.deriv, strict=True))
 
     @property
     def rounding(self) -> float:

@@ -4,7 +4,7 @@ A fit is the sum with one term, and a contrast between groups has one term for e
 """
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import linalg, sparse, special
@@ -14,16 +14,33 @@ from lsviz.engine.estimation.model import Model, Values
 from lsviz.engine.estimation.variance.joint import Joint, joint_variance
 from lsviz.engine.inference.draws import coefficient_draws
 from lsviz.engine.inference.grid import axis_grid, band_points
+from lsviz.engine.inference.loss_noise import LossNoise
 from lsviz.engine.inference.noise_model import NoiseModel
 from lsviz.engine.inference.small_sample import Estimates, adjustment, limits, normal_statistic
 from lsviz.engine.inference.wide_cells import BiasAllowance
-from lsviz.engine.inputs.outcome import ANY, Range, possible_means
+from lsviz.engine.inputs.outcome import ANY, CONTINUOUS, Outcome, Range, outcome_of
 from lsviz.engine.inputs.sample import Value
 from lsviz.engine.lazy import cached_property
 from lsviz.engine.progress import tracked
 
 _VALUES = 2_000_000  # held at a time
 _MANY_POINTS = 20_000  # beyond this, along one covariate, the small-sample adjustment is interpolated from a fine grid
+
+
+class Suprema(NamedTuple):
+    """For each draw, the largest absolute value over so many ``points`` of the process that mimics the t-statistic."""
+
+    draws: Floats
+    points: int
+
+
+def largest(loadings: sparse.csr_array, noise: Floats) -> Floats:
+    """For each column of ``noise``, the largest absolute value of ``loadings`` @ it."""
+    step, found = max(1, _VALUES // 8 // noise.shape[1]), np.zeros(noise.shape[1])
+    for first in range(0, loadings.shape[0], step):
+        process = loadings[first : first + step] @ noise
+        np.maximum(found, np.abs(process, out=process).max(axis=0), out=found)
+    return found
 
 
 class Curve:
@@ -36,6 +53,8 @@ class Curve:
         self.ends = np.column_stack([ends[:, :, 0].max(axis=0), ends[:, :, 1].min(axis=0)])
         self.axis_grids = [axis_grid(models, axis, pair) for axis, pair in enumerate(self.ends)]
         self.grid = band_points(models, self.axis_grids) if grid is None else grid
+        if self.options.outcome != "auto":
+            _ = self.outcome  # refuses a kind that y can't be
         self._kept_draws: list[Floats] | None = None
         self._cache: dict[Hashable, Any] = {}
 
@@ -95,12 +114,19 @@ class Curve:
         return np.where(np.outer(known, known), matrix, np.nan)
 
     @cached_property
-    def _outcome(self) -> Range:
-        return possible_means([model.problem.sample for model in self.models])
+    def outcome(self) -> Outcome:
+        """The kind of response that a mean's limits allow for. Other losses have their own model."""
+        samples = [model.problem.sample for model in self.models]
+        return CONTINUOUS if self.models[0].working else outcome_of(samples, self.options.outcome)
 
     @cached_property
-    def _noise_models(self) -> list[NoiseModel]:
-        return [NoiseModel(model.corrected, self._outcome) for model in self.models]
+    def _noise_models(self) -> list[NoiseModel | LossNoise]:
+        return [
+            LossNoise(model.corrected, model.working[-1], self.options.quantile)
+            if model.working
+            else NoiseModel(model.corrected, self.outcome)
+            for model in self.models
+        ]
 
     @cached_property
     def _bias_allowances(self) -> list[BiasAllowance]:
@@ -109,9 +135,9 @@ class Curve:
     @cached_property
     def possible(self) -> Range:
         """The values that the limits keep to: those of a share or a count, or of such curves' weighted sum."""
-        if not self.options.small_sample or any(self.models[0].problem.deriv):
+        if not self.options.small_sample or any(self.models[0].problem.deriv) or self.models[0].reference is not None:
             return ANY
-        ends = np.sort([weight * np.array(self._outcome) for weight in self.weights if weight], axis=1)
+        ends = np.sort([weight * np.array(self.outcome.possible) for weight in self.weights if weight], axis=1)
         return Range(*(ends.sum(axis=0) + 0.0).tolist())
 
     def _variance(self, values: Sequence[Values], joint: Joint | None) -> Floats:
@@ -143,32 +169,33 @@ class Curve:
 
         The exact quantile lies there. Draws can pass the upper bound where a standard error is lost in rounding.
         """
-        pointwise, bonferroni = special.ndtri((1 + level) / 2), -special.ndtri((1 - level) / 2 / self.grid.shape[1])
+        pointwise, bonferroni = special.ndtri((1 + level) / 2), -special.ndtri((1 - level) / 2 / self._simulated.points)
         return float(max(min(np.quantile(self.suprema, level), bonferroni), pointwise))
 
-    @cached_property
+    @property
     def suprema(self) -> Floats:
-        """For each draw, the largest absolute value over the grid of the process that mimics the t-statistic."""
-        result = []
-        for noise in self._noise(self.options.draws):
-            step = max(1, _VALUES // 8 // noise.shape[1])
-            largest = np.zeros(noise.shape[1])
-            for first in range(0, self._loadings.shape[0], step):
-                process = self._loadings[first : first + step] @ noise
-                np.maximum(largest, np.abs(process, out=process).max(axis=0), out=largest)
-            result.append(largest)
-        return np.concatenate(result)
+        return self._simulated.draws
+
+    @cached_property
+    def _simulated(self) -> Suprema:
+        return self.simulate()
+
+    def simulate(self) -> Suprema:
+        draws = [largest(self.loadings, noise) for noise in self._noise(self.options.draws)]
+        return Suprema(np.concatenate(draws), self.grid.shape[1])
 
     def paths(self, count: int) -> Floats:
         """Draws of that process itself, shape (count, grid points)."""
-        return np.hstack([self._loadings @ noise for noise in self._noise(count)]).T
+        return np.hstack([self.loadings @ noise for noise in self._noise(count)]).T
 
     @cached_property
     def p_value(self) -> float:
         """The sup-t test that the curve is zero everywhere. It rejects when the band leaves zero somewhere."""
-        largest = np.nanmax(np.abs(normal_statistic(self.on_grid, self.rounding, self.possible)), initial=0)
-        pointwise = 2 * special.ndtr(-largest)
-        return float(np.clip(np.mean(self.suprema >= largest), pointwise, pointwise * self.grid.shape[1]))
+        statistics = np.abs(normal_statistic(self.on_grid, self.rounding, self.possible))
+        if np.isnan(statistics).all():
+            return np.nan
+        pointwise = 2 * special.ndtr(-(highest := np.nanmax(statistics)))
+        return float(np.clip(np.mean(self.suprema >= highest), pointwise, pointwise * self._simulated.points))
 
     @property
     def rounding(self) -> float:
@@ -183,7 +210,7 @@ class Curve:
         return np.hstack([terms @ noise for noise in self._noise(self.options.draws)])
 
     @cached_property
-    def _loadings(self) -> sparse.csr_array:
+    def loadings(self) -> sparse.csr_array:
         """Turns the noise in all the coefficients into the t-statistic at each grid point; zero where there is none."""
         values = [model.evaluate(model.corrected, self.grid) for model in self.models]
         se = np.sqrt(self._variance(values, self._joint))

@@ -55,7 +55,8 @@ def axis_grid(models: Sequence[Model], axis: int, ends: Floats, density: tuple[i
     cell = np.repeat(np.arange(cuts.cells), steps)
     part = (np.arange(len(cell)) - (np.cumsum(steps) - steps)[cell]) / steps[cell]
     jumping = np.isin(cuts.knots, jump_points(models, axis)) | any(jumps_along(model, axis) for model in models)
-    return np.unique([*(cuts.edges[cell] + part * cuts.widths[cell]), ends[1], *cuts.left_limits[jumping]])
+    marked = [ends[1], *cuts.left_limits[jumping], *(() if models[0].reference is None else models[0].reference[axis])]
+    return np.unique([*(cuts.edges[cell] + part * cuts.widths[cell]), *marked])
 
 
 def jumps_along(model: Model, axis: int) -> bool:

@@ -32,7 +32,7 @@ class Sample:
 
     ``x`` has shape (d, n). The response is ``centre + scale * y``: working with the standardised ``y`` makes every
     result free of its units and origin. ``rows`` gives each row's place among the ``given`` rows of the caller, and
-    the columns of ``design`` are aligned with the rows here.
+    the columns of ``design`` are aligned with the rows here. With an exposure, the response is y over it.
     """
 
     x: Floats
@@ -156,6 +156,8 @@ def designed_sample(x: Any, y: Any, design: Design) -> Sample:
     for column, axis in zip(columns, axes, strict=False):
         _require_spread(column.min(), column.max(), axis)
     notes += _code_notes(columns, [*axes, Axis(y_name)])
+    if design.exposure:
+        columns[-1] = columns[-1] / design.exposure.values
     order = row_order(columns, [column.values for column in design.columns])
     table = np.empty((len(columns), len(order)))
     for column, out in zip(columns, table, strict=True):

@@ -37,6 +37,7 @@ class BaseContrast(BaseResult, Generic[FitKind]):
         self.design_notes = (*groups.notes, *(() if _by_name(weights, groups.labels) else groups.order_note))
         _require_overlap(self._fits)
         super().__init__(Curve([fit.model for fit in self._fits.values()], list(self.weights.values())), options)
+        _ = self.scale  # refuses weights that have no meaning under a family
         if np.isnan(self.curve.on_grid.corrected).all():
             raise InputError("The groups have no data in the same place. Compare groups whose x values overlap.")
 
@@ -59,7 +60,7 @@ class BaseContrast(BaseResult, Generic[FitKind]):
         return pd.concat({label: fit.controls for label, fit in self.fits.items()}, names=[self._column])
 
     def refit(self, **changes: Any) -> Self:
-        return type(self)(self._groups, self.weights, replace(self.options, **changes))
+        return self._with_same_reference(type(self)(self._groups, self.weights, replace(self.options, **changes)))
 
     @property
     def n_knots(self) -> dict[Any, int | tuple[int, ...]]:

@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 
 from lsviz.engine.bases import FAMILIES
+from lsviz.engine.estimation.pairings import obstacle
 from lsviz.engine.inputs.options import Options
+from lsviz.engine.inputs.outcome import is_binary
 from lsviz.engine.inputs.sample import FEW_VALUES, Sample
 
 _LEAST_ROWS = {1: 50, 2: 50, 3: 250}  # by the number of covariates, for a quadratic spline and its correction
@@ -28,7 +30,20 @@ def recommended(samples: Sample | Sequence[Sample], given: Mapping[str, Any]) ->
             chosen["order"] = 3
     if on_grid and basis.has_smoothness and options.quantile is None:
         chosen["penalty"] = "auto"
+    logit = replace(options, family="binomial")
+    if all(sample.design.exposure for sample in samples):
+        chosen["family"] = "poisson"
+    elif all(_has_log_odds(sample) and not obstacle(sample, logit) for sample in samples):
+        chosen["family"] = "binomial"
     return replace(options, **{name: value for name, value in chosen.items() if name not in given})
+
+
+def _has_log_odds(sample: Sample) -> bool:
+    """Whether y is 0 or 1, and no covariate sets the two wholly apart."""
+    if not is_binary(sample):
+        return False
+    yes, no = sample.x[:, sample.y > 0], sample.x[:, sample.y < 0]
+    return bool(((yes.min(axis=1) < no.max(axis=1)) & (no.min(axis=1) < yes.max(axis=1))).all())
 
 
 def _carries_quadratic(sample: Sample) -> bool:

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Hashable
 from copy import copy
 from dataclasses import replace
-from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -20,8 +19,10 @@ from lsviz.engine.inference.small_sample import Estimates
 from lsviz.engine.inputs.axis import Axis
 from lsviz.engine.inputs.options import Options
 from lsviz.engine.inputs.points import read_points
+from lsviz.engine.inputs.reach import among_rows
 from lsviz.engine.inputs.sample import Sample, Value
-from lsviz.engine.results.reach import Reach
+from lsviz.engine.results.scales import Scale, scale_of
+from lsviz.errors import InputError
 
 COLUMNS = ("estimate", "se", "corrected", "robust_se", "ci_lower", "ci_upper", "band_lower", "band_upper")
 
@@ -66,6 +67,71 @@ class BaseResult:
     def saturated(self) -> bool:
         """Whether the fit passes through the mean at each of a few values of x, and so has no bias to correct."""
         return self.corrects and not any(model.problem.corrects for model in self.curve.models)
+
+    @property
+    def correction(self) -> str:
+        """The one in use. Families and quantiles take 'higher_order' in place of 'least_squares'."""
+        return self.options.correction if self.saturated else self._problem.options.correction
+
+    @property
+    def outcome(self) -> str:
+        """The kind of response that the limits allow for: 'continuous', 'share', 'count' or 'bounded'."""
+        return self.curve.outcome.kind
+
+    @property
+    def scale(self) -> str:
+        """What ``predict`` reports: 'y', 'probability', 'rate', 'odds ratio' or 'rate ratio'."""
+        return self._scale.name
+
+    @property
+    def is_ratio(self) -> bool:
+        return self._scale.is_ratio
+
+    @property
+    def null_value(self) -> float:
+        """What a comparison is where there is no difference."""
+        return float(self.is_ratio)
+
+    @property
+    def _scale(self) -> Scale:
+        return scale_of(self._problem.link, sum(self.curve.weights) if self.reference is None else 0)
+
+    @property
+    def reference(self) -> float | None:
+        """The value of x that this curve is relative to, in the engine's units, or None."""
+        point = self.curve.models[0].reference
+        return None if point is None else float(point[0, 0])
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """Reasons to doubt a family's or a quantile's fit."""
+        return tuple(text for model in self.curve.models for fit in model.working[-1:] for text in fit.cautions)
+
+    def relative_to(self, reference: Any) -> Self:
+        """The curve less its value at this x, with a band of its own that pinches there.
+
+        Under a family it is the odds ratio or the rate ratio against that value.
+        """
+        if len(self.axes) > 1:
+            raise InputError("A reference value needs a single covariate. Use difference() between two points.")
+        point, axis, (low, high) = self.read_points(reference), self.axes[0], self.ends[0]
+        if point.shape[1] != 1 or not self.supported(point)[0]:
+            raise InputError(
+                f"The reference must be one value of {axis.name}, from {axis.show(low)} to {axis.show(high)}."
+            )
+        point = np.clip(self._problem.domain.wrapped(point), low, high)
+        other = copy(self)
+        other.curve = type(self.curve)([model.relative_to(point) for model in self.curve.models], self.curve.weights)
+        if np.isnan(other.curve.at(point).corrected[0]):
+            raise InputError(
+                f"The rows don't determine the curve at {axis.show(point[0, 0])}. Pick a value among them."
+            )
+        return other
+
+    def _with_same_reference(self, other: Self) -> Self:
+        if self.reference is None:
+            return other
+        return other.relative_to(self.axes[0].restore(np.array([self.reference])))
 
     @property
     def smoothed(self) -> bool:
@@ -169,26 +235,31 @@ class BaseResult:
         return self.columns(self.curve.on_grid if points is None else self.curve.at(points))
 
     def columns(self, estimates: Estimates) -> dict[str, Floats]:
-        """``COLUMNS`` as arrays."""
+        """``COLUMNS`` as arrays, on the reported ``scale``. Its standard errors are by the delta method."""
         interval = self.curve.limits(estimates, float(special.ndtri((1 + self.options.level) / 2)))
-        values = (*estimates[:4], *interval, *self.curve.limits(estimates, self.critical_value))
-        return dict(zip(COLUMNS, values, strict=True))
+        scale, band = self._scale, self.curve.limits(estimates, self.critical_value)
+        estimate, corrected = scale.transform(estimates.estimate), scale.transform(estimates.corrected)
+        centres = (
+            estimate,
+            estimates.se * scale.slope(estimate),
+            corrected,
+            estimates.robust_se * scale.slope(corrected),
+        )
+        return dict(zip(COLUMNS, (*centres, *map(scale.transform, (*interval, *band))), strict=True))
 
     def estimate_at(self, points: Floats) -> Floats:
         """The ``estimate`` alone, at points of shape (d, n)."""
-        return np.dot(self.curve.weights, [model.estimate_at(points) for model in self.curve.models])
+        return self._scale.transform(np.dot(self.curve.weights, [m.estimate_at(points) for m in self.curve.models]))
 
     def unsmoothed(self, points: Floats) -> Floats:
         """What the ``estimate`` would be without a penalty, at points of shape (d, n)."""
-        return np.dot(self.curve.weights, [model.unsmoothed(points) for model in self.curve.models])
+        return self._scale.transform(np.dot(self.curve.weights, [m.unsmoothed(points) for m in self.curve.models]))
 
     def supported(self, points: Floats) -> Bools:
         """Which points, shape (d, n), lie among the rows: in their range, and with several covariates near some."""
         held = within(self._problem.domain.wrapped(points), self.ends)
         for model in self.curve.models if len(points) > 1 else ():
-            sample = model.problem.sample
-            reach = sample.cached("reach", partial(Reach, sample))
-            held[held] = reach.holds(model.problem.domain.wrapped(points[:, held]))
+            held[held] = among_rows(model.problem.sample, model.problem.domain.wrapped(points[:, held]))
         return held
 
     def covariance(self, points: Any) -> Floats:

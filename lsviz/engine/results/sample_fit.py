@@ -11,19 +11,25 @@ from lsviz.engine.arrays import Floats
 from lsviz.engine.bases.partition import Partition, within
 from lsviz.engine.bases.tree_cells import TreeCells
 from lsviz.engine.estimation.held_out import HeldOut, held_out
+from lsviz.engine.estimation.losses.stand_ins import for_rules
 from lsviz.engine.estimation.model import Model, fit_model, shortfall
+from lsviz.engine.estimation.pairings import obstacle
 from lsviz.engine.estimation.problem import Problem
 from lsviz.engine.estimation.saturated import misses_means, through_the_means
 from lsviz.engine.inference.band import Curve
+from lsviz.engine.inference.every_count import EveryCount, require_room
 from lsviz.engine.inference.lack_of_fit import LEVEL, lack_of_fit
 from lsviz.engine.inputs.options import Options
 from lsviz.engine.inputs.sample import Sample
 from lsviz.engine.inputs.tree import Tree
 from lsviz.engine.lazy import cached_property
+from lsviz.engine.results.cell_means import cell_means, cell_table
+from lsviz.engine.results.fan import fan
 from lsviz.engine.results.parts import break_table, control_table, residuals_at
 from lsviz.engine.results.result import BaseResult
 from lsviz.engine.selection.rot_dpi import most_knots
 from lsviz.engine.selection.select import choose_partition
+from lsviz.engine.selection.trees.honesty import honest
 from lsviz.errors import InputError
 
 
@@ -31,10 +37,14 @@ class BaseFit(BaseResult):
     """One sample's regression function, or a derivative of it."""
 
     def __init__(self, sample: Sample, options: Options) -> None:
+        if reason := obstacle(sample, options):
+            raise InputError(reason)
         self._given = sample
         problem, partition, self.asked = _partitioned(Problem(sample, options))
         self.model: Model = fit_model(problem, partition)
-        super().__init__(Curve([self.model], [1.0]), options)
+        if options.any_count:
+            require_room(problem)
+        super().__init__((EveryCount if options.any_count else Curve)([self.model], [1.0]), options)
         if options.support and np.isnan(self.model.evaluate(self.model.plain, self.curve.grid).value).all():
             raise InputError("The rows fill too little of the support to determine the fit. Give ends nearer to them.")
 
@@ -55,16 +65,35 @@ class BaseFit(BaseResult):
     @property
     def residuals(self) -> Floats:
         """y less ``fitted``, in the order of the rows as given, with NaN for those that were dropped."""
-        return self.sample.in_given_order(residuals_at(self.model))
+        return self.sample.in_given_order(self._exposure * residuals_at(self.model))
 
     @property
     def fitted(self) -> Floats:
         """The estimate of y itself at each row, with the controls' effect, in the same order."""
-        return self.sample.in_given_order(self.sample.response - residuals_at(self.model))
+        return self.sample.in_given_order(self._exposure * (self.sample.response - residuals_at(self.model)))
+
+    @property
+    def _exposure(self) -> Floats | float:
+        return self.sample.design.exposure.values if self.sample.design.exposure else 1.0
+
+    @property
+    def working_problem(self) -> Problem:
+        """The weighted least squares problem that stands for this fit, on which other partitions can be scored."""
+        if not self.model.working:
+            return self._problem
+        options = replace(self._problem.options, order=self.order, family="gaussian", quantile=None)
+        return self.cached("working", lambda: Problem(self.model.working[0].sample, options))
+
+    def fan(self, levels: Sequence[float], points: Floats) -> Floats:
+        """These quantiles on this fit's knots, at points of shape (1, n), as curves that don't cross."""
+        return fan(self.curve, levels, points)
 
     @property
     def controls(self) -> pd.DataFrame:
-        """Each control's ``coefficient``, ``se``, ``ci_lower`` and ``ci_upper``. Absorbed fixed effects have none."""
+        """Each control's ``coefficient``, ``se``, ``ci_lower`` and ``ci_upper``. Absorbed fixed effects have none.
+
+        Under a family ``ratio``, ``ratio_lower`` and ``ratio_upper`` give its odds ratio or rate ratio.
+        """
         return control_table(self.model, self.options.level)
 
     @property
@@ -108,15 +137,23 @@ class BaseFit(BaseResult):
         return self.partition.tree if isinstance(self.partition, TreeCells) else None
 
     @property
+    def cells(self) -> pd.DataFrame:
+        """A row for each of a tree's cells: its ``rule``, ``rows``, and the ``mean`` of y with its ``se``.
+
+        The intervals from ``band_lower`` to ``band_upper`` hold for all the cells together. NaN in an empty cell.
+        """
+        return cell_table(self.model, self.cached("cells", lambda: cell_means(self.model)), self.options.level)
+
+    @property
     def breaks(self) -> pd.DataFrame:
         """A row for each jump and kink, with the bias-corrected change in level or in slope there, left to right.
 
         The columns are ``at``, ``kind``, ``corrected``, ``robust_se``, ``ci_lower``, ``ci_upper`` and ``p_value``.
         """
-        return break_table(self.curve, self.options.level)
+        return break_table(self.model, self.options.level)
 
     def refit(self, **changes: Any) -> Self:
-        return type(self)(self._given, replace(self.options, **changes))
+        return self._with_same_reference(type(self)(self._given, replace(self.options, **changes)))
 
     @property
     def partition(self) -> Partition:
@@ -179,7 +216,7 @@ class BaseFit(BaseResult):
     @cached_property
     def lack_of_fit(self) -> float | None:
         """The p-value of the test against halved cells, or None if the sample is too small for it."""
-        return lack_of_fit(self.model.problem, self.model.partition)
+        return lack_of_fit(self.working_problem, self.model.partition)
 
     @property
     def misses_feature(self) -> bool:
@@ -188,13 +225,15 @@ class BaseFit(BaseResult):
 
 def _partitioned(problem: Problem) -> tuple[Problem, Partition, tuple[int, ...]]:
     """The problem to solve, its partition, and the knots that were asked for."""
+    if problem.options.tree == "auto":
+        problem = honest(problem)
     if isinstance(problem.options.tree, Tree):
         cells = problem.partition_by(problem.options.tree)
         return problem, cells, cells.n_knots
     exact = through_the_means(problem)
     if exact and shortfall(problem, problem.widest_basis(problem.partition(problem.fewest_knots))):
         return *exact, exact[1].n_knots
-    partition, asked = choose_partition(problem)
+    partition, asked = choose_partition(for_rules(problem) if problem.options.automatic else problem)
     if exact and misses_means(problem, partition, *exact):
         return *exact, exact[1].n_knots
     return problem, partition, asked

@@ -1,17 +1,53 @@
-"""Where a sample's rows are, so that a map can stop where they do."""
+"""Where a sample's rows are: a generous bound beyond which a fit says nothing, and a close one for drawing."""
+
+from math import gamma, pi
 
 import numpy as np
 from scipy.spatial import ConvexHull, KDTree, QhullError
 
 from lsviz.engine.arrays import Bools, Floats
-from lsviz.engine.inputs.sample import Sample
+from lsviz.engine.inputs.sample import MAX_COVARIATES, Sample
 
+_MOST_SEARCHED = 50_000  # rows, for the one nearest to a point
 _MOST_ROWS = 20_000  # enough to outline any cloud
 _NEIGHBOUR = 5  # the radius is the distance to this neighbour, for all but the loneliest tenth of the rows
 _LEAST_RADIUS = 0.25  # in standard deviations
 
 
-class Reach:
+def near_rows(sample: Sample, points: Floats) -> Bools:
+    """With several covariates the box has corners that no row comes near, and a fit there is extrapolation.
+
+    A point is near if a row lies within the radius at which a corner of an evenly filled box expects 12 rows.
+    """
+    d, n = sample.x.shape
+    if d == 1:
+        return np.ones(points.shape[1], dtype=bool)
+    n = min(n, _MOST_SEARCHED) if d > MAX_COVARIATES else n
+    radius = max(2 * (12 / n * gamma(d / 2 + 1) / pi ** (d / 2)) ** (1 / d), 0.08)
+    tree = sample.cached("nearest rows", lambda: _search_tree(sample))
+    return tree.query(_rescaled(sample, points), distance_upper_bound=radius)[0] < np.inf
+
+
+def among_rows(sample: Sample, points: Floats) -> Bools:
+    """Which of these finite points, shape (d, n), a map should show."""
+    return sample.cached("outline", lambda: _Outline(sample)).holds(points)
+
+
+def _search_tree(sample: Sample) -> KDTree:
+    stride = -(-sample.n // _MOST_SEARCHED) if sample.d > MAX_COVARIATES else 1
+    rows = _rescaled(sample, sample.x[:, ::stride])
+    if len(rows) > _MOST_SEARCHED:  # one row for each small box is enough
+        boxes = (rows * 99).astype(int) @ 100 ** np.arange(rows.shape[1])
+        rows = rows[np.unique(boxes, return_index=True)[1]]
+    return KDTree(rows)
+
+
+def _rescaled(sample: Sample, points: Floats) -> Floats:
+    low, high = sample.bounds.T
+    return (points.T - low) / (high - low)
+
+
+class _Outline:
     """The points that are near a row, and hardly outside the rows' convex hull.
 
     Distances are Mahalanobis's, so that a step across two related covariates counts for more than a step along them.
