@@ -1,13 +1,13 @@
 """A caption for a print figure, which says what its panels show and what the band assumes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from string import ascii_lowercase
 from typing import Any
 
 from lsviz.engine.words import by_axis, count, listing
 from lsviz.export.figure_options import FigureOptions
 from lsviz.export.figure_panels import Panel, panels_of
-from lsviz.narrative.describe import describe_design, quantity
+from lsviz.narrative.describe import describe_design, describe_domain, quantity
 from lsviz.narrative.results import Contrast, Fit, Result
 from lsviz.narrative.wording import in_shares, show_level
 from lsviz.plots.marks import Drawing
@@ -25,21 +25,31 @@ _LAYERS = {
 }
 
 
+IN_DOUBT = "The limits may cover less often than their level says."
+
+
 def caption(result: Result, **options: Any) -> str:
     """For the figure with the same options, which are the fields of ``FigureOptions``."""
     return describe_panels(result, panels_of(result, FigureOptions(**options)))
 
 
-def describe_panels(result: Result, panels: list[Panel]) -> str:
+def in_doubt(result: Result) -> list[str]:
+    """So that no caption promises what a note denies."""
+    return [IN_DOUBT] if any(note.doubt for note in result.notes) else []
+
+
+def describe_panels(result: Result, panels: list[Panel], provisos: Sequence[str] = ()) -> str:
+    """``provisos`` are what the result doesn't know, such as a row filter."""
     letters = [f"({letter}) " if len(panels) > 1 else "" for letter in ascii_lowercase[: len(panels)]]
     sentences = [f"{letter}{_subject(panel)}" for letter, panel in zip(letters, panels, strict=True)]
-    sentences.append(f"Partitioning-based least squares: {_method(result)}{describe_design(result.samples[0])}.")
+    setting = describe_domain(result) + describe_design(result.samples[0])
+    sentences.append(f"Partitioning-based least squares: {_method(result)}{setting}.")
     sentences += [f"The slope is from a fit of its own: {_method(p.result)}." for p in panels if p.kind == "slope"]
     drawings = [panel.content for panel in panels if isinstance(panel.content, Drawing)]
     sentences += _layers(result, {mark.layer for drawing in drawings for mark in drawing.marks})
     sentences += [sentence for drawing in drawings for sentence in drawing.captions]
     sentences += [s for panel in panels if isinstance(panel.content, Plane) for s in _map(panel.result, panel.content)]
-    return " ".join(dict.fromkeys(sentences))
+    return " ".join(dict.fromkeys([*sentences, *provisos, *in_doubt(result)]))
 
 
 def _subject(panel: Panel) -> str:
@@ -58,7 +68,13 @@ def _method(result: Result) -> str:
     if isinstance(result, Contrast):
         return f"{result.basis_name} for each group ({result.sizes})"
     assert isinstance(result, Fit)
-    return f"{result.basis_name} with {by_axis(result.partition.n_knots, 'knot')}, {count(result.n, 'row')}"
+    cells = (
+        f"{count(result.tree.n_cells, 'cell')} from a tree"
+        if result.tree
+        else by_axis(result.partition.n_knots, "knot")
+    )
+    freedom = f" ({result.edf:.1f} effective degrees of freedom)" if result.smoothed else ""
+    return f"{result.basis_name} with {cells}{freedom}, {count(result.n, 'row')}"
 
 
 def _layers(result: Result, drawn: set[str]) -> Iterator[str]:

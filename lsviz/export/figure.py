@@ -14,6 +14,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.patheffects import Normal
 from matplotlib.text import Text
 
 from lsviz.engine.inputs.axis import Axis
@@ -22,7 +23,7 @@ from lsviz.errors import InputError
 from lsviz.export.figure_marks import INK, draw_drawing, draw_map
 from lsviz.export.figure_options import COLUMN_WIDTH, FORMATS, PAGE_WIDTH, FigureOptions
 from lsviz.export.figure_panels import Panel, panels_of
-from lsviz.export.figure_text import families, inches, wrapped
+from lsviz.export.figure_text import families, inches, needs_outlines, wrapped
 from lsviz.narrative.results import Result
 from lsviz.plots import theme
 from lsviz.plots.marks import Drawing
@@ -59,9 +60,14 @@ class PrintFigure(Figure):
 
     settings: dict[Any, Any]
 
-    def savefig(self, *arguments: Any, **keywords: Any) -> None:
+    def savefig(self, fname: Any, **keywords: Any) -> None:
+        """Text in a font that can't be embedded is drawn as outlines, but for an SVG, which names its fonts."""
+        is_svg = str(keywords.get("format") or fname).lower().endswith("svg")
         with _drawing, rc_context(self.settings):
-            super().savefig(*arguments, **keywords)
+            for text in self.findobj(Text):
+                if not text.get_text().isascii() and needs_outlines(text.get_text()):
+                    text.set_path_effects([] if is_svg else [Normal()])
+            super().savefig(fname, **keywords)
 
     def _repr_png_(self) -> bytes:
         return figure_bytes(self, "png", dpi=150)

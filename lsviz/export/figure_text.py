@@ -4,6 +4,7 @@ from functools import cache
 
 from matplotlib import font_manager
 from matplotlib.font_manager import FontProperties
+from matplotlib.ft2font import FT2Font
 from matplotlib.textpath import text_to_path
 
 _FALLBACKS = (  # for scripts that Matplotlib's own font lacks
@@ -29,8 +30,19 @@ def families() -> list[str]:
 
 def missing_characters(text: str) -> list[str]:
     """Those that none of the fonts can draw."""
-    fonts = [font_manager.get_font(font_manager.findfont(FontProperties(family=[name]))) for name in families()]
+    fonts = _fonts()
     return sorted(c for c in set(text) if not c.isspace() and not any(font.get_char_index(ord(c)) for font in fonts))
+
+
+def needs_outlines(text: str) -> bool:
+    """Whether a character comes from a font with PostScript outlines, which a PDF can't embed as TrueType."""
+    fonts = _fonts()
+    used = (next((font for font in fonts if font.get_char_index(ord(c))), fonts[0]) for c in set(text))
+    return any(font.get_sfnt_table("maxp")["version"] != (1, 0) for font in used)  # type: ignore[index]
+
+
+def _fonts() -> list[FT2Font]:
+    return [font_manager.get_font(font_manager.findfont(FontProperties(family=[name]))) for name in families()]
 
 
 def inches(text: str, size: float) -> float:

@@ -1,26 +1,26 @@
 """A self-contained HTML report: it carries Plotly itself, so it opens offline."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict
 from html import escape
 from string import Template
 
+import pandas as pd
 from plotly.offline import get_plotlyjs
 
 from lsviz.engine.words import listing
-from lsviz.narrative.describe import BANDS, CORRECTIONS, describe_adjustment
+from lsviz.narrative.describe import BANDS, describe_adjustment, describe_correction, describe_smoothing
 from lsviz.narrative.results import Contrast, Fit, Result
 from lsviz.paths import ASSETS
 from lsviz.plots.curve import captions
 from lsviz.plots.theme import Figure, to_json
 from lsviz.settings.design import Design
-from lsviz.settings.view import View
 
 CITATION = (
     "Cattaneo, M. D., Farrell, M. H. and Feng, Y. (2020). Large Sample Properties of Partitioning-Based Series "
     "Estimators. Annals of Statistics. arXiv:1804.04916."
 )
-_CONTROL_COLUMNS = {"se": "standard error", "ci_lower": "interval from", "ci_upper": "to"}
+_HEADINGS = {"se": "standard error", "robust_se": "standard error", "ci_lower": "interval from", "ci_upper": "to"}
+_HEADINGS |= {"corrected": "change", "p_value": "p-value", "ratio_lower": "ratio from", "ratio_upper": "ratio to"}
 
 
 def report(
@@ -32,9 +32,10 @@ def report(
     findings: Sequence[str],
     notes: Sequence[str],
     methods: str,
+    numbers: pd.DataFrame,
 ) -> str:
-    """``figures`` are keyed by their titles, and ``origin`` says where the rows came from."""
-    settings = {name: "automatic" if value is None else value for name, value in asdict(result.options).items()}
+    """``figures`` are keyed by their titles, and ``origin`` says where the rows came from. ``numbers`` is text."""
+    settings = {name: value for name, value in vars(result.options).items() if value is not None}
     return Template((ASSETS / "report.html").read_text(encoding="utf-8")).substitute(
         headline=escape(headline),
         origin=escape(origin),
@@ -43,7 +44,7 @@ def report(
             f'<h2>{escape(title)}</h2><div class="chart"></div><p class="quiet">{escape(captions(figure))}</p>'
             for title, figure in figures.items()
         ),
-        controls=_controls(result),
+        tables="".join(_tables(result, numbers)),
         notes="".join(f"<li>{escape(note)}</li>" for note in [*notes, result.assumption]),
         methods=escape(methods),
         settings="".join(
@@ -55,18 +56,19 @@ def report(
     )
 
 
-def methods(result: Result, view: View, design: Design) -> str:
-    """A paragraph for a paper. ``design`` is the part of the view's that this result used."""
+def methods(result: Result, design: Design, provisos: Sequence[str] = ()) -> str:
+    """A paragraph for a paper. ``provisos`` say how the rows and the partition were chosen."""
     options = result.options
     sentences = [
         "We estimated the regression function by partitioning-based least squares, following Cattaneo, Farrell and "
         "Feng (2020).",
         result.description,
         *_design(design),
-        *_knots(view),
+        *provisos,
+        *describe_smoothing(result),
         f"The {100 * options.level:g}% pointwise intervals and uniform band are centred on the estimate with "
-        f"{CORRECTIONS[options.correction]}, and use {result.standard_errors} standard errors"
-        f"{' that include the variance of the correction' if result.corrects else ''}.",
+        f"{describe_correction(result)}, and use {result.standard_errors} standard errors"
+        f"{' that include the variance of the correction' if result.corrects and not result.saturated else ''}.",
         result.assumption,
         f"The band's critical value, {result.critical_value:.3f}, is the {options.level:g} quantile of the largest "
         f"absolute t-statistic over {result.grid.shape[1]:,} points "
@@ -76,25 +78,24 @@ def methods(result: Result, view: View, design: Design) -> str:
 
 
 def _design(design: Design) -> Iterator[str]:
-    if design.condition:
-        yield f"We kept the rows where {design.condition}."
     if design.sample_weight:
         yield f"The values of {design.sample_weight} were taken as sampling weights."
     if design.controls:
         yield "The controls were fitted jointly with the curve, which is reported at their means."
+    if design.smooth_controls:
+        yield f"The effect of {listing(design.smooth_controls)} was free to curve, as a cubic spline."
     if design.categories:
         yield f"Each value of {listing(design.categories)} had an effect of its own."
 
 
-def _knots(view: View) -> Iterator[str]:
-    if view.knots_saw_y:
-        yield "The knots were placed after looking at the fitted rows, so the stated coverage is not guaranteed."
-    elif view.split:
-        yield "The sample was split: one half guided the knots, and only the other was fitted."
+def _tables(result: Result, numbers: pd.DataFrame) -> Iterator[str]:
+    yield f"<h2>Numbers</h2>{numbers.to_html(border=0, index=False)}"
+    if isinstance(result, Fit) and len(result.breaks):
+        yield _table("Jumps and kinks", result.breaks.set_index("at"))
+    if isinstance(result, Fit | Contrast) and len(result.controls):
+        yield _table("Controls", result.controls)
 
 
-def _controls(result: Result) -> str:
-    if not isinstance(result, Fit | Contrast) or (table := result.controls).empty:
-        return ""
-    html = table.rename(columns=_CONTROL_COLUMNS).to_html(float_format="{:.4g}".format, border=0, index_names=False)
-    return f"<h2>Controls</h2>{html}"
+def _table(title: str, table: pd.DataFrame) -> str:
+    html = table.rename(columns=_HEADINGS).to_html(float_format="{:.4g}".format, border=0, index_names=False)
+    return f"<h2>{title}</h2>{html}"

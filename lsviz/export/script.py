@@ -2,22 +2,32 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import fields
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
+from lsviz.engine.arrays import Floats
+from lsviz.engine.inputs.axis import Axis
 from lsviz.engine.inputs.options import Options
+from lsviz.engine.inputs.tree import Tree
+from lsviz.narrative.results import Result
 from lsviz.settings.design import Design, RowFilter
 from lsviz.settings.variables import Columns
 from lsviz.settings.view import View
 
 _WIDTH = 100
-_PRINTING = [
+_ENCODING = [
     'if hasattr(sys.stdout, "reconfigure"):  # a Windows code page lacks many letters',
     '    sys.stdout.reconfigure(encoding="utf-8")',
-    "print(result.summary(), file=sys.stderr)",
-    'print(estimates.to_csv(index=False, lineterminator="\\n"), end="")',
 ]
+
+
+class Shown(NamedTuple):
+    """What a page shows of a result: the table's ``values`` along each covariate, and the ends of the difference."""
+
+    result: Result
+    values: Sequence[Floats]
+    ends: tuple[Floats, Floats] | None = None
 
 
 def script(
@@ -28,41 +38,69 @@ def script(
     file_name: str,
     groups: tuple[str, Sequence[float]] | None,
     figure: Mapping[str, Any],
+    shown: Shown | None = None,
 ) -> str:
-    """``groups`` is a grouping column and its weights, for a contrast. ``figure`` is for ``result.figure``."""
+    """``groups`` is a grouping column and its weights, for a contrast. ``figure`` is for ``result.figure``.
+
+    ``options`` are spelled out, so that a later preset can't change what the script gives.
+    """
     logged = columns.logged(table)
     arguments = ["x", "y", *([f"table[{groups[0]!r}]", repr(list(groups[1]))] if groups else [])]
     design = columns.design.for_groups(groups[0]) if groups else columns.design
     arguments += [*_design_arguments(design), *_keywords(options.changed())]
+    d = len(columns.x)
     lines = [
-        '"""Reproduces a view of the lsviz app. Prints the estimates as CSV, and saves the figure."""',
+        '"""Reproduces a view of the lsviz app: prints its findings and its table, and saves its curve and figure."""',
         "",
         "import sys",
+        *(["from itertools import product"] if shown and shown.values and d > 1 else []),
         "",
         *(["import numpy as np", ""] if logged else []),
         "import lsviz",
         "",
         _loading(view, file_name, list(dict.fromkeys([*columns.names, *(groups[:1] if groups else ())]))),
-        *(f"table = table[{_condition(each)}]" for each in columns.design.active_filters),
+        *(f"table[{name!r}] = lsviz.cycle_position(table[{of!r}], {cycle!r})" for name, of, cycle in columns.derived),
+        *([f'table = table.drop(index={list(design.left_out)}, errors="ignore")'] if design.left_out else []),
+        *(f"table = table[{_condition(each, table)}]" for each in design.active_filters),
         *([_splitting(columns.design)] if view.split else []),
         f"x, y = table[{list(columns.x)!r}], table[{columns.y!r}]",
         *_logarithms(columns, logged),
         *_renaming(columns, columns.shown_as(table)),
         "",
         _call(f"result = lsviz.{'contrast' if groups else 'fit'}", arguments),
-        "estimates = result.predict()",
-        *(
-            [f"estimates = result.table(estimates.iloc[:, :{len(columns.x)}])  # with each group's curve"]
-            if groups
-            else []
-        ),
+        *(_reading(shown) if shown else ["numbers = result.table()"]),
+        "estimates = result.predict()  # on the fine grid that is drawn",
+        *([f"estimates = result.table(estimates.iloc[:, :{d}])  # with each group's curve"] if groups else []),
         "",
-        *_PRINTING,
+        *_ENCODING,
+        'print(result.summary(), *result.findings, sep="\\n", file=sys.stderr)',
+        *(["print(difference, file=sys.stderr)"] if shown and shown.ends else []),
+        'print(numbers.to_csv(index=False, lineterminator="\\n"), end="")',
+        'estimates.to_csv("lsviz-estimates.csv", index=False)',
         "",
         _call("figure = result.figure", _keywords(figure)),
         'figure.savefig("lsviz-figure.pdf")',
     ]
     return "\n".join(lines) + "\n"
+
+
+def _reading(shown: Shown) -> Iterator[str]:
+    axes = shown.result.axes
+    values = [repr(_positions(axis, each)) for axis, each in zip(axes, shown.values, strict=False)]
+    if len(values) > 1:
+        yield _call("points = product", values)
+    yield f"numbers = result.table({'list(points)' if len(values) > 1 else ''.join(values)})"
+    if shown.ends:
+        ends = [[_positions(axis, end[i : i + 1])[0] for i, axis in enumerate(axes)] for end in shown.ends]
+        yield _call("difference = result.difference", list(map(repr, ends)))
+
+
+def _positions(axis: Axis, values: Floats) -> list[Any]:
+    """As ``predict`` reads them: numbers, seconds, or dates in ISO 8601."""
+    if axis.kind != "date":
+        return [int(value) if value.is_integer() and abs(value) < 1e15 else value for value in values.tolist()]
+    moments = axis.restore(values)
+    return [str(moment).removesuffix(" 00:00:00") for moment in (moments.tz_convert("UTC") if moments.tz else moments)]
 
 
 def _loading(view: View, file_name: str, names: list[str]) -> str:
@@ -73,8 +111,10 @@ def _loading(view: View, file_name: str, names: list[str]) -> str:
     return _call("table = lsviz.read_table", [repr(file_name), *_keywords({"columns": names} | view.reading.changed())])
 
 
-def _condition(kept: RowFilter) -> str:
+def _condition(kept: RowFilter, table: pd.DataFrame) -> str:
     column = f"table[{kept.column!r}]"
+    if kept.levels and (numbers := kept.numbers(table[kept.column])) is not None:
+        return f"{column}.isin({numbers!r})"
     if kept.levels:
         return f"{column}.astype(str).isin({list(kept.levels)!r})"
     if kept.low is None or kept.high is None:
@@ -83,7 +123,7 @@ def _condition(kept: RowFilter) -> str:
 
 
 def _splitting(design: Design) -> str:
-    units = [f"{role}=table[{name!r}]" for role, name in design.roles.items() if role != "sample_weight"]
+    units = [f"{role}=table[{name!r}]" for role, name in design.units.items()]
     return f"table = table[lsviz.inference_half({', '.join(['len(table)', *units])})]  # the half not tuned on"
 
 
@@ -103,9 +143,13 @@ def _renaming(columns: Columns, shown: dict[str, str]) -> Iterator[str]:
 def _design_arguments(design: Design) -> Iterator[str]:
     for role, name in design.roles.items():
         yield f"{role}=table[{name!r}]"
-    if design.controls:
+    if design.straight:
         categories = f".astype({dict.fromkeys(design.categories, 'category')!r})" if design.categories else ""
-        yield f"controls=table[{list(design.controls)!r}]{categories}"
+        yield f"controls=table[{design.straight!r}]{categories}"
+    if design.smooth_controls:
+        yield f"smooth_controls=table[{list(design.smooth_controls)!r}]"
+    if design.control_periods:
+        yield f"control_periods={dict(design.control_periods)!r}"
 
 
 def _call(start: str, arguments: Sequence[str]) -> str:
@@ -124,4 +168,6 @@ def _keywords(values: Mapping[str, Any]) -> list[str]:
 
 
 def _listed(value: Any) -> Any:
+    if isinstance(value, Tree):
+        return value.to_list()
     return [_listed(item) for item in value] if isinstance(value, tuple) else value

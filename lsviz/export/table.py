@@ -10,6 +10,8 @@ import pandas as pd
 
 from lsviz.data.tables import spreadsheet_csv
 from lsviz.errors import InputError
+from lsviz.export.caption import in_doubt
+from lsviz.export.latex import latex_table
 from lsviz.narrative.describe import describe_inference
 from lsviz.narrative.results import Result
 from lsviz.narrative.wording import decimals_for, in_shares, show_level, show_x, show_y
@@ -21,18 +23,6 @@ _MEANINGS = {
     "robust_se": "Its standard error",
     "ci_lower, ci_upper": "The confidence interval, which holds at one point chosen in advance",
     "band_lower, band_upper": "The confidence band, which holds at all points together",
-}
-_LATEX = {
-    **{character: f"\\{character}" for character in "&%$#_{}"},
-    **{character: f"{{{character}}}" for character in "[]*"},  # which a line break before them would swallow
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "−": "$-$",
-    "×": r"$\times$",
 }
 
 
@@ -54,12 +44,14 @@ def readable(result: Result, frame: pd.DataFrame) -> pd.DataFrame:
         **groups,
         titles[bool(result.compared)]: shown["estimate"],
         "Std. error": shown["se"],
+        **({"Bias-corrected": shown["corrected"]} if result.corrects and not result.saturated else {}),
         f"{level} interval": limits("ci"),
         f"{level} band": limits("band"),
     }
     x = {
         f"{axis.name} (x)" if axis.name in numbers else axis.name: [
-            show_x(axis, value) if np.isfinite(value) else "" for value in axis.read(frame.iloc[:, position])
+            show_x(axis, value, float(np.ptp(result.ends[position]))) if np.isfinite(value) else ""
+            for value in axis.read(frame.iloc[:, position])
         ]
         for position, axis in enumerate(result.axes)
     }
@@ -110,30 +102,12 @@ def table_excel(result: Result, frame: pd.DataFrame, notes: Sequence[str] = ()) 
     return buffer.getvalue()
 
 
-def table_latex(result: Result, frame: pd.DataFrame) -> str:
-    """The readable table with a caption, for a document that loads booktabs."""
-    shown = readable(result, frame)
-    heading, *rows = (f"    {' & '.join(map(_latex, row))} \\\\" for row in [shown.columns, *shown.to_numpy()])
+def table_latex(result: Result, frame: pd.DataFrame, provisos: Sequence[str] = ()) -> str:
+    """The readable table with a caption, for a document that loads booktabs. ``provisos`` end the caption."""
     centre = " Both are centred on the bias-corrected estimate." if result.corrects else ""
-    caption = (
-        f"{result.description} An interval holds at one point, and the band at all points together.{centre} "
-        f"{result.assumption}"
-    )
-    lines = [
-        r"% Needs \usepackage{booktabs}",
-        r"\begin{table}",
-        r"  \centering",
-        f"  \\caption{{{_latex(caption)}}}",
-        f"  \\begin{{tabular}}{{{'r' * (shown.shape[1] - 2)}cc}}",
-        r"    \toprule",
-        heading,
-        r"    \midrule",
-        *rows,
-        r"    \bottomrule",
-        r"  \end{tabular}",
-        r"\end{table}",
-    ]
-    return "\n".join(lines) + "\n"
+    limits = f"An interval holds at one point, and the band at all points together.{centre}"
+    caption = " ".join(dict.fromkeys([result.description, limits, result.assumption, *provisos, *in_doubt(result)]))
+    return latex_table(readable(result, frame), len(result.axes), caption)
 
 
 def save_table(result: Result, frame: pd.DataFrame, path: str | Path) -> None:
@@ -164,7 +138,3 @@ def _cell(value: object) -> object:
 
 def _printable(text: object) -> str:
     return re.sub(r"[\x00-\x1f]", " ", str(text))
-
-
-def _latex(text: object) -> str:
-    return "".join(_LATEX.get(character, character) for character in _printable(text))

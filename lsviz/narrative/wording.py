@@ -142,9 +142,10 @@ def with_limits(result: BaseResult, values: Floats, unit: str = "", limits: str 
     """A centre and its two limits, to between one and two digits of their half distance."""
     centre, lower, upper = values
     decimals = decimals_for((upper - lower) * 1.5, abs(centre))
-    nearest = min(lower, upper, key=abs)  # if just clear of zero, it must not read as zero
-    decimals += next((more for more in range(3) if round(nearest, decimals + more)), 0)
-    middle, low, high = (show_y(round(value, decimals), decimals) for value in values)
+    # A limit that is just clear of zero must not read as zero.
+    places = [next((decimals + more for more in range(4) if round(end, decimals + more)), decimals) for end in values]
+    places[0] = decimals if lower <= 0 <= upper else places[0]
+    middle, low, high = (show_y(round(value, each), each) for value, each in zip(values, places, strict=True))
     return f"{middle}{unit} ({f'{show_level(result.options)} {limits} ' if limits else ''}{low} to {high})"
 
 

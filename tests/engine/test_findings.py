@@ -196,7 +196,7 @@ def test_the_summary_says_why_the_band_is_wider_than_the_critical_value_makes_it
 
 def test_a_jump_leads_with_its_size_and_no_stretch_crosses_it():
     result = lsviz.fit(AGE, (0.05 * AGE - 3 * (AGE >= 40) + NOISE).rename("score"), jumps=[40], n_knots=1)
-    jump, rest = findings(result)
+    jump, rest, *_ = findings(result)
     _, size, low, high = numbers(jump.text)
     assert jump.text.startswith("At 40, score drops by")
     assert size == pytest.approx(-result.breaks.corrected[0], abs=0.051)
@@ -218,7 +218,8 @@ def test_findings_wrap_round_a_cycle():
     time = pd.Series(pd.to_timedelta(share, unit="D"), name="time")
     result = lsviz.fit(time, np.cos(2 * np.pi * share) + NOISE, period=86_400)
     course, summit = findings(result)
-    assert re.match(r"It peaks between 2[23]:\d0 and [01]:\d0 .* is lowest between 1[01]:\d0 and 1[23]:", summit.text)
+    assert re.match(r"It peaks between 2[23]:\d0 and [01]:\d0 .* is lowest between", summit.text)
+    assert 9 * 3600 < summit.spans[2][0] < 12 * 3600 < summit.spans[2][1] < 15 * 3600
     assert [summit.spans[0][1], summit.spans[1][0]] == [86_400, 0]
     assert all(0 <= start <= end <= 86_400 for start, end in course.spans)
     assert result.shape_tests().p_value.notna().tolist() == [True] + 5 * [False]

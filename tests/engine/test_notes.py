@@ -112,7 +112,7 @@ def test_more_knots_are_asked_for_only_where_they_predict_no_worse():
     rng = np.random.default_rng(0)
     ring = np.exp(2j * np.pi * rng.random(600)) * (1 + 0.1 * rng.standard_normal(600))
     y = (ring.real > 0.2) + 0.05 * rng.standard_normal(600)
-    crowded = lsviz.fit(np.c_[ring.real, ring.imag], y, order=3, n_knots=4)
-    assert crowded.refit(n_knots=7).cv_rmse > crowded.cv_rmse
+    crowded = lsviz.fit(np.c_[ring.real, ring.imag], y, order=3, n_knots=2)
+    assert all(crowded.refit(n_knots=more).cv_rmse > crowded.cv_rmse for more in (4, 7))
     assert "misfit" in doubts(crowded)
     assert not noted(crowded, "Try more knots")

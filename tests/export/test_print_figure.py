@@ -7,6 +7,9 @@ import matplotlib as mpl
 import numpy as np
 import pandas as pd
 import pytest
+from fontTools.fontBuilder import FontBuilder
+from fontTools.pens.t2CharStringPen import T2CharStringPen
+from matplotlib.font_manager import fontManager
 from matplotlib.image import imread
 from numpy.testing import assert_allclose
 
@@ -120,3 +123,23 @@ def test_the_caption_says_what_is_drawn():
 def test_bad_options(options, message):
     with pytest.raises(lsviz.InputError, match=message):
         FIT.figure(**options)
+
+
+def test_a_font_with_postscript_outlines_is_not_embedded_as_truetype(tmp_path, monkeypatch):
+    pen, font = T2CharStringPen(1000, None), FontBuilder(1000, isTTF=False)
+    pen.moveTo((100, 0)), pen.lineTo((500, 800)), pen.lineTo((900, 0)), pen.closePath()
+    font.setupGlyphOrder(names := [".notdef", "han"])
+    font.setupCharacterMap({ord("漢"): "han"})
+    font.setupCFF("TestHan", {}, dict.fromkeys(names, pen.getCharString()), {})
+    font.setupHorizontalMetrics(dict.fromkeys(names, (1000, 100)))
+    font.setupHorizontalHeader(ascent=800, descent=-200)
+    font.setupNameTable({"familyName": "Test Han", "styleName": "Regular", "psName": "TestHan"})
+    font.setupOS2(), font.setupPost(), font.save(tmp_path / "han.otf")
+    monkeypatch.setattr(fontManager, "ttflist", [*fontManager.ttflist])
+    fontManager.addfont(tmp_path / "han.otf")
+    for module in ("figure", "figure_text"):
+        monkeypatch.setattr(f"lsviz.export.{module}.families", lambda: ["DejaVu Sans", "Test Han"])
+    figure = lsviz.fit(range(30), np.arange(30) % 3).figure(title="漢")
+    pdf = figure_bytes(figure, "pdf")
+    assert (b"DejaVuSans" in pdf, b"TestHan" in pdf, b"/Type3" in pdf) == (True, False, False)
+    assert "漢" in figure_bytes(figure, "svg").decode()

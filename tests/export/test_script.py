@@ -5,6 +5,7 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.text import Text
@@ -13,8 +14,10 @@ import lsviz
 from lsviz import Options
 from lsviz.data.simulated import Simulation
 from lsviz.data.tables import ReadOptions
-from lsviz.export.script import script
-from lsviz.narrative.table import table
+from lsviz.engine.inference.grid import mesh
+from lsviz.engine.results.read_off import round_points
+from lsviz.export.script import Shown, script
+from lsviz.narrative.table import difference, table
 from lsviz.settings.design import Design, RowFilter
 from lsviz.settings.view import View
 from lsviz.ui.session.session import Session
@@ -45,6 +48,8 @@ VIEWS = {
     "clusters": replace(View.opening("upload"), x=("age",), y="wage", split=True, design=DESIGN),
     "series": View(source="upload", x=("interview",), y="wage", design=Design(time="interview", filters=SPRING)),
     "repairs": View(source="upload", x=("age",), y="wage", reading=ReadOptions(last_row=500, missing={"age": [70]})),
+    "season": View(source="upload", x=("day of the year (interview)",), y="wage", options=Options(period=366)),
+    "jump": View(source="upload", x=("age",), y="wage", options=Options(jumps=[40]), design=Design(left_out=(3, 8))),
     "labels": View(source="upload", x=("q1",), y="q2", log_x=True),
 }
 
@@ -62,12 +67,15 @@ def upload_for(view):
 
 
 @pytest.mark.parametrize("name", VIEWS)
-def test_script_prints_what_the_app_shows(name, tmp_path, monkeypatch):
+def test_script_prints_what_the_app_shows(name, tmp_path, monkeypatch, capsys):
     upload = upload_for(VIEWS[name])
     session = Session(VIEWS[name], upload)
     groups = ("sex", (-1.0, 1.0)) if name in ("groups", "labels") else None
     shown = session.contrast(*groups) if groups else session.fit
-    source = script(session.view, session.table, session.columns, shown.options, upload.name, groups, {"title": NAME})
+    points = round_points(shown, most=5)
+    asked = Shown(shown, [np.unique(row) for row in points], (points[:, 1], points[:, -2]))
+    figure = {"title": NAME}
+    source = script(session.view, session.table, session.columns, shown.options, upload.name, groups, figure, asked)
     monkeypatch.chdir(tmp_path)
     (tmp_path / upload.name).write_bytes(upload.content)
     windows = io.TextIOWrapper(io.BytesIO(), encoding="cp1252", newline="\r\n", write_through=True)
@@ -76,7 +84,11 @@ def test_script_prints_what_the_app_shows(name, tmp_path, monkeypatch):
     monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda figure, path: Path(path).touch())
     exec(source, made := {})
 
-    printed, expected = windows.buffer.getvalue(), table(shown, shown.curve.grid)
+    said = capsys.readouterr().err
+    assert all(sentence in said for sentence in [*shown.findings, difference(shown, *asked.ends).sentence])
+    assert np.allclose(pd.read_csv("lsviz-estimates.csv").estimate, shown.predict().estimate, equal_nan=True)
+    assert "preset" not in source
+    printed, expected = windows.buffer.getvalue(), table(shown, mesh(asked.values))
     assert printed.count(b"\r") == printed.count(b"\n") == len(expected) + 1
     estimates = pd.read_csv(io.BytesIO(printed))
     assert list(estimates) == list(expected)
@@ -85,5 +97,5 @@ def test_script_prints_what_the_app_shows(name, tmp_path, monkeypatch):
     assert made["result"].description == shown.description
     assert NAME in [text.get_text() for text in made["figure"].findobj(Text)]
     assert (tmp_path / "lsviz-figure.pdf").exists()
-    assert set(re.findall(r"^(?:import|from) (\S+)", source, re.MULTILINE)) <= {"sys", "numpy", "lsviz"}
+    assert set(re.findall(r"^(?:import|from) (\S+)", source, re.MULTILINE)) <= {"sys", "itertools", "numpy", "lsviz"}
     assert set(re.findall(r"\blsviz\.(\w+)", source)) <= set(lsviz.__all__)

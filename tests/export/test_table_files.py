@@ -1,6 +1,8 @@
 """The table for reading, and as files."""
 
 import io
+import shutil
+import subprocess
 from functools import partial
 
 import numpy as np
@@ -39,8 +41,8 @@ def test_numbers_show_what_their_error_allows(value, se, shown):
 def test_the_readable_table():
     frame = FIT.table([20, 60, 99])
     shown = readable(FIT, frame)
-    assert list(shown) == [X.name, "Estimate", "Std. error", "95% interval", "95% band"]
-    assert shown.iloc[2].tolist() == ["99", "", "", "", ""]
+    assert list(shown) == [X.name, "Estimate", "Std. error", "Bias-corrected", "95% interval", "95% band"]
+    assert shown.iloc[2].tolist() == ["99", "", "", "", "", ""]
     band = shown["95% band"][:2].str.replace("−", "-").str.split(" to ", expand=True).astype(float)
     assert_allclose(band, frame[["band_lower", "band_upper"]][:2], atol=0.0051)
 
@@ -73,7 +75,33 @@ def test_excel_keeps_dates(start, zone):
 
 
 def test_latex_escapes_text():
-    lines = table_latex(FIT, FIT.table([20])).splitlines()
-    assert lines[6].strip() == r"=cost\_\$ \& 5\% & Estimate & Std. error & 95\% interval & 95\% band \\"
-    assert lines[8].strip().startswith("20 & $-$")
-    assert "".join(lines).isascii()
+    latex = table_latex(FIT, FIT.table([20]), ["Only rows where age is at least 25 are used."])
+    assert r"=cost\_\$ \&\\ 5\%} & Estimate & Std. error" in latex
+    assert "    20 & $-$" in latex
+    assert "Only rows where age is at least 25 are used.}" in latex
+    assert latex.isascii()
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+def test_latex_compiles_and_fits_the_page(tmp_path):
+    penguins = lsviz.EXAMPLES["penguins"].load()
+    names = "CO₂ ≥ 5 µg/m³, ΔT °C, αβλΩ", 'Größe é ç ő ą þ «½» 漢字 Ж [1] \\ ~^#"|'
+    results = [
+        lsviz.fit(X.rename(names[0]), Y.rename(names[1])),
+        lsviz.contrast(penguins.flipper_length_mm, penguins.body_mass_g, penguins.sex, [-1, 1]),
+        lsviz.contrast(X, 1e6 * Y, np.arange(900) % 4, [-1, -1, 1, 1], draws=100),
+    ]
+    tables = [table_latex(result, result.table()) for result in results]
+    assert r"CO\textsubscript{2} $\geq$ 5 $\mu$g/m\textsuperscript{3}, $\Delta$T" in tables[0]
+    page = "\n".join([r"\documentclass{article}\usepackage{booktabs}\begin{document}", *tables, r"\end{document}"])
+    (tmp_path / "tables.tex").write_text(page, encoding="utf-8")
+    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "tables.tex"]
+    run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, errors="replace")
+    assert run.returncode == 0, run.stdout[-1000:]
+    assert "Overfull" not in run.stdout
+
+
+def test_a_saved_csv_tells_excel_that_it_is_utf8(tmp_path):
+    result = lsviz.fit(X.rename("Größe"), Y)
+    save_table(result, result.table(), tmp_path / "a.csv")
+    assert (tmp_path / "a.csv").read_bytes().startswith("Größe".encode("utf-8-sig"))

@@ -12,6 +12,7 @@ from lsviz.engine.inference.grid import mesh
 from lsviz.engine.inference.round_positions import Positions
 from lsviz.engine.inference.small_sample import Estimates, limits, normal_statistic
 from lsviz.engine.inference.windows import end_weights, every_window, handicaps, ladder, round_a_cycle, window_weights
+from lsviz.engine.inputs.extent import usual_range
 from lsviz.engine.lazy import cached_property
 
 # Each null hypothesis is rejected by a large slope (1) or curvature (2): a positive, a negative, or either (0).
@@ -126,9 +127,15 @@ class Shape:
         return np.searchsorted(np.r_[self.jumps, self.jumps + self.period] if self.period else self.jumps, x, "right")
 
     def signs(self, scan: Scan, level: float) -> Ints:
-        """``scan.signs`` for the windows that a sentence can name: those within ``x`` that cross no declared jump."""
-        first, last = self.sides(self.x)[np.minimum(scan.windows, len(self.x) - 1)].T
-        return scan.signs(level) * ((scan.windows[:, 1] < len(self.x)) & (first == last))
+        """``scan.signs`` for the windows that a sentence can name: those within ``x`` that cross no declared jump.
+
+        Those that reach a few far rows count only if no other is beyond doubt.
+        """
+        start, end = self.x[np.minimum(scan.windows, len(self.x) - 1)].T
+        signs = scan.signs(level) * ((scan.windows[:, 1] < len(self.x)) & (self.sides(start) == self.sides(end)))
+        low, high = usual_range(self.curve.models[0].problem.sample, self.along)
+        near = signs * ((start >= low) & (end <= high))
+        return near if near.any() and not self.period else signs
 
     def test(self, hypothesis: str) -> tuple[float, float]:
         """The statistic and the p-value of one of ``HYPOTHESES``. Round a cycle the others all mean flat."""

@@ -68,7 +68,7 @@ def course(shape: Shape, level: float) -> list[Change]:
 
 def main_change(shape: Shape, level: float) -> Change | None:
     """The surest large change along one of several covariates, in a direction that the slopes put beyond doubt."""
-    signs = set(shape.slopes.signs(level).tolist()) - {0}
+    signs = set(shape.signs(shape.slopes, level).tolist()) - {0}
     if not signs:
         return None
     sizer = _Sizer(shape, level)

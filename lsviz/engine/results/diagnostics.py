@@ -124,7 +124,8 @@ def thin_cells(fit: BaseFit) -> ThinCells | None:
 def guessed_gaps(fit: BaseFit) -> list[tuple[float, float]]:
     """Wide stretches without rows across which a curve is drawn, other than those that lead to a few far rows."""
     low, high = usual_range(fit.sample)
-    strays = [(fit.sample.bounds[0, 0], low), (high, fit.sample.bounds[0, 1])]
+    x, few = fit.sample.x[0], min(max(2, fit.n // 100), fit.n // 10)
+    strays = [(x[0], max(low, x[few])), (min(high, x[-1 - few]), x[-1])]
     return [
         (start, end)
         for start, end in wide_gaps(fit.sample, fit.ends[0])

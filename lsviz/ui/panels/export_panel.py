@@ -16,7 +16,7 @@ from lsviz.export.figure_panels import offered_layers, offered_panels, panels_of
 from lsviz.narrative.results import Fit, Result
 from lsviz.narrative.wording import show_x
 from lsviz.plots.layers import DEFAULT_LAYERS, LAYERS, chosen_layers
-from lsviz.ui.panels import layers_panel, notes_panel, surface_panel
+from lsviz.ui.panels import handover, layers_panel, surface_panel
 from lsviz.ui.session.session import Session
 from lsviz.ui.widgets import controls, text
 
@@ -24,7 +24,6 @@ Choices = dict[str, Any]  # keywords of result.figure
 
 _PREVIEW_PIXELS = 1400
 _ALONG_BY_PLANE = {(0, 1): 0, (1, 2): 1, (0, 2): 2}  # a map is over that covariate and the next
-_KNOTS_SAW_Y = "The knots were placed by looking at the data, so the band may cover less often than its level says."
 
 
 def button(session: Session, result: Result, script: Callable[[Choices], str]) -> None:
@@ -35,7 +34,7 @@ def button(session: Session, result: Result, script: Callable[[Choices], str]) -
 
 def arguments(session: Session, result: Result) -> Choices:
     """The keywords with which ``result.figure`` draws what is on screen, as changed in the dialog."""
-    chosen = _on_screen(session, result) | _changed(result)
+    chosen = _on_screen(session, result) | _changed(session, result)
     chosen["panels"] = [kind for kind in offered_panels(result) if kind in chosen["panels"]] or usual_panels(result)
     usual = vars(FigureOptions()) | {"panels": usual_panels(result), "layers": _usual_layers(result)}
     return {name: value for name, value in chosen.items() if value != usual[name]}
@@ -46,9 +45,10 @@ def _dialog(session: Session, result: Result, script: Callable[[Choices], str]) 
     left, right = st.columns([2, 3], gap="medium")
     with left:
         start = vars(FigureOptions()) | _on_screen(session, result)
-        picked = _controls(result, start | _changed(result))
-        _changed(result).clear()
-        _changed(result).update({name: value for name, value in picked.items() if value != start[name]})
+        changed = _changed(session, result)
+        picked = _controls(result, start | changed)
+        changed.clear()
+        changed.update({name: value for name, value in picked.items() if value != start[name]})
     with right:
         if not picked["panels"]:
             text.info("Choose at least one panel.")
@@ -127,9 +127,7 @@ def _preview(session: Session, result: Result, chosen: Choices, script: Callable
     panels = panels_of(result, options)
     figure = draw(panels, options)
     width, height = figure.get_size_inches()
-    caption = describe_panels(result, panels) + (f" {_KNOTS_SAW_Y}" if session.view.knots_saw_y else "")
-    if condition := session.columns.design.condition:
-        caption += f" Only rows where {condition}."
+    caption = describe_panels(result, panels, handover.provisos(session, result))
     preview = figure_bytes(figure, "png", dpi=_PREVIEW_PIXELS / max(width, height))
     with st.container(horizontal_alignment="center", key="figure-preview"):
         st.image(preview, width=int(min(640, 400 * width / height)), alt=caption)
@@ -144,7 +142,7 @@ def _preview(session: Session, result: Result, chosen: Choices, script: Callable
         for label, (name, make) in files.items():
             settings: dict[str, Any] = {"type": "primary" if label == "PDF" else "secondary", "on_click": "ignore"}
             st.download_button(label, make, name, key=f"figure-{label}", icon=":material/download:", **settings)
-    text.notes(doubt.text for doubt in notes_panel.doubts(session, result))
+    text.notes(handover.doubts(session, result))
     with st.container(key="figure-caption"):
         st.code(caption, language=None, wrap_lines=True)
 
@@ -171,7 +169,15 @@ def _usual_layers(result: Result) -> list[str]:
     return [name for name in offered_layers(result) if name in usual]
 
 
-def _changed(result: Result) -> Choices:
-    """What the visitor has changed in the dialog. Labels name one curve, so each curve has its own."""
-    curve = (result.subject, *(axis.name for axis in result.axes))
-    return st.session_state.setdefault("figure choices", {}).setdefault(curve, {})
+def _changed(session: Session, result: Result) -> Choices:
+    """What the visitor has changed in the dialog. Labels name one curve of one table, so each has its own.
+
+    A choice that the page makes too, such as the layers, holds only until it is made again there.
+    """
+    curve = (session.zoom_key[0], result.subject, *(axis.name for axis in result.axes))
+    changed, before = st.session_state.setdefault("figure choices", {}).setdefault(curve, ({}, {}))
+    for name, value in _on_screen(session, result).items():
+        if before.get(name, value) != value:
+            changed.pop(name, None)
+        before[name] = value
+    return changed
