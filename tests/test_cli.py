@@ -1,6 +1,10 @@
+import errno
 import io
+import os
 import sys
+from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -36,6 +40,18 @@ def file(tmp_path):
             {"sample_weight": TABLE.x2, "cluster": TABLE.school, "controls": TABLE[["arm", "site"]]},
         ),
         (["x1"], "--time day", {"time": TABLE.day}),
+        (["x1"], "--preset recommended", {"preset": "recommended"}),
+        (["x1"], "--preset recommended --penalty none", {"order": 3, "placement": "balanced"}),
+        (["x1"], "--jumps 0.6 0.2 --kinks 0.4 --penalty 2", {"jumps": [0.2, 0.6], "kinks": [0.4], "penalty": 2}),
+        (["x1", "x2"], "--period 1 none --n-knots 3", {"period": [1, None], "n_knots": 3}),
+        (["x1", "x2"], "--tree [[1,0.5],null,null]", {"tree": [(1, 0.5), None, None]}),
+        (["x1"], "--any-count 0-2,5 --n-knots 1", {"any_count": [0, 1, 2, 5], "n_knots": 1}),
+        (
+            ["x1"],
+            "--smooth-controls x2 --control-periods x2=1 --controls arm",
+            {"smooth_controls": TABLE[["x2"]], "control_periods": {"x2": 1}, "controls": TABLE[["arm"]]},
+        ),
+        (["x1"], "--k 0.5 --smooth 0 --pr --or 3", {"knots": [0.5], "smoothness": 0, "order": 3}),
         (["day"], "--knots 2020-04-01", {"knots": [pd.Timestamp("2020-04-01")]}),
     ],
 )
@@ -80,6 +96,68 @@ def test_tests_coefficients_and_sentences(file, capsys):
         pd.testing.assert_frame_equal(printed_table(command + flag, file, capsys), expected)
     main((command + "--summary").format(file).split())
     assert capsys.readouterr().out == "\n".join([result.summary(), "", *result.findings, ""])
+
+
+def test_logs_and_a_reference_value(file, capsys):
+    printed = printed_table("fit {} --x x1 --log-x --y x2 --log-y --relative-to -1 --at -1 -0.5", file, capsys)
+    expected = lsviz.fit(np.log(TABLE.x1).rename("log(x1)"), np.log(TABLE.x2)).relative_to(-1).table([-1, -0.5])
+    pd.testing.assert_frame_equal(printed, expected)
+
+
+def test_a_rate_per_exposure(file, capsys):
+    printed = printed_table("fit {} --x x1 --y school --family poisson --exposure site --at 0.5", file, capsys)
+    expected = lsviz.fit(TABLE.x1, TABLE.school, family="poisson", exposure=TABLE.site).table([0.5])
+    pd.testing.assert_frame_equal(printed, expected)
+
+
+def test_the_season_comes_from_a_date(file, capsys):
+    day = TABLE.day.dt.day_of_year.astype(float).rename("day of the year (day)")
+    assert main(["fit", file, "--x", "day of the year (DAY)", "--y", "y", "--at", "50"]) == 0
+    printed = pd.read_csv(io.StringIO(capsys.readouterr().out))
+    pd.testing.assert_frame_equal(printed, lsviz.fit(day, TABLE.y, period=366).table([50]))
+    expected = lsviz.fit(TABLE.x1, TABLE.y, smooth_controls=day, control_periods={day.name: 366}).table([0.5])
+    pd.testing.assert_frame_equal(printed_table("fit {} --x x1 --y y --season day --at 0.5", file, capsys), expected)
+
+
+def test_breaks_held_out_error_and_matrices(file, capsys):
+    command, result = "fit {} --x x1 --y y --jumps 0.5 ", lsviz.fit(TABLE.x1, TABLE.y, jumps=[0.5])
+    pd.testing.assert_frame_equal(printed_table(command + "--breaks", file, capsys), result.breaks)
+    scores = printed_table(command + "--held-out", file, capsys).iloc[0].to_dict()
+    assert scores == pytest.approx({"n": 300, "edf": result.edf, "cv_rmse": result.cv_rmse, "cv_r2": result.cv_r2})
+    for flag, matrix in (("--covariance", result.covariance), ("--design-matrix", result.design_matrix)):
+        printed = printed_table(f"{command}{flag} --at 0.2 0.7", file, capsys)
+        np.testing.assert_allclose(printed.set_index("x1"), matrix([0.2, 0.7]), atol=1e-15)
+
+
+def test_what_a_search_prints_can_be_fitted(tmp_path, capsys):
+    table = TABLE.assign(y=TABLE.y + 9 * (TABLE.x1 >= 0.4))
+    table.to_csv(file := tmp_path / "t.csv", index=False)
+    assert main(f"find-jump {file} --x x1 --y y".split()) == 0
+    assert float(capsys.readouterr().out) == pytest.approx(0.4, abs=0.01)
+    assert main(f"grow-tree {file} --x x1 --x x2 --y y --n-cells 2".split()) == 0
+    (tmp_path / "tree.json").write_text(capsys.readouterr().out)
+    cells = printed_table(f"fit {file} --x x1 --x x2 --y y --tree {tmp_path / 'tree.json'} --cells", file, capsys)
+    assert cells["rows"].tolist() == (table.x1 >= 0.4).value_counts().sort_index().tolist()
+
+
+@pytest.mark.parametrize("name", ["t.csv", "link.csv", "./t.csv"])
+def test_the_data_is_never_written_over(name, file, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    os.link(file, "link.csv")
+    before = Path(file).read_bytes()
+    assert main(["fit", file, "--x", "x1", "--y", "y", "--save", name]) == 2
+    assert "over the data" in capsys.readouterr().err
+    assert Path(file).read_bytes() == before
+
+
+def test_a_full_disk_gives_one_line(file, monkeypatch, capsys):
+    class Full(io.StringIO):
+        def write(self, text):
+            raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(sys, "stdout", Full())
+    assert main(["fit", file, "--x", "x1", "--y", "y"]) == 2
+    assert capsys.readouterr().err.startswith("lsviz: Can't write the output: No space left")
 
 
 def test_a_figure_and_a_table_are_saved(file, tmp_path, capsys):
@@ -148,6 +226,12 @@ def test_notes_go_to_standard_error(file, capsys):
         ("fit {} --x x1 --y y --tests --at 1", "not allowed"),
         ("fit {0} --x x1 --y y --save {0}.doc", ".xlsx"),
         ("fit {0} --x x1 --y y --save {0}/t.csv", "Can't write"),
+        ("fit {} --x x1 --y y --breaks", "--jumps or --kinks"),
+        ("fit {} --x x1 --y y --tree nowhere.json", "grow-tree"),
+        ("fit {} --x x1 --y y --season x2", "doesn't hold dates"),
+        ("fit {} --x x1 --y y --log-y", "zero or negative"),
+        ("fit {} --x x1 --y y --controls x2 --control-periods x2=1", "--smooth-controls"),
+        ("fit {} --x day --y y --at 2020", "2020-01-01"),
         ("plot", "plot"),
     ],
 )

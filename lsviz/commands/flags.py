@@ -3,12 +3,18 @@
 import argparse
 import json
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import fields
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from lsviz.engine.inputs.axis import Axis
 from lsviz.engine.inputs.options import KINDS, Options
+
+_NONE = "none"  # given, and so overriding a preset, where None is a flag that wasn't
+_MOST_COUNTS = 5000
 
 
 def add_option_flags(parser: argparse.ArgumentParser) -> None:
@@ -32,7 +38,9 @@ def options_from(arguments: argparse.Namespace) -> dict[str, Any]:
 def _flattened(kind: str, value: Any) -> Any:
     if kind == "positions":
         return list(map(joined, value))
-    return joined(value) if "nargs" in _FLAGS[kind][0] else value
+    if kind == "count_set":
+        return joined(joined(value))
+    return joined(value) if "nargs" in _FLAGS[kind][0] else None if (kind, value) == ("penalty", _NONE) else value
 
 
 def _listed(read: Callable[[str], Any]) -> Callable[[str], list[Any]]:
@@ -44,29 +52,52 @@ def _listed(read: Callable[[str], Any]) -> Callable[[str], list[Any]]:
     return values
 
 
-def _position(word: str) -> float | pd.Timestamp:
-    try:
+def position(word: str) -> float | pd.Timestamp | pd.Timedelta:
+    """A number, an ISO date, or a time such as 9:30."""
+    with suppress(ValueError):
         return float(word)
-    except ValueError:
+    with suppress(ValueError):
         return pd.to_datetime(word, format="ISO8601")
+    with suppress(ValueError):
+        return pd.Timedelta(seconds=Axis("", "duration").read([word])[0])
+    raise argparse.ArgumentTypeError(f"{word!r} isn't a number, a date such as 2021-03-04 or a time such as 9:30")
 
 
 def _period(word: str) -> float | None:
-    return None if word.strip().lower() == "none" else float(word)
+    length = None if word.strip().lower() == _NONE else position(word)
+    if isinstance(length, pd.Timestamp):
+        raise argparse.ArgumentTypeError(f"{word!r} is a date. Give a length, such as 365.25 days")
+    return length.total_seconds() if isinstance(length, pd.Timedelta) else length
 
 
-def _auto_or(read: Callable[[str], Any]) -> Callable[[str], Any]:
-    def value(text: str) -> Any:
-        return text if text == "auto" else read(text)
+def _counts(word: str) -> list[int]:
+    low, _, high = word.partition("-")
+    with suppress(ValueError):
+        if 0 <= int(high or low) - int(low) <= _MOST_COUNTS:
+            return list(range(int(low), int(high or low) + 1))
+    raise argparse.ArgumentTypeError(f"{word!r} isn't a number of knots, or a range such as 0-25")
 
-    return value
+
+def _penalty(word: str) -> str | float:
+    with suppress(ValueError):
+        return word if word in ("auto", _NONE) else float(word)
+    raise argparse.ArgumentTypeError(f"{word!r} isn't auto, {_NONE} or a number")
+
+
+def _tree(word: str) -> Any:
+    with suppress(ValueError, OSError, RecursionError):
+        return (
+            word if word == "auto" else json.loads(word if word.lstrip().startswith("[") else Path(word).read_bytes())
+        )
+    raise argparse.ArgumentTypeError(f"{word[:60]!r} isn't auto, what grow-tree prints, or a file that holds it")
 
 
 def joined(lists: list[list[Any]]) -> list[Any]:
     return [value for values in lists for value in values]
 
 
-POSITIONS: dict[str, Any] = {"type": _listed(_position), "nargs": "*", "action": "append", "metavar": "X"}
+PLACES: dict[str, Any] = {"type": _listed(position), "nargs": "+", "action": "extend", "metavar": "X"}
+POSITIONS: dict[str, Any] = {"type": _listed(position), "nargs": "*", "action": "append", "metavar": "X"}
 # For each kind of option: how argparse reads it, and what its help adds.
 _FLAGS: dict[str, tuple[dict[str, Any], str]] = {
     "choice": ({}, ""),
@@ -74,10 +105,10 @@ _FLAGS: dict[str, tuple[dict[str, Any], str]] = {
     "fraction": ({"type": float}, ""),
     "flag": ({"action": argparse.BooleanOptionalAction}, ""),
     "counts": ({"type": _listed(int), "nargs": "+", "metavar": "N"}, "; one, or one per axis"),
-    "count_set": ({"type": _listed(int), "nargs": "+", "metavar": "N"}, ""),
+    "count_set": ({"type": _listed(_counts), "nargs": "+", "metavar": "N"}, ", such as 0-25"),
     "positions": (POSITIONS, "; repeat for each axis"),
-    "places": ({"type": _listed(_position), "nargs": "+", "metavar": "X"}, ""),
+    "places": (PLACES, ""),
     "periods": ({"type": _listed(_period), "nargs": "+", "metavar": "LENGTH"}, "; one per axis, or none"),
-    "penalty": ({"type": _auto_or(float)}, ""),
-    "tree": ({"type": _auto_or(json.loads)}, ""),
+    "penalty": ({"type": _penalty}, f"; {_NONE} overrides a preset"),
+    "tree": ({"type": _tree}, "; or what grow-tree prints, or its file"),
 }

@@ -13,6 +13,7 @@ from lsviz.errors import InputError
 from lsviz.narrative.results import Contrast
 from lsviz.settings.clashes import GRID_COVARIATES
 from lsviz.settings.view import View
+from lsviz.ui.session import trees
 from lsviz.ui.session.jobs import SlowWorkError
 from lsviz.ui.session.workspace import Workspace
 
@@ -22,7 +23,10 @@ def fit_options(view: View, whole: Workspace) -> Options:
     if not view.split:
         return _filled_in(view, [whole.sample])
     options = _filled_in(view, [half.sample for half in whole.halves])
-    options = replace(options, support=options.support or whole.sample.bounds.tolist())
+    if options.tree == "auto":
+        options = replace(options, tree=trees.judge(whole.halves[0], options).grow())
+    if not options.period:  # a cycle sets its own ends
+        options = replace(options, support=options.support or whole.sample.bounds.tolist())
     return replace(options, n_knots=whole.halves[0].fit(options).asked) if options.automatic else options
 
 
