@@ -1,10 +1,11 @@
-"""The data, the fit and its band, beside the IMSE curve, under the sliders that move them."""
+"""The data, the fit and its band, beside the error curve or the tree, under the sliders that move them."""
 
 import streamlit as st
 
 from lsviz.ui.panels import (
     downloads,
     explore_panel,
+    explore_tree,
     findings_panel,
     fit_sliders,
     ghosts,
@@ -12,48 +13,64 @@ from lsviz.ui.panels import (
     layers_panel,
     notes_panel,
     numbers_panel,
+    promise,
+    reference_panel,
+    tree_sliders,
 )
 from lsviz.ui.session.session import current
 from lsviz.ui.widgets import progress, text
-from lsviz.ui.widgets.chart import chart
+
+TITLES = {"fit": "Fit", "map": "Fit", "surface": "Fit", "slices": "Slices", "diagram": "Tree", "cells": "Cells"}
 
 session = current()
+on_tree = session.view.options.tree is not None
 headline = st.container(key="headline")
-fit_sliders.draw(session, explore_panel.frames(session))
+if on_tree:
+    tree_sliders.draw(session, explore_panel.frames(session))
+else:
+    fit_sliders.draw(session, explore_panel.frames(session), smooth=True)
 
-fit, display = session.fit, explore_panel.Display.chosen(session)
+fit, display = session.shown, explore_panel.Display.chosen(session)
 profiler, charts = display.profiler, display.fit_charts(session)
-height = 290 if profiler else 480
+figures = {TITLES[name]: figure for name, figure in charts.items()}
+sliced = "slices" in charts
+height = 290 if sliced else 480
 with headline:
     text.headline(session.headline(fit))
-    text.caption(display.hint(session))
+    if hint := display.hint(session):
+        text.caption(hint, live="readout" if profiler else "")
 
-if profiler:
+if sliced:
     with st.container(key="profiler"):
-        profiler.draw_top(session, charts[profiler.kind], height)
-        profiler.draw_slices(session, charts["slices"], 280)
+        display.draw(session, charts, height)
         beside = st.container()
-    figures = {"Fit": charts[profiler.kind], "Slices": charts["slices"]}
 left, right = st.container(key="pair").columns([1.7, 1])
-if not profiler:
+if not sliced:
     with left:
-        figures = {"Fit": chart("fit", charts["fit"], fit.description, height, session.zoom_key, shrink=True)}
-with beside if profiler else right, progress.asking("imse"):
-    figures["Estimated IMSE"] = imse_panel.draw(session, height, display.asymptotic, display.rules)
+        display.draw(session, charts, height)
+with beside if sliced else right, progress.asking("imse"):
+    if on_tree:
+        explore_tree.draw_diagram(fit, charts["diagram"], height)
+    else:
+        figures["Estimated error"] = imse_panel.draw(session, height, display.asymptotic, display.rules)
 
-with right:
-    imse_panel.draw_controls()
+if not on_tree:
+    with right:
+        imse_panel.draw_controls(session)
 with left:
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         if profiler:
-            profiler.draw_controls()
-        layers_panel.pick(fit, session.truth is not None, {"ghosts": ghosts.LABEL} if ghosts.offered(session) else None)
+            profiler.draw_controls(session)
+        if sliced or not profiler:
+            extra = {"ghosts": ghosts.LABEL} if ghosts.offered(session) else None
+            menu = layers_panel.pick(fit, explore_panel.truth(session) is not None, extra)
+            reference_panel.draw_controls(session, menu)
     with st.container(key="follows-findings"):
         findings_panel.show(session, fit, "slices" if profiler else "fit")
-    with st.container(key="follows-notes"):
-        notes_panel.draw(session, fit)
-    text.caption(display.caption(session, charts), live="caption")
+    notes_panel.draw(session, fit, *display.caption(session, charts), promise.offers(session))
 
+if on_tree:
+    explore_tree.draw_cells(charts["cells"])
 with st.container(key="follows-numbers"):
     numbers_panel.show(session, fit)
 downloads.downloads(session, fit, figures)

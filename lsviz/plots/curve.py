@@ -8,12 +8,13 @@ import numpy as np
 from lsviz.engine.arrays import Floats
 from lsviz.engine.inputs.axis import Axis
 from lsviz.engine.inputs.sample import Sample
+from lsviz.engine.results.fan import FAN
+from lsviz.engine.results.read_off import round_points
 from lsviz.narrative.results import Result
-from lsviz.narrative.table import round_points
 from lsviz.plots import theme
 from lsviz.plots.layers import DEFAULT_LAYERS, curve_drawing, knots_mark
 from lsviz.plots.marks import Drawing, Label, Mark, joined
-from lsviz.plots.section import Section, Truth, runs, section, supported
+from lsviz.plots.section import Section, Truth, runs, section
 from lsviz.plots.theme import Figure, Trace, line, literal, positions, tint
 
 _HOVER_POINTS = 120
@@ -33,10 +34,11 @@ def curve_figure(
     layers: Iterable[str] = DEFAULT_LAYERS,
     along: int = 0,
     held: Sequence[float] = (),
+    fan: Sequence[float] = FAN,
 ) -> Figure:
     """A fit, a contrast or a slice of either. ``data`` replaces a fit's own rows as the dots."""
     cut = section(result, along, held)
-    drawing = curve_drawing(result, layers, truth=truth, data=data, along=along, cut=cut)
+    drawing = curve_drawing(result, layers, truth=truth, data=data, along=along, cut=cut, fan=fan)
     return drawing_figure(drawing, [hover_trace(result, cut, drawing)])
 
 
@@ -100,7 +102,7 @@ def hover_values(result: Result, along: int, held: Sequence[float]) -> tuple[Flo
 
     def evaluate() -> tuple[Floats, dict[str, Floats]]:
         points = round_points(result, along, held, _HOVER_POINTS)
-        points = points[:, supported(result, points)] if len(result.axes) > 1 else points
+        points = points[:, result.supported(points)] if len(result.axes) > 1 else points
         return points[along], result.columns_at(points)
 
     return result.cached(("hover", result.options.level), evaluate) if len(result.axes) == 1 else evaluate()

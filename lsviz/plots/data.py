@@ -18,8 +18,9 @@ _NOISY_SHARE = 0.15  # of y's variance, explained by the bins
 
 
 class Bins(NamedTuple):
-    """The mean x and y of each bin, and the share of y's variance that lies between the bins."""
+    """The first row and the mean x and y of each bin, and the share of y's variance that lies between the bins."""
 
+    starts: Ints
     x: Floats
     y: Floats
     explained: float
@@ -55,28 +56,43 @@ def points_mark(sample: Sample, most: int = MOST_DOTS) -> Mark:
     return Mark("points", "Data", "dots", sample.x[0, rows], y, QUIET, opacity=opacity, size=size, rank=1)
 
 
-def means_mark(sample: Sample) -> Mark:
-    bins = binned_means(sample)
-    return Mark("binned", "Binned means", "dots", bins.x, bins.y, QUIET, opacity=0.95, size=7, rank=1)
+def means_mark(sample: Sample, jumps: tuple[float, ...] = (), quantile: float | None = None) -> Mark:
+    """Each bin's mean, or this quantile of its rows."""
+    bins = binned_means(sample, jumps)
+    name, y = "Binned means", bins.y
+    if quantile is not None:
+        name, y = (
+            "Binned quantiles",
+            sample.cached(("binned", jumps, quantile), lambda: _quantiles(sample, bins, quantile)),
+        )
+    return Mark("binned", name, "dots", bins.x, y, QUIET, opacity=0.95, size=7, rank=1)
 
 
-def binned_means(sample: Sample) -> Bins:
-    """Means within bins of the first covariate, weighted if the rows are. The bins don't depend on the knots."""
-    return sample.cached("binned means", lambda: _binned_means(sample))
+def binned_means(sample: Sample, jumps: tuple[float, ...] = ()) -> Bins:
+    """Means within bins of the first covariate, weighted if the rows are. No bin spans a jump, or depends on knots."""
+    return sample.cached(("binned", jumps), lambda: _binned_means(sample, _bin_starts(sample, jumps)))
 
 
-def _binned_means(sample: Sample) -> Bins:
-    x, y, starts = sample.x[0], sample.y, _bin_starts(sample)
+def _quantiles(sample: Sample, bins: Bins, level: float) -> Floats:
     weights = np.ones(sample.n) if sample.weights is None else sample.weights
+    parts = zip(np.split(sample.response, bins.starts[1:]), np.split(weights, bins.starts[1:]), strict=True)
+    return np.array([np.quantile(y, level, weights=own, method="inverted_cdf") for y, own in parts])
+
+
+def _binned_means(sample: Sample, starts: Ints) -> Bins:
+    x, y = sample.x[0], sample.y
+    weights = np.ones(sample.n) if sample.weights is None else sample.weights
+    if sample.design.exposure:  # a bin's rate is its events over its exposure
+        weights = weights * sample.design.exposure.values
     total = np.add.reduceat(weights, starts)
     x_mean, y_mean = (np.add.reduceat(weights * values, starts) / total for values in (x, y))
     overall = np.average(y_mean, weights=total)
     spread = weights @ (y - overall) ** 2
     explained = float(total @ (y_mean - overall) ** 2 / spread) if spread > 0 else 1.0
-    return Bins(x_mean, sample.centre + sample.scale * y_mean, explained)
+    return Bins(starts, x_mean, sample.centre + sample.scale * y_mean, explained)
 
 
-def _bin_starts(sample: Sample) -> Ints:
+def _bin_starts(sample: Sample, jumps: tuple[float, ...]) -> Ints:
     """The first row of each bin. Tied rows share a bin, and a few distinct values get one each.
 
     Bins of equal counts would leave the long tail of a skewed x to one dot. So these are equal steps in a blend of rank
@@ -88,11 +104,11 @@ def _bin_starts(sample: Sample) -> Ints:
         return np.flatnonzero(np.diff(x, prepend=-np.inf))
     blend = 0.6 * np.arange(n) / n + 0.4 * (x - x[0]) / (x[-1] - x[0])
     cuts = x[np.searchsorted(blend, np.arange(1, count) / count).clip(max=n - 1)]
-    least, starts = np.clip(n // (5 * count), 3, 200), [0]
+    least, starts = np.clip(n // (5 * count), 3, 200), [0, *np.searchsorted(x, jumps), n]
     for start in np.searchsorted(x, cuts):
-        if start - starts[-1] >= least and n - start >= least:
+        if np.abs(np.subtract(starts, start)).min() >= least:
             starts.append(start)
-    return np.array(starts)
+    return np.unique(starts)[:-1]
 
 
 def usual_values(y: Floats) -> Floats:

@@ -8,12 +8,14 @@ import numpy as np
 
 from lsviz.narrative.results import Contrast, Fit
 from lsviz.plots import theme
+from lsviz.plots.break_marks import break_marks
 from lsviz.plots.curve import drawing_figure, hover_values, number_format, unseen
-from lsviz.plots.data import MOST_DOTS, means_mark, points_mark
+from lsviz.plots.data import MOST_DOTS
 from lsviz.plots.layers import (
     DEFAULT_LAYERS,
     chosen_layers,
     curve_marks,
+    dots_marks,
     has_dots,
     height_at,
     in_paint_order,
@@ -63,10 +65,8 @@ def groups_drawing(
     cuts, floods = zip(*(without_floods(section(fit, along, held), within) for fit in fits.values()), strict=True)
     for position, (label, cut, rank) in enumerate(zip(fits, cuts, _from_the_top(cuts), strict=True)):
         own = curve_marks(cut, [n for n in shown if n == "fit" or (label in in_full and n != "corrected")])
-        if (sample := with_dots.get(label)) and "points" in shown:
-            own.append(points_mark(sample, max(1, MOST_DOTS * sample.n // rows)))
-        if sample and "binned" in shown:
-            own.append(means_mark(sample))
+        if sample := with_dots.get(label):
+            own += dots_marks(fits[label], sample, shown, max(1, MOST_DOTS * sample.n // rows))
         marks += [_styled(mark, contrast.name(label), position, rank, label in contrast.weights) for mark in own]
     marks = [mark for mark in marks if mark.layer != "gap" or is_seen(mark, ends)]
     marks.sort(key=lambda mark: mark.size)  # the strong lines go on top
@@ -81,7 +81,7 @@ def groups_drawing(
     if any(mark.layer == "gap" for mark in marks):
         captions.append("A curve is faint and dotted where its group has no rows.")
     arrows, labels = side_markers(beyond, ends, height_at(limits, 0.05))
-    painted = in_paint_order([*marks, *arrows, *edge_markers(marks, ends, limits)])
+    painted = in_paint_order([*marks, *arrows, *edge_markers(marks, ends, limits), *break_marks(contrast, limits)])
     title, shares = y_title(next(iter(contrast.fits.values())))
     axis = contrast.axes[along]
     return Drawing(axis, ends, title, limits, painted, tuple(captions), zero, shares, labels=tuple(labels))

@@ -1,20 +1,24 @@
 """The layers of a chart along one covariate: which there are, what each draws, and the y range that shows them."""
 
 from collections.abc import Iterable, Sequence
+from functools import partial
 
 import numpy as np
 
 from lsviz.engine.arrays import Bools, Floats
-from lsviz.engine.inputs.sample import Sample
+from lsviz.engine.inputs.sample import FEW_VALUES, Sample
+from lsviz.engine.results.fan import FAN
 from lsviz.engine.results.overlay import polynomial
 from lsviz.engine.words import listing
 from lsviz.errors import InputError
 from lsviz.narrative.results import Fit, Result
 from lsviz.plots import theme
+from lsviz.plots.break_marks import break_labels, break_marks
 from lsviz.plots.data import MOST_DOTS, has_far_points, means_mark, points_mark, suits_means, usual_values
+from lsviz.plots.fan_marks import fan_curves, fan_labels, fan_mark
 from lsviz.plots.marks import Drawing, Mark, joined
 from lsviz.plots.section import Section, Truth, curve_range, possible, runs, section, true_curve
-from lsviz.plots.titles import beyond_caption, data_captions, y_title
+from lsviz.plots.titles import beyond_caption, curve_name, data_captions, overshoot_caption, y_title
 from lsviz.plots.window import edge_markers, is_cropped, rows_beyond, side_markers, window
 
 LAYERS = {
@@ -22,6 +26,7 @@ LAYERS = {
     "binned": "Binned means",
     "fit": "Fit",
     "plain": "Unsmoothed fit",
+    "fan": "Other quantiles",
     "band": "Band",
     "pointwise": "Pointwise intervals",
     "corrected": "Bias-corrected curve",
@@ -34,29 +39,34 @@ LAYERS = {
 DATA_LAYERS = ("points", "binned")
 DEFAULT_LAYERS = ("data", "fit", "band")  # "data" is points or binned means, whichever suits the rows
 _DEGREES = {"line": 1, "parabola": 2}
+_ROOM_FOR_LABELS = 0.05  # of the x axis, beyond the end of a fan
+_SLIVER = 0.04  # of the x axis
+_RATIOS = (1e-6, 1e6)  # the furthest that a log axis reaches
 _LIMITS = {"band": ("band_lower", "band_upper"), "pointwise": ("ci_lower", "ci_upper")}
 _PAINT_ORDER = (
-    *("away", "knots", "points", "band", "unbanded", "pointwise", "corrected", *_DEGREES),
-    *("truth", "binned", "plain", "gap", "fit", "far"),
+    *("away", "knots", "break", "points", "band", "unbanded", "pointwise", "corrected", *_DEGREES),
+    *("truth", "binned", "plain", "fan", "gap", "fit", "far"),
 )
 
 
 def has_dots(result: Result) -> bool:
     """Whether rows can be drawn on the curve's own axes."""
-    return len(result.axes) == 1 and not any(result.deriv)
+    return len(result.axes) == 1 and not any(result.deriv) and result.reference is None
 
 
 def available_layers(result: Result, has_truth: bool = False) -> list[str]:
     """The layers that would draw something."""
     is_fit = isinstance(result, Fit)
+    straight = len(result.axes) == 1 and result.options.family == "gaussian" and result.options.quantile is None
     offered = {
         **dict.fromkeys(DATA_LAYERS, is_fit and has_dots(result)),
         "corrected": result.corrects,
         "truth": has_truth,
-        "plain": is_fit and getattr(result, "smoothed", False),
+        "plain": is_fit and result.smoothed,
+        "fan": is_fit and result.options.quantile is not None and has_dots(result),
         "far": is_cropped(result) or (has_dots(result) and any(map(has_far_points, result.samples))),
-        "knots": is_fit,
-        **{name: len(result.axes) == 1 and degree >= sum(result.deriv) for name, degree in _DEGREES.items()},
+        "knots": is_fit and result.options.tree is None,
+        **{name: straight and degree >= sum(result.deriv) for name, degree in _DEGREES.items()},
     }
     return [name for name in LAYERS if offered.get(name, True)]
 
@@ -68,7 +78,8 @@ def chosen_layers(result: Result, layers: Iterable[str] = DEFAULT_LAYERS) -> lis
         raise InputError(f"There is no layer {unknown[0]!r}. Choose from {listing(['data', *LAYERS])}.")
     if "data" in wanted and has_dots(result):
         many = sum(sample.n for sample in result.samples) > MOST_DOTS
-        wanted.add("binned" if many or any(map(suits_means, result.samples)) else "points")
+        means = result.options.quantile is None and (many or any(map(suits_means, result.samples)))
+        wanted.add("binned" if means else "points")
     return [name for name in LAYERS if name in wanted]
 
 
@@ -81,64 +92,86 @@ def curve_drawing(
     along: int = 0,
     held: Sequence[float] = (),
     cut: Section | None = None,
+    fan: Sequence[float] = FAN,
 ) -> Drawing:
     """A fit, a contrast, or a slice of either. ``data`` replaces a fit's own rows as the dots.
 
-    ``cut`` is the result's section, for a caller that has it already.
+    ``cut`` is the result's section, for a caller that has it already, and ``fan`` the levels of that layer.
     """
-    cut = cut or section(result, along, held)
     available = available_layers(result, truth is not None)
     shown = [name for name in chosen_layers(result, layers) if name in available]
-    is_fit = isinstance(result, Fit)
-    zero, whole = any(result.deriv) or not is_fit, "far" in shown
-    ends, within = window(result, along, whole), possible(result)
-
-    cut, unbanded = without_floods(cut, within)
-    marks, captions = curve_marks(cut, shown, "Fit" if is_fit else "Contrast"), []
+    ends, within = window(result, along, "far" in shown), possible(result)
+    cut, unbanded = without_floods(cut or section(result, along, held), within)
+    marks = curve_marks(cut, shown, curve_name(result))
     marks += [_polynomial_mark(result, cut, name) for name in _DEGREES if name in shown]
-    if truth and "truth" in shown:
-        marks.append(truth_mark(cut, truth, result.deriv))
-    if isinstance(result, Fit) and "plain" in shown:
-        marks.append(_plain_mark(result, cut))
-    if isinstance(result, Fit) and set(shown) & set(DATA_LAYERS):
+    marks += [truth_mark(cut, truth, result.deriv)] if truth and "truth" in shown else []
+    captions, quantiles = [], {}
+    if isinstance(result, Fit):
         sample = data or result.adjusted_sample
-        dots = [make(sample) for name, make in (("points", points_mark), ("binned", means_mark)) if name in shown]
-        marks += dots
+        dots = dots_marks(result, sample, shown)
         captions = data_captions(result, [sample], dots)
+        quantiles = fan_curves(result, cut, fan) if "fan" in shown else {}
+        marks += [*dots, *([_plain_mark(result, cut)] if "plain" in shown else [])]
+        marks += [fan_mark(cut, quantiles, result.options.quantile)] if quantiles else []
 
-    limits = y_range([cut], marks, zero, within, ends, whole)
-    if isinstance(result, Fit) and "knots" in shown and (knots := result.partition.axes[along].knots).size:
+    zero = is_comparison(result)
+    limits = y_range([cut], marks, zero, within, ends, "far" in shown, result.is_ratio)
+    height = partial(height_at, limits, log=result.is_ratio)
+    if isinstance(result, Fit) and "knots" in shown and (knots := result.partition.axes[along].free_knots).size:
         marks.append(knots_mark(knots, limits))
-    if zero and "band" in shown:
-        marks += _away_from_zero(cut, limits)
     if "band" in shown:
-        marks += unbanded_marks(cut, unbanded, ends, limits)
+        marks += _away_from(result.null_value, cut, limits) if zero and result.reference is None else []
+        marks += unbanded_marks(cut, unbanded, ends, height(0.012))
     beyond = rows_beyond([result], along, ends)
-    arrows, labels = side_markers(beyond, ends, height_at(limits, 0.05))
-    captions += beyond_caption(marks, ends, limits, sum(beyond))
-    marks += [*arrows, *edge_markers(marks, ends, limits)]
-    title, shares = y_title(result)
-    if shares and is_fit and np.any(np.abs(cut.within(ends).columns["estimate"] - 0.5) > 0.55):
-        captions.append("A least squares fit can pass 0 or 100%, as here. The share itself can't.")
+    arrows, labels = side_markers(beyond, ends, height(0.05))
+    captions += beyond_caption(marks, ends, limits, sum(beyond)) + overshoot_caption(result, cut.within(ends))
+    marks += [*arrows, *edge_markers(marks, ends, limits), *break_marks(result, limits)]
+    labels += break_labels(result, ends, [height(share) for share in (0.96, 0.9, 0.84, 0.78)])
     painted = in_paint_order(mark for mark in marks if mark.layer != "gap" or is_seen(mark, ends))
-    return Drawing(cut.axis, ends, title, limits, painted, tuple(captions), zero, shares, labels=tuple(labels))
+    if quantiles:
+        labels += fan_labels(cut, quantiles, ends, limits)
+        ends = ends + np.array([0, _ROOM_FOR_LABELS * np.ptp(ends)])
+    title, shares = y_title(result)
+    return Drawing(
+        cut.axis, ends, title, limits, painted, tuple(captions), zero, shares, result.is_ratio, tuple(labels)
+    )
+
+
+def is_comparison(result: Result) -> bool:
+    """Whether the curve is read against no effect: a derivative, a contrast, or a change from a reference."""
+    return any(result.deriv) or not isinstance(result, Fit) or result.reference is not None
+
+
+def dots_marks(fit: Fit, sample: Sample, shown: Sequence[str], most: int = MOST_DOTS) -> list[Mark]:
+    """Those of the points and the bins that are shown."""
+    dots = [points_mark(sample, most)] if "points" in shown else []
+    return dots + ([means_mark(sample, fit.options.jumps or (), fit.options.quantile)] if "binned" in shown else [])
 
 
 def without_floods(cut: Section, within: tuple[float, float]) -> tuple[Section, Bools]:
     """The section without the limits that span all that the curve could be, and where its band was such."""
     span = within[1] - within[0] or np.inf
-    floods = {name: cut.columns[high] - cut.columns[low] >= span for name, (low, high) in _LIMITS.items()}
+    widths = {name: cut.columns[high] - cut.columns[low] for name, (low, high) in _LIMITS.items()}
+    floods = {name: _with_scraps(cut.x, width >= span) for name, width in widths.items()}
     for name, flood in floods.items():
         cut = cut.without(flood, *_LIMITS[name])
     return cut, floods["band"] & ~cut.in_gap
 
 
-def unbanded_marks(cut: Section, unbanded: Bools, ends: Floats, limits: list[float]) -> list[Mark]:
+def _with_scraps(x: Floats, flood: Bools) -> Bools:
+    """The floods, and the slivers of band between them, which would read as spikes."""
+    if flood.any() and len(x) > FEW_VALUES:
+        for part in runs(~flood):
+            flood[part] = np.ptp(x[part]) < _SLIVER * np.ptp(x) and 4 * len(x[part]) < len(x)
+    return flood
+
+
+def unbanded_marks(cut: Section, unbanded: Bools, ends: Floats, height: float) -> list[Mark]:
     """A strip along the foot of the chart, under the stretches whose band is left out."""
     x = cut.x.clip(*ends)
     stretches = [x[[max(part.start - 1, 0), min(part.stop, len(x) - 1)]] for part in runs(unbanded)]
     across = joined(*(stretch for stretch in stretches if stretch[0] < stretch[1]))
-    foot = np.where(np.isnan(across), np.nan, height_at(limits, 0.012))
+    foot = np.where(np.isnan(across), np.nan, height)
     strip = Mark("unbanded", "Too few rows for a band", "line", across, foot, theme.QUIET, opacity=0.7, size=5, rank=9)
     return [strip] if len(across) else []
 
@@ -148,9 +181,10 @@ def is_seen(mark: Mark, ends: Floats) -> bool:
     return np.count_nonzero(np.isfinite(mark.y) & (mark.x > ends[0]) & (mark.x < ends[1])) > 1
 
 
-def height_at(limits: Sequence[float], share: float) -> float:
+def height_at(limits: Sequence[float], share: float, log: bool = False) -> float:
     """The value at this share of the way up the y axis."""
-    return limits[0] + share * (limits[1] - limits[0])
+    low, high = limits
+    return low * (high / low) ** share if log else low + share * (high - low)
 
 
 def curve_marks(cut: Section, shown: Sequence[str], name: str = "Fit") -> list[Mark]:
@@ -197,6 +231,7 @@ def y_range(
     within: tuple[float, float],
     ends: Floats,
     whole: bool = False,
+    log: bool = False,
 ) -> list[float]:
     """The range that follows what is shown between ``ends``.
 
@@ -210,9 +245,13 @@ def y_range(
     if len(points := heights("points")):
         usual = points if whole else usual_values(points)
         return theme.padded(usual.min(), usual.max())
-    others = [heights("binned", *_DEGREES), usual_values(heights("truth")), np.zeros(int(zero))]
+    others = [heights("binned", "fan", *_DEGREES), usual_values(heights("truth")), np.zeros(int(zero))]
     band = any(mark.layer in ("band", "pointwise", "corrected") for mark in marks)
-    return curve_range([cut.within(ends).columns for cut in cuts], *others, band=band, within=within)
+    tables = [cut.within(ends).columns for cut in cuts]
+    if log:
+        logs = [{name: np.log(column.clip(*_RATIOS)) for name, column in table.items()} for table in tables]
+        return np.exp(curve_range(logs, np.zeros(1), band=band)).tolist()
+    return curve_range(tables, *others, band=band, within=within)
 
 
 def in_paint_order(marks: Iterable[Mark]) -> tuple[Mark, ...]:
@@ -228,13 +267,14 @@ def _polynomial_mark(result: Result, cut: Section, layer: str) -> Mark:
     )
 
 
-def _away_from_zero(cut: Section, limits: list[float]) -> list[Mark]:
-    """Shading over the stretches where the band is wholly on one side of zero. A jump doesn't interrupt one."""
+def _away_from(null: float, cut: Section, limits: list[float]) -> list[Mark]:
+    """Shading over the stretches where the band is wholly on one side of no effect. A jump doesn't interrupt one."""
     at_jump = np.diff(cut.x, append=np.inf) == 0
     x, lower, upper = (values[~at_jump] for values in (cut.x, cut.columns["band_lower"], cut.columns["band_upper"]))
-    stretches = [x[part][[0, -1]] for away in (lower > 0, upper < 0) for part in runs(away)]
+    stretches = [x[part][[0, -1]] for away in (lower > null, upper < null) for part in runs(away)]
     if not stretches:
         return []
     across = joined(*stretches)
     low, high = (np.where(np.isnan(across), np.nan, limit) for limit in limits)
-    return [Mark("away", "Band excludes zero", "area", across, low, theme.AWAY, high, opacity=0.15, size=0, rank=9)]
+    name = f"Band excludes {'one' if null else 'zero'}"
+    return [Mark("away", name, "area", across, low, theme.AWAY, high, opacity=0.15, size=0, rank=9)]

@@ -13,8 +13,9 @@ from lsviz.engine.words import count
 from lsviz.narrative.results import Fit, Result
 from lsviz.plots import theme
 from lsviz.plots.data import thinned, thinning_caption
-from lsviz.plots.section import heights, possible, supported
+from lsviz.plots.section import possible
 from lsviz.plots.titles import y_title
+from lsviz.plots.tree_diagram import on_plane
 from lsviz.plots.window import window
 
 Pair = tuple[int, int]
@@ -54,7 +55,7 @@ def plane_drawing(
     """Other covariates are held at their entries of ``held``. ``data`` replaces a fit's own rows as the points."""
     layers = set(layers)
     grids, points = plane(result, pair, held, density, whole="far" in layers)
-    z, reached = heights(result, points), supported(result, points)
+    z, reached = result.estimate_at(points), result.supported(points)
     wild = is_wild(result, np.where(reached, z, np.nan))
     z = np.where(reached & ~wild, z, np.nan).reshape(len(grids[0]), -1).T
     rows, edges, captions = np.zeros((2, 0)), np.zeros((2, 0)), []
@@ -133,7 +134,21 @@ def _cropped_caption(result: Result, pair: Pair, grids: list[Floats]) -> list[st
 
 
 def _edges(fit: Fit, pair: Pair, held: Sequence[float]) -> Floats:
+    if fit.tree is not None:
+        return _cuts(fit, pair, held)
     first, second = (fit.partition.axes[i] for i in pair)
     x = np.r_[np.repeat(first.knots, 3), np.tile([*first.ends, np.nan], len(second.knots))]
     y = np.r_[np.tile([*second.ends, np.nan], len(first.knots)), np.repeat(second.knots, 3)]
     return np.array([x, y])
+
+
+def _cuts(fit: Fit, pair: Pair, held: Sequence[float]) -> Floats:
+    """The tree's cuts that cross this plane, each as long as the cell that it cuts."""
+    assert fit.tree is not None
+    nodes, lines = fit.tree.nodes(fit.ends), [np.zeros((2, 0))]
+    for node, seen in zip(nodes, on_plane(np.array([n.box for n in nodes]), fit.ends, pair, held), strict=True):
+        if seen and node.cut and node.cut[0] in pair:
+            box = node.box.copy()
+            box[node.cut[0]] = node.cut[1]
+            lines.append(np.column_stack([box[list(pair)], [np.nan, np.nan]]))
+    return np.hstack(lines)

@@ -9,7 +9,7 @@ from lsviz.narrative.results import Result
 from lsviz.plots import theme
 from lsviz.plots.curve import curve_figure
 from lsviz.plots.data import thinned
-from lsviz.plots.section import Truth, heights, possible
+from lsviz.plots.section import Truth, possible
 from lsviz.plots.theme import Figure, Trace
 
 _GAP = 0.035  # between slices, as a share of the width
@@ -40,7 +40,7 @@ def profiler_figure(
 
 def _shared_range(result: Result, slices: Sequence[Figure]) -> list[float]:
     """It holds the usual heights of the surface at the rows, so that it stays steady as the slices move."""
-    everywhere = result.cached("heights at rows", lambda: heights(result, _some_rows(result)))
+    everywhere = result.cached("heights at rows", lambda: result.estimate_at(_some_rows(result)))
     known = everywhere[np.isfinite(everywhere)].clip(*possible(result))
     ranges = [own["layout"]["yaxis"]["range"] for own in slices]
     if len(known):

@@ -69,27 +69,20 @@ def section(result: Result, along: int = 0, held: Sequence[float] = ()) -> Secti
     """With several covariates, the others are held at their entries of ``held``, and it stops where the rows do."""
     lone, ends = len(result.axes) == 1, window(result, along)
     x = result.grid[0] if lone else result.axis_grid(along, (100, 6))
-    coarse = np.ptp(ends) < np.ptp(result.ends[along]) / 2
-    if coarse:
-        x = np.union1d(x, np.linspace(ends[0], ends[1], 100))
+    more = [] if result.reference is None else [result.reference]
+    if np.ptp(ends) < np.ptp(result.ends[along]) / 2:
+        more += np.linspace(ends[0], ends[1], 100).tolist()
+    x = np.union1d(x, more)
     points = points_along(x, along, held if not lone else ())
-    values = result.columns_at(None if lone and not coarse else points)
+    values = result.columns_at(None if lone and not more else points)
     if not lone:
-        reached = supported(result, points)
+        reached = result.supported(points)
         values = {name: np.where(reached, column, np.nan) for name, column in values.items()}
     breaks = _breaks(result, along, x)
     columns = {name: np.insert(column, breaks, np.nan) for name, column in values.items()}
     points = np.insert(points, breaks, points[:, breaks], axis=1)
     gaps = tuple(gap for sample in result.samples for gap in wide_gaps(sample, result.ends[along]))
     return Section(result.axes[along], points[along], points, columns, result.options.level, along, gaps)
-
-
-def supported(result: Result, points: Floats) -> Bools:
-    return result.supported(points) if hasattr(result, "supported") else np.ones(points.shape[1], dtype=bool)
-
-
-def heights(result: Result, points: Floats) -> Floats:
-    return result.estimate_at(points) if hasattr(result, "estimate_at") else result.columns_at(points)["estimate"]
 
 
 def _breaks(result: Result, along: int, x: Floats) -> list[int]:
@@ -116,15 +109,18 @@ def runs(marked: Bools) -> list[slice]:
 
 
 def possible(result: Result) -> tuple[float, float]:
-    """The values that the curve could take if each mean lies within its rows' range of y. A derivative has no such."""
-    if any(result.deriv):
+    """The values that the curve could take if each mean lies within its rows' range of y.
+
+    A derivative has no such range, and nor has a ratio.
+    """
+    if any(result.deriv) or result.is_ratio:
         return -np.inf, np.inf
     terms = zip(result.sample_weights, result.samples, strict=True)
     ends = [
         weight * (sample.centre + sample.scale * np.array([sample.y.min(), sample.y.max()])) for weight, sample in terms
     ]
-    low, high = np.sort(ends).sum(axis=0)
-    return float(low), float(high)
+    low, high = np.sort(ends).sum(axis=0).tolist()
+    return (low, high) if result.reference is None else (low - high, high - low)
 
 
 def curve_range(

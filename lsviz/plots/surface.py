@@ -9,19 +9,17 @@ from lsviz.engine.inputs.sample import Sample
 from lsviz.narrative.results import Result
 from lsviz.plots import theme
 from lsviz.plots.data import thinned
-from lsviz.plots.plane import Pair, Plane, height_range, is_wild, plane, plane_drawing, rows_caption, rows_near  # noqa: F401
+from lsviz.plots.plane import Pair, Plane, height_range, is_wild, plane, plane_drawing
 from lsviz.plots.section import (
     Truth,
     curve_range,
-    heights,  # noqa: F401
     possible,
-    supported,
 )
 from lsviz.plots.theme import Figure, Trace, literal, positions, tint
 from lsviz.plots.titles import y_title
 from lsviz.plots.window import window
 
-_ROW_COLOUR = "rgba(214,220,228,0.75)"
+_ROW_COLOUR = "#c3cad4"  # seen on every height, and on the blank
 
 
 def middle(result: Result) -> list[float]:
@@ -69,7 +67,8 @@ def map_figure(
     traces = [_height_trace(drawn)]
     if drawn.rows.size:
         across, up = positions(first, drawn.rows[0]), positions(second, drawn.rows[1])
-        traces.append(theme.dots("Data", across, up, _ROW_COLOUR, 4 if len(up) <= 600 else 3, hoverinfo="skip"))
+        opacity, size = (0.85, 4) if len(up) <= 400 else (0.55, 3)
+        traces.append(theme.dots("Data", across, up, tint(_ROW_COLOUR, opacity), size, hoverinfo="skip"))
     if drawn.edges.size:
         across, up = positions(first, drawn.edges[0]), positions(second, drawn.edges[1])
         traces.append(theme.line("Knots", across, up, "rgba(205,212,222,0.85)", 1.2, hoverinfo="skip"))
@@ -88,6 +87,7 @@ def _height_trace(drawn: Plane) -> Trace:
     (first, second), (low, high) = drawn.axes, drawn.limits
     contours = {"type": "contour", "ncontours": 18, "line": {"width": 0.5, "color": "rgba(255,255,255,0.3)"}}
     bar = {"title": {"text": literal(drawn.title), "side": "right"}, "thickness": 12, "outlinewidth": 0}
+    bar |= {"exponentformat": "power", "minexponent": 6}
     trace = {
         **({"type": "heatmap"} if drawn.stepped else contours),
         "name": "Fit",
@@ -113,7 +113,7 @@ def surface_figure(result: Result, pair: Pair, held: Sequence[float], whole: boo
     """The estimate as a surface between the two sheets of its band, as far as the rows support them."""
     grids, points = plane(result, pair, held, (40, 3), whole)
     values = result.columns_at(points)
-    blank = ~supported(result, points)
+    blank = ~result.supported(points)
     blank |= is_wild(result, np.where(blank, np.nan, values["estimate"]))
     flood = blank | (values["band_upper"] - values["band_lower"] >= np.ptp(possible(result)))
     columns = {

@@ -28,7 +28,6 @@ HEIGHTS = "Viridis"  # the colour scale for a surface's height
 MARGIN = {"l": 58, "r": 12, "t": 34, "b": 48}
 BAND_OPACITY = 0.27
 EDGE_OPACITY = 0.85  # of a band's outline, which keeps it plain on a dark background
-_DAY = 86_400
 _LOG_STEPS = ((1.1, (1, 1.5, 2, 3, 5, 7)), (2.3, (1, 2, 5)), (3.5, (1, 3)), (np.inf, (1,)))  # below so many decades
 
 
@@ -62,29 +61,17 @@ def data_axis(along: Axis, ends: Floats, pad: float = 0.015, **settings: Any) ->
     """The axis of a covariate."""
     title = literal(along.name)
     kind: dict[str, Any] = {"type": "date"} if along.kind == "date" else {"type": "linear", "hoverformat": ".6~r"}
-    if along.kind == "duration":
-        ticks = multiples(along, ends[0], ends[1], 9)
-        kind |= {"tickvals": ticks.tolist(), "ticktext": clock_labels(ticks)}
+    if ticks := along.ticks(ends[0], ends[1]):
+        kind |= {"tickvals": ticks[0], "ticktext": ticks[1]}
+    elif along.kind == "duration":
+        title += " (seconds)"
     limits = positions(along, np.array(padded(ends[0], ends[1], pad)))
     return axis(title, **{"range": limits, "showgrid": False, "showline": True, "ticks": "outside", **kind, **settings})
 
 
-def clock_labels(seconds: Floats) -> list[str]:
-    """Durations as a clock writes them, such as 09:30, with no more parts than any of them needs."""
-    size = np.round(np.abs(seconds), 6)
-    if np.any(size > _DAY) and not np.any(size % _DAY):
-        return [f"{value / _DAY:g} d".replace("-", "−") for value in seconds]
-    with_seconds = bool(np.any(size % 60))
-    return [
-        f"{'−' if negative else ''}{value // 3600:02.0f}:{value // 60 % 60:02.0f}"
-        + (f":{value % 60:09.6f}".rstrip("0").rstrip(".") if with_seconds else "")
-        for negative, value in zip(seconds < 0, size, strict=True)
-    ]
-
-
 def hover_position(along: Axis, values: Floats) -> tuple[str, dict[str, Any]]:
     """How a hover writes x at these values, and what its trace needs for that."""
-    return ("%{text}", {"text": clock_labels(values)}) if along.kind == "duration" else ("%{x}", {})
+    return ("%{text}", {"text": [along.show(value) for value in values]}) if along.kind == "duration" else ("%{x}", {})
 
 
 def log_axis(low: float, high: float) -> dict[str, Any]:

@@ -50,8 +50,8 @@ def test_a_large_sample_opens_on_binned_means_and_its_points_say_they_are_thinne
 
 def test_a_time_of_day_is_drawn_as_a_clock_reads():
     figure = curve_figure(lsviz.fit(pd.to_timedelta(np.linspace(6, 22, 400), "h"), TABLE.y))
-    assert figure["layout"]["xaxis"]["ticktext"][:2] == ["06:00", "08:00"]
-    assert "09:30" in trace(figure, "Values")["text"]
+    assert figure["layout"]["xaxis"]["ticktext"][0] == "6:00"
+    assert "9:30" in trace(figure, "Values")["text"]
 
 
 def test_dates_are_drawn_in_their_own_time_zone():

@@ -10,8 +10,9 @@ from lsviz.engine.inputs.sample import MAX_COVARIATES, Sample
 
 _MOST_SEARCHED = 50_000  # rows, for the one nearest to a point
 _MOST_ROWS = 20_000  # enough to outline any cloud
-_NEIGHBOUR = 5  # the radius is the distance to this neighbour, for all but the loneliest tenth of the rows
-_LEAST_RADIUS = 0.25  # in standard deviations
+_NEIGHBOURS = 4  # a mean distance to several gives a smooth outline, with no island round a lone row
+_SHARE_WITHIN = 0.95  # of the rows, which sets the radius
+_LEAST_RADIUS = 0.5  # in standard deviations
 
 
 def near_rows(sample: Sample, points: Floats) -> Bools:
@@ -48,7 +49,7 @@ def _rescaled(sample: Sample, points: Floats) -> Floats:
 
 
 class _Outline:
-    """The points that are near a row, and hardly outside the rows' convex hull.
+    """The points that are near some rows, and hardly outside the rows' convex hull.
 
     Distances are Mahalanobis's, so that a step across two related covariates counts for more than a step along them.
     """
@@ -62,8 +63,9 @@ class _Outline:
         self._whitening = vectors / np.sqrt(np.maximum(values, 1e-6 * values[-1]))
         rows = unit @ self._whitening
         self._tree = KDTree(rows)
-        distances = self._tree.query(rows[:: -(-len(rows) // 2000)], [min(_NEIGHBOUR + 1, len(rows))])[0]
-        self._radius = max(float(np.quantile(distances, 0.9)), _LEAST_RADIUS)
+        self._ranks = np.arange(1, min(_NEIGHBOURS, len(rows) - 1) + 1)
+        distances = self._tree.query(rows[:: -(-len(rows) // 2000)], self._ranks + 1)[0].mean(axis=1)
+        self._radius = max(float(np.quantile(distances, _SHARE_WITHIN)), _LEAST_RADIUS)
         try:
             self._faces = ConvexHull(rows).equations if sample.d <= 3 else np.zeros((0, sample.d + 1))
         except QhullError:  # the rows lie in a line or a plane
@@ -72,7 +74,9 @@ class _Outline:
     def holds(self, points: Floats) -> Bools:
         """For finite points of shape (d, n)."""
         where = (points.T - self._low) / self._span @ self._whitening
-        near = self._tree.query(where, distance_upper_bound=self._radius)[0] < np.inf
+        near = (
+            self._tree.query(where, self._ranks, distance_upper_bound=2 * self._radius)[0].mean(axis=1) <= self._radius
+        )
         beyond = where[near] @ self._faces[:, :-1].T + self._faces[:, -1]
         near[near] = beyond.max(axis=1, initial=0) <= self._radius / 3
         return near

@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Sequence
-from functools import cache
 from html import escape
 
 import numpy as np
@@ -14,13 +13,12 @@ from lsviz.narrative.results import Result
 from lsviz.narrative.wording import show_p_value
 from lsviz.paths import ASSETS
 from lsviz.plots.theme import positions
-from lsviz.ui.panels import notes_panel
 from lsviz.ui.session.session import Session
 from lsviz.ui.widgets import progress, text
 from lsviz.ui.widgets.table import html_table
 
 _SAW_Y = "The knots were placed by looking at y, so this carries no guarantee."
-_IN_DOUBT = "A note on this page gives a reason to doubt this."
+_MOST_SENTENCES = 3
 _HYPOTHESES = {
     "zero": "is zero everywhere",
     "flat": "is flat",
@@ -35,30 +33,29 @@ _HYPOTHESES = {
 def show(session: Session, result: Result, chart: str = "fit", headline: bool = False) -> None:
     """``chart`` names the charts to mark, with spaces between. With ``headline`` the first sentence heads the page."""
     with progress.asking("findings"):
-        found = findings(result)
-        found += [Finding(words, "caveat") for words in caveats(session, result) if _is_news(words, found)]
+        found = _most_telling([*findings(result), *(Finding(words, "caveat") for words in caveats(session, result))])
         sentences = [_sentence(result, finding, chart) for finding in found]
         if headline:
             sentences[0] = f'<span class="lsviz-headline" role="heading" aria-level="2">{sentences[0]}</span>'
         with st.container(horizontal=True, vertical_alignment="top", key="findings", wrap=False):
             st.html(f'<p class="lsviz-text lsviz-findings">{" ".join(sentences)}</p>')
-            with st.popover("Tests", key="tests", on_change="rerun") as tests:
+            with st.popover("Tests", key="tests", on_change="rerun") as tests, st.container(key="tests-table"):
                 if tests.open:
                     html_table(tests_table(result), "Tests of shape", words=True)
                     text.caption("Not rejected doesn't mean true: the data may be too few to tell.")
-    st.html(f"<script>{_script()}</script>", unsafe_allow_javascript=True)
     st.html(ASSETS / "findings.css")
 
 
 def caveats(session: Session, result: Result) -> list[str]:
     """What the page knows against any claim, and the result doesn't."""
-    if session.view.knots_saw_y:
-        return [_SAW_Y]
-    return [_IN_DOUBT] if notes_panel.band_in_doubt(session, result) else []
+    return [_SAW_Y] if session.knots_saw_y else []
 
 
-def _is_news(caveat: str, found: Sequence[Finding]) -> bool:
-    return caveat != _IN_DOUBT or all(finding.kind != "caveat" for finding in found)
+def _most_telling(found: Sequence[Finding]) -> list[Finding]:
+    """The first few, which end on the last caveat if there is one."""
+    caveat = [finding for finding in found if finding.kind == "caveat"][-1:]
+    claims = [finding for finding in found if finding.kind != "caveat"]
+    return [*claims[: _MOST_SENTENCES - len(caveat)], *caveat]
 
 
 def tests_table(result: Result) -> pd.DataFrame:
@@ -83,8 +80,3 @@ def _sentence(result: Result, finding: Finding, chart: str) -> str:
         spans = json.dumps([positions(result.axes[finding.axis], np.array(span)) for span in finding.spans])
         pointing = f' tabindex="0" data-charts="{chart}" data-panel="{finding.axis + 1}" data-spans="{escape(spans)}"'
     return f'<span class="lsviz-finding"{pointing}>{escape(finding.text)}</span>'
-
-
-@cache
-def _script() -> str:
-    return (ASSETS / "findings.js").read_text(encoding="utf-8")

@@ -1,7 +1,7 @@
 """Order and Knots, above the charts that they move."""
 
 from collections.abc import Callable, Collection
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 from functools import lru_cache, partial
 from hashlib import blake2b
@@ -19,7 +19,7 @@ from lsviz.ui.session import cost, state
 from lsviz.ui.session.session import Session
 from lsviz.ui.session.uploaded import Upload
 from lsviz.ui.sidebar.basis import asked_counts, fit_if_any, separate_axes
-from lsviz.ui.widgets import frames, sliders
+from lsviz.ui.widgets import controls, frames, sliders
 from lsviz.ui.widgets.frames import Frame
 from lsviz.ui.widgets.sliders import Slider
 
@@ -28,6 +28,7 @@ _AHEAD_SECONDS = 15  # of work on frames that nobody has asked for yet
 _REACH = 100  # stops on either side of the thumb that may have a frame
 _ORDER_TIP = "m: the degree of each polynomial piece plus one. A derivative needs an order above its own."
 _KNOTS_TIP = "κ: where the pieces meet. More knots mean less bias and more variance."
+_SMOOTH_TIP = "λ: a penalty, chosen from the data, calms the line. The knots and the band stay as they are."
 _RESOLUTION_TIP = "s: there are 2^s equal cells."
 
 
@@ -41,12 +42,13 @@ def draw(
     most_knots: int | None = None,
     automatic: bool = True,
     by_group: bool = False,
+    smooth: bool = False,
 ) -> None:
     """Draw the sliders, even when there is no fit, so that the visitor can put that right.
 
     With ``frame``, the charts follow a drag: it says what the page shows for a session, and must not call Streamlit.
     ``on_change`` takes the new view in place of the visitor's own. ``automatic`` offers the way back to an automatic
-    count, and ``by_group`` says that each group has its own.
+    count, and ``by_group`` says that each group has its own. ``smooth`` adds the Smooth switch.
     """
     fit, names = fit_if_any(session)
     view = session.view
@@ -70,7 +72,14 @@ def draw(
         else:
             (on_change or state.show)(view)
 
-    sliders.draw(shown, makers, changed, ahead, eager=len(names) == 1)
+    with st.container(horizontal=True, vertical_alignment="bottom", key="slider-row") if smooth else nullcontext():
+        sliders.draw(shown, makers, changed, ahead, eager=len(names) == 1)
+        if smooth and view.can_smooth:
+            controls.bound(st.toggle, "Smooth", "smooth", view.smoothing, _set_smooth, help=_SMOOTH_TIP)
+
+
+def _set_smooth(on: bool) -> None:
+    state.show(state.view().with_smooth(on))
 
 
 def _moved(view: View, stops: list[int], key: str, value: int | None) -> View:
@@ -107,6 +116,8 @@ def _knots(
 ) -> list[Slider]:
     options, d = view.options, len(names)
     low, high = fit.fewest_knots if fit else 0, most or (_top(fit) if fit else _MOST_KNOTS[d])
+    if options.any_count:  # the band holds for these counts alone
+        low, high = min(options.any_count), max(options.any_count)
     label, tip = "Knots", _KNOTS_TIP
     if options.basis == "wavelet":
         low, high, label, tip = low.bit_length(), high.bit_length(), "Resolution", _RESOLUTION_TIP

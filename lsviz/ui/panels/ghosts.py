@@ -10,7 +10,7 @@ from lsviz.errors import InputError
 from lsviz.narrative.results import Fit
 from lsviz.plots import theme
 from lsviz.plots.marks import joined
-from lsviz.plots.section import heights, section
+from lsviz.plots.section import section
 from lsviz.plots.theme import Figure
 from lsviz.ui.session.session import Session
 
@@ -21,7 +21,8 @@ _MOST_ROWS = 500_000  # in all the other samples together
 
 def offered(session: Session) -> bool:
     """Only a simulation has other samples, and at least five must be quick to fit."""
-    return session.simulation is not None and session.d == 1 and 5 * session.fit.n <= _MOST_ROWS
+    plain = session.view.reference is None and session.options.tree is None
+    return session.simulation is not None and plain and session.d == 1 and 5 * session.fit.n <= _MOST_ROWS
 
 
 def with_ghosts(figure: Figure, session: Session) -> Figure:
@@ -35,7 +36,7 @@ def with_ghosts(figure: Figure, session: Session) -> Figure:
     breaks, curves = np.isnan(cut.columns["estimate"]), []
     for sample in session.whole.memo.get(("other samples", fit.n), lambda: _other_samples(session)):
         try:
-            curves.append(np.where(breaks, np.nan, heights(Fit(sample, options), cut.points)))
+            curves.append(np.where(breaks, np.nan, Fit(sample, options).estimate_at(cut.points)))
         except InputError:
             continue  # too few of its rows in some cell
     x = theme.positions(cut.axis, joined(*[cut.x] * len(curves)))

@@ -15,8 +15,10 @@ from lsviz.narrative.results import Contrast, Fit
 from lsviz.plots.curve import captions, curve_figure
 from lsviz.plots.groups import groups_figure
 from lsviz.plots.section import Truth
+from lsviz.plots.theme import Figure
+from lsviz.settings.design import level_text
 from lsviz.settings.variables import default_group
-from lsviz.ui.panels import layers_panel, surface_panel
+from lsviz.ui.panels import layers_panel, notes_panel, surface_panel
 from lsviz.ui.session import state
 from lsviz.ui.session.session import Session
 from lsviz.ui.widgets import controls, errors, text
@@ -35,28 +37,32 @@ def group_column(session: Session) -> str:
     if column not in others:
         column = session.whole.memo.get("group", lambda: default_group(session.view, session.table[others], MAX_GROUPS))
     names = {name: name for name in others}
-    controls.choose(
-        st.selectbox, "Group by", "group", names, column, lambda new: state.change(group=new, weights=()), width=180
-    )
+    controls.choose(st.selectbox, "Group by", "group", names, column, _group_by, width=180)
     return str(column)
 
 
+def _group_by(column: str) -> None:
+    state.show(state.view().with_groups(column))
+
+
 def weights(session: Session, column: str) -> tuple[float, ...]:
-    """One number for each group, set by naming two groups or one by one. At first, the second group less the first."""
+    """One number for each group, set by naming two groups or one by one."""
     labels = session.inference.groups(column).labels
-    given = session.view.weights
-    values = tuple(map(float, given)) if len(given) == len(labels) else _difference(1, 0, len(labels))
+    values = tuple(map(float, session.group_weights(column)))
     with st.container(horizontal=True, width="content"):
         _pair_pickers(column, labels, values)
 
     def changed(position: int, value: float) -> None:
-        state.change(group=column, weights=(*values[:position], value, *values[position + 1 :]))
+        state.show(state.view().with_groups(column, labels, (*values[:position], value, *values[position + 1 :])))
 
     with st.popover("Other weights", key="weights-menu"):
         text.caption("The contrast is the sum of each curve times its weight. A weight of 0 leaves a group out.")
         with st.container(horizontal=True, width=480):
             for position, label in enumerate(labels):
-                name, settings = f"Weight of {text.code(label)}", {"step": 0.5, "format": "%g", "width": 145}
+                name, settings = (
+                    f"Weight of {text.code(level_text(label))}",
+                    {"step": 0.5, "format": "%g", "width": 145},
+                )
                 set_weight = partial(changed, position)
                 controls.bound(st.number_input, name, f"weight-{position}", values[position], set_weight, **settings)
     return values
@@ -65,22 +71,21 @@ def weights(session: Session, column: str) -> tuple[float, ...]:
 def _pair_pickers(column: str, labels: list[Any], values: tuple[float, ...]) -> None:
     """Picking the group that is on the other side swaps the two. Under other weights, both boxes are blank."""
     is_pair = sorted(value for value in values if value) == [-1, 1]
+    names = [level_text(label) for label in labels]
     pair = [values.index(1), values.index(-1)] if is_pair else None
-    names = {
-        position: f"{label:g}" if isinstance(label, float) else str(label) for position, label in enumerate(labels)
-    }
 
-    def picked(side: int, position: int) -> None:
-        new = list(pair or (1, 0))
+    def picked(side: int, name: str) -> None:
+        new, position = list(pair or (1, 0)), names.index(name)
         if new[1 - side] == position:
             new.reverse()
         new[side] = position
-        state.change(group=column, weights=_difference(new[0], new[1], len(labels)))
+        state.show(state.view().with_groups(column, labels, _difference(new[0], new[1], len(labels))))
 
     for side, (label, key) in enumerate((("Compare", "compare-first"), ("with", "compare-second"))):
         settings = {"width": 160, "placeholder": "Other weights"}
+        chosen = names[pair[side]] if pair else None
         controls.choose(
-            st.selectbox, label, key, names, pair[side] if pair else None, partial(picked, side), **settings
+            st.selectbox, label, key, dict(zip(names, names, strict=True)), chosen, partial(picked, side), **settings
         )
 
 
@@ -106,18 +111,25 @@ class Display:
         return cls(column, weights, layers, along, surface_panel.held(contrast) if session.d > 1 else [])
 
     def frame(self, session: Session) -> Frame:
-        """The charts named "groups" and "contrast", each with a caption of the same name."""
+        contrast, charts = session.contrast(self.column, self.weights), self.charts(session)
+        return Frame(charts, notes_panel.quiet_texts(session, contrast, *self.caption(session, charts)))
+
+    def charts(self, session: Session) -> dict[str, Figure]:
+        """The charts named "groups" and "contrast"."""
         contrast = session.contrast(self.column, self.weights)
-        fits = _all_fits(session, self.column, contrast)
-        own = groups_figure(contrast, fits, self.along, self.held, self.layers)
+        own = groups_figure(contrast, _all_fits(session, self.column, contrast), self.along, self.held, self.layers)
         combined = curve_figure(contrast, truth(session, contrast), None, self.layers, self.along, self.held)
-        sliced = surface_panel.SLICE_CAPTION if session.d > 1 else ""
-        texts = {
-            "groups": f"Each group is fitted alone ({contrast.sizes}). {captions(own)}",
-            "contrast": f"{contrast.formula}, on the range that the groups share. Judge a gap by this band: the "
-            f"groups' own can overlap where they differ. {contrast.assumption} {sliced}",
-        }
-        return Frame({"groups": own, "contrast": combined}, texts)
+        return {"groups": own, "contrast": combined}
+
+    def caption(self, session: Session, charts: dict[str, Figure]) -> tuple[str, list[str]]:
+        """The quiet line's first sentence, and what follows the routine facts."""
+        contrast = session.contrast(self.column, self.weights)
+        return f"Judge a gap by the band of {contrast.formula}: the groups' own can overlap where they differ.", [
+            f"Each group is fitted alone ({contrast.sizes}), and they are compared on the range that they share.",
+            captions(charts["groups"]),
+            surface_panel.SLICE_CAPTION if session.d > 1 else "",
+            contrast.assumption,
+        ]
 
 
 def frames(session: Session, column: str, weights: tuple[float, ...]) -> Callable[[Session], Frame] | None:

@@ -8,8 +8,13 @@ from lsviz.plots.imse import imse_figure
 from lsviz.plots.theme import Figure
 from lsviz.ui.session.session import Session
 from lsviz.ui.sidebar.basis import set_count
-from lsviz.ui.widgets import controls, text
+from lsviz.ui.widgets import controls
 from lsviz.ui.widgets.chart import Event, chart
+
+_MEANING = (
+    "IMSE is the fit's mean squared error, averaged over x. The automatic count usually lies right of the lowest "
+    "point, which helps the band cover."
+)
 
 
 def figure(session: Session, asymptotic: bool = False, rules: bool = False, own: float | None = None) -> Figure:
@@ -55,13 +60,12 @@ def show(session: Session, drawn: Figure, height: int) -> Figure:
     return chart("imse", drawn, "Estimated error against the number of knots", height, on_event=clicked, shrink=True)
 
 
-def draw_controls() -> None:
+def draw_controls(session: Session) -> None:
     """What else the chart can show, and how to read it."""
-    with st.popover("Compare with"):
-        tip = "The counts that the paper's rules pick, and the lowest point."
-        controls.switch("rules", "Other rules' counts", help=tip)
-        controls.switch("asymptotic", "Asymptotic curve", help="Theorem 4.2's large-sample approximation of the IMSE.")
-    text.caption(
-        "IMSE is the fit's mean squared error, averaged over x. Click a count to use it. "
-        "The automatic count usually lies right of the lowest point, which helps the band cover."
-    )
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        with st.popover("Compare with"):
+            tip = "The counts that the paper's rules pick, and the lowest point."
+            controls.switch("rules", "Other rules' counts", help=tip)
+            tip = "Theorem 4.2's large-sample approximation of the IMSE."
+            controls.switch("asymptotic", "Asymptotic curve", help=tip)
+        st.caption("Click a count to use it.", help=_MEANING, width="content")

@@ -1,14 +1,14 @@
-"""The notes under a chart: routine facts in one quiet line, and each reason to doubt with a button that acts on it."""
+"""Under a chart: the likeliest reason to doubt it with a button that mends the cause, and one quiet line."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import streamlit as st
 
-from lsviz.narrative.notes import Note
+from lsviz.narrative.notes import Note, likeliest_first
 from lsviz.narrative.results import Contrast, Result
-from lsviz.ui.panels.remedies import Remedy, allowing_for, log_scale, remedy, starting_again
+from lsviz.ui.panels.remedies import Remedy, allowing_for, remedies, starting_again
 from lsviz.ui.session.session import Session
 from lsviz.ui.widgets import text
 
@@ -21,29 +21,46 @@ _SPLIT_LATE = (
     "These knots were placed before the rows were split as they are now, so they have seen the fitted half and the "
     "band's guarantee is still void."
 )
+_ROOT_CAUSES = ("reading", "missing_codes", "dominant_row", "jump", "heap")  # each can pass for dependence
+_ALL_SHOWN = "all doubts shown"
 
 
 class Doubt(NamedTuple):
     """A reason to doubt the band."""
 
     text: str
-    remedy: Remedy | None
+    remedies: Sequence[Remedy]
 
 
-def draw(session: Session, result: Result) -> None:
-    found, logs = list(doubts(session, result)), log_scale(session)
-    with st.container(gap="small"):
-        for position, doubt in enumerate(found):
-            with st.container(horizontal=True, vertical_alignment="center", key=f"doubt-{position}"):
+def draw(
+    session: Session, result: Result, lead: str = "", details: Sequence[str] = (), offers: Sequence[Remedy] = ()
+) -> None:
+    """The quiet line has the page's ``lead``, the routine facts and the page's ``details``, beside any ``offers``."""
+    found = list(doubts(session, result))
+    shown = found if st.session_state.get(_ALL_SHOWN) else found[:1]
+    taken = {remedy.label for doubt in shown for remedy in doubt.remedies}
+    own = [
+        r._replace(tip=note) for note in _notes(session, result) if note.offer for r in remedies(note, session, result)
+    ]
+    offered = {offer.label: offer for offer in (*own, *offers) if offer.label not in taken}
+    with st.container(gap="xsmall"):
+        for position, doubt in enumerate(shown):
+            with st.container(horizontal=True, vertical_alignment="center", key=f"follows-doubt-{position}"):
                 text.notes([doubt.text])
-                if doubt.remedy:
-                    st.button(doubt.remedy.label, key=f"remedy-{position}", on_click=doubt.remedy.act)
-        if routine := facts(session, result):
-            text.caption(" ".join(routine))
-        if logs and logs.label not in [doubt.remedy.label for doubt in found if doubt.remedy]:
-            with st.container(horizontal=True, vertical_alignment="center"):
-                text.caption(f"Half of the rows lie in the lowest tenth of the range of {result.axes[0].name}.")
-                st.button(logs.label, key="logs", on_click=logs.act)
+                for number, remedy in enumerate(doubt.remedies):
+                    _button(remedy, f"remedy-{position}" + (f"-{number}" if number else ""))
+                if len(found) > 1 and not position:
+                    label = "Fewer" if len(shown) > 1 else f"{len(found) - 1} more"
+                    st.button(label, key="more-doubts", on_click=_show_all, args=(len(shown) == 1,), type="tertiary")
+        with st.container(horizontal=True, gap="xsmall", key="quiet"):
+            text.quiet([lead, *facts(session, result), *details])
+            for number, offer in enumerate(offered.values()):
+                _button(offer, f"offer-{number}")
+
+
+def quiet_texts(session: Session, result: Result, lead: str, details: Sequence[str]) -> dict[str, str]:
+    """What a slider's frame puts in the quiet line."""
+    return text.quiet_texts([lead, *facts(session, result), *details])
 
 
 def all_notes(session: Session, result: Result) -> list[str]:
@@ -59,24 +76,36 @@ def band_in_doubt(session: Session, result: Result) -> bool:
 
 def facts(session: Session, result: Result) -> list[str]:
     """What was done to the data, which is no reason to doubt the result."""
-    split = [_SPLIT] if session.view.split and not session.view.knots_saw_y else []
+    split = [_SPLIT] if session.view.split and not session.knots_saw_y else []
     return [*session.data_notes, *(note for note in _notes(session, result) if not note.doubt), *split]
 
 
 def doubts(session: Session, result: Result) -> Iterator[Doubt]:
-    """One for each kind. Dependence comes first, since it can explain the others."""
+    """One for each kind, the likeliest cause first."""
     view, kinds = session.view, defaultdict(list)
-    for note in _notes(session, result):
+    for note in likeliest_first(_notes(session, result)):
         if note.doubt:
             kinds[note.doubt].append(note)
+
+    def doubt(kind: str) -> Doubt:
+        notes = kinds.pop(kind)
+        return Doubt(" ".join(notes), remedies(notes[0], session, result))
+
+    yield from map(doubt, [kind for kind in kinds if kind in _ROOT_CAUSES])
+    if session.knots_saw_y:
+        yield Doubt(_SPLIT_LATE if view.split else _PEEKED, [starting_again(view)])
     if found := next((each for each in session.whole.resemblances if each.column != _grouping(result)), None):
         kinds.pop("serial", None)
-        yield Doubt(found.sentence, allowing_for(view, found.role, found.column))
-    for kind, notes in kinds.items():
-        words = " ".join(notes)
-        yield Doubt(words, remedy(kind, words, session, result))
-    if view.knots_saw_y:
-        yield Doubt(_SPLIT_LATE if view.split else _PEEKED, starting_again(view))
+        yield Doubt(found.sentence, [allowing_for(view, found.role, found.column)])
+    yield from map(doubt, list(kinds))
+
+
+def _button(remedy: Remedy, key: str) -> None:
+    st.button(remedy.label, key=key, on_click=remedy.act, help=remedy.tip and text.plain(remedy.tip))
+
+
+def _show_all(shown: bool) -> None:
+    st.session_state[_ALL_SHOWN] = shown
 
 
 def _notes(session: Session, result: Result) -> list[Note]:

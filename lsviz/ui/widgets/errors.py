@@ -28,7 +28,7 @@ def simulated(process: str) -> View:
     """The current view with a simulated process for its data."""
     view = state.view()
     view = view.with_data() if view.source == "simulated" else view.with_source("simulated")
-    return replace(view, simulation=replace(view.simulation, process=process))
+    return replace(view, simulation=replace(view.simulation, process=process, formula=None))
 
 
 def example(name: str) -> View:
