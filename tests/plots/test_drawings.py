@@ -110,15 +110,15 @@ def test_the_chart_opens_on_where_the_rows_are_and_can_show_them_all():
 
 
 def test_a_band_wider_than_the_range_of_y_gives_way_to_words():
-    table = survey(60)
-    fit = lsviz.fit(table.age + np.linspace(0, 1, 60), table.wage, order=4, n_knots=12)
+    x, y = np.r_[np.linspace(0, 1, 200), 1.1, 1.2, 1.3], np.random.default_rng(0).normal(size=203)
+    fit = lsviz.fit(x, y, order=3, knots=[0.5, 1])
     drawing, numbers = curve_drawing(fit), fit.predict()
-    flood = (numbers.band_upper - numbers.band_lower >= np.ptp(table.wage)) | numbers.band_upper.isna()
-    assert 0 < flood.mean() < 1
-    blank = np.isnan(mark(drawing, "band").upper)
+    flood = numbers.band_upper - numbers.band_lower >= np.ptp(y)
+    blank, strip = np.isnan(mark(drawing, "band").upper), mark(drawing, "unbanded")
+    assert flood.any()
     assert blank[flood].all()
-    assert blank.mean() < flood.mean() + 0.1  # and a few slivers between them
-    assert mark(drawing, "unbanded").name == "Too few rows for a band"
+    assert not blank[numbers.x <= 1].any()
+    assert (strip.name, np.nanmax(strip.x)) == ("Too few rows for a band", 1.3)
 
 
 def test_a_derivative_is_shaded_exactly_where_its_band_leaves_zero():
