@@ -7,8 +7,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import fields
 from typing import Any
 
-from lsviz.data.tables import ReadOptions, Repair, Table, find_column, load_table
-from lsviz.data.tables.read_options import DASHES, DATE_ORDERS, FREQUENCIES, TYPES
+from lsviz.data.tables import ReadingError, ReadOptions, Repair, Table, find_column, load_table
+from lsviz.data.tables.read_options import BOUNDS, DASHES, DATE_ORDERS, FREQUENCIES, TYPES
 from lsviz.errors import InputError
 
 FILE_HELP = "CSV or other text, Excel, Parquet, Stata, SPSS, SAS, R or JSON, zipped or not; - for standard input"
@@ -17,7 +17,7 @@ _NO_CODES = "none"
 
 def add_reading_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("reading the file (detected by default)").add_argument
-    add("--sheet", metavar="NAME", help="a workbook's sheet, a zip's file or an R file's data frame")
+    add("--sheet", metavar="NAME", help="a workbook's sheet, a zip's file, an R data frame or a path in JSON")
     add("--encoding", metavar="NAME", help="such as utf-8 or cp1250")
     add("--delimiter", metavar="CHARACTER", type=lambda text: "\t" if text in ("tab", "\\t") else text, help="or tab")
     add("--decimal", metavar="MARK", help="'.' or ','")
@@ -37,8 +37,12 @@ def add_reading_flags(parser: argparse.ArgumentParser) -> None:
     add("--century", type=int, metavar="YEAR", help="two-digit years lie in the hundred years from this one")
     add("--type", dest="types", action="append", metavar="NAME=TYPE", help=f"a column's type: {', '.join(TYPES)}")
     add("--frequency", choices=FREQUENCIES, help="keep only these rows, where a column mixes them")
-    add("--years-to-rows", action="store_true", default=None, help="turn a column for each year into rows")
+    add("--years-to-rows", action="store_true", default=None, help="turn columns of years or months into rows")
     add("--join-date", metavar="YEAR,MONTH[,DAY]", help="join these columns into one named date")
+    add("--bounded", choices=BOUNDS, help="what a cell such as <1 stands for")
+    add("--widths", type=_widths, metavar="N,N,...", help="each column's number of characters, for fixed widths")
+    add("--skip-hidden", action=argparse.BooleanOptionalAction, help="leave out a sheet's hidden rows")
+    add("--skip-uneven", action="store_true", default=None, help="leave out rows with too many or too few cells")
 
 
 def read_file(arguments: argparse.Namespace) -> Table:
@@ -50,7 +54,10 @@ def read_file(arguments: argparse.Namespace) -> Table:
         given["types"] = [text.rpartition("=")[::2] for text in arguments.types]
     if arguments.join_date:
         given["join_date"] = arguments.join_date.split(",")
-    return load_table(sys.stdin.buffer if arguments.file == "-" else arguments.file, ReadOptions(**given))
+    try:
+        return load_table(sys.stdin.buffer if arguments.file == "-" else arguments.file, ReadOptions(**given))
+    except ReadingError as error:
+        raise InputError(_advised(str(error), error.repairs)) from None
 
 
 def column_named(table: Table, name: str) -> str:
@@ -72,6 +79,10 @@ def reading_notes(table: Table, columns: Iterable[str | None]) -> list[str]:
     return [_advised(note, note.repairs) for note in (*table.notes_on(names), *offers)]
 
 
+def _widths(text: str) -> list[int | str]:
+    return [int(width) if width.strip().isdecimal() else width for width in text.split(",")]
+
+
 def _missing(text: str) -> list[Any]:
     column, _, listed = text.rpartition("=")
     codes = [] if listed == _NO_CODES else listed.split(",")
@@ -90,6 +101,8 @@ def _flags(changes: dict[str, Any]) -> Iterator[str]:
             yield from (f"{flag} {shlex.quote(f'{name}={_spelled(entry)}')}" for name, entry in value.items())
         elif option in ("decimal", "date_order"):
             yield f"{flag} {value!r}"
+        elif value is False:
+            yield f"--no-{flag[2:]}"
         elif value is not None:
             yield flag if value is True else f"{flag} {shlex.quote(_spelled(value))}"
 

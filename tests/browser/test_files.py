@@ -107,6 +107,22 @@ def test_missing_codes_are_asked_about_once_and_travel_with_the_link(app):
     assert_allclose(app.values("fit", "Data"), level[kept] + 1, rtol=1e-6)
 
 
+def test_clicks_on_the_raw_rows_finish_a_refused_file(app):
+    rows = csv(TABLE).decode().splitlines()
+    content = "\n".join(["Trial <b>7</b>", "a,b", *rows[:251], "1,2,3", *rows[251:], ""]).encode()
+    app.open(source="upload").upload("trial.csv", content)
+    app.shows("Row 254 has 3 cells")
+    expect(app.button("Leave out such rows")).to_be_visible()
+    expect(app.page.locator("[data-row='254']")).to_contain_text("refused")
+    expect(app.page.locator("[data-row='1']")).to_contain_text("Trial <b>7</b>")
+    for target, row, words in [("Last row", 250, "247 rows"), ("First row", 14, "237 rows"), ("Header", 2, "b on a")]:
+        app.widget("click sets").get_by_text(target).click()
+        app.settle().page.locator(f"[data-row='{row}']").click()
+        app.shows(words)
+    assert_allclose(np.sort(app.values("fit", "Data")), np.sort(TABLE.effect[10:247]), rtol=1e-6)
+    assert all(part in app.page.url for part in ("header_row=2", "first_row=14", "last_row=250"))
+
+
 def test_names_stay_text(app, tmp_path):
     x, y = "=<b>x</b> $a$ %{y} `*z*`", "![i](/probe.png) </script><img src=/probe.png>"
     labels = np.where(np.arange(300) % 2, "**bold** :red[r]", "<a href='/probe'>@link</a>")

@@ -108,10 +108,14 @@ EVERY_REPAIR = ReadOptions(
     frequency="year",
     years_to_rows=True,
     join_date=["year", "Month No"],
+    bounded="half",
+    skip_hidden=False,
+    skip_uneven=True,
 )
 FLAGS = """--sheet 2024 --encoding cp1250 --delimiter ';' --decimal , --date-order dmy --header-row 2 --header-rows 2
 --first-row 5 --last-row 35 --comment ! --missing=-999,x --missing value=77.5 --missing 'Unit Code=none' --dash zero
---century 1900 --type 'Unit Code=number' --frequency year --years-to-rows --join-date 'year,Month No'"""
+--century 1900 --type 'Unit Code=number' --frequency year --years-to-rows --join-date 'year,Month No'
+--bounded half --no-skip-hidden --skip-uneven"""
 
 
 def from_flags(path, flags):
@@ -122,7 +126,9 @@ def from_flags(path, flags):
 
 
 def test_every_repair_travels(tmp_path):
-    assert all(getattr(EVERY_REPAIR, field.name) is not None for field in fields(ReadOptions))
+    assert [field.name for field in fields(ReadOptions) if getattr(EVERY_REPAIR, field.name) is None] == ["widths"]
+    fixed = View(source="upload", reading=ReadOptions(widths=[4, 2]))
+    assert stored.from_link(stored.to_link(fixed)) == (fixed, [])
     cells = ["-", "-999", "x", "77,5", *(f"{n},5" for n in range(26))]
     body = "".join(f"7;{n % 12 + 1};{cell};{n}\n" for n, cell in enumerate(cells))
     path = tmp_path / "a.csv"

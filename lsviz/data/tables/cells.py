@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,6 +19,7 @@ MISSING_VALUES = frozenset(
 )
 FLAGGED_GAP = r": ?[a-z]{1,3}|\[[a-z]\]"  # a missing value with the reason for it, as in ": c" for confidential
 MARK = r"[*#†‡]{1,3}|\([A-Za-z]{1,2}\)|\[[A-Za-z]{1,2}\]"  # after a number, it points to a footnote
+BOUND = r"(?:[<>]=?|[≤≥]) ?"  # before a number, as for a reading below the limit of detection
 PADDING = " \t\n\0\u00a0\u2007\u2009\u202f\u200b\u200e\u200f\u3000\ufeff"
 CURRENCY = r"(?:[A-Z]{0,2}\$|[€£¥￥₹₩₽₺₪₫฿₴₦₱]|USD|EUR|GBP|CHF|JPY|CNY|CAD|AUD|INR|SEK|NOK|DKK|PLN|BRL|kr\.?|zł|Kč)"
 UNIT = r"(?:%|‰|°[CF]?|℃|(?:[kmcµμn]?[gm]|m?[sl]|m?L|h|min|lbs?|ft|[kM]?(?:W|Wh|Hz|Pa))[²³]?(?:/[a-zL]{1,3})?)"
@@ -31,17 +32,19 @@ LOOKALIKES = dict(
 )
 
 _ENDS_A_GAP = np.isin(np.arange(256), [word.encode()[-1] for word in _MISSING.to_pylist() if word])
+_VISIBLE = str.maketrans("\u00a0\u2007\u2009\u202f", "    ", "\u00ad\u200b\u200e\u200f\u2060\ufeff")
 _PLAIN = str.maketrans(LOOKALIKES)
 MONTH = (
     r"(?i:jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?|sep(?:t|tember)?|oct(?:ober)?"
     r"|nov(?:ember)?|dec(?:ember)?)\.?"
 )
-_DIGITS = rf"[-+(]{{0,2}} ?(?:{CURRENCY}\s?)?[-(]?[.,]?\d+(?:[.,]\d+|[\s']\d{{3}})*\.?(?:[eE][-+]?\d+)?"
+_DIGITS = rf"(?:{BOUND})?[-+(]{{0,2}} ?(?:{CURRENCY}\s?)?[-(]?[.,]?\d+(?:[.,]\d+|[\s']\d{{3}})*\.?(?:[eE][-+]?\d+)?"
 _NUMBER = rf"{_DIGITS}(?:\s?(?:{CURRENCY}|{UNIT}|{MARK})| (?!{MONTH}$)[^\W\d]{{1,10}})?[-)]?|[-+]?(?i:inf|infinity)"
 _DATE_OR_TIME = (
     r"(?:\d{1,4}[-/.] ?\d{1,2}[-/.] ?\d{1,4}|\d{4}[-/ ]?[QqMmW]?\d\d?|\d{4}[-/]\d{4}|\d\d?/\d{4}|Q\d \d{4}|\d{4}年.*"
     rf"|(?:[A-Za-z]{{3,9}},? )?(?:\d\d?(?:st|nd|rd|th|\.)?[- ]?)?{MONTH}[- ]?\d+(?:st|nd|rd|th)?(?:,? \d{{4}})?"
     rf"|\d{{1,4}} {MONTH})(?:(?:T|,? )\d\d?:\d\d[\d:.+\- A-Za-z]*)?|\d+:\d\d[\d:.]*(?i: ?[ap]\.?m\.?)?"
+    r"|\d{8}[:_T ]\d{4}(?:\d\d)?Z?"
 )
 _VALUE = re.compile(f"(?P<number>{_NUMBER})|{_DATE_OR_TIME}")
 _GAP = re.compile(FLAGGED_GAP)
@@ -166,13 +169,17 @@ def starts_like_number(text: pa.Array) -> np.ndarray:
     return filled & (first >= ord("-")) & (first <= ord("9"))
 
 
-def composed(text: pa.Array) -> pa.Array:
-    """Each accent joined to its letter. Before version 26, Arrow's own `utf8_normalize` leaves them apart."""
+def respelled(text: pa.Array, spell: Callable[[str], str]) -> pa.Array:
+    """With `spell` applied once to each distinct cell, unless all are ASCII."""
     if is_ascii(text):
         return text
     encoded = text.dictionary_encode()
-    words = [unicodedata.normalize("NFC", word) for word in encoded.dictionary.to_pylist()]
-    return pa.array(words, pa.string()).take(encoded.indices)
+    return pa.array(map(spell, encoded.dictionary.to_pylist()), pa.string()).take(encoded.indices)
+
+
+def as_it_looks(label: str) -> str:
+    """One spelling for labels that look the same: accents joined to letters, plain spaces, nothing invisible."""
+    return unicodedata.normalize("NFC", label).translate(_VISIBLE)
 
 
 def clock(time: pd.Timedelta) -> str:

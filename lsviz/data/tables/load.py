@@ -12,14 +12,16 @@ import pandas as pd
 from lsviz.data.tables import reshape
 from lsviz.data.tables.formats.dispatch import find_table
 from lsviz.data.tables.formats.source import Source, read_bytes
-from lsviz.data.tables.loaded import Repair, Table
+from lsviz.data.tables.limits import MEGABYTE
+from lsviz.data.tables.loaded import ReadingError, Repair, Table
 from lsviz.data.tables.phrases import counted, listed, quoted
 from lsviz.data.tables.read_options import DATE_ORDERS, Code, ReadOptions, find_column
+from lsviz.data.tables.values.checks import longer_table, odd_ends
 from lsviz.data.tables.values.conversion import convert
 from lsviz.errors import InputError
 
 _DETECT = ReadOptions()
-_TOP_ROWS, _TOP_COLUMNS = 200, 30
+_LARGEST_RETRIED = 20 * MEGABYTE
 # Spreadsheets that write 1.234 for a thousand put tabs or semicolons between cells, never these.
 _DECIMAL_POINT_DELIMITERS = (",", " ", "|")
 
@@ -28,18 +30,19 @@ def load_table(source: Source, options: ReadOptions = _DETECT, name: str | None 
     """Read a path, bytes or an open file, and say how it was read.
 
     The format is detected from the contents, so `name` only labels error messages. A column that can be read in two
-    ways stays text and gets a `Question`.
+    ways stays text and gets a `Question`. A refusal is a `ReadingError`, with the repairs that get past it.
     """
     if name is None and isinstance(source, str | os.PathLike):
         name = os.fspath(source)
     if isinstance(source, io.TextIOBase):
         options = replace(options, encoding="utf-8")  # it is decoded already
+    data = b""
     try:
-        return _load(read_bytes(source), options)
+        data = read_bytes(source)
+        return _load(data, options)
     except InputError as error:
-        if not name:
-            raise
-        raise InputError(f"{quoted(name, limit=200)}: {error}") from error.__cause__
+        repairs = [repair for repair in getattr(error, "repairs", ()) if _works(data, options, repair)]
+        raise ReadingError(f"{quoted(name, limit=200)}: {error}" if name else str(error), repairs) from error.__cause__
 
 
 def read_table(
@@ -63,6 +66,10 @@ def read_table(
     frequency: Literal["year", "quarter", "month"] | None = None,
     years_to_rows: bool | None = None,
     join_date: Sequence[str] | None = None,
+    bounded: Literal["half", "limit", "zero", "missing"] | None = None,
+    widths: Sequence[int] | None = None,
+    skip_hidden: bool | None = None,
+    skip_uneven: bool | None = None,
     **unknown: Never,
 ) -> pd.DataFrame:
     """Read a table from text, Excel, OpenDocument, Parquet, Stata, SPSS, SAS, R or JSON, compressed or not.
@@ -76,7 +83,7 @@ def read_table(
     columns
         Return only these columns, and report only what concerns them.
     sheet
-        A workbook's sheet, a zip's file or an R file's data frame.
+        A workbook's sheet, a zip's file, an R file's data frame or the path to a table in JSON.
     encoding, delimiter
         A Python codec, and one character. A space means runs of white space.
     decimal, date_order
@@ -99,9 +106,15 @@ def read_table(
     frequency
         The rows to keep, where a column mixes years, quarters and months.
     years_to_rows
-        Turn a column for each year into rows.
+        Turn a column for each year, quarter or month into rows.
     join_date
         The year, month and perhaps day columns, to be joined into a column named "date".
+    bounded
+        What a cell such as "<1" stands for.
+    widths
+        Each column's number of characters, in text of fixed widths.
+    skip_hidden, skip_uneven
+        Leave out a sheet's hidden rows, and rows of text with too many or too few cells.
 
     Returns
     -------
@@ -126,7 +139,10 @@ def read_table(
     known = [option.name for option in fields(ReadOptions)]
     if unknown:
         raise InputError(f"read_table has no option {next(iter(unknown))!r}. The options are {', '.join(known)}.")
-    table = load_table(path_or_file, ReadOptions(**{name: given[name] for name in known}))
+    try:
+        table = load_table(path_or_file, ReadOptions(**{name: given[name] for name in known}))
+    except ReadingError as error:
+        raise InputError(_advised(str(error), error.repairs)) from error.__cause__
     frame = table.frame
     if columns is not None:
         wanted = [columns] if isinstance(columns, str) else columns
@@ -149,6 +165,9 @@ def _load(data: bytes, options: ReadOptions) -> Table:
     typed = options.updated(types={mixed: options.type_of(mixed) or "date"}) if mixed else options
     converted = convert(grid, typed, "." if found.used.delimiter in _DECIMAL_POINT_DELIMITERS else None)
     frame, notes = converted.frame, [*grid.notes, *converted.notes]
+    if options.sheet is None:
+        notes += longer_table(found.sheets, found.used.sheet, len(found.grid.rows))
+    notes += odd_ends(frame, grid.rows, options, found.used.header_row != 0)
     if options.join_date:
         frame, on_date = reshape.with_joined_date(frame, options.join_date)
         notes += on_date
@@ -160,14 +179,21 @@ def _load(data: bytes, options: ReadOptions) -> Table:
         frame,
         used,
         f"Read {size} from {found.kind}{_details(detected, converted.coded)}.",
-        found.sheets,
+        tuple(found.sheets),
         tuple(notes),
         tuple(converted.questions),
         tuple(offers),
         {name: title for name, title in grid.titles.items() if name in frame},
         grid.rows,
-        [row[:_TOP_COLUMNS] for row in found.top[:_TOP_ROWS]],
     )
+
+
+def _works(data: bytes, options: ReadOptions, repair: Repair) -> bool:
+    """Whether the file can be read with this repair. That of a large file is offered untried."""
+    try:
+        return len(data) > _LARGEST_RETRIED or len(find_table(data, options.updated(**repair.changes)).grid.rows) > 0
+    except InputError:
+        return False
 
 
 def _details(used: ReadOptions, coded: int) -> str:

@@ -12,6 +12,7 @@ import pandas as pd
 from lsviz.data.tables.cells import PADDING, Cells
 from lsviz.data.tables.phrases import listed, quoted
 from lsviz.data.tables.read_options import ReadOptions
+from lsviz.errors import InputError
 
 Row = list[str]
 
@@ -22,6 +23,14 @@ class Repair:
 
     label: str
     changes: dict[str, Any]
+
+
+class ReadingError(InputError):
+    """A refusal that other options may get past."""
+
+    def __init__(self, words: str, repairs: Iterable[Repair] = ()) -> None:
+        super().__init__(words)
+        self.repairs = tuple(repairs)
 
 
 class ReadingNote(str):
@@ -69,7 +78,7 @@ class Table:
     """A file's contents, and how they were read. Reading again with `used` gives the same frame.
 
     `offers` are other shapes that the table could take. `titles` are the longer names that the file gives to columns.
-    `rows` are the file's numbers for the frame's rows, and `top` is its first rows as they stand, if it has a layout.
+    `rows` are the file's numbers for the frame's rows.
     """
 
     frame: pd.DataFrame
@@ -81,7 +90,6 @@ class Table:
     offers: tuple[ReadingNote, ...] = ()
     titles: dict[str, str] = field(default_factory=dict)
     rows: Sequence[int] | np.ndarray = ()
-    top: Sequence[list[str]] = ()
 
     def notes_on(self, columns: Iterable[str | None]) -> list[ReadingNote]:
         """The notes on these columns and on the whole table."""
@@ -114,13 +122,12 @@ class Grid:
 
 @dataclass(frozen=True)
 class Found:
-    """What a format's reader returns. `kind` completes the words "read from", and `top` is the file's first rows."""
+    """What a format's reader returns. `kind` completes the words "read from". `sheets` has each table's length."""
 
     grid: Grid
     used: ReadOptions
     kind: str
-    sheets: tuple[str, ...] = ()
-    top: Sequence[Row] = ()
+    sheets: dict[str, int] = field(default_factory=dict)
 
 
 def tidy_name(name: str) -> str:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, fields, replace
 from numbers import Integral, Real
 from typing import Any
 
+from lsviz.data.tables.limits import MAX_COLUMNS
 from lsviz.data.tables.phrases import listed
 from lsviz.errors import InputError
 
@@ -15,6 +16,7 @@ Code = float | str
 DECIMALS = {".": "decimal point", ",": "decimal comma"}
 DATE_ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 DASHES = ("missing", "zero")
+BOUNDS = {"half": "Half the limit", "limit": "The limit", "zero": "Zero", "missing": "Missing"}
 FREQUENCIES = ("year", "quarter", "month")
 TYPES = {
     "number": "Numbers",
@@ -52,6 +54,10 @@ class ReadOptions:
     frequency: str | None = None
     years_to_rows: bool | None = None
     join_date: Any = None
+    bounded: str | None = None
+    widths: Any = None
+    skip_hidden: bool | None = None
+    skip_uneven: bool | None = None
 
     def __post_init__(self) -> None:
         self._require("sheet", isinstance(self.sheet, str), "the name of a sheet")
@@ -67,11 +73,14 @@ class ReadOptions:
         self._require("dash", self.dash in DASHES, "'missing' or 'zero'")
         self._require("century", _is_between(self.century, 1000, 2900), "the first of a hundred years, such as 1900")
         self._require("frequency", self.frequency in FREQUENCIES, "'year', 'quarter' or 'month'")
-        self._require("years_to_rows", isinstance(self.years_to_rows, bool), "True or False")
+        self._require("bounded", self.bounded in tuple(BOUNDS), "'half', 'limit', 'zero' or 'missing'")
+        for option in ("years_to_rows", "skip_hidden", "skip_uneven"):
+            self._require(option, isinstance(getattr(self, option), bool), "True or False")
         for option, tidy, wanted in (
             ("missing", _tidy_missing, "codes such as [-999], or codes by column such as {'age': [998, 999]}"),
             ("types", _tidy_types, f"a type by column, such as {{'id': 'text'}}, from {', '.join(TYPES)}"),
             ("join_date", _tidy_date_parts, "the names of the year, month and perhaps day columns"),
+            ("widths", _tidy_widths, "each column's number of characters, such as [4, 6, 6]"),
         ):
             try:
                 if getattr(self, option) is not None:
@@ -185,6 +194,13 @@ def _tidy_date_parts(given: Any) -> tuple[str, ...]:
     if not 2 <= len(set(names)) == len(names) <= 3 or not all(isinstance(name, str) for name in names):
         raise ValueError(given)
     return names
+
+
+def _tidy_widths(given: Any) -> tuple[int, ...]:
+    widths = _as_list(given)
+    if not 0 < len(widths) <= MAX_COLUMNS or not all(_is_between(width, 1) for width in widths):
+        raise ValueError(given)
+    return tuple(map(int, widths))
 
 
 def _is_encoding(name: str | None) -> bool:

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from lsviz.data.tables import limits
-from lsviz.data.tables.cells import MONTH, Cells, is_date, is_year, matches
+from lsviz.data.tables.cells import MONTH, Cells, is_date, is_value, is_year, matches
 from lsviz.data.tables.loaded import Grid, ReadingNote, Repair, free_name, unique_names
 from lsviz.data.tables.phrases import counted, listed, quoted
 from lsviz.data.tables.values.dates import MONTHS
@@ -30,31 +30,39 @@ _ANY_PERIOD = re.compile("|".join(_PERIODS.values()))
 
 
 def offer_years_to_rows(names: list[str]) -> list[ReadingNote]:
-    periods = _period_columns(names)
+    periods, noun = _period_columns(names)
     if len(periods) < 2:
         return []
-    first, *_, last = periods.values()
-    noun = "year" if all(map(is_year, periods.values())) else "period"
+    first, *_, last = periods.values() if noun in ("year", "period") else periods
     repair = Repair(f"Turn {noun}s into rows", {"years_to_rows": True})
     return [ReadingNote(f"The table has a column for each {noun}, from {first} to {last}.", periods, repairs=[repair])]
 
 
 def years_to_rows(grid: Grid) -> Grid:
-    """One row for each row and period, with the other columns repeated."""
-    periods = _period_columns(grid.names)
+    """One row for each row and period, with the other columns repeated. Months and quarters take their row's year."""
+    periods, noun = _period_columns(grid.names)
     if len(periods) < 2:
-        raise InputError("No two columns are named by a year or a date, so none can be turned into rows.")
+        raise InputError(
+            "No two columns are named by a year or a date, or by a month or a quarter beside a column named year, "
+            "so none can be turned into rows."
+        )
     named = dict(zip(grid.names, grid.columns, strict=True))
+    year = _date_part(grid.names, "year") if noun in ("month", "quarter") else None
+    after = grid.names[grid.names.index(list(periods)[-1]) + 1 :] if year else []
+    if summaries := [name for name in after if name != year and any(map(is_value, _first_cells(named[name])))]:
+        words = f"Left out {listed([*map(quoted, summaries)])}, after the last {noun}, as figures for the whole year."
+        grid, named = grid.noting(ReadingNote(words)), {k: v for k, v in named.items() if k not in summaries}
     kept = [pair for name in named if name not in periods for pair in _split_keys(name, named[name])]
     height, count = len(grid.rows), len(periods)
     limits.check_shape(height * count, len(kept) + 2)
     limits.check_unpacked_size(count * sum(column.text.nbytes for _, column in kept if isinstance(column, Cells)))
     row, period = np.divmod(np.arange(height * count), count)
     when = Cells(pa.array(periods.values(), pa.string()).take(period))
+    if year:
+        when = Cells(pc.binary_join_element_wise(Cells.of(named[year]).text.take(row), when.text, "-"))
     values = _stacked([named[name] for name in periods]).take(period * height + row)
-    noun = "year" if all(map(is_year, periods.values())) else "period"
-    names, _ = unique_names([*(name for name, _ in kept), noun, "value"])
-    labels = {name: labels for name, labels in grid.value_labels.items() if name not in periods}
+    names, _ = unique_names([*(name for name, _ in kept), "year" if noun == "year" else "period", "value"])
+    labels = {name: labels for name, labels in grid.value_labels.items() if name in named and name not in periods}
     columns = [*(column.take(row) for _, column in kept), when, values]
     return replace(grid, names=names, columns=columns, rows=grid.rows[row], value_labels=labels)
 
@@ -78,8 +86,7 @@ def one_frequency(grid: Grid, frequency: str | None) -> tuple[Grid, str | None]:
 
 def offer_joined_date(frame: pd.DataFrame) -> list[ReadingNote]:
     """Where the table has a year and a month, and no date."""
-    plain = {str(name).lower().strip(" ."): name for name in frame}
-    parts = [next((plain[word] for word in words if word in plain), None) for words in DATE_PARTS.values()]
+    parts = [_date_part(list(frame), part) for part in DATE_PARTS]
     if parts[0] is None or parts[1] is None or any(dtype.kind == "M" for dtype in frame.dtypes):
         return []
     for names in ([name for name in parts if name], parts[:2]):
@@ -100,10 +107,27 @@ def with_joined_date(frame: pd.DataFrame, parts: tuple[str, ...]) -> tuple[pd.Da
     return pd.concat([dates.rename(name), frame], axis=1), [ReadingNote(words, [name])] if lost else []
 
 
-def _period_columns(names: list[str]) -> dict[str, str]:
-    """The names that are years or dates, each with its plain spelling."""
+def _date_part(names: list[str], part: str) -> str | None:
+    plain = {name.lower().strip(" ."): name for name in names}
+    return next((plain[word] for word in DATE_PARTS[part] if word in plain), None)
+
+
+def _period_columns(names: list[str]) -> tuple[dict[str, str], str]:
+    """The names that are periods, each with its plain spelling, and what kind of period they are."""
+    if _date_part(names, "year"):
+        months = {name: f"{MONTHS[word]:02}-01" for name in names if (word := name.lower().rstrip(".")) in MONTHS}
+        quarters = {name: f"Q{found[1]}" for name in names if (found := re.fullmatch(r"(?i)q(?:tr)? ?(\d)", name))}
+        if len(months) > 2:
+            return months, "month"
+        if list(quarters.values()) == ["Q1", "Q2", "Q3", "Q4"]:
+            return quarters, "quarter"
     plain = {name: found[1] if (found := _YEAR_NAME.fullmatch(name)) else name for name in names}
-    return {name: period for name, period in plain.items() if is_year(period) or is_date(period)}
+    periods = {name: period for name, period in plain.items() if is_year(period) or is_date(period)}
+    return periods, "year" if all(map(is_year, periods.values())) else "period"
+
+
+def _first_cells(column: Cells | np.ndarray) -> list[str]:
+    return Cells.of(column).text[:20].to_pylist()
 
 
 def _split_keys(name: str, column: Cells | np.ndarray) -> list[tuple[str, Cells | np.ndarray]]:

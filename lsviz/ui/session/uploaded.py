@@ -5,8 +5,7 @@ from hashlib import sha256
 import streamlit as st
 from streamlit.runtime.uploaded_file_manager import DeletedFile
 
-from lsviz.data.tables import ReadOptions, Table, load_table
-from lsviz.errors import InputError
+from lsviz.data.tables import ReadingError, ReadOptions, Table, load_table
 from lsviz.ui.session import state
 from lsviz.ui.session.memo import Memo
 
@@ -17,17 +16,17 @@ class Upload:
         self.digest = sha256(content).hexdigest()
         self.memo = Memo()
         self.sheets: tuple[str, ...] = ()  # remembered, so that an empty sheet can be left again
-        self._read: tuple[ReadOptions, Table | str] | None = None
+        self._read: tuple[ReadOptions, Table | ReadingError] | None = None
 
     def read(self, options: ReadOptions) -> Table:
         """Read once for each choice of options, whether that works or not."""
         if self._read is None or self._read[0] != options:
             try:
                 self._read = options, load_table(self.content, options, self.name)
-            except InputError as error:
-                self._read = options, str(error)
-        if isinstance(self._read[1], str):
-            raise InputError(self._read[1])
+            except ReadingError as error:
+                self._read = options, ReadingError(str(error), error.repairs)  # without the frames, which hold the text
+        if isinstance(self._read[1], ReadingError):
+            raise ReadingError(str(self._read[1]), self._read[1].repairs)
         self.sheets = self._read[1].sheets
         return self._read[1]
 

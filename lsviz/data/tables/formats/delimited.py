@@ -2,17 +2,21 @@
 
 import io
 import re
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
+from itertools import islice
 from statistics import median_high
 
 from lsviz.data.tables import limits
 from lsviz.data.tables.cells import is_value, is_word, is_year
-from lsviz.data.tables.formats.splitter import Splitter, split_rows
+from lsviz.data.tables.formats.rewriting import from_arff, from_fixed_widths
+from lsviz.data.tables.formats.splitter import Splitter, UnevenError, split_rows
 from lsviz.data.tables.layout.cut import make_grid, table_end
 from lsviz.data.tables.layout.header import Layout, find_layout
 from lsviz.data.tables.layout.rows import has_values, is_comment, is_phrase, later_rows, take_head
 from lsviz.data.tables.loaded import Found, ReadingNote, Row
-from lsviz.data.tables.phrases import quoted
+from lsviz.data.tables.phrases import no_data, quoted
 from lsviz.data.tables.read_options import ReadOptions
 from lsviz.errors import InputError
 
@@ -22,22 +26,55 @@ _OTHER_COMMENTS = re.compile(rb"\n*([%!])(?:.*\n+\1|[^,;\t\n]*\n)")  # not a fir
 
 
 def read_delimited(data: bytes, options: ReadOptions) -> Found:
-    """The table in UTF-8 text."""
+    """The table in UTF-8 text. Columns that spaces don't part evenly may have fixed widths."""
+    if arff := from_arff(data):
+        return replace(
+            _read_split(arff, options.delimiter or detect_delimiter(arff, options), options), kind="ARFF text"
+        )
     data, comment = plain_comments(data, options)
-    delimiter = options.delimiter or detect_delimiter(data, options)
+    delimiter = " " if options.widths else options.delimiter or detect_delimiter(data, options)
+    found = refusal = None
+    try:
+        found = None if options.widths else _read_split(data, delimiter, options)
+    except UnevenError as error:
+        refusal = error
+    is_unsplit = found and len(found.grid.names) == 1 and not options.delimiter and b"  " in data
+    may_be_fixed = is_unsplit or (delimiter == " " and not found)
+    if may_be_fixed and (tabbed := from_fixed_widths(data, options.widths)):
+        with suppress(*(() if options.widths else (InputError,))):
+            found = _read_split(tabbed, "\t", options)
+            found, delimiter = replace(found, kind="fixed-width text"), " "
+    if found is None:
+        raise refusal or no_data()
+    return replace(found, used=replace(found.used, delimiter=delimiter, comment=comment))
+
+
+def text_rows(data: bytes, options: ReadOptions) -> Iterator[str]:
+    """The lines, with those that a quoted cell spans as one row."""
+    plain, _ = plain_comments(data, options)
+    lines, stream, start = io.BytesIO(data), io.BytesIO(plain), 0
+    if b'"' in plain and not options.widths:
+        with suppress(InputError):
+            for _ in split_rows(stream, options.delimiter or detect_delimiter(plain, options)):
+                spanned, start = max(1, plain.count(b"\n", start, stream.tell())), stream.tell()
+                yield b"".join(islice(lines, spanned)).decode().rstrip("\n")
+    yield from (line.decode().rstrip("\n") for line in lines)
+
+
+def _read_split(data: bytes, delimiter: str, options: ReadOptions) -> Found:
     head = take_head(split_rows(io.BytesIO(data), delimiter), options)
     limits.check_shape(0, max(map(len, head), default=0))
     if delimiter == " ":
         head = [_spaced_names(row) for row in head]
     layout = find_layout(head, options)
     names, notes = _names(layout, head, data, delimiter)
-    splitter = Splitter(data, delimiter, layout, len(names))
+    splitter = Splitter(data, delimiter, layout, len(names), bool(options.skip_uneven))
     columns = splitter.columns()
-    end, on_end = table_end(columns, layout, options.last_row, splitter.uneven)
+    end, on_end = table_end(columns, layout, options.last_row, splitter.uneven, splitter.refusal is not None)
     columns = [column.take(slice(end)) for column in columns]
     grid = make_grid(names, columns, layout, [*notes, *splitter.notes(end), *on_end])
     separated = f"{DELIMITERS.get(delimiter, quoted(delimiter))}-separated " if len(grid.names) > 1 else ""
-    return Found(grid, replace(layout.used, delimiter=delimiter, comment=comment), f"{separated}text", top=head)
+    return Found(grid, replace(layout.used, delimiter=delimiter), f"{separated}text")
 
 
 def _spaced_names(row: Row) -> Row:

@@ -17,6 +17,7 @@ from typing import Any
 import psutil
 
 from lsviz.data.tables import limits
+from lsviz.data.tables.loaded import ReadingError, Repair
 from lsviz.data.tables.phrases import damaged
 from lsviz.errors import InputError
 
@@ -44,8 +45,15 @@ def open_apart(
         case "memory" | "time":
             most = f"{memory // limits.MEGABYTE:,} MB of memory" if outcome != "time" else f"{seconds:.0f} seconds"
             raise InputError(f"Opening the {kind} takes more than {most}, the limit for a file of its size. {advice}")
-    if value.startswith("PasswordError"):
+    if "password" in value.lower():
         raise InputError(f"The {kind} is protected by a password. Save a copy without one.")
+    if value.startswith("NotImplementedError") and opener == "r_frames":
+        raise InputError(
+            f"The {kind} holds a kind of object that can't be read. Save the data frame alone, by saveRDS."
+        )
+    if re.search("UnicodeDecodeError|encoding|character set", value):
+        repairs = [Repair("Read as Western", {"encoding": "cp1252"})]
+        raise ReadingError(f"The {kind}'s text isn't in the encoding that was expected. Choose another.", repairs)
     if value.startswith("JSONDecodeError"):
         raise InputError(
             f"The {kind} is cut short or isn't valid ({value.partition(': ')[2]}). Mend it or save it again."

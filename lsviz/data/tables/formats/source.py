@@ -35,6 +35,7 @@ _OTHER_KINDS = {
     "an archive": rb"BZh\d1AY|\xfd7zXZ|7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd|\x1f\x8b|PK\x05\x06|.{257}ustar[\x00 ]",
     "an SQLite database": rb"SQLite format 3",
     "an Arrow or Feather file": rb"ARROW1\x00",
+    "an SPSS or SAS file with a password": rb".{8}ENCRYPTED",
     "a rich text document": rb"\{\\rtf",
 }
 _STREAMS: dict[str, tuple[bytes, Callable[[IO[bytes]], Any]]] = {

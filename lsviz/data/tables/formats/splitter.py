@@ -17,13 +17,17 @@ from lsviz.data.tables.cells import PADDING, Cells, characters, flags, is_value,
 from lsviz.data.tables.layout.cut import FOOTER
 from lsviz.data.tables.layout.header import Layout
 from lsviz.data.tables.layout.rows import REACH, is_comment, pick
-from lsviz.data.tables.loaded import ReadingNote, Row
+from lsviz.data.tables.loaded import ReadingError, ReadingNote, Repair, Row
 from lsviz.data.tables.phrases import counted, named_rows, quoted
 from lsviz.errors import InputError
 
 _CELLS_AT_A_TIME = 200_000
 _MOST_UNEVEN = 10_000
 _SPACED_COMMENT = re.compile(r"(#+|//) ")
+
+
+class UnevenError(ReadingError):
+    """A row whose values could land in the wrong columns."""
 
 
 def split_rows(stream: io.BytesIO, delimiter: str, count: int = 0) -> Iterator[Row]:
@@ -45,7 +49,12 @@ def split_rows(stream: io.BytesIO, delimiter: str, count: int = 0) -> Iterator[R
 
 def unclosed_quote(row: int) -> InputError:
     """The refusal for a quoted cell without an end."""
-    return InputError(f"A quote in row {row} is never closed. Close it, or save the file again if it was cut short.")
+    words = f"A quote in row {row} is never closed. Close it, or save the file again if it was cut short."
+    return ReadingError(words, [_stop_before(row)])
+
+
+def _stop_before(row: int) -> Repair:
+    return Repair(f"Stop before row {row}", {"last_row": max(1, row - 1)})
 
 
 def _lines(stream: io.BytesIO, delimiter: str) -> Iterator[str]:
@@ -66,13 +75,14 @@ class Splitter:
     A fault may lie past the table's end, so nothing is refused or noted until `notes` is told where that is.
     """
 
-    def __init__(self, data: bytes, delimiter: str, layout: Layout, width: int) -> None:
+    def __init__(self, data: bytes, delimiter: str, layout: Layout, width: int, skip_uneven: bool) -> None:
         stream = io.BytesIO(data)
         for _ in islice(split_rows(stream, delimiter), layout.start):
             pass
         self.data, self.offset = data, stream.tell()
         self.delimiter, self.start, self.width = delimiter, layout.start, width
-        self.value_columns = layout.shape.value_columns
+        self.shape, self.skip_uneven = layout.shape, skip_uneven
+        self.skipped: list[int] = []
         self.ends_mid_line = not data.endswith(b"\n")
         self.has_quotes = self._has(b'"')
         self.short_rows: list[int] = []
@@ -105,6 +115,8 @@ class Splitter:
         notes = []
         if short := sorted(row for row in self.short_rows + self.bare_labels if row <= last):
             notes.append(ReadingNote(f"Too few cells in {named_rows(short)}: the last columns were left missing."))
+        if skipped := [row for row in self.skipped if row <= last]:
+            notes.append(ReadingNote(f"Left out {named_rows(skipped)}, with too many or too few cells."))
         if remarked := [row for row in self.remarked if row <= last]:
             remark = quoted(self.first_remark)
             notes.append(ReadingNote(f"Left out the words after the last column in {named_rows(remarked)} ({remark})."))
@@ -157,20 +169,21 @@ class Splitter:
         number = self.start
         try:
             for number, row in enumerate(split_rows(stream, self.delimiter, self.start), self.start + 1):
-                if self.has_quotes and stream.tell() == len(self.data) and any(row):
+                at_end = stream.tell() == len(self.data)
+                if self.has_quotes and at_end and any(row):
                     self._refuse(number, unclosed_quote(number))
-                yield row if len(row) == self.width else pick(self._fit(row, number), range(self.width))
+                yield row if len(row) == self.width else pick(self._fit(row, number, at_end), range(self.width))
                 if self.refusal and number > self.refusal[0] + REACH:
                     return
         except InputError as error:
             self._refuse(number + 1, error)
             yield [""] * self.width
 
-    def _fit(self, row: Row, number: int) -> Row:
+    def _fit(self, row: Row, number: int, at_end: bool) -> Row:
         """A row of the wrong length. It is refused if its values could land in the wrong columns."""
         if not any(row) or (len(row) > self.width and not any(row[self.width :])):
             return row
-        if is_comment(row) or FOOTER.match(row[0]) or not any(map(is_value, row)):
+        if is_comment(row) or FOOTER.match(row[0]) or sum(map(is_value, row)) <= self.shape.is_alien(row):
             if len(row) < self.width and re.fullmatch(r"\w+", row[0]) and not FOOTER.match(row[0]):
                 self.bare_labels.append(number)  # a heading, or a row cut off before its values
             if len(self.uneven) < _MOST_UNEVEN and len(row) <= limits.MAX_COLUMNS:
@@ -179,19 +192,24 @@ class Splitter:
         if len(row) > self.width and self._ends_in_remark(row):
             self.first_remark = self.first_remark or " ".join(row[self.width :])
             self.remarked.append(number)
+        elif self.skip_uneven:
+            self.skipped.append(number)
+            return []
         elif len(row) > self.width or self.delimiter == " ":
-            words = (
-                f"Row {number} has {counted(len(row), 'cell')} but the table has {counted(self.width, 'column')}. "
-                "Give each row one cell for each column, or choose another delimiter, header row or last row."
-            )
-            self._refuse(number, InputError(words))
+            words = f"Row {number} has {counted(len(row), 'cell')} but the table has {counted(self.width, 'column')}."
+            repairs = [Repair("Leave out such rows", {"skip_uneven": True}), _stop_before(number)]
+            is_cut = self.ends_mid_line and len(row) < self.width and at_end
+            words += " Give each row one cell for each column."
+            self._refuse(number, (ReadingError if is_cut else UnevenError)(words, repairs))
         else:
             self.short_rows.append(number)
         return row
 
     def _ends_in_remark(self, row: Row) -> bool:
         """Whether only words follow the last column, and every value is in its place."""
-        in_place = self.width - 1 in self.value_columns and not any(map(is_word, pick(row, self.value_columns)))
+        in_place = self.width - 1 in self.shape.value_columns and not any(
+            map(is_word, pick(row, self.shape.value_columns))
+        )
         return in_place and is_word(row[self.width])
 
     def _refuse(self, number: int, error: InputError) -> None:
@@ -203,7 +221,7 @@ class Splitter:
                 f"The file stops in the middle of row {self.start + count}, so it looks cut short. "
                 "Save or download it again, or complete that row."
             )
-            self._refuse(self.start + count, InputError(words))
+            self._refuse(self.start + count, ReadingError(words, [_stop_before(self.start + count)]))
 
     def _hiding_rows(self, columns: list[pa.Array]) -> list[int]:
         """A stray quote hides the rows up to the next one."""

@@ -1,7 +1,8 @@
 """Excel and OpenDocument workbooks."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -14,8 +15,8 @@ from lsviz.data.tables.formats.source import unpacked_size
 from lsviz.data.tables.layout.cut import make_grid, table_end
 from lsviz.data.tables.layout.header import find_layout
 from lsviz.data.tables.layout.rows import later_rows, pick, take_head
-from lsviz.data.tables.loaded import Found, ReadingNote, Row
-from lsviz.data.tables.phrases import counted, no_such, quoted
+from lsviz.data.tables.loaded import Found, Grid, ReadingError, ReadingNote, Repair, Row
+from lsviz.data.tables.phrases import counted, listed, named_rows, no_such, quoted
 from lsviz.data.tables.read_options import ReadOptions
 from lsviz.errors import InputError
 
@@ -28,20 +29,25 @@ _ROWS_AT_A_TIME = 100
 
 @dataclass(frozen=True)
 class _Sheet:
-    """`columns` hold only the rows that aren't blank, which are at `positions`. `merged` has an area in each row."""
+    """`columns` hold only the rows that aren't blank, which are at `positions`. `merged` has an area in each row.
+
+    `hidden` are the positions of hidden rows, and `unsaved` names the cells whose formulas have no saved result.
+    """
 
     name: str
     positions: np.ndarray
     columns: list[Cells]
     merged: np.ndarray
+    hidden: Sequence[int] = ()
+    unsaved: Sequence[str] = ()
 
     @classmethod
-    def of(cls, name: str, width: int, blocks: list, merged: list) -> "_Sheet":
+    def of(cls, name: str, width: int, blocks: list, merged: list, **extras: Any) -> "_Sheet":
         positions, texts, stored = zip(*blocks, strict=True)
         columns = list(map(Cells.joined, zip(*texts, strict=True), zip(*stored, strict=True)))
         blank = columns[0].blanked(np.ones(len(columns[0].text), bool))
         areas = np.array(merged, dtype=np.int64).reshape(-1, 4)
-        return cls(name, np.concatenate(positions), [blank] * (width - len(columns)) + columns, areas)
+        return cls(name, np.concatenate(positions), [blank] * (width - len(columns)) + columns, areas, **extras)
 
     def rows(self) -> Iterator[Row]:
         """From row 1, so that positions are the row numbers on screen."""
@@ -88,13 +94,18 @@ class _Sheet:
         return replace(self, columns=[column.blanked(comments) for column in self.columns])
 
 
-def read_workbook(data: bytes, options: ReadOptions) -> Found:
-    """The table on the chosen sheet, or on the first one that has a table of values."""
+def open_sheet(data: bytes, wanted: str | None) -> tuple[_Sheet, dict[str, int]]:
+    """The chosen sheet, or the first one that has a table of values, and the lengths of them all."""
     size = unpacked_size(data) if data.startswith(b"PK") else len(data)
-    names, opened = open_apart("sheets", data, "workbook", size, _ADVICE, wanted=options.sheet)
-    if options.sheet is not None and options.sheet not in names:
-        raise no_such("The workbook has no sheet", options.sheet, names)
-    sheet, repeated = _choose([_Sheet.of(**each) for each in opened if each["blocks"]], options.sheet).filled_down()
+    lengths, opened = open_apart("sheets", data, "workbook", size, _ADVICE, wanted=wanted)
+    if wanted is not None and wanted not in lengths:
+        raise no_such("The workbook has no sheet", wanted, list(lengths))
+    return _choose([_Sheet.of(**each) for each in opened if each["blocks"]], wanted), lengths
+
+
+def read_workbook(data: bytes, options: ReadOptions) -> Found:
+    sheet, lengths = open_sheet(data, options.sheet)
+    sheet, repeated = sheet.filled_down()
     if options.comment:
         sheet = sheet.without_comments(options.comment, options.header_row)
     head = take_head(sheet.rows(), options)
@@ -105,8 +116,25 @@ def read_workbook(data: bytes, options: ReadOptions) -> Found:
     if count := np.count_nonzero((layout.start <= repeated) & (repeated < layout.start + end)):
         notes.append(ReadingNote(f"Merged cells were repeated in the {counted(int(count), 'row')} that they cover."))
     grid = make_grid(pick(layout.names, range(len(columns))), [c.take(slice(end)) for c in columns], layout, notes)
-    used = replace(layout.used, sheet=sheet.name)
-    return Found(grid, used, f"sheet {quoted(sheet.name)} of a workbook", tuple(names), head)
+    if sheet.unsaved:
+        cells = f"{counted(len(sheet.unsaved), 'formula')} ({listed(sheet.unsaved, most=3)})"
+        words = f"The workbook has no result, or only 0, for {cells}. Open it in a spreadsheet and save it again."
+        grid = grid.noting(ReadingNote(words, doubt=True))
+    grid = _with_hidden_rows(grid, np.isin(grid.rows - 1, sheet.hidden), options.skip_hidden)
+    return Found(grid, replace(layout.used, sheet=sheet.name), f"sheet {quoted(sheet.name)} of a workbook", lengths)
+
+
+def _with_hidden_rows(grid: Grid, hidden: np.ndarray, skip: bool | None) -> Grid:
+    """A filter hides rows to look at the others, or to be rid of them, so the user has to say."""
+    if skip is False or not hidden.any():
+        return grid
+    rows = f"{counted(int(hidden.sum()), 'hidden row')} of {len(hidden):,} ({named_rows(grid.rows[hidden].tolist())})"
+    if skip and hidden.all():
+        raise ReadingError("Every row of data is hidden.", [Repair("Read them", {"skip_hidden": False})])
+    if skip:
+        return grid.take(np.flatnonzero(~hidden)).noting(ReadingNote(f"Left out {rows}."))
+    repairs = [Repair("Leave them out", {"skip_hidden": True}), Repair("Keep them", {"skip_hidden": False})]
+    return grid.noting(ReadingNote(f"The sheet has {rows}, which were read too.", doubt=True, repairs=repairs))
 
 
 def _choose(sheets: list[_Sheet], wanted: str | None) -> _Sheet:

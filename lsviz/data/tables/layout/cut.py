@@ -32,9 +32,12 @@ _MOST_LOOKED_AT = 4_000  # cells, in the rows that may start another table
 
 
 def table_end(
-    columns: list[Cells], layout: Layout, last_row: int | None, uneven: Mapping[int, Row]
+    columns: list[Cells], layout: Layout, last_row: int | None, uneven: Mapping[int, Row], is_cut_off: bool = False
 ) -> tuple[int, list[ReadingNote]]:
-    """How many rows from the start belong to the table. `uneven` has the rows that `columns` couldn't hold."""
+    """How many rows from the start belong to the table. `uneven` has the rows that `columns` couldn't hold.
+
+    `is_cut_off` says that the file goes on after them.
+    """
     count = len(columns[0].text)
     if last_row is not None:
         return min(count, last_row - layout.start), []
@@ -44,7 +47,10 @@ def table_end(
             end, header = (near.start + index for index in found)
             row = layout.start + header + 1
             repair = Repair("Read that table", {"header_row": row, "header_rows": None, "first_row": None})
-            return end, [ReadingNote(f"Another table starts in row {row}, and was left out.", repairs=[repair])]
+            keep = Repair("Keep this one", {"last_row": layout.start + end})
+            is_longer = count - header > end or is_cut_off
+            words = f"Another table starts in row {row}, and was left out."
+            return end, [ReadingNote(words, doubt=is_longer, repairs=[repair, keep])]
     return count, []
 
 
@@ -152,4 +158,5 @@ def _is_footnote(row: Row, layout: Layout, after_gap: bool) -> bool:
     if FOOTER.match(filled[0]) and ":" in filled[0] and not any(map(is_value, filled[2:])) and len(filled) < len(row):
         return True
     is_prose = after_gap or FOOTER.match(filled[0]) is not None or len(filled[0].split()) > 3
-    return is_prose and len(row) > 1 and not any(map(is_value, filled))
+    is_alien = layout.shape.keyed and is_word(row[0]) and len(filled) < layout.shape.filled
+    return is_prose and len(row) > 1 and (is_alien or not any(map(is_value, filled)))

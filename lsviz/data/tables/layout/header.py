@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import takewhile
 
-from lsviz.data.tables.cells import is_value, is_word, is_year
+from lsviz.data.tables.cells import BOUND, is_value, is_word, is_year
 from lsviz.data.tables.layout.rows import (
     DataShape,
     filled,
     first_table,
+    has_values,
     is_comment,
     is_rule,
     is_units,
@@ -125,7 +126,8 @@ def _find_header(head: list[Row], shape: DataShape) -> int | None:
     above = [i for i in range(first) if shape.is_names(head[i])]
     if plain := [i for i in above if not is_comment(head[i]) or _names_every_column(head[i : first + 1], shape)]:
         return max(plain, key=lambda i: _merit(head, i, shape))
-    return first if shape.words(head[first]) else None
+    has_bands = all(re.match(BOUND, cell) for cell in pick(head[first], shape.value_columns))  # as in "<5" and ">5"
+    return first if shape.words(head[first]) or has_bands else None
 
 
 def _merit(head: list[Row], index: int, shape: DataShape) -> tuple[bool, bool, int, bool, int]:
@@ -168,20 +170,27 @@ def _headless_start(head: list[Row], shape: DataShape) -> int:
 def _notes(
     head: list[Row], header: range, start: int, shape: DataShape, options: ReadOptions
 ) -> tuple[ReadingNote, ...]:
-    if not header:
-        return ()
     notes = []
+    if not header:
+        if options.first_row is None and (above := [i + 1 for i in range(start) if has_values(head[i])]):
+            notes.append(ReadingNote(f"Left out {named_rows(above)} above the data ({quoted(head[above[0] - 1][0])})."))
+        return tuple(notes)
+    answers = [Repair("It is the header", {"header_row": header.stop}), Repair("There is none", {"header_row": 0})]
     if start > header.stop and options.first_row is None:
         rows = named_rows(range(header.stop + 1, start + 1))
         cell = next(cell for row in head[header.stop : start] for cell in row if cell)
-        notes.append(ReadingNote(f"Left out {rows} as units or other details of the header ({quoted(cell)})."))
+        words = f"Left out {rows} as units or other details of the header ({quoted(cell)})."
+        notes.append(ReadingNote(words, repairs=[Repair("Read as data", {"first_row": header.stop + 1})]))
+    line = " ".join(head[header.start])
+    if options.header_row is None and re.fullmatch(r"#+ ?[A-Z]?[a-z]{2,}(?: [a-z]+)+", line):
+        words = f"The names are a guess, from the comment in row {header.stop} ({quoted(line)})."
+        notes.append(ReadingNote(words, doubt=not line.islower(), repairs=answers))
     names = pick(head[header[-1]], shape.value_columns) if options.header_row is None else []
     if any(
         shape.fits(index, name) and not is_year(name) for index, name in zip(shape.value_columns, names, strict=False)
     ):
-        repairs = [Repair("It is data", {"header_row": 0}), Repair("It is the header", {"header_row": header.stop})]
         words = f"Row {header.stop} has numbers but was taken as the header."
-        notes.append(ReadingNote(words, repairs=repairs if len(header) == 1 else ()))
+        notes.append(ReadingNote(words, (), len(header) == 1, answers if len(header) == 1 else ()))
     return tuple(notes)
 
 

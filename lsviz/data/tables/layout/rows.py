@@ -17,6 +17,7 @@ _UNITS = re.compile(
     r"|(?i:units?|years?|days?|hours?|count|percent|deg ?[cf]|pp[mb]|[ymd/.-]{8,10}|hh:mm.*)"
     r"|in \W{1,4}|[0-9]{4} ?= ?100"
 )
+_CODE = re.compile("[0-9]+[a-z]")
 _JOINING_WORDS = frozenset(["the", "of", "by", "and", "with", "for", "which", "but"])
 _SENTENCE_WORDS = re.compile(r"(?i)\b(?:we|our|please|thanks|this|these|are|was|were|see)\b")
 _HEAD_ROWS = 300
@@ -101,6 +102,7 @@ class DataShape:
     """The columns in use, those that hold values, and those among them that hold no dates or years.
 
     `filled` and `width` count a usual row's cells. `seen` has the column and text of the cells in rows of values.
+    `bare` are the columns whose values never end in a letter, and `keyed` says that the first is never blank.
     """
 
     columns: tuple[int, ...]
@@ -109,6 +111,8 @@ class DataShape:
     filled: int
     width: int
     seen: frozenset[tuple[int, str]]
+    bare: frozenset[int]
+    keyed: bool
 
     @classmethod
     def of(cls, rows: list[Row]) -> "DataShape":
@@ -121,10 +125,14 @@ class DataShape:
         valued = tuple(i for i in used if sum(map(is_value, columns[i])) >= max(1, sum(map(is_word, columns[i]))))
         numbers = frozenset(i for i in valued if not any(is_date(cell) or is_year(cell) for cell in columns[i][:20]))
         seen = frozenset(pair for row in body if has_values(row) for pair in enumerate(row) if pair[1])
-        return cls(used, valued, numbers, median_high(map(filled, body)), width, seen)
+        bare = frozenset(i for i in valued if not any(cell[-1:].isalpha() and is_value(cell) for cell in columns[i]))
+        keyed = 0 in valued and len(body) >= _FEWEST_ROWS and all(columns[0])
+        return cls(used, valued, numbers, median_high(map(filled, body)), width, seen, bare, keyed)
 
     def fits(self, column: int, cell: str) -> bool:
-        """Whether a cell is a value of its column's kind. Above numbers, a date is a name."""
+        """Whether a cell is a value of its column's kind. Above plain numbers, a date is a name and "14s" a code."""
+        if column in self.bare and _CODE.fullmatch(cell):
+            return False
         return is_value(cell) and not (column in self.number_columns and is_date(cell))
 
     def values(self, row: Row) -> int:
@@ -136,18 +144,25 @@ class DataShape:
     def dates_as_names(self, row: Row) -> list[str]:
         return [cell for cell in pick(row, sorted(self.number_columns)) if is_date(cell)]
 
+    def is_alien(self, row: Row) -> bool:
+        """Whether a row has another length than the data, and a word where the data starts with a value."""
+        is_other_length = len(row) < self.width or any(row[self.width :])
+        return self.keyed and is_other_length and bool(row) and is_word(row[0])
+
     def is_data(self, row: Row) -> bool:
         """More values than words, in a row too full to be a detail such as "Exported,2024-01-31"."""
         if is_comment(row) or filled(row) <= self.filled / 2 or (filled(row) == 2 < self.filled and is_word(row[0])):
             return False
-        return self.values(row) > self.words(row) + len(self.dates_as_names(row))
+        return not self.is_alien(row) and self.values(row) > self.words(row) + len(self.dates_as_names(row))
 
     def is_names(self, row: Row) -> bool:
         """Words or dates where the data has numbers, in more cells than a title fills."""
         names = pick(row, self.columns)
         enough = filled(names) >= max(2, len(names) / 2) or (any(names) and all(names[1:]))
         named = self.words(row) > 0 or len(set(self.dates_as_names(row))) > 1 or not self.value_columns
-        return enough and named and not self.is_prose(row)
+        has_numbers = any(is_value(cell) and not is_year(cell) and not is_date(cell) for cell in row)
+        is_record = has_numbers and self.is_alien(row) and abs(len(row) - self.width) > 1  # as in "SITE,52.5,13.4"
+        return enough and named and not is_record and not self.is_prose(row)
 
     def is_prose(self, row: Row) -> bool:
         """Names may be questions, so a row is taken for a sentence only if it is a comment or outruns the data."""
@@ -160,12 +175,14 @@ class DataShape:
     def is_heading(self, row: Row, header: Row) -> bool:
         """Whether a row below the header still belongs to it. "Ann,refused,refused" is data without numbers."""
         cells = pick(row, self.value_columns)
+        if self.keyed and not row[0] and not any(map(is_value, row)):
+            return any(is_word(cell) and (index, cell) not in self.seen for index, cell in enumerate(row))
         if is_comment(row) or not any(cells) or self.values(row):
             return False
         has_units = is_units(row) and (self.words(row) or is_rule(cells))
         if is_rule(row) or (has_units and not any(map(is_value, row)) and not self.recurs(row)):
             return True
-        misfits = {cell for cell in cells if is_word(cell) or is_date(cell)}
+        misfits = {cell for cell in cells if is_word(cell) or is_value(cell)}
         labels = [index for index in self.columns if index not in self.value_columns]
         is_labelled = any(
             cell and cell != name for cell, name in zip(pick(row, labels), pick(header, labels), strict=True)

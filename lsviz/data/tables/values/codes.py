@@ -42,7 +42,7 @@ def without_codes(column: Any, codes: Sequence[Code]) -> tuple[Any, int]:
     if isinstance(column, Cells):
         found = flags(pc.is_in(column.text, pa.array([str(code) for code in codes]))) & is_filled(column.text)
         return column.blanked(found), int(found.sum())
-    if not _is_numeric(column):
+    if not is_numeric(column):
         return column, 0
     found = _any_of(column, [code for code in codes if not isinstance(code, str)])
     return np.where(found, np.nan, column) if found.any() else column, int(found.sum())
@@ -50,7 +50,7 @@ def without_codes(column: Any, codes: Sequence[Code]) -> tuple[Any, int]:
 
 def note_codes(columns: Mapping[str, Any], grid: Grid, options: ReadOptions) -> list[ReadingNote]:
     """A note on each column that seems to hold codes. A negative code in one column is looked for in the others."""
-    numeric = {name: values for name, values in columns.items() if _is_numeric(values) and not options.trusts(name)}
+    numeric = {name: values for name, values in columns.items() if is_numeric(values) and not options.trusts(name)}
     far = {name: find_codes(values) for name, values in numeric.items()}
     declared = _declared_in(grid.comments)
     elsewhere = {code for codes in far.values() for code in codes if code <= -9 and looks_like_code(code)}
@@ -102,7 +102,7 @@ def _any_of(values: np.ndarray, codes: Iterable[float]) -> np.ndarray:
     return found
 
 
-def _is_numeric(column: Any) -> bool:
+def is_numeric(column: Any) -> bool:
     return isinstance(column, np.ndarray) and column.dtype.kind in "iuf"
 
 

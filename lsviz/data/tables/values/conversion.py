@@ -17,7 +17,8 @@ from lsviz.data.tables.cells import Cells, flags
 from lsviz.data.tables.loaded import Grid, Question, ReadingNote
 from lsviz.data.tables.phrases import quoted
 from lsviz.data.tables.read_options import DATE_ORDERS, DECIMALS, ReadOptions
-from lsviz.data.tables.values.codes import note_codes, with_labels, without_codes
+from lsviz.data.tables.values.checks import dates_in_numbers
+from lsviz.data.tables.values.codes import is_numeric, note_codes, with_labels, without_codes
 from lsviz.data.tables.values.text_column import TextColumn
 
 _THREADS = 4
@@ -55,6 +56,10 @@ def convert(grid: Grid, options: ReadOptions, usual_decimal: str | None) -> Conv
         named[column.name], remarks = column.finish(grid.rows)
         notes += [remark.about(column.name) for remark in remarks]
     coded += _drop_codes(named, options)  # those that were spelled another way, such as -99,90
+    for name, values in named.items():
+        if is_numeric(values) and not options.type_of(name) and name not in grid.value_labels:
+            named[name], remarks = dates_in_numbers(name, values)
+            notes += [remark.about(name) for remark in remarks]
     notes += note_codes(named, grid, options)
     for name, labels in grid.value_labels.items():
         named[name], remarks = with_labels(named[name], labels, options.type_of(name))

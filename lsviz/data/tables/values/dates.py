@@ -10,10 +10,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from lsviz.data.tables.cells import MONTH, Cells, cast, matches
+from lsviz.data.tables.read_options import DATE_ORDERS
+from lsviz.data.tables.values.checks import disorder, is_even
 from lsviz.data.tables.values.readings import Readings, Remark, each_distinct
 from lsviz.data.tables.values.times import parse_time
-
-SERIAL_DATES = (25_569, 73_050)  # 1970 to 2099, as spreadsheets count days
 
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 _NUMERIC = re.compile(r"([0-9]{1,2})([-/.]) ?([0-9]{1,2})\2 ?([0-9]{4}|[0-9]{2})")
@@ -39,6 +39,7 @@ _CLEAR_SPELLINGS = [
     )
 ]
 _DAY_AND_TIME = r"^(?P<day>.*?)(?:(?:^|T|,? +)(?P<time>[0-9]+:[0-9]{2}.*))?$"
+_RUN_TOGETHER = "^([0-9]{8})[:_T ]([0-9]{2})([0-9]{2})([0-9]{2})?Z?$"  # as in 20180402:0010
 _YEAR_SPAN = "[0-9]{4}[-/–](?:[0-9]{2}){1,2}"
 _SHORT_YEAR = (
     r"(?:[0-9]{1,2}(?:[-/.][0-9]{1,2}[-/.]|[-/ ]?[A-Za-z]+[-/ ]?)|[A-Za-z]+[-/ ][0-9]{1,2},?[-/ ]|[A-Za-z]+-)[0-9]{2}"
@@ -68,7 +69,11 @@ def read_dates(cells: Cells, order: str | None, century: int | None = None, numb
 
     With `numbers_too`, 2021 is a year, 202103 a month and 44259 a spreadsheet's count of days.
     """
-    day, time = (part.fill_null("") for part in pc.extract_regex(cells.text, _DAY_AND_TIME).flatten())
+    text = cells.text
+    if matches(cells.sample().text, _RUN_TOGETHER).any():
+        text = pc.replace_substring(pc.replace_substring_regex(text, _RUN_TOGETHER, r"\1 \2:\3:\4|"), ":|", "")
+        text = pc.replace_substring(text, "|", "")
+    day, time = (part.fill_null("") for part in pc.extract_regex(text, _DAY_AND_TIME).flatten())
     clock = each_distinct(time, parse_time, "timedelta64[us]")
     remarks: tuple[Remark, ...] = (_IN_UTC,) if matches(time, r"(?i).*(?:[-+][0-9:]+|z|utc|gmt)").any() else ()
     if _is_year_spans(day):
@@ -76,8 +81,10 @@ def read_dates(cells: Cells, order: str | None, century: int | None = None, numb
         remark = Remark("has spans of two years, which were read as 1 January of the first")
         return Readings("date_order", "date", {None: first_years}, remarks=(remark,))
     days = _under_each_order(day, century or 1969, numbers_too)
+    orders, on_order = ([order], ()) if order else _by_steps(days, clock, _likely(days, day))
+    remarks += on_order
     if century is None and (short := matches(day, _SHORT_YEAR)).any():
-        likeliest = days[order or _likely(days, day)[0]][short]
+        likeliest = days[orders[0]][short]
         years = np.unique(likeliest[~np.isnat(likeliest)].astype("datetime64[Y]").astype(int) + 1970)
         if years.size:
             century, remark = choose_century((years % 100).tolist())
@@ -85,7 +92,6 @@ def read_dates(cells: Cells, order: str | None, century: int | None = None, numb
             remarks += (remark,)
     if not matches(day, _NUMERIC_SHAPE).any():
         return Readings("date_order", "date", {None: days["dmy"] + clock}, remarks=remarks)
-    orders = [order] if order else _likely(days, day)
     example = int(_disputed(days[orders[0]], days[orders[-1]]).argmax())
     if (
         not order
@@ -116,6 +122,28 @@ def _likely(days: dict[str, np.ndarray], day: pa.Array) -> list[str]:
         return bool((order != "ymd" or year_may_lead) and not ruled_out and _disputed(days[best], days[order]).any())
 
     return [order for order in days if order == best or is_rival(order)]
+
+
+def _by_steps(
+    days: dict[str, np.ndarray], clock: np.ndarray, likely: list[str]
+) -> tuple[list[str], tuple[Remark, ...]]:
+    """The order that gives even steps where the likely ones are out of order. One that is no worse is a doubt."""
+    usual = days[likely[0]]
+    covering = [key for key in days if not (np.isnat(days[key]) & ~np.isnat(usual)).any()]
+    possible = [key for key in days if key in likely or (key in covering and _disputed(usual, days[key]).any())]
+    if len(possible) < 2:
+        return likely, ()
+    scores = {key: disorder(days[key] + clock) for key in possible}
+    best, second, *_ = sorted(possible, key=lambda key: (scores[key], key in likely))
+    is_series = is_even(days[best] + clock)
+    choices = tuple((DATE_ORDERS[key].capitalize(), key) for key in possible)
+    if is_series and scores[best][0] < scores[second][0] and [best] != likely:
+        words = f"was read {DATE_ORDERS[best]}, the only way in which its dates are in order"
+        return [best], (Remark(words, "date_order", choices, doubt=False),)
+    if len(likely) == 1 and best not in likely and (is_series or not scores[best][0]):
+        words = f"was read {DATE_ORDERS[likely[0]]}, but its dates are in order if they are written {DATE_ORDERS[best]}"
+        return likely, (Remark(words, "date_order", choices),)
+    return likely, ()
 
 
 def _disputed(first: np.ndarray, second: np.ndarray) -> np.ndarray:

@@ -13,17 +13,20 @@ from lsviz.data.tables.phrases import quoted
 
 @dataclass(frozen=True)
 class Remark:
-    """`words` complete "Column x". `choices` are the labels and values of `option` that would settle a doubt."""
+    """`words` complete "Column x". `choices` are the labels and values of `option` for other readings.
+
+    They settle a `doubt`, unless the file all but rules them out.
+    """
 
     words: str
     option: str = ""
     choices: tuple[tuple[str, Any], ...] = ()
-    doubt: bool = False
+    doubt: bool = True
 
     def about(self, column: str) -> ReadingNote:
         by_column = self.option in ("types", "missing")
         repairs = [Repair(label, {self.option: {column: v} if by_column else v}) for label, v in self.choices]
-        return ReadingNote(f"Column {quoted(column)} {self.words}.", [column], self.doubt or bool(repairs), repairs)
+        return ReadingNote(f"Column {quoted(column)} {self.words}.", [column], self.doubt and bool(repairs), repairs)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,5 @@
 """One column of text: which kind of value it holds, and its values once any ambiguity is settled."""
 
-import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -12,24 +11,27 @@ import pyarrow.compute as pc
 
 from lsviz.data.labels import yes_no
 from lsviz.data.tables.cells import (
+    BOUND,
     FLAGGED_GAP,
     MISSING_LABELS,
     Cells,
+    as_it_looks,
+    cast,
     characters,
-    composed,
     flags,
     is_few,
     is_missing,
     matches,
+    respelled,
 )
 from lsviz.data.tables.phrases import SHOWN, counted, listed, named_rows, quoted
-from lsviz.data.tables.read_options import ReadOptions
-from lsviz.data.tables.values.dates import SERIAL_DATES, days_or_years, read_dates, read_iso_dates, read_month_days
+from lsviz.data.tables.read_options import BOUNDS, ReadOptions
+from lsviz.data.tables.values.checks import stamps
+from lsviz.data.tables.values.dates import days_or_years, read_dates, read_iso_dates, read_month_days
 from lsviz.data.tables.values.numbers import read_numbers, read_plain_numbers
 from lsviz.data.tables.values.readings import Readings, Remark
 from lsviz.data.tables.values.times import read_seconds, read_times
 
-_DATE_NAME = re.compile(r"(?i)(?<![a-z])(date|day|datum|yyyymmdd)(?![a-z])")
 _TOTALS = ("Total", "TOTAL", "Subtotal", "SUBTOTAL", "Grand Total")
 _TIME_SHAPE = r"(?i)[0-9]+:[0-5][0-9][0-9:.,]* ?(?:[ap]\.?m\.?)? ?(?:z|utc|gmt)?"
 _DASHES = ("-", "–", "—")
@@ -37,13 +39,17 @@ _DASHES = ("-", "–", "—")
 
 @dataclass
 class TextColumn:
-    """`readings` cover the cells that `present` marks, and are narrowed to one if possible."""
+    """`readings` cover the cells that `present` marks, and are narrowed to one if possible.
+
+    `bounded` marks the cells that give only a limit, such as "<1".
+    """
 
     name: str
     cells: Cells
     present: np.ndarray
     readings: Readings | None
     options: ReadOptions
+    bounded: np.ndarray | None = None
 
     @classmethod
     def examine(cls, name: str, cells: Cells, options: ReadOptions) -> "TextColumn":
@@ -52,8 +58,6 @@ class TextColumn:
         if not present.any() or kind == "text":
             return cls(name, cells, present, None, options)
         filled = cells if present.all() else cells.keep(present)
-        if kind is None and _has_compact_dates(name, filled):
-            kind = "date"
         if kind is None and (quick := read_plain_numbers(filled, options.decimal) or read_iso_dates(filled)):
             return cls(name, cells, present, quick, options)
         if np.isin(characters(filled.text[:10_000]), (ord(":"), ord("["))).any():
@@ -61,6 +65,8 @@ class TextColumn:
             filled = cells.keep(present)
         if not present.any():
             return cls(name, cells, present, None, options)
+        if kind in (None, "number") and (found := _without_bounds(cells, present, options.decimal)):
+            return cls(name, cells, present, found[0], options, found[1])
         readings = _read_as(kind, filled, name, options) if kind else _detect(filled, name, options)
         return cls(name, cells, present, readings, options)
 
@@ -95,7 +101,8 @@ class TextColumn:
         values = self._with_gaps(values)
         if readings.noun == "number":
             values, on_dashes = self._with_dashes(values)
-            remarks += on_dashes + ([] if self.options.type_of(self.name) else _date_remarks(self.name, values))
+            values, on_bounds = self._with_bounds(values, rows)
+            remarks += on_dashes + on_bounds
         return values, remarks
 
     def _tolerates(self, strays: int) -> bool:
@@ -145,23 +152,52 @@ class TextColumn:
             return values, [Remark(words, "dash", (("Read as 0", "zero"), ("Keep as missing", "missing")))]
         return values, []
 
+    def _with_bounds(self, values: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, list[Remark]]:
+        """Half and zero stand for what is below a limit. What is above one is then read as that limit."""
+        if self.bounded is None:
+            return values, []
+        is_below = matches(self.cells.text, "[<≤].*")
+        factor = {"half": 0.5, "zero": 0.0, "limit": 1.0}.get(self.options.bounded or "", np.nan)
+        values[self.bounded] *= np.where(is_below | np.isnan(factor), factor, 1)[self.bounded]
+        if self.options.bounded:
+            return values, []
+        first = int(self.bounded.argmax())
+        words = (
+            f"has only a limit in {counted(int(self.bounded.sum()), 'row')}, such as "
+            f"{quoted(self.cells.text[first].as_py())} in row {rows[first]}. Such cells were read as missing, which "
+            "biases the curve. Choose what they stand for"
+        )
+        choices = [(label, key) for key, label in BOUNDS.items() if is_below.any() or key in ("limit", "missing")]
+        return values, [Remark(words, "bounded", tuple(choices))]
+
     def _labels(self) -> np.ndarray:
-        text = composed(self.cells.text)
+        text = respelled(self.cells.text, as_it_looks)
         if not self.present.all():
             text = pc.if_else(pc.is_in(text, pa.array(MISSING_LABELS)), None, text)
         return pd.array(text, dtype="str")
 
 
-def _has_compact_dates(name: str, cells: Cells) -> bool:
-    """Whether 20210304 is a date. Only the column's name can tell it from a number."""
-    if not _DATE_NAME.search(name):
-        return False
-    return bool(matches(cells.sample().text, "(?:19|20)[0-9]{2}[01][0-9][0-3][0-9]").all())
+def _without_bounds(cells: Cells, present: np.ndarray, decimal: str | None) -> tuple[Readings, np.ndarray] | None:
+    """The numbers, and which are bounds such as "<1". A column with next to nothing else holds labels."""
+    written = characters(cells.text).tobytes()
+    if not any(sign.encode() in written for sign in "<>≤≥"):
+        return None
+    bounded = matches(cells.text, rf"{BOUND}[-−]?[.,]?[0-9].*")
+    plain = cells.text.filter(present & ~bounded)
+    if not bounded.any() or (len(plain.unique()) < 3 and not is_few(int(bounded.sum()), int(present.sum()))):
+        return None
+    readings = read_numbers(
+        Cells(pc.replace_substring_regex(cells.text, f"^{BOUND}", ""), cells.stored).keep(present), decimal
+    )
+    is_numeric = any(is_few(int(np.isnan(values).sum()), len(values)) for values in readings.values.values())
+    return (readings, bounded) if is_numeric else None
 
 
 def _read_as(kind: str, cells: Cells, name: str, options: ReadOptions) -> Readings:
     match kind:
         case "date":
+            if (numbers := cast(cells.text, pa.float64())) is not None and (found := stamps(numbers.to_numpy())):
+                return Readings("date_order", "date", {None: found[1]})
             return read_iso_dates(cells) or read_dates(cells, options.date_order, options.century, numbers_too=True)
         case "month_day":
             return read_month_days(cells, options.date_order)
@@ -196,20 +232,3 @@ def _detect(cells: Cells, name: str, options: ReadOptions) -> Readings | None:
 
 def _has_times(sample: Cells) -> bool:
     return bool(matches(sample.text, _TIME_SHAPE).mean() >= 1 / 3)
-
-
-def _date_remarks(name: str, values: np.ndarray) -> list[Remark]:
-    """Numbers that may be dates stay numbers, because nothing in the file says so."""
-    first = values[:100][~np.isnan(values[:100])]
-    if not first.size or first.min() < SERIAL_DATES[0]:
-        return []
-    known = values[~np.isnan(values)]
-    low, high = known.min(), known.max()
-    keep = ("Keep the numbers", "number")
-    if _DATE_NAME.search(name) and SERIAL_DATES[0] <= low <= high <= SERIAL_DATES[1]:
-        words = "may hold a spreadsheet's serial dates, which were kept as numbers"
-        return [Remark(words, "types", (("Read as dates", "date"), keep))]
-    if 170_000 < low < high < 210_100 and np.isin(known % 100, range(1, 13)).all():
-        words = f"may hold years and months, as in {known[0]:.0f}, but was kept as numbers"
-        return [Remark(words, "types", (("Read as months", "date"), keep))]
-    return []

@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from lsviz.data.tables.cells import Cells, matches
+from lsviz.data.tables.values.checks import is_even
 from lsviz.data.tables.values.readings import Readings, Remark, each_distinct
 
 _TIME = re.compile(
@@ -16,8 +17,9 @@ _TIME = re.compile(
 _MINUTES = r"([0-9]{1,5}):([0-5][0-9](?:[.,][0-9]+)?)"
 _NAMED_UNITS = {
     "hours": re.compile(r"(?i)(?<![a-z])(h+|hrs?|hours?) ?: ?m"),
-    "minutes": re.compile(r"(?i)(?<![a-z])(m+|mins?|minutes?) ?: ?s|[(\[](mins?|minutes)[)\]]"),
+    "minutes": re.compile(r"(?i)(?<![a-z])(m+|mins?|minutes?) ?: ?s|[(\[](mins?|minutes)[)\]]|(?<![a-z])pace|min/"),
 }
+_CLOCK_NAME = re.compile(r"(?i)hour|clock|of.?day|start|end|arriv|depart|wake|bed|sleep|sun|uhr|heure|hora")
 _WHICH_UNIT = Remark(
     "was left as text, because a time such as 45:30 may be in hours or in minutes",
     "types",
@@ -35,13 +37,25 @@ def read_times(cells: Cells, name: str, unit: str | None = None) -> Readings:
     undecided = unit is None and matches(text, r"(?:2[5-9]|[3-9][0-9]|[0-9]{3,}):[0-9]{2}").any()
     if undecided or matches(text, ".*:.*[-+].*").any():
         values[:] = np.timedelta64("NaT", "us")
-    return Readings("date_order", "time", {None: values}, remarks=(_WHICH_UNIT,) if undecided else ())
+    remarks: tuple[Remark, ...] = (_WHICH_UNIT,) if undecided else ()
+    if not (unit or undecided or _CLOCK_NAME.search(name)) and _may_be_minutes(text, values):
+        words = f"has times such as {text[0]}, which were read as hours but may be minutes"
+        remarks = (Remark(words, "types", _WHICH_UNIT.choices),)
+    return Readings("date_order", "time", {None: values}, remarks=remarks)
+
+
+def _may_be_minutes(text: pa.Array, hours: np.ndarray) -> bool:
+    """Times of day come in even steps, at round minutes, or spread over half the day."""
+    minutes = hours[~np.isnat(hours)].astype("timedelta64[m]").astype(int)
+    if not minutes.size or matches(text, ".*:.*[: A-Za-z].*").any():
+        return False
+    return bool((minutes % 5).any() and np.ptp(minutes) < 12 * 60 and not is_even(hours))
 
 
 def read_seconds(cells: Cells, name: str) -> Readings:
     """Times as numbers, which a response must be. A column with cells such as 45:30 is taken to be in minutes."""
     times = read_times(cells, name)
-    times = read_times(cells, name, "minutes") if times.remarks else times
+    times = read_times(cells, name, "minutes") if _WHICH_UNIT in times.remarks else times
     seconds = times.values[None] / np.timedelta64(1, "s")
     shown = int(np.isnan(seconds).argmin())
     remark = Remark(f"holds times, which were read as seconds: {cells.text[shown]} is {seconds[shown]:,.10g}")

@@ -7,12 +7,15 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from lsviz.data.tables import ReadOptions, Table
+from lsviz.data.tables import ReadingError, ReadOptions, Repair, Table, usable_columns
 from lsviz.data.tables.cells import clock
-from lsviz.data.tables.read_options import TYPES
+from lsviz.data.tables.read_options import BOUNDS, TYPES
 from lsviz.ui.session import state
 from lsviz.ui.session.session import Session
+from lsviz.ui.session.uploaded import Upload
+from lsviz.ui.sidebar.upload.prompts import buttons, choices_made
 from lsviz.ui.sidebar.upload.rereading import override, read_with
+from lsviz.ui.sidebar.upload.row_picker import picker, shown_rows
 from lsviz.ui.widgets import controls, text
 
 _WIDTH = 170
@@ -30,9 +33,14 @@ def preview(session: Session) -> None:
         return
     file, reading = session.readable_file, session.view.reading
     parts = {"Rows": _rows, "Values": _values, "One column": _one_column, "Years and dates": _time, "Text": _text}
+    repairs = _ways_out(session.upload, reading)
+    if repairs:
+        with st.container(horizontal=True):
+            buttons(repairs, "refusal")
     with st.expander("Your file, and how it was read", expanded=True):
         if file:
             text.caption(f"{session.upload.name}: {file.description}")
+            choices_made(session, file)
         with st.container(horizontal=True, vertical_alignment="bottom"):
             part = st.pills("Not right? Change how it is read", list(parts), key="repair")
             if reading != ReadOptions():
@@ -40,17 +48,24 @@ def preview(session: Session) -> None:
         if part:
             with st.container(horizontal=True, vertical_alignment="bottom"):
                 parts[part](reading, file)
-        if file and part == "Rows" and file.top:
-            as_saved, as_read = st.columns(2)
-            with as_saved:
-                text.caption("The file's first rows")
-                top = pd.DataFrame(file.top).fillna("")
-                st.dataframe(top.rename(index=lambda row: row + 1, columns=lambda column: str(column + 1)), height=215)
-            with as_read:
-                text.caption("The table read from it")
-                _table(file)
-        elif file:
+        if (part == "Rows" or _looks_wrong(file)) and (rows := shown_rows(session.upload, file, repairs)):
+            picker(rows)
+        if file:
             _table(file)
+
+
+def _ways_out(upload: Upload, reading: ReadOptions) -> tuple[Repair, ...]:
+    try:
+        upload.read(reading)
+    except ReadingError as refusal:
+        return refusal.repairs
+    return ()
+
+
+def _looks_wrong(file: Table | None) -> bool:
+    if file is None or any(note.doubt and not note.columns for note in file.notes):
+        return True
+    return not file.questions and len(usable_columns(file.frame.iloc[:_ROWS_SHOWN])) < 2
 
 
 def _table(file: Table) -> None:
@@ -68,15 +83,18 @@ def _table(file: Table) -> None:
 
 def _rows(reading: ReadOptions, file: Table | None) -> None:
     found = file.used if file else reading
+    has_layout = file is None or found.header_row is not None
     first, last = (int(file.rows[0]), int(file.rows[-1])) if file else (None, None)
-    if file is None or file.top:
+    if has_layout:
         _number("header_row", "Header row", found.header_row, 0, help="0 if there is no header.")
         tip = "How many rows, from the header row down, are joined into the names."
         _number("header_rows", "Rows in the header", found.header_rows or 1, 1, max_value=20, help=tip)
     _number("first_row", "First row of data", first, 1)
     _number("last_row", "Last row of data", last, 1)
-    if file is None or file.top:
+    if has_layout:
         _words("comment", "Comment mark", reading.comment or "", lambda mark: override("comment", mark.strip()))
+        is_text = file is None or found.delimiter is not None
+        _switch(*(("skip_uneven", "Leave out uneven rows") if is_text else ("skip_hidden", "Leave out hidden rows")))
 
 
 def _values(reading: ReadOptions, file: Table | None) -> None:
@@ -89,6 +107,7 @@ def _values(reading: ReadOptions, file: Table | None) -> None:
     shown = _NO_CODES if reading.missing == () else ", ".join(map(str, codes))
     _words("missing", "Missing codes", shown, set_codes, help=f"For the whole file. {_CODES_TIP}")
     _choice("dash", "A dash means", {"missing": "Missing", "zero": "Zero"})
+    _choice("bounded", "A cell like <1 means", BOUNDS, unset="Ask")
     _choice("decimal", "Decimal mark", {".": "Point: 1,234.5", ",": "Comma: 1.234,5"})
 
 
@@ -128,15 +147,22 @@ def _time(reading: ReadOptions, file: Table | None) -> None:
         parts = list(reading.join_date or [name for name in st.session_state.get("date parts", []) if name in names])
         settings = {"options": names, "max_selections": 3, "select_all": False, "placeholder": "Year, month, day"}
         controls.bound(st.multiselect, "Join into a date", "join_date", parts, _join, width=260, **settings)
-    to_rows = bool(reading.years_to_rows)
-    controls.bound(
-        st.toggle, "Years into rows", "years_to_rows", to_rows, lambda on: override("years_to_rows", on or None)
-    )
+    _switch("years_to_rows", "Years or months into rows")
 
 
 def _text(reading: ReadOptions, file: Table | None) -> None:
+    def set_widths(typed: str) -> None:
+        override("widths", [int(w) if w.isdecimal() else w for w in typed.replace(",", " ").split()] or None)
+
     _choice("delimiter", "Columns split by", {",": "Comma", ";": "Semicolon", "\t": "Tab", " ": "Spaces", "|": "Bar"})
+    tip = "Each column's number of characters, as in 4, 6, 6."
+    _words("widths", "Fixed widths", ", ".join(map(str, reading.widths or ())), set_widths, help=tip)
     _choice("encoding", "Text encoding", _ENCODINGS)
+
+
+def _switch(option: str, label: str) -> None:
+    value = bool(getattr(state.view().reading, option))
+    controls.bound(st.toggle, label, option, value, lambda on: override(option, on or None))
 
 
 def _join(parts: list[str]) -> None:

@@ -1,6 +1,6 @@
 """Above the page: what the file leaves open, each with buttons that settle it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import islice
 
 import streamlit as st
@@ -16,30 +16,45 @@ _MOST_SHOWN = 3  # the others wait until these are answered
 
 def questions(session: Session) -> None:
     """A doubt is amber. An offer, such as another shape for the table, is blue."""
-    if (file := session.readable_file) is None:
-        return
-    in_use = [*session.columns.names, session.view.group] if session.has_columns else list(file.frame.columns)
-    for position, note in enumerate(islice(_prompts(file, in_use), _MOST_SHOWN)):
-        key = f"{'doubt' if note.doubt else 'offer'}-file-{position}"
+    if file := session.readable_file:
+        _ask(_prompts(file, _in_use(session, file)), "file")
+
+
+def choices_made(session: Session, file: Table) -> None:
+    """What was decided on good evidence, and can still be undone."""
+    _ask((note for note in file.notes_on(_in_use(session, file)) if note.repairs and not note.doubt), "choice")
+
+
+def buttons(repairs: Iterable[Repair], key: str) -> None:
+    for number, each in enumerate(repairs):
+        st.button(each.label, key=f"answer-{key}-{number}", on_click=repair, args=(each.changes,))
+
+
+def _in_use(session: Session, file: Table) -> list[str | None]:
+    return [*session.columns.names, session.view.group] if session.has_columns else list(file.frame.columns)
+
+
+def _ask(notes: Iterable[ReadingNote], place: str) -> None:
+    for position, note in enumerate(islice(notes, _MOST_SHOWN)):
+        key = f"{'doubt' if note.doubt else 'offer'}-{place}-{position}"
         with st.container(horizontal=True, vertical_alignment="center", key=key):
             if note.doubt:
                 text.notes([note])
             else:
                 text.info(note)
-            for number, each in enumerate(note.repairs):
-                st.button(each.label, key=f"answer-{position}-{number}", on_click=repair, args=(each.changes,))
+            buttons(note.repairs, key)
 
 
 def _prompts(file: Table, in_use: list[str | None]) -> Iterator[ReadingNote]:
     """Notes on the columns in use, and on those that can't be used until the note is answered."""
     for question in file.questions:
         yield ReadingNote(question.message, question.columns, doubt=True, repairs=question.repairs)
-    repairable = [note for note in file.notes if note.repairs]
+    repairable = [note for note in file.notes if note.repairs and note.doubt]
     pressing = [note for note in repairable if note.concerns(in_use) or _stays_text(note, file)]
     if coded := [note for note in pressing if _codes(note)]:
         yield _one_question(coded, repairable)
     others = {str(note.repairs): note for note in pressing if not _codes(note)}  # one answer is asked for once
-    yield from sorted(others.values(), key=lambda note: not note.doubt)
+    yield from others.values()
     yield from file.offers
 
 

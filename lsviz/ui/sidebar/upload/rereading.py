@@ -8,8 +8,7 @@ import streamlit as st
 
 from lsviz.data.tables import ReadOptions, Table
 from lsviz.errors import InputError
-from lsviz.settings.variables import columns_of, missing_columns
-from lsviz.settings.view import NO_COLUMNS
+from lsviz.settings.variables import carried_over, columns_of
 from lsviz.ui.session import state
 from lsviz.ui.session.uploaded import Upload, current_upload, keep_upload
 
@@ -28,8 +27,9 @@ def take(upload: Upload | None) -> None:
 
 
 def repair(changes: dict[str, Any]) -> None:
-    """Add to what is set already."""
-    read_with(state.view().reading.updated(**changes))
+    """Add to what is set already. Another sheet has its own rows."""
+    rows = dict.fromkeys(_ROWS) if "sheet" in changes else {}
+    read_with(state.view().reading.updated(**rows | changes))
 
 
 def override(option: str, value: Any) -> None:
@@ -84,14 +84,15 @@ def _settle_columns(other_rows: bool) -> None:
     view, file = state.view(), _read(current_upload(), state.view().reading)
     if file is None:
         return
+    notes: list[str] = []
     with suppress(InputError):
         if not _awaits_its_file():
-            if missing_columns(view, file.frame):
-                view = view.with_data(**NO_COLUMNS)
-            elif other_rows and "columns met" in st.session_state:
-                view = replace(view, weights=(), options=replace(view.options, support=None))
+            view, notes = carried_over(view, file.frame)
+            if other_rows and "columns met" in st.session_state:
+                view = view.with_other_rows()
             state.show(view)
         found = columns_of(view, file.frame)
         st.session_state["columns met"] = set(file.frame.columns)
         if not file.questions:
             state.show(replace(view, x=found.x, y=found.y))
+    state.notify(*notes)

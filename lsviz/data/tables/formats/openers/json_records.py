@@ -4,16 +4,26 @@ import json
 from collections.abc import Callable, Iterator
 from typing import Any
 
-_DEEPEST = 4
+_DEEPEST = 8
+_FEWEST_RECORDS = 10  # fewer, with lists of records inside them, are only their wrapping
 
 
 class _Number(str):
     """A number as it was written."""
 
 
-def read(data: bytes, check_shape: Callable[[int, int], None]) -> tuple[dict[str, tuple[str, bytes]], list[str]]:
-    """Each column's cells joined by NUL, with which of them are numbers, and the names of those that hold lists."""
-    records = [dict(_flat(record)) for record in max(_tables(_parse(data.decode())), key=len, default=[])]
+def read(data: bytes, check_shape: Callable[[int, int], None], wanted: str | None) -> tuple[dict, str, dict, list[str]]:
+    """Each table's length by its path, the path of the wanted one or else the longest, and that table.
+
+    A column is its cells joined by NUL, with which of them are numbers. Those that hold lists are only named.
+    """
+    tables: dict[str, list[dict]] = {}
+    for path, found in _tables(_parse(data.decode())):
+        tables.setdefault(".".join(path) or "records", []).extend(found)
+    whole = tuple(f"{path}." for path, found in tables.items() if len(found) >= _FEWEST_RECORDS)
+    outer = [path for path in tables if not path.startswith(whole)]
+    chosen = wanted if wanted in tables else max(outer, key=lambda path: len(tables[path]), default="")
+    records = tables.get(chosen, [])
     names = list(dict.fromkeys(name for record in records for name in record))
     check_shape(len(records), len(names))
     columns, nested = {}, []
@@ -23,7 +33,7 @@ def read(data: bytes, check_shape: Callable[[int, int], None]) -> tuple[dict[str
             nested.append(name)
         elif any(value is not None for value in values) or not any(other.startswith(f"{name}.") for other in names):
             columns[name] = "\0".join(map(_text, values)), bytes(isinstance(value, _Number) for value in values)
-    return columns, nested
+    return {path: len(found) for path, found in tables.items()}, chosen, columns, nested
 
 
 def _parse(text: str) -> Any:
@@ -36,25 +46,41 @@ def _parse(text: str) -> Any:
         return [decoder.decode(line) for line in text.split("\n") if line.strip()]
 
 
-def _tables(node: Any, depth: int = 0) -> Iterator[list[dict]]:
-    """The records of each table, however it is wrapped."""
+def _tables(node: Any, path: tuple[str, ...] = (), depth: int = 0) -> Iterator[tuple[tuple[str, ...], list[dict]]]:
+    """The records of each table, however it is wrapped, with the keys that lead to it."""
     if depth > _DEEPEST or not node or not isinstance(node, list | dict):
         return
-    if isinstance(node, list) and _all(node, dict):
-        yield node
-        if len(node) == 1:
-            yield from _tables(node[0], depth + 1)
-    elif isinstance(node, list) and _all(node, list) and _all(node[0], str | None) and len({*map(len, node)}) == 1:
+    if records := [dict(_flat(record)) for record in _records(node)]:
+        yield path, records
+        if len(node) == 1 and isinstance(node, list):
+            yield from _tables(node[0], path or ("records",), depth + 1)
+        else:
+            yield from _inner_tables(records, path or ("records",), depth)
+    else:
+        for key, part in node.items() if isinstance(node, dict) else enumerate(node):
+            yield from _tables(part, (*path, str(key)), depth + 1)
+
+
+def _inner_tables(records: list[dict], path: tuple[str, ...], depth: int) -> Iterator[Any]:
+    """The lists of records within records. Each row keeps the values of the record that holds it."""
+    for record in records:
+        for key, part in record.items():
+            if isinstance(part, list) and _all(part, dict):
+                shared = {name: value for name, value in record.items() if not isinstance(value, list)}
+                for inner, rows in _tables(part, (*path, key), depth + 1):
+                    yield inner, [shared | row for row in rows]
+
+
+def _records(node: list | dict) -> list[dict]:
+    if isinstance(node, dict):
+        if _all([node.get("columns"), node.get("data")], list) and _all(node["columns"], str):
+            return [dict(zip(node["columns"], row, strict=True)) for row in node["data"]]
+        return _from_columns(list(node), list(node.values()))
+    if _all(node, list) and _all(node[0], str | None) and len({*map(len, node)}) == 1:
         is_headed = all(type(cell) is str for cell in node[0])
         names = node[0] if is_headed else [f"column {number + 1}" for number in range(len(node[0]))]
-        yield [dict(zip(names, row, strict=True)) for row in node[is_headed:]]
-    elif isinstance(node, dict) and _all([node.get("columns"), node.get("data")], list) and _all(node["columns"], str):
-        yield [dict(zip(node["columns"], row, strict=True)) for row in node["data"]]
-    elif isinstance(node, dict) and (records := _from_columns(list(node), list(node.values()))):
-        yield records
-    else:
-        for part in node.values() if isinstance(node, dict) else node:
-            yield from _tables(part, depth + 1)
+        return [dict(zip(names, row, strict=True)) for row in node[is_headed:]]
+    return node if _all(node, dict) else []
 
 
 def _from_columns(names: list[str], columns: list[Any]) -> list[dict]:

@@ -5,26 +5,39 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
-from rdata.parser import CharFlags, RObject, RObjectType, parse_data
+from rdata.parser import CharFlags, RObject, RObjectType, _parser, parse_data
 
-_SECONDS = {"secs": 1, "mins": 60, "hours": 3600, "days": 86_400, "weeks": 604_800}
 _NUMBERS = (RObjectType.INT, RObjectType.REAL, RObjectType.LGL)
+_CLOCK = ("year", "mon", "mday", "hour", "min", "sec")
+# rdata stops at raw vectors, packages and the like. Each gets the code of a kind that is stored in the same way.
+_STORED_LIKE = {24: 9, 247: 249, 248: 249, 250: 241, 252: 241}
+_parse_info = _parser.parse_r_object_info
 
 
-def read(data: bytes, check_shape: Callable[[int, int], None], wanted: str | None) -> tuple[list[str], dict | None]:
-    """The names of the data frames, and the wanted one or else the first. The one in an .rds has no name."""
+def read(data: bytes, check_shape: Callable[[int, int], None], wanted: str | None) -> tuple[dict[str, int], Any]:
+    """The data frames' lengths by name, and the wanted one or else the first. The one in an .rds has no name."""
+    _parser.parse_r_object_info = _lenient_info
     top = parse_data(data).object
     objects = dict(_pairs(top)) if data.startswith(b"RD") else {"": top}
     frames = {name: each for name, each in objects.items() if "data.frame" in _words(each, "class")}
-    names = [name for name in frames if name]
+    lengths = {name: _length(frame) for name, frame in frames.items() if name}
     chosen = next((name for name in frames if wanted in (None, name) or not name), None)
-    return names, None if chosen is None else {"name": chosen, **_frame(frames[chosen], check_shape)}
+    return lengths, None if chosen is None else {"name": chosen, **_frame(frames[chosen], check_shape)}
+
+
+def _lenient_info(info_int: int) -> Any:
+    kind = info_int & 0xFF
+    return _parse_info(info_int - kind + _STORED_LIKE.get(kind, kind))
+
+
+def _length(frame: RObject) -> int:
+    return max((len(column.value) for column in frame.value if _is_flat(column)), default=0)
 
 
 def _frame(frame: RObject, check_shape: Callable[[int, int], None]) -> dict[str, Any]:
     columns = list(zip(_words(frame, "names"), frame.value, strict=True))
-    flat = [(name, column) for name, column in columns if _is_flat(column)]
-    check_shape(max((len(column.value) for _, column in flat), default=0), len(columns))
+    flat = [(name, column) for name, column in columns if _is_flat(column) or "POSIXlt" in _words(column, "class")]
+    check_shape(_length(frame), len(columns))
     arrays = [(name, _array(column)) for name, column in flat]
     if row_names := _words(frame, "row.names"):
         arrays.insert(0, ("row names", pa.array(row_names, pa.string())))
@@ -32,7 +45,8 @@ def _frame(frame: RObject, check_shape: Callable[[int, int], None]) -> dict[str,
         "table": pa.table([array for _, array in arrays], [name or "" for name, _ in arrays]),
         "titles": {name: words[0] for name, column in flat if (words := _words(column, "label"))},
         "labels": {name: _labels(column) for name, column in flat},
-        "nested": [name for name, column in columns if not _is_flat(column)],
+        "formats": {name: _format(column) for name, column in flat},
+        "nested": [name for name, _ in columns if name not in dict(flat)],
     }
 
 
@@ -45,20 +59,35 @@ def _array(column: RObject) -> pa.Array:
     if column.info.type == RObjectType.STR:
         return pa.array(map(_text, column.value), pa.string())
     classes = _words(column, "class")
+    if "POSIXlt" in classes:
+        return _clock_times(dict(zip(_words(column, "names") or _CLOCK[::-1], column.value, strict=False)))
     values, gaps = np.ma.getdata(column.value), np.ma.getmaskarray(column.value)
     if "integer64" in classes:
         return pa.array(values.view(np.int64), mask=values.view(np.int64) == np.iinfo(np.int64).min)
     if "factor" in classes and "ordered" not in classes:
         return pa.DictionaryArray.from_arrays(values - 1, pa.array(_words(column, "levels"), pa.string()), mask=gaps)
-    if not {"Date", "POSIXct", "difftime"}.isdisjoint(classes):
-        unit = "days" if "Date" in classes else [*_words(column, "units"), "secs"][0]
-        gaps = gaps | ~np.isfinite(values)
-        micro = np.round(np.where(gaps, 0, values) * 1e6 * _SECONDS[unit]).astype(np.int64)
-        instant = pa.timestamp("us", "UTC" if "POSIXct" in classes and _words(column, "tzone") != ["UTC"] else None)
-        return pa.array(micro, mask=gaps).cast(pa.duration("us") if "difftime" in classes else instant)
+    declared = _attributes(column)
+    if "na_values" in declared:
+        gaps = gaps | np.isin(values, declared["na_values"].value)
+    if "na_range" in declared:
+        gaps = gaps | ((declared["na_range"].value[0] <= values) & (values <= declared["na_range"].value[1]))
     if values.dtype.kind == "f":
         values = np.where(np.isnan(values), np.nan, values)  # R's NA is a signalling NaN, of which NumPy warns
     return pa.array(values, mask=gaps)
+
+
+def _clock_times(parts: dict[str, RObject]) -> pa.Array:
+    """The local times of a POSIXlt, which counts years from 1900 and months from 0."""
+    year, month, day, hour, minute, second = (np.ma.filled(parts[name].value * 1.0, np.nan) for name in _CLOCK)
+    micro = np.round((((day - 1) * 24 + hour) * 60 + minute) * 6e7 + second * 1e6)
+    return pa.array(((year - 70) * 12 + month).astype("datetime64[M]") + micro.astype("timedelta64[us]"))
+
+
+def _format(column: RObject) -> str:
+    """The class of a date or a duration, with its unit or the word "zoned"."""
+    kind = next((word for word in _words(column, "class") if word in ("Date", "POSIXct", "difftime")), "")
+    zoned = ["zoned"] if kind == "POSIXct" and _words(column, "tzone") != ["UTC"] else []
+    return " ".join([kind, *zoned, *(_words(column, "units") if kind == "difftime" else [])])
 
 
 def _labels(column: RObject) -> dict[float, str]:
@@ -89,7 +118,7 @@ def _words(each: RObject, attribute: str) -> list[Any]:
 
 
 def _text(word: RObject) -> Any:
-    """None for NA."""
+    """None for NA. Text that isn't UTF-8 is decoded as Latin-1, which loses no byte."""
     if word.value is None:
         return None
     try:
