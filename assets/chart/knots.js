@@ -63,10 +63,12 @@ class Knot extends Handle {
 
   /** @param {KnotLine} line */
   update(line) {
-    const others = ["knot", ...this.chart.data.kinds].filter((kind) => kind !== line.kind);
-    if (this.menu.textContent !== others.join("")) {
-      this.menu.replaceChildren(...others.map((kind) => this.button("", kind, `Make it a ${kind}`, () => this.send("kind", { kind }))));
+    const kinds = this.chart.data.kinds.length ? ["knot", ...this.chart.data.kinds] : [];
+    if (this.menu.textContent !== kinds.join("")) {
+      const choose = (/** @type {string} */ kind) => kind !== this.root.dataset.kind && this.send("kind", { kind });
+      this.menu.replaceChildren(...kinds.map((kind) => this.button("", kind, `Make it a ${kind}`, () => choose(kind))));
     }
+    for (const choice of this.menu.children) choice.classList.toggle("lsviz-chosen", choice.textContent === line.kind);
     this.root.dataset.kind = this.name.textContent = line.kind;
     this.root.classList.toggle("lsviz-crowded", line.crowded);
     super.update(line);

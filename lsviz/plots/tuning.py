@@ -23,6 +23,7 @@ from lsviz.plots.theme import Figure, Trace, line, positions, tint
 from lsviz.plots.tree_diagram import on_plane
 
 PANEL_HEIGHT = 115
+_MOST_HEADROOM = 4  # times the tallest bar, beyond which the bars couldn't be read
 _MOST_COLOURED = 800  # dots on a map, each of which is redrawn while a cut is dragged
 _CELL_HOVER = "%{customdata[0]:,} rows<br>Bias²: %{customdata[1]:.3g}<br>Variance: %{customdata[2]:.3g}<extra></extra>"
 Panel = tuple[str, list[Trace], dict[str, object]]  # its title, its traces, and settings for its y axis
@@ -70,7 +71,7 @@ def cell_panel(along: Axis, edges: Floats, cells: pd.DataFrame, reach: float = 0
         area("Variance", along, sides.ravel(), floor, variance, tint(theme.VARIANCE, 0.7), showlegend=False),
         area("Bias²", along, sides.ravel(), variance, total, tint(theme.BIAS, 0.85), showlegend=False),
     ]
-    top = _round_up(max(tops.max(), reach) or 1)
+    top = _round_up(np.clip(reach, tops.max(), _MOST_HEADROOM * tops.max()) or 1)
     return (
         "Error",
         [*bars, rows],

@@ -22,6 +22,15 @@ _POLL_MS = 30
 _SHOWS = r"(words) => document.querySelector('[data-testid=stMain]')?.textContent.replace(/\s+/g, ' ').includes(words)"
 _REDRAWN = """([name, before]) =>
     ![before, undefined].includes(document.querySelector(`[data-chart="${name}"]`)?.dataset.draws)"""
+IDLE = """() => document.querySelector('[data-testid=stApp]')?.dataset.testScriptState === 'notRunning'
+    && !document.querySelector('.lsviz-behind, .lsviz-moving, .lsviz-drawing')
+    && [...document.querySelectorAll('[class*=st-key-chart-]')]
+        .every((part) => part.querySelector('.lsviz-chart')?.dataset.draws)"""
+PIXEL = """(plot, [x, y]) => {
+    const { xaxis, yaxis } = plot._fullLayout, box = plot.getBoundingClientRect();
+    const down = y === null ? yaxis._length / 2 : yaxis.d2p(y);
+    return [box.left + xaxis._offset + xaxis.d2p(x), box.top + yaxis._offset + down];
+}"""
 
 
 def chromium_path():
@@ -38,12 +47,16 @@ def launch(playwright):
     return playwright.chromium.launch(**launch_settings())
 
 
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
 @contextmanager
 def serve(command=(sys.executable, "-m", "lsviz"), base="", **settings):
     """Yields the address and the process. ``base`` is the path that the command serves the app under."""
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
+    port = free_port()
     flags = ["--server.port", str(port), "--server.headless", "true"]
     process = subprocess.Popen([*command, *flags], stdout=subprocess.DEVNULL, **settings)
     try:
@@ -89,13 +102,9 @@ class App:
 
     def settle(self):
         """Wait until the script has finished and every chart is drawn."""
-        idle = """() => document.querySelector('[data-testid=stApp]').dataset.testScriptState === 'notRunning'
-            && !document.querySelector('.lsviz-behind, .lsviz-moving, .lsviz-drawing')
-            && [...document.querySelectorAll('[class*=st-key-chart-]')]
-                .every((part) => part.querySelector('.lsviz-chart')?.dataset.draws)"""
         for _ in range(2):
             self.page.wait_for_timeout(80)
-            self.page.wait_for_function(idle, polling=_POLL_MS)
+            self.page.wait_for_function(IDLE, polling=_POLL_MS)
         return self
 
     def painted(self):
@@ -127,12 +136,7 @@ class App:
     def pixel(self, name, x, y=None):
         """Where a point of a chart is on the page. Without y, halfway up."""
         self.chart(name).scroll_into_view_if_needed()
-        script = """(plot, [x, y]) => {
-            const { xaxis, yaxis } = plot._fullLayout, box = plot.getBoundingClientRect();
-            const down = y === null ? yaxis._length / 2 : yaxis.d2p(y);
-            return [box.left + xaxis._offset + xaxis.d2p(x), box.top + yaxis._offset + down];
-        }"""
-        return self.plot(name, script, [x, y])
+        return self.plot(name, PIXEL, [x, y])
 
     def click(self, name, x, y=None):
         left, top = self.pixel(name, x, y)
