@@ -24,8 +24,7 @@ with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", ke
 left, right = st.container(key="pair").columns([1.7, 1], gap="medium")
 with left:
     figures = panel.main()
-    with st.container(key="follows-notes"):
-        notes_panel.draw(session, session.fit)
+    notes_panel.draw(session, session.fit)
 with right:
     figures |= panel.side()
     tuning_controls.split_switch(session)

@@ -7,6 +7,7 @@ import numpy as np
 import streamlit as st
 
 from lsviz.errors import InputError
+from lsviz.plots.cell_intervals import cells_figure
 from lsviz.plots.curve import captions
 from lsviz.plots.surface import map_figure, middle
 from lsviz.plots.theme import Figure
@@ -57,7 +58,7 @@ class Display:
         path = judge.path[: max(tree_sliders.most_cells(judge), comparison.tree.n_cells)]
         name = "In use" if tree_sliders.is_pruning(judge, comparison.tree) or not session.view.by_hand else "Your tree"
         error = pruning_figure(path, (comparison.tree.n_cells, comparison.imse), name, judge.best_grid)
-        more: dict[str, Figure] = {}
+        more = {"cells": cells_figure(fit)} if session.d > 2 else {}
         return {"tune": main, "pruning": error, "diagram": tree_diagram(fit, limits), **more}
 
     def frame(self, session: Session) -> Frame:
