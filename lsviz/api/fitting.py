@@ -125,9 +125,10 @@ def fit(
         For wavelets, s: there are 2^s cells along an axis.
     knots : list, or one for each covariate, optional
         The interior knots themselves. Placing them by looking at y voids the band's guarantee.
-    rule : {'auto', 'dpi', 'rot', 'imse'}
+    rule : {'auto', 'dpi', 'rot', 'imse', 'surface'}
         What chooses the number of knots if none is given: the direct plug-in rule with checks for missed features,
         that rule alone, the rule of thumb, or the lowest estimated integrated mean squared error (IMSE).
+        'surface' is 'auto' with fewer knots where several covariates leave the rows thin.
     placement : {'auto', 'even', 'quantile', 'balanced'}
         'auto' is even unless x is unevenly spread, and then quantile. 'balanced' lies between the two.
     support : [low, high], or one pair for each covariate, optional

@@ -55,7 +55,7 @@ class Domain:
         if cuts.cells == 1:
             return
         for edges, rows in zip(self.frame.boxes[:, 0], np.split(x, np.searchsorted(x, cuts.thresholds)), strict=True):
-            distinct = np.count_nonzero(np.diff(rows)) + bool(len(rows))
+            distinct = int(np.count_nonzero(np.diff(rows))) + bool(len(rows))
             if (distinct < order and not (distinct == 1 and cuts.jumps)) or len(rows) < order + 2:
                 raise InputError(
                     f"Too few rows between {axis.show(edges[0])} and {axis.show(edges[1])}: {len(rows):,}, at "

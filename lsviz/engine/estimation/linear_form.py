@@ -111,8 +111,8 @@ def normal_equations(
     bases: Sequence[Functions], tiles: Tiles, y: Floats, remainder: Functions | None = None
 ) -> tuple[list[Floats], list[Floats], Floats]:
     """P'P and P'y for each basis, and P'R_0, from one pass over the rows."""
-    grams = [np.zeros((basis.size, basis.size)) for basis in bases]
-    moments = [np.zeros(basis.size) for basis in bases]
+    grams: list[Floats] = [np.zeros((basis.size, basis.size)) for basis in bases]
+    moments: list[Floats] = [np.zeros(basis.size) for basis in bases]
     cross = np.zeros((bases[0].size, bases[-1].size))
     for batch in tiles:
         for basis, gram in zip(bases, grams, strict=True):

@@ -19,7 +19,7 @@ def through_the_means(problem: Problem) -> tuple[Problem, Partition] | None:
     """The linear spline with a knot at each value, if the rows can carry it and the options leave it open."""
     options, sample = problem.options, problem.sample
     plain = not (any(problem.deriv) or options.jumps or options.kinks or options.period or options.any_count)
-    left_open = options.automatic and options.rule == "auto" and options.order in (None, 2)
+    left_open = options.automatic and options.rule in ("auto", "surface") and options.order in (None, 2)
     if max(sample.distinct) > FEW_VALUES or not (plain and left_open) or problem.dyadic:
         return None
     if np.prod(sample.distinct) + control_columns(sample) >= sample.n - 1:

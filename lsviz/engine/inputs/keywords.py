@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any, Literal, TypedDict
 
 BasisName = Literal["spline", "piecewise", "wavelet"]
-Rule = Literal["auto", "dpi", "rot", "imse"]
+Rule = Literal["auto", "dpi", "rot", "imse", "surface"]
 Placement = Literal["auto", "even", "quantile", "balanced"]
 Correction = Literal["least_squares", "plug_in", "higher_order", "none"]
 Vce = Literal["hc2", "hc0", "hc1", "hc3"]

@@ -43,7 +43,7 @@ class Options:
     bias_n_knots: Counts | None = _option(None, kinds.COUNTS, "knots of the plug-in correction")
     resolution: Counts | None = _option(None, kinds.COUNTS, "wavelets have 2^N cells")
     knots: Positions | None = _option(None, kinds.POSITIONS, "interior knots")
-    rule: str = _one_of("what chooses the number of knots", "auto", "dpi", "rot", "imse")
+    rule: str = _one_of("what chooses the number of knots", "auto", "dpi", "rot", "imse", "surface")
     placement: str = _one_of("where the knots go", "auto", "even", "quantile", "balanced")
     support: Positions | None = _option(None, kinds.POSITIONS, "low and high end")
     smoothness: int | None = _option(None, whole(-1, MAX_ORDER), "continuous derivatives of a spline")

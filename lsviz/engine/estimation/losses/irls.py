@@ -53,7 +53,7 @@ class Likelihood:
         self.y = family.response(sample)
         self._exposure = 1.0 if sample.design.exposure is None else sample.design.exposure.values
         self.weights = self._exposure * (np.ones(sample.n) if sample.weights is None else sample.weights)
-        self._overall = np.average(self.y, weights=self.weights)
+        self._overall = np.array(np.average(self.y, weights=self.weights))
         self._binary = family.highest == 1 and bool(((self.y == 0) | (self.y == 1)).all())
         self._require_events_in_each_level()
 
