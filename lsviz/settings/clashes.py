@@ -16,8 +16,8 @@ _RULES_OUT = {
     "period": ("tree", "broken"),
     "tree": ("time", "groups", "deriv", "family", "quantile", "any_count"),
     "reference": ("several", "groups", "deriv", "tree"),
-    "family": ("time", "deriv", "quantile"),
-    "quantile": ("several", "time"),
+    "family": ("time", "deriv", "quantile", "broken", "plug_in", "outcome"),
+    "quantile": ("several", "time", "dyadic", "plug_in", "outcome"),
     "any_count": ("knots",),
     "many": ("time", "groups", "deriv", "family", "period", "penalty", "any_count"),
 }
@@ -48,6 +48,8 @@ def features_in(values: dict[str, Any]) -> set[str]:
         "broken": basis != "spline",
         "dyadic": FAMILIES[basis].dyadic,
         "deriv": any(deriv) if isinstance(deriv, tuple | list) else bool(deriv),
+        "plug_in": values.get("correction") == "plug_in",
+        "outcome": values.get("outcome", Options.outcome) != Options.outcome,
         "family": values.get("family", Options.family) != Options.family,
         **{name: values.get(name) is not None for name in ("penalty", "tree", "quantile", "any_count", "knots")},
         **{name: bool(values.get(name)) for name in ("jumps", "kinks", "period")},
@@ -57,7 +59,7 @@ def features_in(values: dict[str, Any]) -> set[str]:
 
 def turning_off(features: set[str]) -> dict[str, Any]:
     """The options at which these features are off."""
-    names = {"basis" if name in ("broken", "dyadic") else name for name in features}
+    names = {{"broken": "basis", "dyadic": "basis", "plug_in": "correction"}.get(name, name) for name in features}
     return {name: getattr(Options, name) for name in names if hasattr(Options, name)}
 
 

@@ -1,13 +1,14 @@
 """The points at which a curve is asked for. Values that carry the covariates' names are matched by name."""
 
-from collections.abc import Sequence
+import warnings
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from lsviz.engine.arrays import Floats
-from lsviz.engine.inputs.axis import Axis, split_columns
+from lsviz.engine.inputs.axis import Axis, as_floats, split_columns
 from lsviz.engine.inputs.interchange import as_pandas, as_series, column_names
 from lsviz.engine.words import listing
 from lsviz.errors import InputError
@@ -40,6 +41,27 @@ def _refuse_bare_years(axis: Axis, values: Any) -> None:
             f"{axis.name} holds dates, so {year} could be that year, or {day}, which is {year} days after 1970 began. "
             f"Give a date, such as '{year}-01-01'."
         )
+
+
+def warn_of_bare_years(x: Any, positions: Mapping[str, Any], stacklevel: int) -> None:
+    """The same trap for knots and breaks. It only warns, since links and scripts give those in days."""
+    for name, given in positions.items():
+        if not isinstance(given, int | list | tuple | range):
+            continue
+        listed = [given] if isinstance(given, int) else given
+        each = listed if any(isinstance(part, list | tuple) for part in listed) else [listed]
+        for values, (label, column) in zip(each, split_columns(x, "x"), strict=False):
+            if _are_years(values) and as_floats(column[:100], label)[1].kind == "date":
+                warnings.warn(
+                    f"{label} holds dates, so {name} takes {values[0]} as that many days after 1970 began. "
+                    f"For the year, give pandas.Timestamp('{values[0]}').",
+                    stacklevel=stacklevel + 1,
+                )
+
+
+def _are_years(values: Any) -> bool:
+    listed = isinstance(values, list | tuple | range) and len(values) > 0
+    return listed and all(isinstance(value, int) and _YEARS[0] <= value <= _YEARS[1] for value in values)
 
 
 def _by_name(points: Any, names: list[str]) -> Any:

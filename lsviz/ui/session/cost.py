@@ -6,7 +6,7 @@ It is meant to be right within a factor of three: enough to tell a moment from a
 
 from collections.abc import Collection
 from dataclasses import replace
-from math import prod
+from math import comb, prod
 from typing import NamedTuple
 
 from lsviz.engine.bases import FAMILIES
@@ -39,6 +39,8 @@ def of_fit(n: int, d: int, options: Options, roles: Collection[str] = ()) -> Cos
 
     ``roles`` names the arguments of the study design that are given, such as "cluster".
     """
+    if options.tree is not None or d not in _GRID:
+        return _of_tree(n, d, options, roles)
     order, cells, functions = _sizes(n, d, options)
     if functions > min(MAX_FUNCTIONS, n):
         return Cost(0)
@@ -52,12 +54,23 @@ def of_fit(n: int, d: int, options: Options, roles: Collection[str] = ()) -> Cos
     if options.band == "bootstrap":
         draw += n * (3e-10 + 1e-10 * active)
     megabytes = (300 * functions**2 + 40 * n * (d + 1) + 40 * points * active) / 2**20
-    return Cost(_slowing(roles) * (0.01 + rows + small_cells) + matrices + options.draws * draw, megabytes)
+    solves = 10 if options.quantile else 1 if options.family == Options.family else 2
+    seconds = solves * (_slowing(roles) * (0.01 + rows + small_cells) + matrices) + options.draws * draw
+    return Cost(seconds * (1.5 * len(options.any_count) if options.any_count else 1), megabytes)
+
+
+def _of_tree(n: int, d: int, options: Options, roles: Collection[str]) -> Cost:
+    """The bias basis has every product of powers below its order, in each cell."""
+    active = comb((options.bias_order or (options.order or 2) + 1) - 1 + d, d)
+    rows = n * (3e-7 * active + 6e-9 * active**2) + (n * d * 2e-6 if options.tree == "auto" else 0)
+    return Cost(_slowing(roles) * (0.02 * d + rows), 40 * n * (d + 1) / 2**20)
 
 
 def of_imse(n: int, d: int, options: Options, roles: Collection[str] = ()) -> Cost:
     """The rules' counts, the pilot, and the IMSE at the usual counts."""
-    automatic = replace(options, n_knots=None, resolution=None, knots=None)
+    if d not in _GRID:
+        return _of_tree(n, d, Options(order=options.order, tree="auto"), roles)
+    automatic = replace(options, n_knots=None, resolution=None, knots=None, tree=None)
     order, _, functions = _sizes(n, d, automatic)
     one_pass = _pass(n, d, order, order**d)
     scores = 25 * _pass(min(n, 16_000), d, order, order) if d == 1 else 6 * one_pass
@@ -65,9 +78,9 @@ def of_imse(n: int, d: int, options: Options, roles: Collection[str] = ()) -> Co
 
 
 def _slowing(roles: Collection[str]) -> float:
-    """Of the work on the rows. Given both clusters and time, the clusters decide."""
-    dependence = 2.5 if "cluster" in roles else 6 if "time" in roles else 1
-    return dependence + ("controls" in roles)
+    """Of the work on the rows."""
+    dependence = 6 if "time" in roles else 2.5 if "cluster" in roles else 1
+    return dependence + ("controls" in roles) + ("smooth_controls" in roles)
 
 
 def _pass(n: int, d: int, order: int, active: int) -> float:

@@ -19,6 +19,7 @@ from lsviz.engine.results.groups import Groups
 from lsviz.engine.selection.profile import ImseProfile
 from lsviz.errors import InputError
 from lsviz.narrative.results import Contrast, Fit, Result
+from lsviz.settings.clashes import GRID_COVARIATES
 from lsviz.settings.variables import Columns, is_squeezed
 from lsviz.study.optimal import exact_scorer
 from lsviz.ui.session import cost
@@ -72,7 +73,7 @@ class Workspace:
         """Dependence that the design doesn't allow for. It is judged once, on the default fit, whatever the knots."""
         design = self.columns.design
         series = design.time is not None and self.table[design.time].is_unique
-        if design.cluster is not None or series:
+        if design.cluster is not None or series or len(self.columns.x) > GRID_COVARIATES:
             return []
         if len(self.table) > MOST_ROWS:
             return self._part("first", self.table.iloc[:MOST_ROWS]).resemblances
@@ -80,9 +81,10 @@ class Workspace:
         suspects = Suspects(self.table[[name for name in self.table if name not in taken]], self.columns.x)
         if not suspects:
             return []
-        price = cost.of_fit(len(self.table), len(self.columns.x), Options(), self.design)
+        usual = Options(family="poisson") if design.exposure else Options()
+        price = cost.of_fit(len(self.table), len(self.columns.x), usual, self.design)
         try:
-            fit = self.memo.get("fit without a band", lambda: Fit(self.sample, Options()), cost=price)
+            fit = self.memo.get("fit without a band", lambda: Fit(self.sample, usual), cost=price)
         except SlowWorkError:
             raise
         except InputError:

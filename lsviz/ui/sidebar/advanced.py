@@ -46,11 +46,11 @@ def draw(view: View, fit: Fit | None) -> None:
     options = view.options
     with section:
         if view.source != "simulated":
-            inference.correction(options)
+            inference.correction(options, fit)
             basis.placement(view)
         if not view.on_tree:
             option(options, "rule", "Automatic knots", _RULES, _RULE_TIP)
-        if options.small_sample and options.quantile is None and (fit.options if fit else options).family == "gaussian":
+        if options.small_sample and inference.is_mean(fit.options if fit else options):
             option(options, "outcome", "Kind of response", _OUTCOMES, _OUTCOME_TIP)
         option(
             options,

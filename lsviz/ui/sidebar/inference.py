@@ -22,17 +22,27 @@ def draw(view: View, fit: Fit | None, names: tuple[str, ...]) -> None:
     else:
         option(options, "deriv", "Derivative", _derivatives(names), "q: the curve itself, or a derivative of it.")
     if view.source == "simulated":
-        correction(options)
+        correction(options, fit)
     option(options, "level", "Confidence level", _LEVELS, "1 − α: how often the band should hold the whole true curve.")
 
 
-def correction(options: Options) -> None:
-    """For real data it stands under Advanced."""
+def correction(options: Options, fit: Fit | None) -> None:
+    """For real data it stands under Advanced. Odds, rates and quantiles have one way to correct."""
     labels = {name: _label(name) for name in CHOICES["correction"] if name in FAMILIES[options.basis].corrections}
+    if not is_mean(fit.options if fit else options):
+        labels = {
+            "none": "None",
+            Options.correction if options.correction == "none" else options.correction: "Higher order",
+        }
     tip = (
         "j: how the fit's bias is estimated and removed before the band is drawn. Wavelets have no plug-in correction."
     )
     option(options, "correction", "Bias correction", labels, tip)
+
+
+def is_mean(options: Options) -> bool:
+    """Whether the fit is by least squares."""
+    return options.family == Options.family and options.quantile is None
 
 
 def _no_derivative(view: View, fit: Fit | None) -> str | None:

@@ -64,7 +64,9 @@ def _possible(session: Session) -> list[str]:
     except InputError:
         return ["mean"]
     suited = sample.cached("targets", lambda: _suited(sample))
-    plain = replace(session.view, options=replace(session.view.options, family="gaussian", quantile=None))
+    plain = replace(
+        session.view, options=replace(session.view.options, family="gaussian", quantile=None, outcome="auto")
+    )
     return [name for name in suited if plain.allows(_TARGETS[name][1]) and not (name == "rate" and plain.log_y)]
 
 
