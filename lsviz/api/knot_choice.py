@@ -11,7 +11,6 @@ from lsviz.engine.estimation.problem import Problem
 from lsviz.engine.inputs.keywords import BasisName, Correction, Data, PerAxis, Placement, Places, Rule, Vce
 from lsviz.engine.inputs.options import Options, one_per_axis, per_axis
 from lsviz.engine.inputs.sample import make_sample
-from lsviz.engine.selection.automatic import automatic_count
 from lsviz.engine.selection.imse import pilot_scorer, usual_counts
 from lsviz.engine.selection.knot_search import suggest_partition
 from lsviz.engine.selection.scoring import score_partitions
@@ -115,7 +114,7 @@ def imse_curve(
     """
     problem = _problem({**locals(), "n_knots": None}, "imse_curve")
     if n_knots is None:
-        counts = usual_counts(problem, automatic_count(problem))
+        counts = usual_counts(problem, select(problem, "auto").n_knots)
     else:
         asked = Options.named({"n_knots": list(n_knots) if isinstance(n_knots, Iterable) else n_knots}).n_knots
         counts = list(asked) if isinstance(asked, tuple) else [asked or 0]

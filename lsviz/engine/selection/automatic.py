@@ -6,6 +6,7 @@ other only where the rows show bias. Both then refine while a lack-of-fit test r
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from math import ceil, sqrt
 
 import numpy as np
@@ -20,6 +21,7 @@ from lsviz.engine.inference.lack_of_fit import LEVEL, Trial, against_halved, f_t
 from lsviz.engine.selection.close_up import largest_correction, misses_narrow_feature
 from lsviz.engine.selection.rot_dpi import direct_plug_in, most_knots, rule_of_thumb
 from lsviz.engine.sums.tiles import Tiles
+from lsviz.errors import InputError
 
 MIN_CELL_ROWS = 5
 _NEARLY_ALL = 0.95  # with several covariates, the share of the rows that must lie in sound cells
@@ -45,9 +47,18 @@ def pilot_count(problem: Problem) -> int:
 
 
 def _apply(rule: Rule, problem: Problem) -> int:
-    """A rule sees the bulk of the rows. Far rows then get cells of their own, and every cell must hold enough rows."""
-    bulk = problem.without_far_rows()
+    """A rule sees the rows that knots go among. Far rows then get cells of their own, and every cell needs rows."""
+    bulk = _without_heaps(problem).without_far_rows()
     return lowered(problem, rule(bulk, trial_of(bulk.sample)) + max(map(len, problem.placement.fences)))
+
+
+def _without_heaps(problem: Problem) -> Problem:
+    """A heap is fitted well by any knots, and would only dilute the bias that the other rows show."""
+    sample, skipped = problem.sample, problem.placement.skipped
+    if sample.d == 1 and len(skipped[0]):
+        with suppress(InputError):  # the other rows may all be in one cluster
+            return problem.on(sample.subset(~np.isin(sample.x[0], skipped[0])))
+    return problem
 
 
 def _fixed_margin_rule(problem: Problem, trial: Trial) -> int:
@@ -102,8 +113,8 @@ def _forward_selection(problem: Problem, trial: Trial, wanted: int, most: int) -
     """
     if problem.dyadic:
         return problem.allowed(wanted)
-    start = wanted if problem.sample.d == 1 else _within(problem, wanted, 4 * sqrt(problem.sample.n))
-    stop = min(max(wanted, start + 1), most)
+    start = problem.allowed(wanted if problem.sample.d == 1 else _within(problem, wanted, 4 * sqrt(problem.sample.n)))
+    stop = max(min(max(wanted, start + 1), most), start)
     old = misfit(problem, problem.partition(start), trial)
     for n_knots in range(start, stop):
         new = misfit(problem, problem.partition(n_knots + 1), trial)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from lsviz.engine.arrays import Floats
-from lsviz.engine.bases.partition import Cuts, Partition, even_knots
+from lsviz.engine.bases.partition import Partition, even_knots
 from lsviz.engine.estimation.linear_form import least_squares
 from lsviz.engine.estimation.problem import Problem
 from lsviz.engine.inference.lack_of_fit import Trial, f_test, misfit, score_test
@@ -24,7 +24,7 @@ def misses_narrow_feature(problem: Problem, partition: Partition, trial: Trial) 
     if problem.sample.d > 1 or problem.dyadic:
         return False
     (cuts,), cell = partition.axes, int(np.argmax(_corrections(problem, partition, trial.rows)))
-    finer = Partition((Cuts.at([*cuts.knots, *even_knots(2, cuts.edges[cell : cell + 2])], cuts.ends),))
+    finer = Partition((cuts.with_knots([*cuts.knots, *even_knots(2, cuts.edges[cell : cell + 2])]),))
     if f_test(misfit(problem, finer, trial), misfit(problem, partition, trial), problem.sample.n) >= _LEVEL:
         return False
     bases = [problem.family(cells, problem.order + 1) for cells in (partition, finer)]

@@ -1,7 +1,8 @@
 """Theorem 4.1's finite-sample IMSE of any partition, weighted by the sample's x."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,12 @@ from lsviz.engine.arrays import Deriv, Floats
 from lsviz.engine.bases import Basis, Functions, Local, Spline, Stack
 from lsviz.engine.bases.base import joined
 from lsviz.engine.bases.partition import Partition
+from lsviz.engine.estimation.linear_form import least_squares
+from lsviz.engine.estimation.losses.irls import Likelihood
+from lsviz.engine.estimation.losses.quantiles import quantile_fit
+from lsviz.engine.estimation.losses.stand_ins import for_rules
 from lsviz.engine.estimation.model import shortfall
+from lsviz.engine.estimation.penalty import smooth
 from lsviz.engine.estimation.problem import Problem
 from lsviz.engine.estimation.regression import regress
 from lsviz.engine.estimation.variance import variances
@@ -22,6 +28,7 @@ from lsviz.engine.linalg import invert
 from lsviz.engine.progress import listening, tracked
 from lsviz.engine.selection.automatic import grown, lowered, pilot_count
 from lsviz.engine.selection.rot_dpi import constants, most_knots, rule_of_thumb
+from lsviz.engine.selection.sides import partition_by
 from lsviz.engine.sums.binning import Rows, binned, binned_noise
 from lsviz.engine.sums.cross import design_matrix, gram, sandwich
 from lsviz.engine.sums.tiles import Tiles
@@ -29,6 +36,7 @@ from lsviz.engine.sums.tiles import Tiles
 Sigma = Callable[[Functions, Tiles], Floats]  # the covariance of the functions' weighted sum with the noise
 Mean = Callable[[Floats, Deriv], Floats]  # a derivative of the true mean at points of shape (d, ...)
 Covariance = Callable[[sparse.csr_array], Floats]
+_MOST_LEVERAGE = 0.999
 _USUAL_COUNTS = {1: 25, 2: 12, 3: 6}
 
 
@@ -62,7 +70,12 @@ class Scorer:
     """Scores partitions against one fixed target: a pilot fit, or the truth.
 
     ``rows`` are the sample's, binned if it is long. The target is ``target``' beta, and ``moment`` is beta beta' less
-    the covariance of beta, which removes the pilot's own noise.
+    the covariance of beta, which removes the pilot's own noise. ``loss`` names what the scores measure, and ``factor``
+    turns the mean squared error into that.
+
+    A fit can be close at every row and wild between them, where few rows hold up a function. With ``new_rows`` the
+    variance counts that too: the mean of (e h / (1 - h))^2 for residuals e and leverages h, which is what leaving a row
+    out costs beyond Mallows' Cp.
     """
 
     problem: Problem
@@ -70,68 +83,101 @@ class Scorer:
     sigma: Sigma
     target: Functions
     moment: Floats
-    loss: str = "IMSE"  # what the scores measure, for a label
+    loss: str = "IMSE"
+    factor: float = 1.0
+    new_rows: bool = False
 
     def partition(self, n_knots: int | Sequence[int]) -> Partition:
         """So many knots on each axis, placed as the options say."""
         return self.problem.partition(n_knots)
 
-    def score(self, partition: Partition) -> Score:
-        """The mean variance and squared bias of the plain estimator, in the data's units."""
+    def against(self, target: Functions) -> "Scorer":
+        """The same measure, with the regression on other functions as the target."""
+        found = scorer_against(self.problem, target)
+        return replace(self, rows=found.rows, sigma=found.sigma, target=target, moment=found.moment)
+
+    def score(self, partition: Partition, smoothed: bool = False) -> Score:
+        """The mean variance and squared bias in the data's units: of the plain fit, or under the options' penalty."""
         basis = self.problem.basis(partition)
         tiles = Tiles(self.rows.x, [basis, self.target], self.rows.weights)
-        both, covariance, error = self._matrices(basis, tiles)
+        both, solver, covariance, error = self._matrices(basis, tiles, smoothed)
         if any(self.problem.deriv):
             both = gram(Stack(basis, self.target), tiles, self.problem.deriv)
-        unit = self.problem.unit**2 / self.problem.sample.n
         variance = np.vdot(both[: basis.size, : basis.size], covariance)
-        return Score(max(0.0, float(variance)) * unit, max(0.0, float(np.vdot(both, error))) * unit)
+        variance += sum(part.sum() for part in self._between_rows(basis, tiles, solver))
+        return Score(max(0.0, float(variance)) * self._unit, max(0.0, float(np.vdot(both, error))) * self._unit)
 
     def by_cell(self, partition: Partition) -> pd.DataFrame:
         """Each cell's rows, and its part of the variance and of the squared bias. The parts add up to the score."""
         basis, deriv = self.problem.basis(partition), self.problem.deriv
         tiles = Tiles(self.rows.x, [basis, self.target], self.rows.weights)
-        _, covariance, error = self._matrices(basis, tiles)
+        _, solver, covariance, error = self._matrices(basis, tiles)
         rows = partition.rows_per_cell(self.problem.sample.x)
         variance, bias2 = np.zeros((2, len(rows)))
-        for batch in tiles:
+        for batch, between in zip_longest(tiles, self._between_rows(basis, tiles, solver)):
             cells = partition.locate(self.rows.x[:, batch.row_numbers().ravel()])
             own = batch.local(basis, deriv)
             both = joined([own, batch.local(self.target, deriv)], [basis.size, self.target.size])
             for total, local, matrix in ((variance, own, covariance), (bias2, both, error)):
                 total += np.bincount(cells, (batch.quadratic(local, matrix, local) * batch.weight).ravel(), len(rows))
+            variance += 0 if between is None else np.bincount(cells, between.ravel(), len(rows))
         positive = np.maximum(bias2, 0)  # a cell's estimate can be negative: the others give up that much
         bias2 = positive * (bias2.sum() / positive.sum()) if bias2.sum() > 0 else np.zeros_like(bias2)
-        unit = self.problem.unit**2 / self.problem.sample.n
-        return pd.DataFrame({"rows": rows, "variance": variance * unit, "bias2": bias2 * unit})
+        return pd.DataFrame({"rows": rows, "variance": variance * self._unit, "bias2": bias2 * self._unit})
 
     def curve(self, counts: Sequence[int]) -> pd.DataFrame:
-        """The score at each knot count; NaN where the sample is too small for it."""
-        scores = []
-        for n_knots in tracked("Working out the IMSE curve", counts):
-            partition = self.problem.partition(self.problem.allowed(n_knots))
+        """The score at each knot count, and under a penalty the ``smoothed`` fit's too. NaN where rows are too few."""
+        counts, penalised = [self.problem.allowed(n_knots) for n_knots in counts], bool(self.problem.options.penalty)
+        scores = np.full((len(counts), 3), np.nan)
+        for row, n_knots in enumerate(tracked("Working out the IMSE curve", counts)):
+            partition = self.problem.partition(n_knots)
             with listening(None):
-                fits = not shortfall(self.problem, self.problem.basis(partition))
-                scores.append(self.score(partition) if fits else (np.nan, np.nan))
-        table = pd.DataFrame(np.array(scores, dtype=float).reshape(-1, 2), columns=["variance", "bias2"])
-        table.insert(0, "n_knots", [self.problem.allowed(n_knots) for n_knots in counts])
-        return table.assign(imse=table.variance + table.bias2)
+                if not shortfall(self.problem, self.problem.basis(partition)):
+                    scores[row] = *self.score(partition), self.score(partition, True).imse if penalised else np.nan
+        variance, bias2, smoothed = scores.T
+        table = pd.DataFrame({"n_knots": counts, "variance": variance, "bias2": bias2, "imse": variance + bias2})
+        return table.assign(smoothed=smoothed) if penalised else table
 
-    def _matrices(self, basis: Basis, tiles: Tiles) -> tuple[Floats, Floats, Floats]:
-        """The Gram matrix of [basis, target], the fit's covariance, and the error's second moment on that list."""
-        both = gram(Stack(basis, self.target), tiles)
-        inverse = invert(both[: basis.size, : basis.size]).matrix
-        error = np.vstack([inverse @ both[: basis.size, basis.size :], -np.eye(self.target.size)])
-        return both, inverse @ self.sigma(basis, tiles) @ inverse, error @ self.moment @ error.T
+    @property
+    def _unit(self) -> float:
+        return self.factor * self.problem.unit**2 / self.problem.sample.n
+
+    def _matrices(self, basis: Basis, tiles: Tiles, smoothed: bool = False) -> tuple[Floats, Floats, Floats, Floats]:
+        """The Gram matrix of [basis, target], the fit's solver and covariance, and the error's second moment."""
+        problem, both, sigma = self.problem, gram(Stack(basis, self.target), tiles), self.sigma(basis, tiles)
+        own = both[: basis.size, : basis.size]
+        if smoothed and (penalty := problem.options.penalty):
+            form, degrees = least_squares(basis, tiles, self.rows.y), [min(q + 2, problem.order) for q in problem.deriv]
+            solver = smooth(form, sigma, basis, degrees, penalty, problem.sample.rounding).solver_for(own)
+        else:
+            solver = invert(own).matrix
+        error = np.vstack([solver @ both[: basis.size, basis.size :], -np.eye(self.target.size)])
+        return both, solver, solver @ sigma @ solver, error @ self.moment @ error.T
+
+    def _between_rows(self, basis: Basis, tiles: Tiles, solver: Floats) -> Iterator[Floats]:
+        """For each batch, its rows' part in what ``new_rows`` adds. Rows that were binned are too many to need it."""
+        if not self.new_rows or any(self.problem.deriv) or len(self.rows.y) < self.problem.sample.n:
+            return
+        moments = np.zeros(basis.size)
+        for batch in tiles:
+            batch.add_dot(moments, batch.local(basis), batch.take(self.rows.y))
+        for batch in tiles:
+            local = batch.local(basis)
+            leverage = np.minimum(batch.quadratic(local, solver, local) * batch.weight, _MOST_LEVERAGE)
+            residuals = batch.take(self.rows.y) - batch.combine(local, solver @ moments)
+            yield batch.weight * (residuals * leverage / (1 - leverage)) ** 2
 
 
-def pilot_scorer(problem: Problem, refinement: float = 1) -> Scorer:
-    """Against the order m + 1 spline on nearly the automatic partition, with its hc2 residuals for the noise.
+def pilot_scorer(problem: Problem) -> Scorer:
+    """Against the regression on the ``pilot_target``, with its hc2 residuals for the noise."""
+    target = pilot_target(problem)
+    return scorer_against(problem, target) if problem.is_least_squares else _linearised(problem, target)
 
-    ``refinement`` multiplies the pilot's cells, as far as the rows allow.
-    """
+
+def pilot_target(problem: Problem, refinement: float = 1) -> Spline:
+    """The order m + 1 spline on nearly the automatic partition. ``refinement`` multiplies its cells, if rows allow."""
     options = problem.options
-    smooth = problem.with_options(
+    plain = for_rules(problem).with_options(
         **dict.fromkeys(
             ("n_knots", "resolution", "knots", "bias_n_knots", "bias_order", "smoothness", "bias_smoothness")
         ),
@@ -144,10 +190,32 @@ def pilot_scorer(problem: Problem, refinement: float = 1) -> Scorer:
         },
         placement="auto" if problem.dyadic else options.placement,
     )
-    n_knots = pilot_count(smooth)
-    if refinement > 1:
-        n_knots = max(n_knots, lowered(smooth, min(grown(smooth, n_knots, refinement), most_knots(smooth))))
-    return scorer_against(problem, Spline(smooth.partition(n_knots), problem.order + 1))
+
+    def count(part: Problem) -> int:
+        n_knots = pilot_count(part)
+        finer = lowered(part, min(grown(part, n_knots, refinement), most_knots(part))) if refinement > 1 else 0
+        return max(n_knots, finer)
+
+    return Spline(partition_by(count, plain), problem.order + 1)
+
+
+def _linearised(problem: Problem, target: Basis) -> Scorer:
+    """Near the pilot, another loss is the weighted sum of squares of its working response, up to a constant.
+
+    The excess deviance is the mean of w (error in eta)^2, with w the information. The excess check loss is the mean
+    of f (error in the quantile)^2 / 2, with f the density there.
+    """
+    sample, options = problem.sample, replace(problem.options, order=problem.order, family="gaussian", quantile=None)
+    if problem.link:
+        rows, loss = Likelihood(sample, problem.link, safeguard=True).fit(target).sample, "excess deviance"
+    else:
+        rows, loss = quantile_fit(sample, target, problem.options.quantile or 0.5).sample, "excess check loss"
+    scorer = scorer_against(Problem(rows, options), target)
+    if any(problem.deriv):
+        return scorer
+    assert rows.design.weights
+    weight = float(rows.design.weights.values.mean())
+    return replace(scorer, loss=loss, factor=weight if problem.link else weight / sample.scale / 2)
 
 
 def scorer_against(problem: Problem, target: Functions) -> Scorer:
@@ -159,7 +227,7 @@ def scorer_against(problem: Problem, target: Functions) -> Scorer:
     regression, tiles = regress(sample, target)
     variance = variances(regression, tiles, "hc2")[0]
     beta, covariance = regression.plain.coefficients[own], variance.covariance[own, own]
-    rows, factor = binned(sample.x, sample.y, sample.weights), 1.0
+    rows, factor = binned(sample.x, regression.adjusted().y, sample.weights), 1.0
     if sample.controls:
         tiles = Tiles(rows.x, [target], rows.weights)
         cross = gram(target, tiles)
@@ -206,7 +274,8 @@ def usual_counts(problem: Problem, around: int = 0) -> list[int]:
     if problem.dyadic:
         top = min(max(top, 63 if d == 1 else 15), most_knots(problem))
         return [k for k in (2**s - 1 for s in range(13)) if problem.fewest_knots <= k <= max(top, problem.fewest_knots)]
-    return sorted({*np.linspace(0, top, min(top, 40) + 1).round().astype(int).tolist(), min(around, top)})
+    counts = [*np.linspace(0, top, min(top, 40) + 1).round().astype(int).tolist(), min(around, top)]
+    return sorted(set(map(problem.allowed, counts)))
 
 
 def asymptotic_curve(problem: Problem, counts: Sequence[int]) -> Floats:

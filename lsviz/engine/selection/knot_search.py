@@ -1,19 +1,19 @@
 """Placing a given number of knots to lower the estimated IMSE."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from lsviz.engine.arrays import Floats
-from lsviz.engine.bases.partition import Cuts, Partition, even_knots, quantile_knots
+from lsviz.engine.bases.partition import Cuts, Partition
 from lsviz.engine.estimation.model import shortfall
 from lsviz.engine.estimation.problem import Problem
 from lsviz.engine.progress import listening, tracked
 from lsviz.engine.selection.automatic import MIN_CELL_ROWS
-from lsviz.engine.selection.imse import Scorer, pilot_scorer
+from lsviz.engine.selection.imse import Scorer, pilot_target
 from lsviz.engine.selection.scoring import comparing
-from lsviz.engine.selection.sharp_features import sharpened, with_knot
+from lsviz.engine.selection.sharp_features import movable, sharpened, with_knot
 from lsviz.errors import InputError
 
 _TRIALS = {1: 1500, 2: 250, 3: 60}  # partitions scored, roughly, by the number of covariates
@@ -43,11 +43,14 @@ def suggest_partition(pilot: Scorer, n_knots: Sequence[int]) -> Partition:
     problem = pilot.problem
     if problem.dyadic:
         raise InputError("Wavelets need equal cells, so their knots can't be placed. Use a spline or piecewise basis.")
+    if min(n_knots) < problem.fewest_knots:
+        raise InputError(f"A cycle needs at least {problem.fewest_knots} knots at this order. Ask for more.")
     problem.require_size(n_knots)
     if MIN_CELL_ROWS * np.prod(np.add(n_knots, 1)) > problem.sample.n:
         raise InputError(_TOO_MANY)
-    smooth = search(MeanScore(pilot, *(pilot_scorer(problem, factor) for factor in _REFINEMENTS)), n_knots)
-    even, roomy = even_partition(n_knots, problem.ends), partial(_roomy, problem)
+    finer = [pilot.against(pilot_target(problem, factor)) for factor in _REFINEMENTS]
+    smooth = search(MeanScore(*(replace(scorer, new_rows=False) for scorer in (pilot, *finer))), n_knots)
+    even, roomy = _placed(problem, "even", n_knots), partial(_roomy, problem)
     found = sharpened(problem, smooth, roomy)
     if not roomy(even):
         return found
@@ -65,8 +68,8 @@ def _loses(pilot: Scorer, partition: Partition, rival: Partition) -> bool:
     return scorer.score(partition).imse > scorer.score(rival).imse
 
 
-def even_partition(n_knots: Sequence[int], ends: Floats) -> Partition:
-    return Partition(tuple(Cuts.at(even_knots(k, pair), pair) for k, pair in zip(n_knots, ends, strict=True)))
+def _placed(problem: Problem, placement: str, n_knots: Sequence[int]) -> Partition:
+    return problem.with_options(placement=placement).partition(n_knots)
 
 
 def search(score: MeanScore, n_knots: Sequence[int]) -> Partition:
@@ -77,7 +80,7 @@ def search(score: MeanScore, n_knots: Sequence[int]) -> Partition:
     if best.n_knots != tuple(n_knots) or not np.isfinite(lowest):
         raise InputError(_TOO_MANY)
     sweeps = max(2, _TRIALS[problem.sample.d] // max(1, 2 * sum(n_knots)))
-    moves = [(step, axis, i) for step in _STEPS[:sweeps] for axis, k in enumerate(n_knots) for i in range(k)]
+    moves = [(step, axis, i) for step in _STEPS[:sweeps] for axis, cuts in enumerate(best.axes) for i in movable(cuts)]
     for step, axis, index in tracked("Placing the knots", moves):
         for moved in _moved(best, axis, index, step):
             if (cost := _cost(score, moved)) < lowest:
@@ -106,8 +109,7 @@ def _moved(partition: Partition, axis: int, index: int, step: float) -> Iterator
 def _starts(score: MeanScore, n_knots: Sequence[int]) -> Iterator[Partition]:
     """Even knots, quantile knots, and what is left of finer partitions after dropping the least useful knots."""
     problem = score.problem
-    even = even_partition(n_knots, problem.ends)
-    quantile = Partition(tuple(map(Cuts.at, map(quantile_knots, n_knots, problem.sample.sorted_x), problem.ends)))
+    even, quantile = _placed(problem, "even", n_knots), _placed(problem, "quantile", n_knots)
     yield even
     if quantile.shape == even.shape:
         yield quantile
@@ -121,8 +123,8 @@ def _starts(score: MeanScore, n_knots: Sequence[int]) -> Iterator[Partition]:
 
 def _pruned(score: MeanScore, cuts: Cuts, n_knots: int) -> Partition:
     partition = Partition((cuts,))
-    for _ in tracked("Placing the knots", range(cuts.cells - 1 - n_knots)):
-        edges = partition.axes[0].edges
-        fewer = [Partition((Cuts(np.delete(edges, i)),)) for i in range(1, len(edges) - 1)]
+    for _ in tracked("Placing the knots", range(len(cuts.free_knots) - n_knots)):
+        knots = partition.axes[0].free_knots
+        fewer = [Partition((cuts.with_knots(np.delete(knots, i)),)) for i in range(len(knots))]
         partition = min(fewer, key=score.imse)
     return partition

@@ -14,7 +14,8 @@ from lsviz.engine.inputs.options import Options
 from lsviz.engine.inputs.sample import Sample
 from lsviz.engine.lazy import cached_property
 from lsviz.engine.selection.imse import Scorer, asymptotic_curve, pilot_scorer, usual_counts
-from lsviz.engine.selection.select import fitting, select
+from lsviz.engine.selection.select import select
+from lsviz.engine.selection.sides import fitting
 
 _GROWTH = 1.2  # from one count to the next, past the usual ones
 _TRUSTED = 1.5  # Theorem 4.2's count stands if its exact IMSE is within this factor of the least
@@ -27,7 +28,8 @@ LeadingError = Callable[[Basis, Floats, Deriv], Floats]  # the true one of a bas
 class ImseProfile:
     """The estimated ``curve`` over the usual counts, and each of the ``rules``' counts. The knots in use play no part.
 
-    For simulated data, ``exact`` makes a scorer against the truth, from the rows within the support.
+    For simulated data, ``exact`` makes a scorer against the truth, from the rows within the support. Real data
+    is scored at ``new_rows``, so that the lowest point is a count that predicts well.
     """
 
     def __init__(
@@ -35,11 +37,11 @@ class ImseProfile:
     ) -> None:
         problem = Problem(sample, replace(options, n_knots=None, resolution=None, knots=None, tree=None))
         self.rules = {rule: fitting(problem, select(problem, rule).n_knots) for rule in ("auto", "dpi", "rot")}
-        self.scorer = pilot_scorer(problem)
+        self.scorer = replace(pilot_scorer(problem), new_rows=exact is None)
         self.curve = self.scorer.curve(usual_counts(problem, self.rules["auto"]))
         if self.curve.imse.notna().any():
             self.rules["imse"] = int(self.curve.n_knots[np.nanargmin(self.curve.imse)])
-        self.true_scorer = exact(problem.sample, problem.options) if exact else None
+        self.true_scorer = exact(problem.sample, problem.options) if exact and problem.is_least_squares else None
         self._further: dict[tuple[object, ...], pd.DataFrame] = {}
 
     @cached_property
@@ -63,7 +65,7 @@ class ImseProfile:
         return self._extended(self.truth, self.true_scorer, further)
 
     def asymptotic_with(self, further: list[int]) -> Floats:
-        return asymptotic_curve(self.scorer.problem, [*self.curve.n_knots.tolist(), *further])
+        return self.scorer.factor * asymptotic_curve(self.scorer.problem, [*self.curve.n_knots.tolist(), *further])
 
     def _extended(self, curve: pd.DataFrame, scorer: Scorer, counts: list[int]) -> pd.DataFrame:
         """Each count is scored once, for all the frames of a slider that reach it."""

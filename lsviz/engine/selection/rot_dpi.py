@@ -84,6 +84,7 @@ def constants(problem: Problem, n_knots: int) -> Constants:
     sample, options = problem.sample, problem.options
     if "plug_in" not in problem.family.corrections:
         return _through_a_spline(problem, n_knots)
+    n_knots = problem.allowed(n_knots)
     partition = problem.partition(n_knots)
     basis, bias_basis = problem.basis(partition), problem.family(partition, problem.bias_order, options.bias_smoothness)
     regression, tiles = regress(sample, basis, bias_basis, "plug_in", options.projection)

@@ -15,7 +15,7 @@ from lsviz.engine.estimation.model import shortfall
 from lsviz.engine.estimation.problem import Problem
 from lsviz.engine.estimation.regression import control_columns
 from lsviz.engine.progress import listening, tracked
-from lsviz.engine.selection.imse import Score, Scorer, pilot_scorer, scorer_against
+from lsviz.engine.selection.imse import Score, Scorer, pilot_scorer
 from lsviz.errors import InputError
 
 _MOST_FUNCTIONS = 1500  # in a target; beyond this its regression takes seconds
@@ -30,7 +30,7 @@ def comparing(pilot: Scorer, partitions: Sequence[Partition]) -> Scorer:
     if target.size > min(_MOST_FUNCTIONS, _MOST_ROWS * (problem.sample.n - control_columns(problem.sample))):
         return pilot
     try:
-        return scorer_against(problem, target)
+        return pilot.against(target)
     except InputError:  # fixed effects leave a sliver between two knots without a comparison
         return pilot
 

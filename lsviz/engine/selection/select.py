@@ -6,12 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from lsviz.engine.bases.partition import Partition
-from lsviz.engine.estimation.model import shortfall
+from lsviz.engine.estimation.losses.stand_ins import for_rules
 from lsviz.engine.estimation.problem import Problem
 from lsviz.engine.inputs.options import one_per_axis, per_axis
 from lsviz.engine.selection.automatic import automatic_count
 from lsviz.engine.selection.imse import pilot_scorer, usual_counts
 from lsviz.engine.selection.rot_dpi import direct_plug_in, rule_of_thumb
+from lsviz.engine.selection.sides import fitting, has_sides, partition_by
 from lsviz.errors import InputError
 
 
@@ -32,6 +33,9 @@ class Choice(NamedTuple):
 
 
 def select(problem: Problem, rule: str) -> Selection:
+    problem = for_rules(problem)
+    if has_sides(problem) and rule != "imse":
+        return Selection(rule, partition_by(_RULES[rule], problem).n_knots[0])
     n_knots = _RULES[rule](problem)
     return Selection(rule, n_knots, problem.allowed(n_knots).bit_length() if problem.dyadic else None)
 
@@ -44,19 +48,16 @@ def choose_partition(problem: Problem) -> Choice:
         asked = _dyadic(problem, per_axis("resolution", options.resolution, d))
     elif options.n_knots is not None:
         asked = tuple(map(problem.allowed, per_axis("n_knots", options.n_knots, d)))
+    elif has_sides(problem) and options.rule != "imse":
+        partition = partition_by(_RULES[options.rule], problem)
+        return Choice(partition, partition.n_knots)
     else:
         asked = (fitting(problem, select(problem, options.rule).n_knots),) * d
     return Choice(problem.partition(asked), asked)
 
 
-def fitting(problem: Problem, n_knots: int) -> int:
-    """A rule's count, lowered if the sample has too few rows or distinct values for it."""
-    counts = sorted({problem.allowed(k) for k in range(n_knots + 1)}, reverse=True)
-    return next((k for k in counts if not shortfall(problem, problem.widest_basis(problem.partition(k)))), counts[-1])
-
-
 def _lowest_imse(problem: Problem) -> int:
-    curve = pilot_scorer(problem).curve(usual_counts(problem, automatic_count(problem))).dropna()
+    curve = pilot_scorer(problem).curve(usual_counts(problem, select(problem, "auto").n_knots)).dropna()
     # An exact fit ties everywhere, up to the rounding of a sum of squares: take the first.
     floor = (max(100 * problem.sample.rounding, 1e-7) * problem.unit) ** 2
     return int(curve.n_knots.iloc[np.argmin(np.maximum(curve.imse, floor))]) if len(curve) else 0

@@ -5,6 +5,7 @@ quicker to compute, so they lead the way here.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -28,7 +29,7 @@ def sharpened(problem: Problem, partition: Partition, allowed: Callable[[Partiti
     The partition itself comes back if no knot moves.
     """
     trial = trial_of(problem.sample)
-    knots = [(axis, index) for axis, k in enumerate(partition.n_knots) for index in range(k)]
+    knots = [(axis, index) for axis, cuts in enumerate(partition.axes) for index in movable(cuts)]
     for axis, index in tracked("Looking for jumps and kinks", knots):
         with listening(None):
             moved = _best_place(problem, trial, partition, axis, index, allowed)
@@ -38,11 +39,16 @@ def sharpened(problem: Problem, partition: Partition, allowed: Callable[[Partiti
     return partition
 
 
+def movable(cuts: Cuts) -> list[int]:
+    """The places among the knots of those that aren't declared breaks."""
+    return np.flatnonzero(np.isin(cuts.knots, cuts.free_knots)).tolist()
+
+
 def with_knot(partition: Partition, axis: int, index: int, place: float) -> Partition:
     """One knot moved to a place between its neighbours."""
     edges = partition.axes[axis].edges.copy()
     edges[index + 1] = place
-    return Partition((*partition.axes[:axis], Cuts(edges), *partition.axes[axis + 1 :]))
+    return Partition((*partition.axes[:axis], replace(partition.axes[axis], edges=edges), *partition.axes[axis + 1 :]))
 
 
 def _best_place(

@@ -11,7 +11,7 @@ from lsviz.engine.arrays import Floats, Ints
 from lsviz.engine.inputs.tree import Cut, Tree
 from lsviz.engine.selection.trees.leaves import Leaves, position_between
 
-_FINER = 1.5  # a cell keeps at most the mean rows of so many times the cells
+_FINER = 2  # a cell keeps at most the mean rows of so many times the cells
 _JUMP = 4  # standard errors between the fits on the two sides of a cut; pieces of a smooth mean differ by about 2
 _PROBES = 200  # points on a cut at which they are compared
 

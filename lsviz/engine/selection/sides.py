@@ -1,0 +1,45 @@
+"""Rules on a curve with jumps or kinks: each stretch between them is a problem of its own."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from lsviz.engine.bases.partition import Partition
+from lsviz.engine.estimation.model import shortfall
+from lsviz.engine.estimation.pilot import without_controls
+from lsviz.engine.estimation.problem import Problem
+from lsviz.errors import InputError
+
+Count = Callable[[Problem], int]
+
+
+def has_sides(problem: Problem) -> bool:
+    return len(problem.placement.breaks) > 0
+
+
+def partition_by(rule: Count, problem: Problem) -> Partition:
+    """The knots that a rule chooses, in each stretch if there are breaks."""
+    if not has_sides(problem):
+        return problem.partition(fitting(problem, rule(problem)))
+    counts = [_count(rule, problem, side) for side in range(problem.domain.frame.n_cells)]
+    if sum(counts) < problem.fewest_knots:
+        return problem.partition(problem.fewest_knots)
+    return problem.partition_at([problem.placement.knots_by_side(counts).tolist()])
+
+
+def fitting(problem: Problem, n_knots: int) -> int:
+    """A rule's count, lowered if the sample has too few rows or distinct values for it."""
+    counts = sorted({problem.allowed(k) for k in range(n_knots + 1)}, reverse=True)
+    return next((k for k in counts if not shortfall(problem, problem.widest_basis(problem.partition(k)))), counts[-1])
+
+
+def _count(rule: Count, problem: Problem, side: int) -> int:
+    """No knots where the rows are too few to be a sample. Controls are taken out first, on all the rows."""
+    if not (placement := problem.placement.sides[side]):
+        return 0
+    options = replace(problem.options, order=problem.order, placement=placement.method)
+    try:
+        rows = without_controls(problem.sample).subset(problem.domain.frame.locate(problem.sample.x) == side)
+        own = Problem(rows, replace(options, jumps=None, kinks=None, period=None, support=None))
+        return fitting(own, rule(own))
+    except InputError:
+        return 0
