@@ -13,6 +13,7 @@ from lsviz.engine.selection.automatic import automatic_count
 from lsviz.engine.selection.imse import pilot_scorer, usual_counts
 from lsviz.engine.selection.rot_dpi import direct_plug_in, rule_of_thumb
 from lsviz.engine.selection.sides import fitting, has_sides, partition_by
+from lsviz.engine.selection.surface import surface_count
 from lsviz.errors import InputError
 
 
@@ -86,4 +87,10 @@ def _given(problem: Problem, knots: tuple[tuple[float, ...], ...]) -> Choice:
     return Choice(partition, tuple(map(int, inner)))
 
 
-_RULES = {"auto": automatic_count, "rot": rule_of_thumb, "dpi": direct_plug_in, "imse": _lowest_imse}
+_RULES = {
+    "surface": surface_count,
+    "auto": automatic_count,
+    "rot": rule_of_thumb,
+    "dpi": direct_plug_in,
+    "imse": _lowest_imse,
+}
