@@ -54,7 +54,10 @@ def tree_diagram(fit: Fit, limits: Sequence[float] | None = None) -> Figure:
         [branches, forks | words, cells | words],
         xaxis=hidden | {"range": [-0.03, 1.2]},
         yaxis=hidden | {"range": [tree.n_cells - 0.5, -0.5]},
-        annotations=[above | {"x": 0, "text": "Yes goes up" if cuts else ""}, above | {"x": 1, "text": "Cell's mean"}],
+        annotations=[
+            above | {"x": 0, "text": "Upper branch: yes" if cuts else ""},
+            above | {"x": 1, "text": "Cell's mean"},
+        ],
         margin={"l": 2, "r": 2, "t": 26, "b": 8},
         showlegend=False,
         hovermode="closest",

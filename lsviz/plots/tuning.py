@@ -180,20 +180,21 @@ def pruning_figure(path: pd.DataFrame, current: tuple[int, float], name: str, gr
     span = theme.padded(1, max(cells[-1], current[0], 2), 0.04)
     top = 1.15 * max(min(error.max(), 2 * error[error.argmin() :].max()), current[1], grid.error if grid else 0) or 1
     hover = "%{x} cells<br><b>IMSE: %{y:.3g}</b><extra></extra>"
-    traces = [line("IMSE", cells, error, theme.FIT, 3, hovertemplate=hover)]
+    traces = [line("Pruned trees", cells, error, theme.FIT, 3, hovertemplate=hover)]
     if grid:
-        level = line("Best grid", span, [grid.error] * 2, theme.QUIET, 1.5, "dash", hoverinfo="skip")
-        traces.append(level | {"mode": "lines+text", "text": ["", "Best grid"], "textposition": "top left"})
+        traces.append(line("Best grid", span, [grid.error] * 2, theme.QUIET, 1.5, "dash", hoverinfo="skip"))
     ring = {"size": 15, "color": "rgba(0,0,0,0)", "line": {"color": theme.FIT, "width": 3}}
     side = "left" if current[0] > 0.7 * span[1] else "right"
     words = {"mode": "markers+text", "marker": ring, "text": [name], "textposition": f"top {side}"}
-    traces.append(theme.dots(name, [current[0]], [current[1]], theme.FIT, hoverinfo="skip", cliponaxis=False) | words)
+    traces.append(
+        theme.dots(name, [current[0]], [current[1]], theme.FIT, hoverinfo="skip", cliponaxis=False, showlegend=False)
+        | words
+    )
     ticks = {"showgrid": False, "showline": True, "ticks": "outside"} | ({"dtick": 1} if span[1] < 9 else {})
     return theme.figure(
         traces,
         xaxis=theme.axis("Number of cells", range=span, fixedrange=True, **ticks),
         yaxis=theme.axis("IMSE", range=[0, top], fixedrange=True, nticks=4),
-        margin=theme.MARGIN | {"t": 10},
-        showlegend=False,
+        showlegend=True,
         hovermode="x",
     )

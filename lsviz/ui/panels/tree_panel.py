@@ -25,6 +25,7 @@ from lsviz.ui.widgets.frames import Frame
 from lsviz.ui.widgets.positions import show_position
 
 _WAYS = {-1: "The better way", 0: "Vertically", 1: "Horizontally"}
+_SPARE = "The cuts past the valley help the band cover."
 _HINTS = "Click a cell to cut it, drag a cut, and double-click a cut to join its sides."
 
 
@@ -120,8 +121,11 @@ class TreePanel:
         def pruned(event: Event) -> None:
             state.show(tree_sliders.moved(session, "cells", max(round(event["x"]), 1)))
 
-        chart("pruning", error, "Estimated error against the number of cells", 215, on_event=pruned)
-        tuning_controls.held_out_caption(session)
+        chart("pruning", error, "Estimated error against the number of cells", 240, on_event=pruned)
+        spare = (
+            not session.view.by_hand and self.comparison.tree.n_cells > self.comparison.judge.path.error.argmin() + 1
+        )
+        tuning_controls.held_out_caption(session, _SPARE if spare else "")
         on_event = self._go_to_cell if session.d > 2 else None
         height, overlay = diagram_height(self.comparison.tree), diagram_overlay(session.fit)
         chart("diagram", diagram, f"The tree. {self.comparison.tree}", height, on_event=on_event, tree=overlay)

@@ -79,8 +79,9 @@ def pin_button(session: Session) -> None:
     )
 
 
-def held_out_caption(session: Session) -> None:
-    text.caption(tuning_score.held_out(session), live="held out")
+def held_out_caption(session: Session, lead: str = "") -> None:
+    """No frame has these words, so they fade while a slider is dragged."""
+    text.caption(f"{lead} {tuning_score.held_out(session)}".strip(), live="held out")
 
 
 def split_switch(session: Session) -> None:
@@ -94,7 +95,7 @@ def split_switch(session: Session) -> None:
     tip = f"The paper's remedy for {subject} chosen from the data: choose them on half the rows, and fit the rest."
     controls.bound(st.toggle, "Sample splitting", "split", session.view.split, changed, help=tip)
     text.caption(
-        "On: tune by the dots and the error, not by the fit."
+        "On: tune by the dots and the error chart, not by the fit."
         if session.view.split
         else f"Off: {subject} placed by eye void the band's guarantee."
     )

@@ -7,6 +7,7 @@ import streamlit as st
 
 from lsviz.engine.inputs.sample import Sample
 from lsviz.errors import InputError
+from lsviz.narrative.results import Fit
 from lsviz.plots.curve import captions, curve_figure
 from lsviz.plots.section import section
 from lsviz.plots.surface import map_figure, middle
@@ -22,7 +23,7 @@ from lsviz.plots.tuning import (
 )
 from lsviz.ui.panels import fit_sliders, imse_panel, layers_panel, tuning_controls
 from lsviz.ui.panels.knot_editor import KnotEditor
-from lsviz.ui.panels.tuning_score import Comparison, TreeComparison, guiding_fit
+from lsviz.ui.panels.tuning_score import Comparison, TreeComparison
 from lsviz.ui.session.session import Session
 from lsviz.ui.widgets import controls, text
 from lsviz.ui.widgets.chart import chart
@@ -121,6 +122,11 @@ class GridPanel:
         )
         with place:
             return chart("tune", figure, label, 445, self._session.zoom_key, on_event, **self._editor.handles)
+
+
+def guiding_fit(session: Session) -> Fit:
+    """The same partition on the rows that may be looked at."""
+    return session.tuning.fit(session.options) if session.view.split else session.fit
 
 
 def rows_on_show(session: Session) -> Sample:

@@ -1,6 +1,5 @@
 """Tune's verdict: knots against as many even ones, a tree against the best grid, and either against a pinned fit."""
 
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -31,19 +30,14 @@ def pinned(session: Session) -> Fit | None:
 
 
 def held_out(session: Session) -> str:
-    """How well the fit predicts rows that it hasn't seen. Under sample splitting, only the guiding half is asked."""
-    with suppress(InputError):
-        fit = guiding_fit(session)
-        if np.isfinite(fit.cv_rmse):
-            digits = max(2 - int(np.floor(np.log10(fit.cv_rmse or 1))), 0)
-            error = f"{fit.cv_rmse:,.{digits}f}" if digits < 8 else f"{fit.cv_rmse:.2e}"
-            return f"On held-out rows: RMSE {error}, R² {fit.cv_r2:z.3f}.".replace("-", "−")
-    return "There are too few rows for a held-out error."
-
-
-def guiding_fit(session: Session) -> Fit:
-    """The same partition on the rows that may be looked at."""
-    return session.tuning.fit(session.options) if session.view.split else session.fit
+    """How well the fit predicts rows that were left out of it."""
+    fit = session.fit
+    if not np.isfinite(fit.cv_rmse):
+        return "There are too few rows for a held-out error."
+    digits = max(2 - int(np.floor(np.log10(fit.cv_rmse or 1))), 0)
+    error = f"{fit.cv_rmse:,.{digits}f}" if digits < 8 else f"{fit.cv_rmse:.2e}"
+    flattered = " It flatters a partition that was chosen on these rows." if session.knots_saw_y else ""
+    return f"Held-out RMSE {error}, " + f"R² {fit.cv_r2:z.3f}.".replace("-", "−") + flattered
 
 
 class Comparison:
@@ -157,12 +151,10 @@ class TreeComparison:
 
 def _held_out_against(session: Session, pin: Fit) -> str:
     """For fits whose IMSE aren't on one scale."""
-    if pin.options.quantile == session.options.quantile:
-        with suppress(InputError):
-            own, other = guiding_fit(session).cv_rmse, session.tuning.fit(pin.options).cv_rmse
-            if np.isfinite(own + other):
-                return _compared(own, other, "held-out error", "the pinned fit")
-    return "the pinned fit has no score to compare"
+    own, other = session.fit.cv_rmse, pin.cv_rmse
+    if pin.options.quantile != session.options.quantile or not np.isfinite(own + other):
+        return "the pinned fit has no score to compare"
+    return _compared(own, other, "held-out error", "the pinned fit")
 
 
 def _same(partition: Partition, other: Partition) -> bool:
