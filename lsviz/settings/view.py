@@ -128,15 +128,6 @@ class View:
         """``seen``. A partition that comes with no record was set on the rows that it opens with."""
         return (self.seen or with_sight((), self.split)) if self.by_hand else ()
 
-    @property
-    def knots_saw_y(self) -> bool:
-        """Use ``Session.knots_saw_y``."""
-        return self.by_hand and (not self.split or any(sight.endswith("all") for sight in self.sights))
-
-    @property
-    def knots_saw_all_rows(self) -> bool:
-        return self.split and self.knots_saw_y
-
     def allows(self, feature: str) -> bool:
         """Whether this feature goes with those in use. ``clashes`` names them."""
         return not self.in_the_way(feature)

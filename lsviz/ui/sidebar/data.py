@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 import streamlit as st
 
@@ -102,7 +103,9 @@ def _columns(session: Session) -> None:
         select_all=False,
         help=tip,
     )
-    with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute", gap="xsmall"):
+    swaps = len(columns.x) == 1 and columns.x[0] in responses
+    layout: dict[str, Any] = {"horizontal_alignment": "distribute", "gap": "xsmall"} if swaps else {}
+    with st.container(horizontal=True, vertical_alignment="center", **layout):
         numbers = replace(columns, log_x=True, log_y=True).logged(session.table)
         if any(name in numbers for name in columns.x):
             some = columns.log_x if isinstance(columns.log_x, tuple) else ()
@@ -110,7 +113,7 @@ def _columns(session: Session) -> None:
             bound(st.checkbox, label, "log_x", bool(columns.log_x), lambda on: state.show(state.view().with_log_x(on)))
         if columns.y in numbers:
             bound(st.checkbox, "Log y", "log_y", columns.log_y, _log_y)
-        if len(columns.x) == 1 and columns.x[0] in responses:
+        if swaps:
             st.button("Swap x and y", key="swap", on_click=pick_y, args=columns.x, type="tertiary")
 
 

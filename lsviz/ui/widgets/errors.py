@@ -2,12 +2,14 @@
 
 import logging
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 
 import streamlit as st
 
+from lsviz.engine.inputs.options import Options
 from lsviz.errors import InputError
+from lsviz.settings.clashes import GRID_COVARIATES
 from lsviz.settings.design import Design, NoRowsError
 from lsviz.settings.variables import MissingColumnsError
 from lsviz.settings.view import NO_COLUMNS, View
@@ -53,7 +55,7 @@ def explained(session: Session) -> Iterator[None]:
         text.error(
             "lsviz failed on this view, which is its own fault. Your data and settings are kept: try other settings."
         )
-        _offer(_ways_out(session.view))
+        _offer(_ways_out(session))
 
 
 def _explain(error: InputError, session: Session) -> None:
@@ -67,15 +69,33 @@ def _explain(error: InputError, session: Session) -> None:
         _offer({"Remove the row filter": session.view.with_design(filters=())})
     else:
         text.error(str(error))
-        _offer(_ways_out(session.view))
+        _offer(_ways_out(session))
 
 
-def _ways_out(view: View) -> dict[str, View]:
-    """Each offer changes something that the ones before it don't."""
-    automatic, fresh = view.with_automatic_knots(), view.with_opening_options()
-    offers = {"Choose the knots automatically": automatic} if automatic != view else {}
-    if automatic.options not in (fresh.options, View().options):
+def _ways_out(session: Session) -> dict[str, View]:
+    """The narrowest first. Each offer changes something that the ones before it don't."""
+    view, options = session.view, session.view.options
+    with suppress(Exception):  # this may be what failed
+        options = session.options  # the preset may have chosen a logit
+    offers = {}
+    if "many" in view.features and view.source != "simulated" and view.y:
+        offers["Keep three covariates"] = view.with_columns(view.x[:GRID_COVARIATES], view.y, same_x=False)
+    if view.reference is not None:
+        offers["Remove the reference value"] = view.with_reference(None)
+    if options.family != Options.family or options.quantile:
+        offers["Fit the mean"] = view.with_options(family=Options.family, quantile=None)
+    if view.breaks:
+        offers["Remove the jumps and kinks"] = view.with_options(jumps=None, kinks=None)
+    if options.period:
+        offers["Remove the cycle"] = view.with_options(period=None)
+    if (automatic := view.with_automatic_knots()) != view:
+        to_grid = view.on_tree and "many" not in view.features
+        offers["Use a grid" if to_grid else "Choose the knots automatically"] = automatic
+    fresh = view.with_opening_options()
+    if fresh.options not in [each.options for each in (view, *offers.values())] and automatic.options != Options():
         offers["Reset the fit's settings"] = fresh
+    if view.log_x or view.log_y:
+        offers["Turn off the log scales"] = replace(view.with_log_x(False) if view.log_x else view, log_y=False)
     if view.design != Design():
         offers["Clear the study design"] = replace(view, design=Design())
     return offers
