@@ -16,7 +16,7 @@ from lsviz.narrative.results import Fit
 from lsviz.study.comparisons import Method, Methods
 from lsviz.study.exact import without_rounding
 from lsviz.study.replication import Population, along_first, extent, replicate, target
-from lsviz.study.smoothers import Smoother, smoothed
+from lsviz.study.smoothers import Smoother, SmootherError, smoothed
 
 LINE = np.arange(1, 100) / 100  # where pointwise coverage is followed, as shares of the first covariate's range
 PATHS = 10  # the samples that keep their t-statistic path and a Gaussian one
@@ -96,6 +96,8 @@ class CoverageStudy:
                     trials.append(self._smoother_trial(method.smoother, method, sample))
                 else:
                     trials.append(self._fit_trial(Fit(sample, replace(method.options, seed=seed)), sample, number))
+            except SmootherError:
+                raise
             except InputError as error:
                 trials.append(str(error))
         return tuple(trials)

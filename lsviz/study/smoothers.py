@@ -12,6 +12,10 @@ from lsviz.errors import InputError
 Smoother = Callable[[Any, Any, Any], Any]  # (x, y, points) -> the estimate, or the estimate, lower and upper
 
 
+class SmootherError(InputError):
+    """The smoother is written wrongly, so no other sample would do better."""
+
+
 def smoothed(smoother: Smoother, sample: Sample, points: Floats) -> Floats:
     """The estimate, lower and upper at points of shape (d, m), as rows. The limits are NaN if it gives none.
 
@@ -24,7 +28,7 @@ def smoothed(smoother: Smoother, sample: Sample, points: Floats) -> Floats:
     except (TypeError, ValueError):
         found = np.zeros((0, 0))
     if found.shape not in ((1, size), (3, size)):
-        raise InputError(
+        raise SmootherError(
             "A smoother is called as smoother(x, y, points). It must return an array with the estimate at each of "
             "the points, or three such arrays: the estimate, the lower limit and the upper."
         )

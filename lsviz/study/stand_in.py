@@ -43,7 +43,7 @@ class StandIn:
         self.sample, self.seed, self._target = self.fit.sample, options.seed, _target(options)
         self.n, self.d, self.x_names = self.sample.n, self.sample.d, tuple(axis.name for axis in self.fit.axes)
         self._means = self.fit.fitted[self.sample.rows]
-        self._residuals = self.sample.response - self._means
+        self._residuals = self.fit.residuals[self.sample.rows]
         if np.abs(self._residuals).max() < 100 * self.sample.rounding * self.sample.scale:
             raise InputError("The curve passes through every row, so there is no noise to draw. Use other data.")
         self._values = np.unique(self.sample.response) if self._two_valued else None
@@ -51,11 +51,12 @@ class StandIn:
     @property
     def _two_valued(self) -> bool:
         y = self.sample.y
-        return self.fit.options.quantile is None and bool(np.all((y == y.min()) | (y == y.max())))
+        plain = self.fit.options.quantile is None and self.fit.options.family != "poisson"
+        return plain and bool(np.all((y == y.min()) | (y == y.max())))
 
     def mean(self, points: Floats, deriv: Deriv | None = None) -> Floats:
         """What the fit estimates, at points of shape (d, ...). ``deriv`` is the fit's own, whatever is given."""
-        values = self.fit.columns_at(points.reshape(self.d, -1))["estimate"].reshape(points.shape[1:])
+        values = self.fit.estimate_at(points.reshape(self.d, -1)).reshape(points.shape[1:])
         return values if self._values is None or any(self.fit.deriv) else np.clip(values, *self._values)
 
     def require_target(self, options: Options) -> None:
@@ -69,7 +70,8 @@ class StandIn:
             share = share + self._shared(rng, np.minimum(share, 1 - share) * (high - low)) / (high - low)
             return self.sample.with_response(np.where(rng.random(self.n) < share, high, low))
         if self.fit.options.family == "poisson":
-            return self.sample.with_response(self._counts(rng))
+            exposure = self.sample.design.exposure
+            return self.sample.with_response(self._counts(rng) / (exposure.values if exposure else 1))
         return self.sample.with_response(self._means + self._inflation * self._noise(rng))
 
     @property
