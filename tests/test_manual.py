@@ -3,15 +3,20 @@
 import re
 import shlex
 import shutil
+from urllib.parse import urljoin
 
 import pytest
 from markdown.extensions.toc import slugify
+from starlette.requests import Request
 
 from lsviz.cli import main
 from lsviz.paths import ASSETS, ROOT
+from lsviz.ui.widgets import manual
 
 PAGES = {path: path.read_text(encoding="utf-8") for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
 BLOCK = re.compile(r"```python\n(.*?)```(?:\n\n```text\n(.*?)```)?", re.S)
+RELEASED = """architecture binsreg claims coverage designs figures files glossary guide hosting lspartition method
+performance python shape sharing study-design table1 teaching tune tutorial"""
 COMMANDS = [line for text in PAGES.values() for line in re.findall(r"^lsviz (?:fit|contrast) .*", text, re.M)]
 
 
@@ -48,5 +53,33 @@ def test_links(page):
             assert anchor in [slugify(heading, "-") for heading in headings], f"{file}#{anchor}"
 
 
-def test_the_readme_lists_every_page():
-    assert [page.name for page in PAGES if f"(docs/{page.name})" not in PAGES[ROOT / "README.md"]] == ["README.md"]
+def answer(address):
+    """The app's response at an address under lsviz/manual/, after any redirect."""
+    response = manual.ROUTE.endpoint(Request({"type": "http", "path_params": {"name": address}}))
+    return answer(urljoin(address, response.headers["location"])) if response.status_code == 301 else response
+
+
+def test_in_the_app_every_link_answers_and_every_page_is_reached():
+    waiting, reached = [manual.FIRST_PAGE.removeprefix("lsviz/manual/")], set()
+    while waiting:
+        address = waiting.pop()
+        response = answer(address)
+        assert response.status_code == 200, address
+        reached.add(address)
+        html = response.body.decode() if address.endswith(".md") else ""
+        links = re.findall(r'<(?:a|img)\b[^>]* (?:href|src)="(?!https?:)([^"#]+)', html)
+        waiting += {urljoin(address, link) for link in links} - reached - set(waiting)
+    files = [*(ROOT / "docs").rglob("*.*"), *(ROOT / "notebooks").rglob("*.ipynb"), ROOT / "README.md"]
+    assert {path.relative_to(ROOT).as_posix() for path in files} <= reached
+
+
+def test_the_contents_page_lists_each_page_once_in_four_parts():
+    contents = PAGES[ROOT / "docs" / "index.md"]
+    assert len(re.findall(r"^## ", contents, re.M)) == 4
+    listed = re.findall(r"^- \[.*?\]\((.*?)\)", contents, re.M)
+    assert sorted([*listed, "index.md", "README.md"]) == sorted(page.name for page in PAGES)
+
+
+def test_released_addresses_answer_and_others_do_not():
+    assert {answer(f"docs/{name}.md").status_code for name in RELEASED.split()} == {200}
+    assert {answer(address).status_code for address in ("docs/nothing.md", "pyproject.toml", "docs/../app.py")} == {404}
