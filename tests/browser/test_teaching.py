@@ -1,5 +1,7 @@
 """The Bias page, the Coverage lab and the lessons, against the library's own numbers."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,6 +12,7 @@ from lsviz.data.simulated import Simulation
 from lsviz.engine.inputs.options import Options
 from lsviz.study.convergence import RateStudy, tabulate
 from lsviz.study.runner import run
+from lsviz.ui.teaching.lab.tabs import EXPERIMENTS
 from lsviz.ui.teaching.learn.lessons import lessons
 
 FEW = {f"page.{name}_samples": 20 for name in ("bands", "compare", "related", "knots", "rates", "table1")}
@@ -17,7 +20,12 @@ SMALL = {"n": 200, "draws": 200}
 
 
 def switch(app, view, key, chart=None):
-    app.widget(f"page.{key}").get_by_text(view, exact=True).click()
+    if key == "lab":
+        tab = next(each.tab for each in EXPERIMENTS.values() if each.title == view)
+        app.widget("lab-tab").get_by_text(tab, exact=True).click()
+        finished(app).select("page.lab", view)
+    else:
+        app.widget(f"page.{key}").get_by_text(view, exact=True).click()
     if chart:
         app.chart(chart).wait_for()
     return finished(app)
@@ -88,7 +96,7 @@ def test_the_lab_plots_what_simulate_returns(app):
     assert np.isnan(app.values("pile", "Bands that hold it")).sum() == 2 * (20 - misses)
     pd.testing.assert_frame_equal(downloaded(app, "Every sample"), result.samples, check_dtype=False, rtol=1e-5)
 
-    switch(app, "Critical value", "lab", "suprema")
+    switch(app, "Its critical value", "lab", "suprema")
     marks = [app.values("suprema", name, "x")[0] for name in app.traces("suprema")[2:]]
     assert marks == pytest.approx([1.2816, result.samples.sup_t.quantile(0.8), summary.critical_value], abs=1e-4)
     largest = np.nanmax(np.abs(app.values("t-paths", "t-statistic: 10 paths")))
@@ -97,11 +105,11 @@ def test_the_lab_plots_what_simulate_returns(app):
     switch(app, "Corrections", "lab", "coverage")
     expected = lsviz.simulate(compare="corrections", **settings).summary()
     assert [app.values("coverage", name, "x")[0] for name in expected.method] == pytest.approx(expected.band_coverage)
-    assert app.values("width", "Width", "x") == pytest.approx(expected.band_width)
+    assert app.values("width", "Mean width of the band", "x") == pytest.approx(expected.band_width)
 
-    switch(app, "Paper vs ours", "lab").shows("with our defaults")
+    switch(app, "Its procedure and ours", "lab").shows("with our defaults")
     expected = lsviz.simulate("model3", compare="procedures", **settings).summary()
-    assert finished(app).values("width", "Width", "x") == pytest.approx(expected.band_width)
+    assert finished(app).values("width", "Mean width of the band", "x") == pytest.approx(expected.band_width)
 
     switch(app, "Related rows", "lab", "pile-2")
     related = lsviz.simulate(compare="dependence", dependence="clustered", **settings).samples
@@ -109,7 +117,7 @@ def test_the_lab_plots_what_simulate_returns(app):
     assert [len(app.values(f"pile-{number}", "Where they miss")) for number in (1, 2)] == list(missed)
     assert missed.iloc[0] > 2 * missed.iloc[1]
 
-    switch(app, "Knots", "lab", "knots-width")
+    switch(app, "Numbers of knots", "lab", "knots-width")
     assert app.values("knots-coverage", "Least squares")[2] == pytest.approx(summary.band_coverage)
     assert app.values("knots-width", "Least squares")[2] == pytest.approx(summary.band_width)
     assert (np.diff(app.values("knots-width", "No correction")) > 0).all()
@@ -135,9 +143,10 @@ def test_a_run_fills_in_stops_and_goes_on(app):
     def stop_after_more_samples():
         drawn = app.chart("running").get_attribute("data-draws")
         expect(app.chart("running")).not_to_have_attribute("data-draws", drawn)
-        app.button("Stop").click()
+        app.button("Stop").press("Enter")
         done = int(app.shows("Stopped after").values("running", "Whole curve in the band", "x")[-1])
         app.shows(f"Stopped after {done:,} of 5,000")
+        expect(app.button("Continue")).to_be_focused()
         return done
 
     app.page.goto(f"{app.address}/coverage-lab?page.bands_samples=5000&n=10000&n_knots=3&draws=20000")
@@ -181,8 +190,53 @@ def test_a_lesson_follows_the_hand_keeps_its_steps_and_gives_the_app_back(app):
     app.shows("Cubic spline").shows("food_expenditure")
 
 
-def test_a_click_on_the_tally_opens_that_sample(app):
-    app.open("learn", **{"page.lesson": "correction"}).chart("tally").wait_for()
+def test_the_marks_open_their_samples_by_mouse_and_by_keyboard(app):
+    app.open("learn", **{"page.lesson": "correction"})
     with app.redraw("lesson"):
-        app.click("tally", app.values("tally", "missed", "x")[-1])
+        app.page.get_by_role("radio", name="missed").last.click()
     assert np.isfinite(app.shows("band misses the true curve").values("lesson", "Missed")).any()
+    app.page.get_by_role("radio", name="Sample 1:").click()
+    with app.settle().redraw("lesson"):
+        app.page.keyboard.press("ArrowRight")
+    expect(app.page.get_by_role("radio", name="Sample 2:")).to_be_focused()
+    expect(app.page).to_have_url(re.compile("moved_sample=1(&|$)"))
+
+
+@pytest.mark.parametrize(
+    ("page", "settings", "last"),
+    [
+        ("learn", {"page.lesson": "tradeoff", "page.step": 3}, "[data-chart=valley]"),
+        ("learn", {"page.lesson": "correction", "page.step": 1}, ".lsviz-marks"),
+        ("bias", {"page.bias": "weights", "n": 200}, "[data-chart=weights]"),
+        ("coverage-lab", {**SMALL, **FEW, "n_knots": 3}, "[data-chart=along]"),
+    ],
+)
+def test_present_fits_a_small_projector(app, page, settings, last):
+    app.page.set_viewport_size({"width": 1024, "height": 768})
+    app.page.add_init_script("sessionStorage.setItem('lsviz-presenting', 'true')")
+    expect(finished(app.open(page, **settings)).page.locator(last)).to_be_in_viewport(ratio=1)
+
+
+def test_a_typed_formula_becomes_the_truth_and_a_refused_one_stays_to_be_mended(app):
+    app.open("bias", v=3, formula="x^2", n=200, n_knots=3)
+    box = app.widget("formula").get_by_role("textbox")
+    with app.redraw("average"):
+        box.fill("sin(6*x)")
+        box.press("Enter")
+    x, truth = curve(app, "average", "Truth")
+    assert truth == pytest.approx(np.sin(6 * x))
+    box.fill("sin(6x)")
+    box.press("Enter")
+    expect(app.page.get_by_role("alert")).to_contain_text("with * in each product")
+    expect(app.settle().widget("formula").get_by_role("textbox")).to_have_value("sin(6x)")
+
+
+def test_the_manual_takes_the_theme_that_was_chosen_in_the_app(app):
+    app.open("learn").page.get_by_test_id("stMainMenu").get_by_role("button").click()
+    try:
+        app.page.get_by_role("menuitemradio", name="Dark").click()
+        app.page.goto(f"{app.address}/lsviz/manual/")
+        expect(app.page.get_by_role("heading", level=1)).to_have_text("The lsviz manual")
+        expect(app.page.locator("body")).to_have_css("background-color", "rgb(17, 22, 29)")
+    finally:
+        app.page.evaluate("localStorage.clear()")

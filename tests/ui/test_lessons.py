@@ -1,15 +1,18 @@
 """What each lesson says is so, on the settings that its steps open."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import lsviz
+from lsviz.plots.section import runs
+from lsviz.plots.teaching.subgroup_figures import cell_limits
 from lsviz.study.exact import moments
 from lsviz.study.optimal import exact_scorer, optimal_count
 from lsviz.ui.session.session import Session
-from lsviz.ui.teaching.learn import evidence, exhibit
+from lsviz.ui.teaching.learn import evidence, exhibit, promises
 from lsviz.ui.teaching.learn.lessons import lessons
 from lsviz.ui.teaching.learn.place import SAMPLES
 
@@ -34,7 +37,7 @@ def errors(view, **options):
 
 def held(name, number, chosen=None):
     """The share of its samples in which a step's tally finds the promise kept."""
-    return np.mean(evidence.tally(step(name, number).view(chosen), step(name, number).says))
+    return np.mean(promises.tally(step(name, number).view(chosen), step(name, number)))
 
 
 def about(level):
@@ -169,3 +172,59 @@ def test_three_covariates_widen_the_band_and_ten_times_the_rows_narrow_it():
     wide = width(fitted(few)).median()
     assert wide > 5 * width(fitted(drawn(few, process="model1"))).median()
     assert width(fitted(many)).median() < wide / 2.5
+
+
+def test_the_slope_sentence_names_every_shaded_stretch():
+    for number, knots in ((1, 4), (2, 14)):
+        session = Session(step("derivatives", number).view().with_options(n_knots=knots), None)
+        shown = exhibit.frame(step("derivatives", number), session)
+        outline = next(trace["x"] for trace in shown.charts["lesson"]["data"] if trace.get("meta") == "away")
+        stretches = len(runs(np.isfinite(np.array(outline, dtype=float))))
+        assert len(re.findall(r"from \d|at \d", shown.texts["headline"])) == stretches > 1
+
+
+def test_more_rows_are_seen_to_narrow_the_band_on_an_axis_that_holds_still():
+    last = step("failures", 3)
+    few, many = (exhibit.frame(last, Session(last.view(chosen), None)).charts["lesson"] for chosen in range(2))
+    assert few["layout"]["yaxis"]["range"] == many["layout"]["yaxis"]["range"]
+
+
+def test_the_trip_on_related_rows_shows_the_right_band_as_the_wider():
+    view = lessons()["dependence"].stops[0].view
+    summary = lsviz.simulate(
+        samples=3, dependence="clustered", compare="dependence", **view.options.changed()
+    ).summary()
+    assert summary.band_width[1] > 1.5 * summary.band_width[0]
+
+
+def test_the_chosen_penalty_beats_too_little_and_too_much_and_makes_spare_knots_harmless():
+    def error(fit):
+        return np.sqrt(np.mean((fit.estimate_at(X) - np.sin(6 * X[0])) ** 2))
+
+    little, chosen, much = (fitted(step("penalty", 2).view(option)) for option in range(3))
+    assert little.edf > 24 > 10 > chosen.edf > 5 > 2.5 > much.edf
+    assert error(chosen) < 0.7 * min(error(little), error(much))
+    few, many = (fitted(step("penalty", 3).view(), n_knots=k) for k in (8, 30))
+    assert np.abs(few.estimate_at(X) - many.estimate_at(X)).max() < 0.05
+    assert width(many).mean() > 1.5 * width(few).mean()
+
+
+def test_dragging_finds_an_effect_in_noise_unless_the_band_holds_for_any_count():
+    first = step("peeking")
+    said = [evidence.sentence(Session(first.view().with_options(n_knots=k), None), first) for k in (0, 10)]
+    assert ["no effect" in sentence for sentence in said] == [True, False]
+    assert held("peeking", 2) < 0.87
+    assert held("peeking", 3) == about(0.95)
+    one, every = (width(fitted(step("peeking", 3).view(chosen), n_knots=10)).mean() for chosen in range(2))
+    assert 1 < every / one < 1.25
+
+
+def test_a_tree_judged_on_its_own_rows_finds_subgroups_in_noise_and_an_honest_one_only_real_ones():
+    assert held("trees", 1) < 0.3
+    assert held("trees", 2) == about(0.95)
+    frames = [exhibit.frame(step("trees", k), Session(step("trees", k).view(), None)) for k in (1, 2)]
+    assert [shown.texts["headline"].split()[0] for shown in frames] == ["Found:", "None"]
+    tree = promises.fit_of(step("trees", 3).view(), step("trees", 3).cells)
+    middles, found = tree.partition.boxes.mean(axis=2), cell_limits(tree).stands_out
+    assert found.any()
+    assert (middles[found] > [0.6, 0.5]).all()

@@ -33,7 +33,8 @@ def words(view, page):
     app.session_state["upload"] = Upload("t.csv", TABLE.to_csv(index=False).encode())
     app.session_state["view"] = view
     app.run().switch_page(str(ROOT / "pages" / page)).run()
-    for run in app.session_state["runs"].values() if "runs" in app.session_state else ():
+    own = app.session_state["upload"].memo.get("runs", dict)
+    for run in [*own.values(), *(app.session_state["runs"].values() if "runs" in app.session_state else ())]:
         run.go()
         while run.active and not run.done:
             run.watch()
@@ -52,6 +53,8 @@ def words(view, page):
         (SURFACE, "estimators", "uncorrected 95% interval"),
         (WAVELET, "estimators", "uncorrected 95% interval"),
         (View(simulation=Simulation("line")), "lemma", "no bias at all"),
+        (View(simulation=Simulation(formula="x^2"), options=Options(n_knots=3)), "lemma", "bias peaks at 0.01"),
+        (View(options=Options(quantile=0.5)), "weights", "least squares on a grid"),
         (SCHOOLS, "estimators", "the intervals ignore it"),
         (SCHOOLS.with_design(controls=("cluster",)), "lemma", "under Study design for Adjust for"),
         (View(source="upload", x=("gappy",), y="y").with_design(controls=("level",)), "weights", "and the controls"),
@@ -69,7 +72,10 @@ def test_bias_page(view, name, expected):
         (View(simulation=Simulation("model6", 300), options=Options(n_knots=0)), "bands", "x2 at 0.8 and x3 at 0.8"),
         (SCHOOLS, "dependence", "with clusters allowed for"),
         (SCHOOLS.with_design(sample_weight="x"), "rates", "under Study design for Weights"),
-        (GAP, "knots", "needs simulated data"),
+        (GAP, "rates", "needs simulated data"),
+        (View(source="upload", x=("day",), y="y"), "bands", "a smooth stand-in, not a proof"),
+        (View(simulation=Simulation("edge", 300), options=Options(tree="auto", draws=200)), "bands", "whole surface"),
+        (View(simulation=Simulation(n=300)), "partitions", "an honest tree is off by"),
         (View(simulation=Simulation(noise=0)), "bands", "this data has none"),
     ],
 )

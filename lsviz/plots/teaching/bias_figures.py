@@ -78,7 +78,7 @@ def estimators_figure(
         titles.append({"text": f"<b>{CORRECTION_NAMES[name]}</b>", "showarrow": False, "yanchor": "bottom", **spot})
     guides = [level_line(level, "y3", f"x{j + 1 if j else ''} domain") for j in range(len(shown))]
     legend = {"orientation": "h", "x": 0, "y": 0, "yref": "container", "yanchor": "bottom", "font": {"size": 13}}
-    margin = {"l": 66, "r": 8, "t": 26, "b": 76, "autoexpand": False}
+    margin = {"l": 74, "r": 8, "t": 26, "b": 84, "autoexpand": False}
     return theme.figure(traces, **layout, annotations=titles, shapes=guides, legend=legend, margin=margin)
 
 
@@ -98,6 +98,6 @@ def _row_axes(everything: Sequence[Moments], level: float) -> Settings:
     zero = {"zeroline": True, "zerolinecolor": theme.QUIET, "hoverformat": ".3~g"}
     return {
         "yaxis": theme.axis("Bias", range=[-reach, reach], **zero, **places["bias"]),
-        "yaxis2": theme.axis("Standard error", range=[0, limits(se, trim=0.01)[1] * 1.1], **zero, **places["se"]),
+        "yaxis2": theme.axis("Std. error", range=[0, limits(se, trim=0.01)[1] * 1.1], **zero, **places["se"]),
         "yaxis3": percent_axis("Coverage", np.nanmin([*coverage, level - 0.05]), **places["coverage"]),
     }

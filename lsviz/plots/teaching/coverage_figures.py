@@ -91,7 +91,7 @@ def along_figure(pointwise: pd.DataFrame, colours: Mapping[str, str], across: Ac
     return theme.figure(
         traces,
         xaxis=across.xaxis(),
-        yaxis=percent_axis("Coverage at x", lowest, nticks=6),
+        yaxis=percent_axis("Covers", lowest, nticks=4),
         shapes=[level_line(level)],
         hovermode="x unified",
         showlegend=len(colours) > 1,

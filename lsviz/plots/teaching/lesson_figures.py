@@ -43,7 +43,7 @@ def lesson_figure(
         layout["yaxis"]["range"] = limits(rows.y)
     elif "steady" in show:  # so that the eye can compare one sample or one band with the next
         truth = simulation.mean(np.linspace(0, 1, 101)[None], fit.deriv)
-        layout["yaxis"]["range"] = theme.padded(truth.min(), truth.max(), 0.4)
+        layout["yaxis"]["range"] = theme.padded(truth.min(), truth.max(), 0.4) if np.ptp(truth) else [-2, 2]
     if "point" in show:
         traces.append(_interval(fit))
         layout["shapes"] = [level_line(POINT, "x")]
@@ -80,21 +80,3 @@ def valley_figure(curve: pd.DataFrame, n_knots: int, show: Collection[str]) -> F
     top = max(1.4 * curve.imse.iloc[-1], 1.25 * curve.imse[n_knots])  # the fewest knots may leave the chart
     figure["layout"]["yaxis"] = theme.axis("Squared error", range=[0, top], fixedrange=True, nticks=5)
     return figure
-
-
-def tally_figure(held: Sequence[bool], current: int) -> Figure:
-    """A mark for each sample, and a ring round the one on screen."""
-    number, kept = np.arange(1, len(held) + 1), np.array(held)
-    hover = "Sample %{x}: %{fullData.name}<extra></extra>"
-    traces = [
-        dots(name, number[which], np.zeros(which.sum()), colour, hovertemplate=hover)
-        | {"marker": {"symbol": symbol, "size": 8, "color": colour}}
-        for name, which, symbol, colour in (("held", kept, "circle", theme.FIT), ("missed", ~kept, "x", MISS))
-    ]
-    ring = {"size": 17, "color": "rgba(0,0,0,0)", "line": {"color": theme.TEXT, "width": 2}}
-    traces.append(
-        dots("On screen", [current + 1], [0], theme.TEXT, hoverinfo="skip", cliponaxis=False) | {"marker": ring}
-    )
-    unseen = {"visible": False, "fixedrange": True}
-    axes = {"xaxis": unseen | {"range": [0.3, len(held) + 0.7]}, "yaxis": unseen | {"range": [-1, 1]}}
-    return theme.figure(traces, **axes, showlegend=False, hovermode="x", margin={"l": 6, "r": 6, "t": 0, "b": 0})

@@ -29,7 +29,7 @@ def chosen_point_figure(fit: Fit, point: Floats) -> Figure:
     """The data and the fit along one covariate, with a ring at the point."""
     cut = section(fit)
     data, span = (None, curve_range([cut.columns])) if any(fit.deriv) else data_layer(fit.adjusted_sample)
-    ring = _ring(positions(cut.axis, point), fit.columns_at(point[:, None])["estimate"])
+    ring = _ring(positions(cut.axis, point), fit.estimate_at(point[:, None]))
     knots = knot_trace(cut.axis, fit.partition.axes[0].knots, span)
     traces = [
         knots,
@@ -38,7 +38,8 @@ def chosen_point_figure(fit: Fit, point: Floats) -> Figure:
         ring,
     ]
     figure = along_figure(traces, cut.axis, fit.ends[0], target_title(fit), span)
-    figure["layout"]["margin"] |= {"l": 72}
+    figure["layout"]["margin"] |= {"l": 72, "b": 26}
+    figure["layout"]["xaxis"]["title"]["text"] = ""  # the weights below name it
     return figure
 
 

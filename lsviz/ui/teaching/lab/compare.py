@@ -140,7 +140,9 @@ def verdict(summary: pd.DataFrame, compared: str, level: float) -> str:
     )
     if first.name == second.name:
         return f"{start}."
+    same_knots = not abs(second.n_knots - first.n_knots) > 0.2 * first.n_knots + 0.5
+    knots = "" if same_knots else f", on about {second.n_knots:.0f} knots in place of {first.n_knots:.0f}"
     return (
         f"{start}, and {second.band_coverage:.1%} with {second.name.lower()}, "
-        f"where it is {wider(second.band_width, first.band_width)}."
+        f"where it is {wider(second.band_width, first.band_width)}{knots}."
     )

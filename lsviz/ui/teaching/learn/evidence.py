@@ -1,60 +1,26 @@
 """What a lesson works out from its fit and the truth, and the sentences that report it."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from lsviz.data.simulated import Simulation
 from lsviz.engine.arrays import Floats
-from lsviz.engine.inputs.sample import make_sample
-from lsviz.engine.progress import listening, tracked
 from lsviz.engine.results.linear_estimator import LinearEstimator
 from lsviz.engine.words import count, listing
 from lsviz.narrative.results import Fit
 from lsviz.plots.section import runs, section
 from lsviz.plots.teaching.lesson_figures import POINT, held_at
+from lsviz.plots.teaching.subgroup_figures import cell_limits
 from lsviz.settings.view import View
 from lsviz.study.optimal import exact_scorer
-from lsviz.ui.session.memo import Memo
 from lsviz.ui.session.session import Session
 from lsviz.ui.teaching.learn.lessons import Step
-from lsviz.ui.teaching.learn.place import MOST_KNOTS, SAMPLES
+from lsviz.ui.teaching.learn.place import SAMPLES
+from lsviz.ui.teaching.learn.promises import KEPT, fit_of, holds, misses, with_seed
 
 _GHOSTS = 10
-_PROMISES = {  # what a step can hold against the truth: the limits, who makes the promise, and about what
-    "point": ("ci", "interval", f"the truth at x = {POINT}"),
-    "intervals": ("ci", "intervals", "the whole curve"),
-    "band": ("band", "band", "the whole curve"),
-}
-_KEPT = Memo()  # the lessons are the same for everyone
-
-
-def misses(fit: Fit, simulation: Simulation, promise: str) -> Floats:
-    """x and the truth, shape (2, n), with NaN wherever the promise is kept or none is made."""
-    if promise not in _PROMISES:
-        return np.zeros((2, 0))
-    if promise == "point":
-        points = np.array([[POINT]])
-        columns = fit.columns_at(points)
-    else:
-        cut = section(fit, 0, held_at(fit, simulation))
-        points, columns = cut.points, cut.columns
-    limits, truth = _PROMISES[promise][0], simulation.mean(points, fit.deriv)
-    outside = (truth < columns[f"{limits}_lower"]) | (truth > columns[f"{limits}_upper"])
-    return np.array([points[0], np.where(outside, truth, np.nan)])
-
-
-def tally(view: View, promise: str) -> list[bool]:
-    """Whether the promise is kept in each of the samples that New sample goes through."""
-
-    def kept(seed: int) -> bool:
-        with listening(None):
-            return bool(np.isnan(misses(_fit(view, seed), view.simulation, promise)[1]).all())
-
-    key = "tally", replace(view.simulation, seed=0), view.options, view.design, promise
-    return _KEPT.get(key, lambda: [kept(seed) for seed in tracked("Fitting other samples", range(SAMPLES))])
+_NAMED = 3  # the most stretches that a sentence lists
 
 
 def other_fits(view: View) -> list[Floats]:
@@ -62,9 +28,9 @@ def other_fits(view: View) -> list[Floats]:
     x = np.linspace(0, 1, 151)[None]
 
     def curves() -> list[Floats]:
-        return [np.vstack([x, _fit(view, SAMPLES + k).columns_at(x)["estimate"]]) for k in range(_GHOSTS)]
+        return [np.vstack([x, fit_of(with_seed(view, SAMPLES + k)).estimate_at(x)]) for k in range(_GHOSTS)]
 
-    return _KEPT.get(("others", replace(view.simulation, seed=0), view.options), curves)
+    return KEPT.get(("others", replace(view.simulation, seed=0), view.options), curves)
 
 
 def true_imse(session: Session) -> pd.DataFrame:
@@ -72,25 +38,24 @@ def true_imse(session: Session) -> pd.DataFrame:
     simulation, fit = session.view.simulation, session.fit
 
     def curve() -> pd.DataFrame:
-        return exact_scorer(simulation, fit.sample, fit.options).curve(range(MOST_KNOTS + 1))
+        return exact_scorer(simulation, fit.sample, fit.options).curve(range(Step.most_knots + 1))
 
-    return _KEPT.get(("imse", simulation, replace(fit.options, n_knots=None)), curve)
+    return KEPT.get(("imse", simulation, replace(fit.options, n_knots=None)), curve)
 
 
 def sentence(session: Session, step: Step) -> str:
-    if step.says in _PROMISES:
+    """What a step with a curve says of it."""
+    if step.says in ("point", "intervals", "band"):
         return _promise(session, step.says)
-    return {"size": _size, "error": _error, "sign": _sign, "width": _width}[step.says](session)
+    reports = {"size": _size, "error": _error, "sign": _sign, "width": _width, "freedom": _freedom, "search": _search}
+    return reports[step.says](session)
 
 
-def tally_sentence(held: Sequence[bool], promise: str) -> str:
-    _, who, what = _PROMISES[promise]
-    return f"The {who} held {what} in {sum(held)} of these {len(held)} samples. Click one to see it."
-
-
-def _fit(view: View, seed: int) -> Fit:
-    rows = replace(view.simulation, seed=seed).draw()
-    return Fit(make_sample(rows[list(view.simulation.x_names)], rows.y, **view.design.arguments(rows)), view.options)
+def subgroups_sentence(fit: Fit) -> str:
+    found, cells = int(cell_limits(fit).stands_out.sum()), len(fit.partition.boxes)
+    if not found:
+        return f"None of the {cells} cells differs from zero."
+    return f"Found: {found} of the {cells} cells {'differs' if found == 1 else 'differ'} from zero."
 
 
 def _size(session: Session) -> str:
@@ -109,8 +74,8 @@ def _error(session: Session) -> str:
 
 
 def _promise(session: Session, promise: str) -> str:
-    _, who, what = _PROMISES[promise]
-    kept = np.isnan(misses(session.fit, session.view.simulation, promise)[1]).all()
+    who, what = ("interval", f"the truth at x = {POINT}") if promise == "point" else (promise, "the whole curve")
+    kept = holds(session.fit, session.view.simulation, promise)
     verb = ("hold" if kept else "miss") if who == "intervals" else ("holds" if kept else "misses")
     what = what if kept or promise == "point" else "the true curve where it is marked"
     return f"In this sample the {100 * session.fit.options.level:g}% {who} {verb} {what}."
@@ -122,10 +87,37 @@ def _sign(session: Session) -> str:
     at_jump = np.diff(cut.x, append=np.inf) == 0
     claims = []
     for verb, side in zip(verbs[sum(session.fit.deriv)], sides, strict=True):
-        if stretches := [cut.x[~at_jump][part] for part in runs(side[~at_jump])]:
-            longest = max(stretches, key=np.ptp)
-            claims.append(f"{verb} from x = {longest[0]:.2f} to {longest[-1]:.2f}")
-    return f"The band shows that the curve is {listing(claims)}." if claims else "The band holds zero at every x."
+        spans = [cut.x[~at_jump][part] for part in runs(side[~at_jump])]
+        if len(spans) > _NAMED:
+            claims.append(f"{verb} in the {len(spans)} shaded stretches" if not claims else f"{verb} in {len(spans)}")
+        elif spans:
+            claims.append(f"{verb} {listing([_stretch(span) for span in spans])}")
+    return f"The band shows that the curve is {', and '.join(claims)}." if claims else "The band holds zero at every x."
+
+
+def _stretch(x: Floats) -> str:
+    return f"at {x[0]:.2f}" if f"{x[0]:.2f}" == f"{x[-1]:.2f}" else f"from {x[0]:.2f} to {x[-1]:.2f}"
+
+
+def _freedom(session: Session) -> str:
+    fit, x = session.fit, session.fit.sample.x
+    truth, size = session.view.simulation.mean(x), LinearEstimator.of(fit).basis.size
+    plain, error = (np.sqrt(np.mean((y - truth) ** 2)) for y in (fit.unsmoothed(x), fit.estimate_at(x)))
+    if not fit.smoothed:
+        return f"The fit spends all {size} degrees of freedom. Its typical error is {error:.3f}."
+    return (
+        f"The fit spends {fit.edf:.1f} of {size} degrees of freedom. Its typical error is {error:.3f}, "
+        f"against {plain:.3f} unsmoothed."
+    )
+
+
+def _search(session: Session) -> str:
+    x, missed = misses(session.fit, session.view.simulation, "band")
+    start = f"With {count(session.fit.asked[0], 'knot')} the band"
+    if np.isnan(missed).all():
+        return f"{start} holds zero at every x: no effect."
+    places = list(dict.fromkeys(f"{np.median(x[part]):.2f}" for part in runs(np.isfinite(missed))))
+    return f"{start} excludes zero near x = {listing(places)}: an “effect”, in pure noise."
 
 
 def _width(session: Session) -> str:

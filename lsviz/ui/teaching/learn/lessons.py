@@ -26,7 +26,8 @@ class Step:
     """A paragraph of Markdown, and the chart and the controls that go with it.
 
     ``show`` names the chart's layers, and ``says`` what the sentence above it reports. ``controls`` are among "order",
-    "knots", "choice" and "sample", and ``chosen`` is the position of the option that the step opens on.
+    "knots", "choice" and "sample", and ``chosen`` is the position of the option that the step opens on. With ``cells``
+    the fit is a tree, grown afresh for each sample.
     """
 
     text: str
@@ -36,10 +37,13 @@ class Step:
     controls: tuple[str, ...]
     choice: Choice | None = None
     chosen: int = 0
+    most_knots: int = 30
+    cells: int | None = None
 
     def view(self, chosen: int | None = None) -> View:
-        options = list(self.choice.options.values()) if self.choice else [""]
-        return _view(self.link, options[self.chosen if chosen is None else chosen])
+        if self.choice is None:
+            return _view(self.link)
+        return _view(self.link, list(self.choice.options.values())[self.chosen if chosen is None else chosen])
 
 
 @dataclass(frozen=True)
@@ -67,7 +71,8 @@ class Lesson:
 @cache
 def lessons() -> dict[str, Lesson]:
     """In the order of their files, by the name that follows the number."""
-    return {path.stem.split("-", 1)[1]: _read(path) for path in sorted((ASSETS / "lessons").glob("*.toml"))}
+    paths = sorted((ASSETS / "lessons").glob("*.toml"), key=lambda path: int(path.stem.split("-")[0]))
+    return {path.stem.split("-", 1)[1]: _read(path) for path in paths}
 
 
 def _read(path: Path) -> Lesson:
@@ -84,7 +89,7 @@ def _read(path: Path) -> Lesson:
 
 @cache
 def _view(*links: str) -> View:
-    view, skipped = from_link(dict(parse_qsl("&".join(["v=2", *links]))))
+    view, skipped = from_link(dict(parse_qsl("&".join(["v=3", *links]))))
     if skipped:
         raise ValueError(f"A lesson's link is broken: {'&'.join(links)}")
     return view

@@ -11,7 +11,7 @@ from lsviz.ui.session import state
 from lsviz.ui.teaching.learn.lessons import Lesson, Step, lessons
 from lsviz.ui.widgets import controls
 
-MOST_ORDER, MOST_KNOTS, SAMPLES = 4, 30, 50
+MOST_ORDER, SAMPLES = 4, 50
 _MOVED = "moved_"  # begins the names of the page settings that hold a step's controls
 
 
@@ -61,14 +61,15 @@ class Place:
         view = self.step.view(self.chosen)
         if (order := self._moved("order", 1, MOST_ORDER)) is not None:
             view = view.with_options(order=order)
-        if (n_knots := self._moved("knots", 0, MOST_KNOTS)) is not None:
+        if (n_knots := self._moved("knots", 0, self.step.most_knots)) is not None:
             view = view.with_options(n_knots=n_knots)
         if (seed := self._moved("sample", 0, SAMPLES - 1)) is not None:
             view = replace(view, simulation=replace(view.simulation, seed=seed))
         return view
 
     def _moved(self, control: str, low: int, high: int) -> int | None:
-        value = controls.stored(_MOVED + control, int, None) if control in self.step.controls else None
+        movable = (*self.step.controls, "sample") if "tally" in self.step.show else self.step.controls
+        value = controls.stored(_MOVED + control, int, None) if control in movable else None
         return None if value is None else min(max(value, low), high)
 
 

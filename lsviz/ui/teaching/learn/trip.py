@@ -1,10 +1,12 @@
 """A trip from a lesson to another page. It borrows the app for the lesson's settings, and gives it back as it was."""
 
 from dataclasses import replace
+from urllib.parse import parse_qsl, urlencode
 
 import streamlit as st
 
 from lsviz.paths import ASSETS
+from lsviz.settings.stored import from_link, to_link
 from lsviz.settings.view import FIRST_VISIT
 from lsviz.ui.session import state
 from lsviz.ui.teaching.learn.lessons import Stop, lessons
@@ -14,11 +16,12 @@ _OWN = "views before the trip"
 
 
 def start(lesson: str, position: int) -> None:
-    """Open a lesson's stop. The view names the trip, so that a reload or a link keeps the instruction."""
+    """Open a lesson's stop. The view names the trip and the visitor's own settings, so that a reload keeps both."""
     st.session_state[_OWN] = state.snapshot()
     stop, step = lessons()[lesson].stops[position], dict(state.view().page).get("step")
     view = stop.view.with_page("lesson", lesson).with_page("step", step)
-    navigation.open_page(stop.page, view.with_page("trip", str(position + 1)))
+    own = urlencode(to_link(state.view()))
+    navigation.open_page(stop.page, view.with_page("trip", str(position + 1)).with_page("own", own))
 
 
 def end_if_left(learning: bool) -> None:
@@ -55,8 +58,9 @@ def _current() -> tuple[str, Stop] | None:
 
 
 def _end() -> None:
-    """A trip that began in a link has no earlier view to go back to."""
+    """After a reload, the link is all that is left of the visitor's own view."""
     place = [item for item in state.view().page if item[0] in ("lesson", "step")]
-    state.restore(st.session_state.pop(_OWN, (FIRST_VISIT, {})))
+    link = dict(parse_qsl(controls.stored("own", str, ""), keep_blank_values=True))
+    state.restore(st.session_state.pop(_OWN, None) or (from_link(link)[0] if link else FIRST_VISIT, {}))
     for name, value in place:
         state.show(state.view().with_page(name, value))
