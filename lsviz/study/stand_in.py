@@ -37,9 +37,11 @@ class StandIn:
             raise InputError(
                 f"A smooth stand-in takes at most 3 covariates and {_MOST_ROWS:,} rows. Use fewer, or simulated data."
             )
-        smooth = {"penalty": "auto"} if options.quantile is None else {}
+        penalty = "auto" if options.quantile is None else None
         order = max(3, int(np.max(options.deriv)) + 2) if sample.d == 1 and sample.distinct[0] > FEW_VALUES else None
-        self.fit = Fit(sample, replace(truth_options(options), **smooth, order=order, small_sample=False, draws=100))
+        self.fit = Fit(
+            sample, replace(truth_options(options), penalty=penalty, order=order, small_sample=False, draws=100)
+        )
         self.sample, self.seed, self._target = self.fit.sample, options.seed, _target(options)
         self.n, self.d, self.x_names = self.sample.n, self.sample.d, tuple(axis.name for axis in self.fit.axes)
         self._means = self.fit.fitted[self.sample.rows]
@@ -110,7 +112,7 @@ class StandIn:
         units = self._units(rng)
         means, sizes = _unit_means(units, self._residuals), np.bincount(units)[units]
         by_chance = np.sum((self._residuals - means) ** 2 / np.maximum(sizes - 1, 1))
-        real = np.sqrt(max(0.0, 1 - by_chance / max(np.sum(means**2), 1e-300)))
+        real = np.sqrt(max(0.0, 1 - by_chance / max(float(means @ means), 1e-300)))
         return _signed(rng, units, np.clip(real * means * (sizes > 1), -room, room))
 
     def _units(self, rng: np.random.Generator) -> Ints:

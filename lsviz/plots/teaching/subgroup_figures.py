@@ -36,7 +36,7 @@ def subgroups_figure(fit: Fit) -> Figure:
     names = np.array(list(ascii_uppercase[: len(boxes)]))
     x, y = boxes.mean(axis=2).T
     letters = {"mode": "text", "text": names.tolist(), "textfont": {"size": 15}, "showlegend": False}
-    traces = [dots("Rows", *fit.sample.x, tint(theme.QUIET, 0.35), 3, showlegend=False)]
+    traces = [dots("Rows", fit.sample.x[0], fit.sample.x[1], tint(theme.QUIET, 0.35), 3, showlegend=False)]
     traces.append(dots("Cells", x, y, theme.TEXT) | letters)
     for name, which, colour in (
         ("Holds zero", ~cells.stands_out, theme.FIT),

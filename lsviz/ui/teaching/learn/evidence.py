@@ -85,7 +85,7 @@ def _sign(session: Session) -> str:
     cut, verbs = section(session.fit), (("above zero", "below zero"), ("rising", "falling"), ("convex", "concave"))
     sides = (cut.columns["band_lower"] > 0, cut.columns["band_upper"] < 0)
     at_jump = np.diff(cut.x, append=np.inf) == 0
-    claims = []
+    claims: list[str] = []
     for verb, side in zip(verbs[sum(session.fit.deriv)], sides, strict=True):
         spans = [cut.x[~at_jump][part] for part in runs(side[~at_jump])]
         if len(spans) > _NAMED:
