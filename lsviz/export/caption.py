@@ -7,9 +7,17 @@ from typing import Any
 from lsviz.engine.words import by_axis, count, listing
 from lsviz.export.figure_options import FigureOptions
 from lsviz.export.figure_panels import Panel, panels_of
-from lsviz.narrative.describe import describe_design, describe_domain, quantity
+from lsviz.narrative.describe import (
+    describe_adjusting,
+    describe_counts,
+    describe_design,
+    describe_domain,
+    describe_estimator,
+    describe_reference,
+    quantity,
+)
 from lsviz.narrative.results import Contrast, Fit, Result
-from lsviz.narrative.wording import in_shares, show_level
+from lsviz.narrative.wording import opening, show_level
 from lsviz.plots.marks import Drawing
 from lsviz.plots.plane import Plane
 
@@ -21,7 +29,9 @@ _LAYERS = {
     "plain": "The thin line is the fit without smoothing.",
     "unbanded": "A grey strip marks where the rows are too few for a band.",
     "knots": "Vertical lines mark the knots.",
-    "away": "Vertical shading marks where the band excludes zero.",
+    "fan": "The thin lines are other quantiles, which have no band.",
+    "break": "A vertical line marks each jump or kink.",
+    "away": "Vertical shading marks where the band excludes {null}.",
 }
 
 
@@ -43,7 +53,10 @@ def describe_panels(result: Result, panels: list[Panel], provisos: Sequence[str]
     letters = [f"({letter}) " if len(panels) > 1 else "" for letter in ascii_lowercase[: len(panels)]]
     sentences = [f"{letter}{_subject(panel)}" for letter, panel in zip(letters, panels, strict=True)]
     setting = describe_domain(result) + describe_design(result.samples[0])
-    sentences.append(f"Partitioning-based least squares: {_method(result)}{setting}.")
+    sentences += [
+        f"{describe_estimator(result).capitalize()}: {_method(result)}{setting}.",
+        *describe_adjusting(result),
+    ]
     sentences += [f"The slope is from a fit of its own: {_method(p.result)}." for p in panels if p.kind == "slope"]
     drawings = [panel.content for panel in panels if isinstance(panel.content, Drawing)]
     sentences += _layers(result, {mark.layer for drawing in drawings for mark in drawing.marks})
@@ -55,13 +68,13 @@ def describe_panels(result: Result, panels: list[Panel], provisos: Sequence[str]
 def _subject(panel: Panel) -> str:
     result, content = panel.result, panel.content
     across = listing([axis.name for axis in content.axes]) if isinstance(content, Plane) else content.axis.name
-    own_name = any(result.deriv) or in_shares(result)
-    target = quantity(result).removeprefix("the ") if own_name else f"mean of {result.target}"
+    target = quantity(result)
+    target = f"mean of {target}" if target == result.y_name else target.removeprefix("the ")
     subject = f"Estimated {target}"
     if isinstance(result, Contrast):
-        names = listing(list(result.compared))
-        subject = f"{subject} for {names}" if panel.kind == "groups" else f"Contrast {result.formula} in the {target}"
-    return f"{subject}, against {across}{f', at {panel.held}' if panel.held else ''}."
+        names, kind = listing(list(result.compared)), opening(result.scale) if result.is_ratio else "Contrast"
+        subject = f"{subject} for {names}" if panel.kind == "groups" else f"{kind} {result.formula} in the {target}"
+    return f"{subject}, against {across}{f', at {panel.held}' if panel.held else ''}{describe_reference(result)}."
 
 
 def _method(result: Result) -> str:
@@ -83,8 +96,13 @@ def _layers(result: Result, drawn: set[str]) -> Iterator[str]:
         whole = "the whole curve" if len(result.axes) == 1 else "the whole surface"
         centre = ", centred on the bias-corrected estimate" if result.corrects else ""
         yield f"The shaded band is a {level} confidence band for {whole} at once{centre}."
-    yield from (sentence.format(level=level) for layer, sentence in _LAYERS.items() if layer in drawn)
+    yield from (
+        sentence.format(level=level, null="1" if result.is_ratio else "zero")
+        for layer, sentence in _LAYERS.items()
+        if layer in drawn
+    )
     if drawn & {"band", "pointwise"}:
+        yield from describe_counts(result.options)
         yield result.assumption
         if not result.corrects:
             yield "No correction is made for bias."

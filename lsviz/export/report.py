@@ -8,7 +8,15 @@ import pandas as pd
 from plotly.offline import get_plotlyjs
 
 from lsviz.engine.words import listing
-from lsviz.narrative.describe import BANDS, describe_adjustment, describe_correction, describe_smoothing
+from lsviz.narrative.describe import (
+    BANDS,
+    describe_adjusting,
+    describe_adjustment,
+    describe_correction,
+    describe_counts,
+    describe_estimator,
+    describe_smoothing,
+)
 from lsviz.narrative.results import Contrast, Fit, Result
 from lsviz.paths import ASSETS
 from lsviz.plots.curve import captions
@@ -59,11 +67,13 @@ def report(
 def methods(result: Result, design: Design, provisos: Sequence[str] = ()) -> str:
     """A paragraph for a paper. ``provisos`` say how the rows and the partition were chosen."""
     options = result.options
+    lineage = "following" if result.scale == "y" and options.quantile is None else "extending the least squares of"
     sentences = [
-        "We estimated the regression function by partitioning-based least squares, following Cattaneo, Farrell and "
-        "Feng (2020).",
+        f"We estimated the regression function by {describe_estimator(result)}, {lineage} Cattaneo, Farrell and Feng "
+        "(2020).",
         result.description,
         *_design(design),
+        *describe_adjusting(result),
         *provisos,
         *describe_smoothing(result),
         f"The {100 * options.level:g}% pointwise intervals and uniform band are centred on the estimate with "
@@ -74,7 +84,7 @@ def methods(result: Result, design: Design, provisos: Sequence[str] = ()) -> str
         f"absolute t-statistic over {result.grid.shape[1]:,} points "
         f"in {options.draws:,} {BANDS[options.band]} draws.",
     ]
-    return " ".join([*sentences, describe_adjustment(result)])
+    return " ".join([*sentences, *describe_counts(options), describe_adjustment(result)])
 
 
 def _design(design: Design) -> Iterator[str]:

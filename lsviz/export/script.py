@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import fields
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from lsviz.engine.arrays import Floats
@@ -85,7 +86,9 @@ def script(
 
 
 def _reading(shown: Shown) -> Iterator[str]:
-    axes = shown.result.axes
+    axes, reference = shown.result.axes, shown.result.reference
+    if reference is not None:
+        yield f"result = result.relative_to({_positions(axes[0], np.array([reference]))[0]!r})"
     values = [repr(_positions(axis, each)) for axis, each in zip(axes, shown.values, strict=False)]
     if len(values) > 1:
         yield _call("points = product", values)

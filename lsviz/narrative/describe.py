@@ -4,6 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from lsviz.engine.inputs.options import Options
+from lsviz.engine.inputs.outcome import is_binary
 from lsviz.engine.inputs.sample import Sample
 from lsviz.engine.results import diagnostics
 from lsviz.engine.results.contrast import BaseContrast
@@ -11,7 +13,7 @@ from lsviz.engine.results.result import BaseResult
 from lsviz.engine.results.sample_fit import BaseFit
 from lsviz.engine.words import by_axis, count, listing
 from lsviz.narrative.assumptions import adjustment_sentence
-from lsviz.narrative.wording import in_shares, opening, show_p, show_place
+from lsviz.narrative.wording import opening, show_named, show_p, show_place, with_article
 
 RULES = {
     "auto": "chosen automatically",
@@ -25,14 +27,19 @@ CORRECTIONS = {
     "higher_order": "higher-order bias correction",
     "none": "no bias correction",
 }
+_LOSS_ADJUSTMENTS = {
+    "gaussian": "the variance of a quantile, and Student's t with degrees of freedom from the rows beyond it",
+    "binomial": "a variance no less than the binomial one, and a weak penalty that keeps the log odds finite",
+    "poisson": "a robust variance that allows for overdispersion, and a weak penalty that keeps the log rate finite",
+}
 BANDS = {"plugin": "Gaussian", "bootstrap": "wild-bootstrap"}
 
 
 def target(result: BaseResult) -> str:
     """'y', 'slope of y per day', 'mixed derivative (1, 1) of y'."""
-    total, y = sum(result.deriv), result.y_name
+    total, y = sum(result.deriv), _of_quantile(result)
     if total == 0:
-        return y
+        return y.removeprefix("the ") if result.options.quantile else y
     along = [axis for axis, q in zip(result.axes, result.deriv, strict=True) if q]
     if total == 1:
         return f"slope of {y} per {along[0].unit}"
@@ -56,7 +63,30 @@ def quantity(result: BaseResult) -> str:
 
 def level_quantity(result: BaseResult) -> str:
     """``quantity`` before any derivative is taken."""
-    return f"the share with {event(result)}" if in_shares(result) else result.y_name
+    if exposure := result.samples[0].design.exposure:
+        return f"the rate of {result.y_name} per {exposure.name}"
+    return f"the share with {event(result)}" if _is_yes_or_no(result) else _of_quantile(result)
+
+
+def fitted_quantity(result: BaseResult) -> str:
+    """What the spline stands for: 'wage', 'the median of wage', 'the log odds of union = Yes'."""
+    if result.options.family == "binomial":
+        return f"the log odds of {event(result) if _is_yes_or_no(result) else result.y_name}"
+    if result.options.family == "poisson":
+        exposure = result.samples[0].design.exposure
+        return f"the log {f'rate of {result.y_name} per {exposure.name}' if exposure else f'mean of {result.y_name}'}"
+    return _of_quantile(result)
+
+
+def _is_yes_or_no(result: BaseResult) -> bool:
+    return not any(result.deriv) and all(map(is_binary, result.samples))
+
+
+def _of_quantile(result: BaseResult) -> str:
+    tau = result.options.quantile
+    if tau is None:
+        return result.y_name
+    return f"the {'median' if tau == 0.5 else f'{100 * tau:g}% quantile'} of {result.y_name}"
 
 
 def subject(result: BaseResult) -> str:
@@ -79,8 +109,10 @@ def compared(result: BaseResult) -> dict[str, float]:
 
 
 def formula(contrast: BaseContrast[Any]) -> str:
-    """'b − a', with the positive weights first."""
+    """'b − a', with the positive weights first, or 'b / a' for a ratio."""
     terms = sorted(compared(contrast).items(), key=lambda item: item[1] < 0)
+    if contrast.is_ratio and [weight for _, weight in terms] == [1, -1]:
+        return " / ".join(name for name, _ in terms)
     parts = [f"{'−' if w < 0 else '+'} {'' if abs(w) == 1 else f'{abs(w):g} × '}{name}" for name, w in terms]
     return " ".join(parts).removeprefix("+ ")
 
@@ -93,6 +125,13 @@ def group_sizes(contrast: BaseContrast[Any]) -> str:
     )
 
 
+def describe_estimator(result: BaseResult) -> str:
+    """'partitioning-based least squares'."""
+    usual = "least squares" if result.options.quantile is None else "quantile regression"
+    losses = {"binomial": "logistic regression", "poisson": "log-linear regression"}
+    return f"partitioning-based {losses.get(result.options.family, usual)}"
+
+
 def describe_basis(result: BaseResult) -> str:
     """'smoothed cyclic quadratic spline'."""
     marks = ["smoothed"] * result.smoothed + ["cyclic"] * any(result.periods)
@@ -100,13 +139,46 @@ def describe_basis(result: BaseResult) -> str:
 
 
 def describe_fit(fit: BaseFit) -> str:
-    showing = f", showing the {target(fit)}" if any(fit.deriv) else ""
+    showing = (f", showing the {target(fit)}" if any(fit.deriv) else "") + describe_reference(fit)
     chosen = f", {RULES[fit.options.rule]}" if fit.options.automatic and not fit.saturated else ""
     return (
-        f"{opening(describe_basis(fit))} of {fit.y_name} on {listing([axis.name for axis in fit.axes])} "
+        f"{opening(describe_basis(fit))} of {fitted_quantity(fit)} on {listing([axis.name for axis in fit.axes])} "
         f"({count(fit.n, 'row')}) with {_partition(fit)}{chosen}{describe_domain(fit)}{describe_design(fit.sample)}"
         f"{showing}."
     )
+
+
+def describe_reference(result: BaseResult) -> str:
+    """', relative to age 40', ', as an odds ratio against age 40', or nothing."""
+    if result.reference is None:
+        return ""
+    how = f"as {with_article(result.scale)} against" if result.is_ratio else "relative to"
+    return f", {how} {show_named(result, result.reference)}"
+
+
+def describe_adjusting(result: BaseResult) -> list[str]:
+    """What adjusting for controls means where the curve is not a mean on y's own scale."""
+    if not result.samples[0].controls:
+        return []
+    if result.is_ratio:
+        return [f"The adjusted {result.scale} compares rows that have the same controls."]
+    if result.scale != "y":
+        return [
+            f"The adjusted {result.scale} is that of a row with the controls at their means, not an average over rows."
+        ]
+    if result.options.quantile is not None:
+        return ["The adjusted quantile is that among rows with the controls at their means, not among all rows."]
+    return []
+
+
+def describe_counts(options: Options) -> list[str]:
+    """The numbers of knots that the band holds for together."""
+    if not options.any_count:
+        return []
+    counts = sorted(set(options.any_count))
+    run = len(counts) > 2 and counts[-1] - counts[0] == len(counts) - 1
+    shown = f"every count from {counts[0]} to {counts[-1]}" if run else listing(counts)
+    return [f"The band holds for {shown} knots together, so the count may be picked by eye."]
 
 
 def describe_domain(result: BaseResult) -> str:
@@ -133,18 +205,28 @@ def describe_smoothing(result: BaseResult) -> list[str]:
             f"The estimate is smoothed by a roughness penalty {weight}{freedom}. The limits are those of the "
             "unsmoothed fit."
         )
-    if isinstance(result, BaseFit) and np.isfinite(result.cv_r2):
+    if isinstance(result, BaseFit) and result.options.quantile is None and np.isfinite(result.cv_r2):
         r2 = f"{result.cv_r2:.2f}".replace("-", "−")
         sentences.append(f"Held-out RMSE is {result.cv_rmse:,.4g} and R² is {r2}, by ten-fold cross-validation.")
     return sentences
 
 
+def is_comparison(result: BaseResult) -> bool:
+    """Whether the curve is read against no effect. An average of groups' probabilities or rates is not."""
+    if result.scale != "y":
+        return result.is_ratio
+    return isinstance(result, BaseContrast) or any(result.deriv) or result.reference is not None
+
+
 def describe_contrast(contrast: BaseContrast[Any]) -> str:
+    p_value = show_p(contrast.p_value, 1 / contrast.options.draws)
+    kind = opening(contrast.scale) if contrast.is_ratio else "Contrast"
+    test = f" Test that it is {'1' if contrast.is_ratio else 'zero'} everywhere: {p_value}."
     return (
-        f"Contrast {subject(contrast)} against {listing([axis.name for axis in contrast.axes])}, "
-        f"by {contrast.group_name}{describe_domain(contrast)}{describe_design(contrast.samples[0])}. "
-        f"Each group is fitted alone ({group_sizes(contrast)}). "
-        f"Test that it is zero everywhere: {show_p(contrast.p_value, 1 / contrast.options.draws)}."
+        f"{kind} {subject(contrast)} against {listing([axis.name for axis in contrast.axes])}, "
+        f"by {contrast.group_name}{describe_domain(contrast)}{describe_design(contrast.samples[0])}"
+        f"{describe_reference(contrast)}. "
+        f"Each group is fitted alone ({group_sizes(contrast)}).{test if is_comparison(contrast) else ''}"
     )
 
 
@@ -158,7 +240,7 @@ def describe_design(sample: Sample) -> str:
 
 
 def describe_correction(result: BaseResult) -> str:
-    return "no bias to correct" if result.saturated else CORRECTIONS[result.options.correction]
+    return "no bias to correct" if result.saturated else CORRECTIONS[result.correction]
 
 
 def describe_inference(result: BaseResult) -> str:
@@ -173,6 +255,10 @@ def describe_inference(result: BaseResult) -> str:
 def describe_adjustment(result: BaseResult) -> str:
     """Which small-sample adjustment the limits have, what it assumes of y, and how much it widens the band."""
     words = adjustment_sentence(result.samples, result.options)
+    if result.options.small_sample and (result.options.quantile or result.options.family != "gaussian"):
+        words = f"The limits have the small-sample adjustment: {_LOSS_ADJUSTMENTS[result.options.family]}."
+    if result.scale != "y":
+        words += f" They are built for {fitted_quantity(result)}, and transformed."
     if result.options.small_sample and (widening := diagnostics.widening(result)):
         times = " to ".join(dict.fromkeys(f"{end:.1f}" for end in widening))
         words += f" This makes the band's half-width {times} times critical value × robust_se."

@@ -12,15 +12,16 @@ from lsviz.engine.words import count, listing
 from lsviz.narrative.describe import quantity
 from lsviz.narrative.wording import (
     Finding,
-    in_shares,
     marked,
     opening,
+    ratio_name,
     show_move,
     show_named,
     show_p_value,
     show_place,
     show_spans,
     show_step,
+    show_value,
     spans_of,
 )
 
@@ -28,7 +29,7 @@ _MOST_CHANGES = 3  # named in a sentence
 
 
 def along_one(result: BaseResult) -> Iterator[Finding]:
-    """For a single covariate. A straight line is no rival to a curve that is declared to break or to come round."""
+    """For a single covariate."""
     shape = result.shape()
     if changes := course(shape, result.options.level):
         yield _rises_and_falls(result, changes)
@@ -39,8 +40,7 @@ def along_one(result: BaseResult) -> Iterator[Finding]:
     else:
         yield Finding(_no_change(result, [shape]), "course")
         yield from _room_left(result, shape)
-    if len(shape.x) > 2 and not (shape.period or result.options.jumps or result.options.kinks):
-        yield _straight_line(result, shape)
+    yield from straight_line(result)
 
 
 def along_each(result: BaseResult) -> Iterator[Finding]:
@@ -75,9 +75,13 @@ def _rises_and_falls(result: BaseResult, changes: list[Change]) -> Finding:
 def _clause(result: BaseResult, change: Change, named: bool = False, along: int = 0) -> str:
     """'rises by 58 (48 to 68) from age 18 to 39'."""
     start = (show_named if named else show_place)(result, change.start, along)
-    where = f"from {start} to {show_place(result, change.end, along)}"
+    end = show_place(result, change.end, along)
+    where = f" from {start} to {end}"
+    if ratio_name(result) and not change.trend and len(result.axes) == 1:
+        levels = result.columns_at(np.array([[change.start, change.end]]))["corrected"].tolist()
+        where = f" from {show_value(result, levels[0])} at {start} to {show_value(result, levels[1])} at {end}"
     verbs = ("trends up", "trends down") if change.trend else ("rises", "falls")
-    return f"{show_move(result, change.size, change.lower, change.upper, verbs)} {where}"
+    return show_move(result, change.size, change.lower, change.upper, verbs, where)
 
 
 def _summits(result: BaseResult, shape: Shape, changes: list[Change]) -> Iterator[Finding]:
@@ -109,15 +113,22 @@ def _room_left(result: BaseResult, shape: Shape) -> Iterator[Finding]:
         yield Finding(f"{where} {size}.", "course", ((float(start), float(end)),))
 
 
-def _straight_line(result: BaseResult, shape: Shape) -> Finding:
-    p_value = shape.test("linear")[1]
+def straight_line(result: BaseResult) -> Iterator[Finding]:
+    """On the scale that is fitted. A line is no rival to a curve that is declared to break or to come round."""
+    if len(result.shape().x) > 2 and not (result.periods[0] or result.options.jumps or result.options.kinks):
+        yield _line_test(result)
+
+
+def _line_test(result: BaseResult) -> Finding:
+    shape, scale = result.shape(), {"binomial": " in the log odds", "poisson": " on the log scale"}
+    p_value, line = shape.test("linear")[1], f"A straight line{scale.get(result.options.family, '')}"
     if np.isnan(p_value):
         return Finding("This fit can't bend, so it can't test a straight line.", "line")
     shown = show_p_value(p_value, result.options)
     if p_value >= 1 - result.options.level:
-        return Finding(f"A straight line is not rejected ({shown}), which does not prove one.", "line")
+        return Finding(f"{line} is not rejected ({shown}), which does not prove one.", "line")
     sharpest = shape.x[shape.curvatures.clearest]
-    return Finding(f"A straight line is rejected ({shown}).", "line", spans_of(sharpest[None]))
+    return Finding(f"{line} is rejected ({shown}).", "line", spans_of(sharpest[None]))
 
 
 def _matters(result: BaseResult, shape: Shape, change: Change) -> Finding:
@@ -132,7 +143,7 @@ def _matters(result: BaseResult, shape: Shape, change: Change) -> Finding:
 
 def _no_change(result: BaseResult, shapes: list[Shape]) -> str:
     p_values, names = [shape.test("flat")[1] for shape in shapes], [shape.axis.name for shape in shapes]
-    change = f"{quantity(result)} {'across' if in_shares(result) else 'with'} {listing(names, 'or')}"
+    change = f"{quantity(result)} {'across' if ' with ' in quantity(result) else 'with'} {listing(names, 'or')}"
     if len(shapes) > 1:
         change += ", each with the others fixed,"
     elif len(result.axes) > 1:

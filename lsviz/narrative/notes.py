@@ -11,6 +11,7 @@ from lsviz.engine.results import diagnostics
 from lsviz.engine.results.result import BaseResult
 from lsviz.engine.results.sample_fit import BaseFit
 from lsviz.engine.words import by_axis, count, listing
+from lsviz.narrative.describe import describe_adjusting
 from lsviz.narrative.wording import show_p, show_point
 
 # Kinds of doubt, each before those that it can cause: a wild row or a jump fails the lack-of-fit test, and so on.
@@ -76,6 +77,8 @@ def sample_notes(fit: BaseFit) -> Iterator[Note]:
 
 def curve_notes(result: BaseResult) -> Iterator[Note]:
     """What concerns the reported curve."""
+    yield from (Note(words, "caution") for words in dict.fromkeys(result.cautions))
+    yield from map(Note, describe_adjusting(result))
     yield from _blanks(result)
     if flat := diagnostics.share_without_scatter(result):
         yield Note(

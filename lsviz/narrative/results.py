@@ -48,13 +48,17 @@ class Result(BaseResult):
         return table(self, round_points(self) if points is None else self.read_points(points))
 
     def difference(self, start: Any, end: Any) -> Difference:
-        """The curve at the point ``end`` less the curve at ``start``, with its interval and p-value."""
+        """The curve at the point ``end`` less the curve at ``start``, with its interval and p-value.
+
+        Under a family it is their odds ratio or rate ratio.
+        """
         return difference(self, self.read_points(start), self.read_points(end))
 
     def shape_tests(self) -> pd.DataFrame:
         """The ``statistic`` and ``p_value`` against flat, linear, increasing, decreasing, convex and concave.
 
-        With several covariates the index is (covariate, hypothesis). NaN where the fit can't depart from a hypothesis.
+        With several covariates the index is (covariate, hypothesis). NaN where the fit can't depart from a hypothesis,
+        and on a tree. Under a family they concern the log odds or the log rate.
         """
         return shape_tests(self)
 
@@ -70,6 +74,7 @@ class Result(BaseResult):
             self.description,
             *describe.describe_smoothing(self),
             inference,
+            *describe.describe_counts(self.options),
             describe.describe_adjustment(self),
             self.assumption,
         ]

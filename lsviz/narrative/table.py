@@ -7,12 +7,12 @@ import pandas as pd
 
 from lsviz.engine.arrays import Floats
 from lsviz.engine.results.contrast import BaseContrast
-from lsviz.engine.results.read_off import round_points, step_between  # noqa: F401
+from lsviz.engine.results.read_off import Step, round_points, step_between  # noqa: F401
 from lsviz.engine.results.result import BaseResult
 from lsviz.engine.words import listing
 from lsviz.errors import InputError
 from lsviz.narrative.describe import compared, group_name, quantity, subject
-from lsviz.narrative.wording import show_p_value, show_point, show_size, show_x
+from lsviz.narrative.wording import exponential, ratio_name, show_p_value, show_point, show_ratio, show_size, show_x
 
 GROUP_COLUMNS = ("estimate", "se", "band_lower", "band_upper")
 
@@ -20,6 +20,8 @@ GROUP_COLUMNS = ("estimate", "se", "band_lower", "band_upper")
 @dataclass(frozen=True)
 class Difference:
     """The curve at one point less the curve at another. The fields are as in ``predict``.
+
+    Under a family they are those of the odds ratio or the rate ratio.
 
     The interval and the p-value, for a difference of zero, hold for two points that were chosen in advance. The
     sentence gives ``corrected``, whose interval that is.
@@ -56,10 +58,16 @@ def difference(result: BaseResult, start: Floats, end: Floats) -> Difference:
     for point in points:
         _require_known(result, point)
     step = step_between(result, *points)
-    change = show_size(result, step.corrected, step.ci_lower, step.ci_upper, "interval")
+    if ratio := ratio_name(result):
+        estimate, corrected, *ends = exponential(step.estimate, step.corrected, step.ci_lower, step.ci_upper).tolist()
+        step = Step(estimate, estimate * step.se, corrected, corrected * step.robust_se, ends[0], ends[1], step.p_value)
+    size = (show_ratio if ratio else show_size)(result, step.corrected, step.ci_lower, step.ci_upper, "interval")
     first, second = (show_point(result, point) for point in points)
     what, p_value = (subject if compared(result) else quantity)(result), show_p_value(step.p_value, result.options)
-    return Difference(*step, f"From {first} to {second}, the change in {what} is {change}, {p_value}.")
+    verdict = f"the change in {what} is"
+    if ratio:
+        verdict = f"the {ratio} {what} is multiplied by" if compared(result) else f"the {ratio} for {what} is"
+    return Difference(*step, f"From {first} to {second}, {verdict} {size}, {p_value}.")
 
 
 def _require_known(result: BaseResult, point: Floats) -> None:

@@ -12,6 +12,7 @@ from lsviz.engine.results.result import BaseResult
 from lsviz.engine.words import listing
 
 _PLAIN_DECIMALS = range(-9, 8)  # beyond these, numbers take an exponent
+_LARGEST_LOGARITHM = 100  # of a ratio, beyond which its limit says nothing more
 _READABLE_DIGITS = 7  # a position with more is a measurement, not a round value
 
 Spans = tuple[tuple[float, float], ...]
@@ -28,7 +29,7 @@ class Finding(NamedTuple):
 
 def in_shares(result: BaseResult) -> bool:
     """Whether the curve is a share, or a contrast of shares, and so reads best in percent."""
-    return not any(result.deriv) and all(map(is_binary, result.samples))
+    return not (any(result.deriv) or result.is_ratio) and all(map(is_binary, result.samples))
 
 
 def opening(words: str) -> str:
@@ -124,29 +125,72 @@ def show_size(result: BaseResult, centre: float, lower: float, upper: float, lim
     if in_shares(result) and len(result.samples) == 1:
         values = values.clip(-1, 1)
     values = scale * np.where(np.abs(values) > result.rounding, values, 0)
-    return with_limits(result, values, unit, limits)
+    decimals = decimals_for(1.5 * (values[2] - values[1]), abs(values[0]))
+    places = [_clear_of(0, value, decimals) for value in values]
+    if lower <= 0 <= upper:
+        places[0] = decimals
+    return _with_limits(result, values, places, unit, limits)
 
 
-def show_move(result: BaseResult, size: float, lower: float, upper: float, verbs: tuple[str, str]) -> str:
-    """'rises by 58 (48 to 68)', with the first verb for a positive change and the second for a negative one."""
+def show_ratio(result: BaseResult, centre: float, lower: float, upper: float, limits: str = "") -> str:
+    """'2.4 (1.3 to 11)', with two digits of each, and more where the limits are close."""
+    values = np.array([centre, lower, upper])
+    decimals = decimals_for(1.5 * (upper - lower), centre)
+    usual = [max(decimals, decimals_for(value, value)) for value in values]
+    places = [_clear_of(1, value, each) for value, each in zip(values, usual, strict=True)]
+    if lower <= 1 <= upper:
+        places[0] = usual[0]
+    return _with_limits(result, values, places, "", limits)
+
+
+def _clear_of(null: float, value: float, decimals: int) -> int:
+    """So many decimal places, or a few more if the value would otherwise read as no effect."""
+    return next((decimals + more for more in range(4) if round(value, decimals + more) != null), decimals)
+
+
+def _with_limits(result: BaseResult, values: Floats, places: list[int], unit: str, limits: str) -> str:
+    middle, low, high = (show_y(round(value, each), each) for value, each in zip(values, places, strict=True))
+    return f"{middle}{unit} ({f'{show_level(result.options)} {limits} ' if limits else ''}{low} to {high})"
+
+
+def ratio_name(result: BaseResult) -> str | None:
+    """What compares two values of a curve that is fitted on a logarithmic scale. None where they are subtracted."""
+    return {"binomial": "odds ratio", "poisson": "rate ratio"}.get(result.options.family)
+
+
+def with_article(noun: str) -> str:
+    return f"{'an' if noun[0] in 'aeiou' else 'a'} {noun}"
+
+
+def show_move(result: BaseResult, size: float, lower: float, upper: float, verbs: tuple[str, str], where: str) -> str:
+    """'rises by 58 (48 to 68) from age 18 to 39', with the first verb for a positive change and the second otherwise.
+
+    The change is on the scale that is fitted, and one in a logarithm is given as a ratio.
+    """
+    if ratio := ratio_name(result):
+        shown = show_ratio(result, *exponential(size, lower, upper))
+        return f"{verbs[size < 0]}{where}, with {with_article(ratio)} of {shown}"
     limits = sorted(np.sign(size) * np.array([lower, upper]))
-    return f"{verbs[size < 0]} by {show_size(result, abs(size), *limits)}"
+    return f"{verbs[size < 0]} by {show_size(result, abs(size), *limits)}{where}"
 
 
 def show_step(result: BaseResult, size: float, lower: float, upper: float) -> str:
-    """'the change is −0.3 (−0.7 to 0.2)'."""
+    """'the change is −0.3 (−0.7 to 0.2)', from a change on the scale that is fitted."""
+    if ratio := ratio_name(result):
+        return f"the {ratio} is {show_ratio(result, *exponential(size, lower, upper))}"
     return f"the change is {show_size(result, size, lower, upper)}"
 
 
-def with_limits(result: BaseResult, values: Floats, unit: str = "", limits: str = "") -> str:
-    """A centre and its two limits, to between one and two digits of their half distance."""
-    centre, lower, upper = values
-    decimals = decimals_for((upper - lower) * 1.5, abs(centre))
-    # A limit that is just clear of zero must not read as zero.
-    places = [next((decimals + more for more in range(4) if round(end, decimals + more)), decimals) for end in values]
-    places[0] = decimals if lower <= 0 <= upper else places[0]
-    middle, low, high = (show_y(round(value, each), each) for value, each in zip(values, places, strict=True))
-    return f"{middle}{unit} ({f'{show_level(result.options)} {limits} ' if limits else ''}{low} to {high})"
+def exponential(*logarithms: float) -> Floats:
+    return np.exp(np.clip(logarithms, -_LARGEST_LOGARITHM, _LARGEST_LOGARITHM))
+
+
+def show_value(result: BaseResult, value: float) -> str:
+    """A probability or a rate, to two digits."""
+    if result.scale != "probability":
+        return show_y(round(value, decimals := decimals_for(value, value)), decimals)
+    percent = 100 * value
+    return "under 0.1%" if percent < 0.1 else "over 99%" if percent > 99 else f"{percent:.2g}%"
 
 
 def show_level(options: Options) -> str:

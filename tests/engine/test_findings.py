@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from scipy import special
 
 import lsviz
 from lsviz.engine.results.overlay import polynomial
@@ -226,3 +227,54 @@ def test_findings_wrap_round_a_cycle():
 
     day = pd.Series(1 + np.arange(6000) % 7, name="day")
     assert lsviz.fit(day, (NOISE + (day == 1)).rename("y"), period=7).findings[1] == "It peaks at 1."
+
+
+def test_a_logit_speaks_of_odds_ratios():
+    union = (np.random.default_rng(1).random(6000) < special.expit(0.05 * AGE - 3 + (SEX == "Male"))).rename("union")
+    male = (SEX == "Male").rename("male")
+    result = lsviz.fit(AGE, union, controls=male, family="binomial")
+    assert "the log odds of union = 1" in result.description
+    assert any("controls at their means" in note for note in result.notes)
+    course, line = result.findings
+    _, start, _, end = map(float, re.findall(r"(?:from|at age|at|to) (\d+)", course.partition(", with")[0]))
+    assert numbers(course)[-2] < np.exp(0.05 * (end - start)) < numbers(course)[-1]
+    assert line.startswith("A straight line in the log odds is not rejected")
+
+    against = result.relative_to(30)
+    row, step = against.predict([60]).iloc[0], result.difference(30, 60)
+    assert_allclose([step.estimate, step.se, step.ci_lower], [row.estimate, row.se, row.ci_lower], rtol=1e-3)
+    assert not any(note.doubt for note in against.notes)
+    *_, at, _, low, high = numbers(against.findings[0])
+    assert "is above its value at age 30" in against.findings[0]
+    assert low < np.exp(0.05 * (at - 30)) < high
+
+    gap, test = lsviz.contrast(AGE, union, SEX, [-1, 1], family="binomial").findings
+    assert "the odds ratio is" in gap
+    assert numbers(gap)[-2] < np.e < numbers(gap)[-1]
+    assert test.startswith("An odds ratio of 1 everywhere is rejected")
+
+
+def test_a_falling_rate_has_a_ratio_below_one():
+    miles = pd.Series(np.linspace(1, 9, 6000), name="miles")
+    deaths = pd.Series(np.random.default_rng(1).poisson(miles * np.exp(-0.02 * AGE)), name="deaths")
+    course = findings(lsviz.fit(AGE, deaths, exposure=miles, family="poisson"))[0]
+    assert course.text.startswith("The rate of deaths per miles falls from")
+    assert numbers(course.text)[-2] < np.exp(-0.02 * np.diff(course.spans[0])[0]) < numbers(course.text)[-1] < 1
+
+
+def test_a_quantile_says_where_new_rows_fall_and_whether_they_spread():
+    course, spread, _ = lsviz.fit(AGE, (AGE + AGE / 10 * NOISE).rename("wage"), quantile=0.5).findings
+    assert course.startswith("The median of wage rises by")
+    *near, young, far_low, far_high, old, _, low, high = numbers(spread)
+    half = special.ndtri(0.9) / 10
+    assert_allclose([*near, far_low, far_high], np.outer([young, old], [1 - half, 1 + half]).ravel(), atol=1.2)
+    assert "the spread grows by" in spread
+    assert low < 2 * half * (old - young) < high
+    assert "could be no change" in lsviz.fit(AGE, WAGE, quantile=0.5, level=0.999).findings[1]
+
+
+def test_only_the_band_allows_for_picking_the_count():
+    result = lsviz.fit(AGE[:300], WAGE[:300], any_count=range(4))
+    assert result.findings[-1].startswith("Only the band allows")
+    assert "every count from 0 to 3 knots" in result.summary()
+    assert "every count from 0 to 3 knots" in result.caption()

@@ -107,8 +107,13 @@ def controls_left_out(fit: BaseFit) -> Controls:
 
 
 def thin_cells(fit: BaseFit) -> ThinCells | None:
-    """Cells of far rows don't count. With several covariates, nor do thin cells that hold under 5% of the rows."""
+    """Cells of far rows don't count. With several covariates, nor do thin cells that hold under 5% of the rows.
+
+    A tree's cells have notes of their own.
+    """
     model = fit.model
+    if fit.tree:
+        return None
     far = model.problem.placement.far_cells(model.partition)
     if fit.sample.d == 1:
         (low, high), edges = usual_range(fit.sample), np.r_[-np.inf, fit.partition.axes[0].knots, np.inf]
@@ -265,6 +270,8 @@ def share_without_scatter(result: BaseResult) -> float:
     curve = result.curve
     lower, upper = curve.limits(curve.on_grid, 1.0)
     widths = (upper - lower)[np.isfinite(upper - lower)]
+    if result.reference is not None:  # where the band pinches by design
+        widths = np.sort(widths)[1:]
     return float(np.mean(widths <= 2e-9 * curve.models[0].problem.unit)) if len(widths) else 0.0
 
 

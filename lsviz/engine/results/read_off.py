@@ -8,11 +8,15 @@ import pandas as pd
 from scipy import special
 
 from lsviz.engine.arrays import Floats
+from lsviz.engine.inference.band import Curve
 from lsviz.engine.inference.shape import HYPOTHESES
 from lsviz.engine.inference.small_sample import limits, normal_statistic
+from lsviz.engine.results.fan import _at_level, fan
 from lsviz.engine.results.result import BaseResult
+from lsviz.errors import InputError
 
 USUAL_ROWS = 12
+_OUTER = (0.1, 0.9)
 
 
 class Step(NamedTuple):
@@ -25,6 +29,15 @@ class Step(NamedTuple):
     ci_lower: float
     ci_upper: float
     p_value: float
+
+
+class Spread(NamedTuple):
+    """The ``ranges`` that hold this ``share`` of y at two values of x, and the ``change`` in their length."""
+
+    share: float
+    x: Floats
+    ranges: Floats
+    change: Step
 
 
 def round_middle(result: BaseResult) -> Floats:
@@ -49,17 +62,41 @@ def round_points(
 
 
 def step_between(result: BaseResult, start: Floats, end: Floats) -> Step:
-    """For two points that were chosen in advance, each with one value for each covariate."""
-    estimates = result.curve.at(np.column_stack([start, end]).astype(float), combine=np.array([[-1.0, 1.0]]))
-    interval = limits(estimates, float(special.ndtri((1 + result.options.level) / 2)))
-    p_value = 2 * special.ndtr(-np.abs(normal_statistic(estimates, result.curve.rounding)))
+    """On the scale that is fitted, for two points chosen in advance, each with one value for each covariate."""
+    return _step(result.curve, np.column_stack([start, end]).astype(float), result.options.level)
+
+
+def _step(curve: Curve, points: Floats, level: float) -> Step:
+    estimates = curve.at(points, combine=np.array([[-1.0, 1.0]]))
+    interval = limits(estimates, float(special.ndtri((1 + level) / 2)))
+    p_value = 2 * special.ndtr(-np.abs(normal_statistic(estimates, curve.rounding)))
     return Step(*(float(values[0]) for values in (*estimates[:4], *interval, p_value)))
 
 
+def spread(result: BaseResult) -> Spread | None:
+    """For a quantile along one covariate, at its outer deciles. None if the rows can't carry the outer curves."""
+    x = result.positions().quantiles(np.array(_OUTER))
+    try:
+        outer = [_at_level(result.curve, tau) for tau in _OUTER]
+    except InputError:
+        return None
+    if x[0] == x[1] or any(model.working[-1].cautions for model in outer):
+        return None
+    ranges = fan(result.curve, _OUTER, x[None]).T
+    change = _step(Curve(outer, [-1.0, 1.0]), x[None], result.options.level)
+    return Spread(_OUTER[1] - _OUTER[0], x, ranges, change) if np.isfinite([*ranges.ravel(), *change]).all() else None
+
+
 def shape_tests(result: BaseResult) -> pd.DataFrame:
-    """Each null hypothesis with its statistic and p-value. With several covariates, along each in turn."""
+    """Each null hypothesis with its statistic and p-value. With several covariates, along each in turn.
+
+    A tree's fit misses beside its cuts, where these tests would find a shape that isn't there, so it has none.
+    """
     tables = {}
     for along, axis in enumerate(result.axes):
-        rows = [result.shape(along).test(hypothesis) for hypothesis in HYPOTHESES]
+        rows = [
+            (np.nan, np.nan) if result.options.tree else result.shape(along).test(hypothesis)
+            for hypothesis in HYPOTHESES
+        ]
         tables[axis.name] = pd.DataFrame(rows, pd.Index(HYPOTHESES, name="hypothesis"), ["statistic", "p_value"])
     return pd.concat(tables, names=["covariate"]) if len(tables) > 1 else tables[result.axes[0].name]
