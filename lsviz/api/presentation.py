@@ -5,6 +5,7 @@ from html import escape
 from typing import TYPE_CHECKING, Any, cast
 
 from lsviz.api.printing import printable
+from lsviz.engine.results.fan import FAN
 from lsviz.engine.results.read_off import round_points
 from lsviz.export.caption import caption
 from lsviz.export.figure_options import PanelName
@@ -57,16 +58,19 @@ class _Presentable(Result):
         grey: bool = False,
         along: str | int = 0,
         held: Mapping[str, Any] | None = None,
+        up: str | int | None = None,
+        fan: Sequence[float] = FAN,
     ) -> "matplotlib.figure.Figure":
         """The result as a Matplotlib figure for print. Its ``savefig`` writes PDF, SVG and PNG.
 
         Parameters
         ----------
-        panels : list of {'curve', 'slope', 'groups', 'map', 'slices'}, optional
-            By default the curve, a contrast under its groups, or the map of several covariates.
+        panels : list of {'curve', 'slope', 'groups', 'map', 'slices', 'cells'}, optional
+            By default the curve, a contrast under its groups, the map of several covariates, or a tree's cells.
         layers : list of {'data', 'points', 'binned', 'fit', 'band', 'pointwise', 'corrected', 'knots', 'line',
-                'parabola'}
-            'data' is points or binned means, whichever suits the rows.
+                'parabola', 'plain', 'fan', 'far'}
+            'data' is points or binned means, whichever suits the rows. 'plain' is the fit without smoothing, 'fan' a
+            quantile's neighbours, and 'far' widens the axes to a few far rows.
         width, height : float, optional
             In inches. By default a journal's column of 3.5, or its page of 7 for slices, and a height to suit.
         dpi : int
@@ -82,6 +86,10 @@ class _Presentable(Result):
             With several covariates, the one across the page.
         held : dict, optional
             The other covariates' values by name, by default those of a central row.
+        up : str or int, optional
+            The covariate up the page of a map, by default the one after ``along``.
+        fan : list of float
+            The quantiles of the 'fan' layer.
 
         Examples
         --------

@@ -6,7 +6,7 @@ from typing import Any
 
 from lsviz.engine.words import by_axis, count, listing
 from lsviz.export.figure_options import FigureOptions
-from lsviz.export.figure_panels import Panel, panels_of
+from lsviz.export.figure_panels import Cells, Panel, panels_of
 from lsviz.narrative.describe import (
     describe_adjusting,
     describe_counts,
@@ -67,6 +67,11 @@ def describe_panels(result: Result, panels: list[Panel], provisos: Sequence[str]
 
 def _subject(panel: Panel) -> str:
     result, content = panel.result, panel.content
+    if isinstance(content, Cells):
+        more = f" {count(content.left_out, 'cell')} with middling means are left out." if content.left_out else ""
+        what = quantity(result).removeprefix("the ") if content.shares else f"mean of {result.y_name}"
+        limits = f"{show_level(result.options)} confidence intervals that hold for all the cells together"
+        return f"The {what} in each cell, with {limits}.{more} {result.assumption}"
     across = listing([axis.name for axis in content.axes]) if isinstance(content, Plane) else content.axis.name
     target = quantity(result)
     target = f"mean of {target}" if target == result.y_name else target.removeprefix("the ")

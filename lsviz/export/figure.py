@@ -20,9 +20,9 @@ from matplotlib.text import Text
 from lsviz.engine.inputs.axis import Axis
 from lsviz.engine.words import listing
 from lsviz.errors import InputError
-from lsviz.export.figure_marks import INK, draw_drawing, draw_map
+from lsviz.export.figure_marks import INK, draw_cells, draw_drawing, draw_map
 from lsviz.export.figure_options import COLUMN_WIDTH, FORMATS, PAGE_WIDTH, FigureOptions
-from lsviz.export.figure_panels import Panel, panels_of
+from lsviz.export.figure_panels import Cells, Panel, panels_of
 from lsviz.export.figure_text import families, inches, needs_outlines, wrapped
 from lsviz.narrative.results import Result
 from lsviz.plots import theme
@@ -81,12 +81,14 @@ def print_figure(result: Result, **options: Any) -> PrintFigure:
 
 def draw(panels: list[Panel], options: FigureOptions) -> PrintFigure:
     size = options.font_size
-    width = options.width or (PAGE_WIDTH if any(panel.kind == "slices" for panel in panels) else COLUMN_WIDTH)
+    width = options.width or (
+        PAGE_WIDTH if any(panel.kind in ("slices", "cells") for panel in panels) else COLUMN_WIDTH
+    )
     columns = 1 if width < _SIDE_BY_SIDE else len(panels) if len(panels) <= 3 else 2
     rows = -(-len(panels) // columns)
     settings = _STYLE | {"font.family": families(), "font.size": size, "savefig.dpi": "figure", "savefig.bbox": None}
     with _drawing, style.context(["default", settings]):
-        figure = PrintFigure((width, options.height or _height(panels, width / columns, rows)), options.dpi)
+        figure = PrintFigure((width, options.height or _height(panels, width / columns, rows, size)), options.dpi)
         figure.settings = settings
         FigureCanvasAgg(figure)
         figure.set_layout_engine("constrained", h_pad=0.03, w_pad=0.03, hspace=0.03, wspace=0.04)
@@ -130,9 +132,22 @@ def words_in(figure: Figure) -> str:
     return "".join(text.get_text() for text in figure.findobj(Text))
 
 
-def _height(panels: list[Panel], panel_width: float, rows: int) -> float:
+def _height(panels: list[Panel], panel_width: float, rows: int, size: float) -> float:
     shape = 0.8 if any(panel.kind == "map" for panel in panels) else 0.7 if rows == 1 else 0.58
-    return rows * max(shape * panel_width, 2.0)
+    rules = [
+        rule
+        for panel in panels
+        if isinstance(panel.content, Cells)
+        for rule in _rules(panel.content, panel_width - 6 * size / 72, size)
+    ]
+    listed = (5 + len(rules) * (0.5 + 0.9 * max((1 + rule.count("\n") for rule in rules), default=0))) * size / 72
+    return rows * max(shape * panel_width if len(panels) > 1 or not rules else 0, listed, 2.0)
+
+
+def _rules(cells: Cells, room: float, size: float) -> list[str]:
+    """On lines that leave a third of the room for the means, broken between conditions."""
+    joined = (" and ".join(part.replace(" ", "`") for part in rule.split(" and ")) for rule in cells.rules)
+    return [wrapped(rule, 0.66 * room, 0.85 * size, 8).replace("`", " ") for rule in joined]
 
 
 def _draw_panel(
@@ -140,15 +155,19 @@ def _draw_panel(
 ) -> list[tuple[int, str, Artist]]:
     """A single label names the first panel's axis, and the same quantity wherever else it appears."""
     content, first, size = panel.content, panels[0].content, options.font_size
-    across = _across(content)
-    x_label = options.x_label if options.x_label is not None and across == _across(first) else _name(across)
     if isinstance(options.y_label, Mapping):
         y_label = options.y_label.get(panel.kind, content.title)
     else:
         y_label = options.y_label if options.y_label is not None and content.title == first.title else content.title
+    if isinstance(content, Cells):
+        axes.set_xlabel(wrapped(y_label, room[0] / 2, size))
+        draw_cells(axes, content, _rules(content, room[0], size), options.grey, size / 8)
+        return []
+    across = _across(content)
+    x_label = options.x_label if options.x_label is not None and across == _across(first) else across.name
     axes.set_xlabel(wrapped(x_label, room[0], size))
     if isinstance(content, Plane):
-        axes.set_ylabel(wrapped(_name(content.axes[1]), room[1], size))
+        axes.set_ylabel(wrapped(content.axes[1].name, room[1], size))
         draw_map(axes, content, options.grey, size / 8).set_label(wrapped(y_label, room[1], size))
         return []
     axes.set_ylabel(wrapped(y_label, room[1], size))
@@ -172,7 +191,7 @@ def _share_scales(grid: list[Axes], panels: list[Panel], columns: int) -> None:
         axes.set_ylim(min(limits), max(limits))
     for place in range(len(panels) - columns):
         (upper, lower), (above, below) = grid[place::columns][:2], panels[place::columns][:2]
-        if "map" not in (above.kind, below.kind) and _across(above.content) == _across(below.content):
+        if not {"map", "cells"} & {above.kind, below.kind} and _across(above.content) == _across(below.content):
             ends = *upper.get_xlim(), *lower.get_xlim()
             upper.sharex(lower)
             lower.set_xlim(min(ends), max(ends))
@@ -205,9 +224,7 @@ def _legend(figure: Figure, handles: dict[str, Artist], size: float) -> float:
     return (0.5 + 1.35 * rows) * size / 72
 
 
-def _across(content: Drawing | Plane) -> Axis:
+def _across(content: Drawing | Plane | Cells) -> Axis:
+    if isinstance(content, Cells):
+        return Axis(content.title)
     return content.axes[0] if isinstance(content, Plane) else content.axis
-
-
-def _name(axis: Axis) -> str:
-    return f"{axis.name} (seconds)" if axis.kind == "duration" else axis.name

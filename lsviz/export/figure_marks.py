@@ -14,6 +14,7 @@ from matplotlib.patches import Patch
 
 from lsviz.engine.arrays import Floats
 from lsviz.engine.inputs.axis import Axis
+from lsviz.export.figure_panels import Cells
 from lsviz.plots import theme
 from lsviz.plots.marks import Drawing, Mark
 from lsviz.plots.plane import Plane
@@ -27,6 +28,7 @@ _GREY_SHADES = ("#000000", "#666666", "#aaaaaa")
 _GREY_MARKERS = ("o", "^", "s", "D")
 _GREYS = {"points": "#808080", "binned": "#555555", "band": "#666666", "away": "#999999", "knots": "#808080"}
 _GREYS |= {"line": "#808080", "parabola": "#555555", "plain": "#666666", "far": "#808080", "unbanded": "#999999"}
+_MOST_TIMES = 5  # on an axis
 _MARKERS = {"circle": "o", "diamond": "D", "triangle-left": "<", "triangle-right": ">"}
 _MARKERS |= {"triangle-up": "^", "triangle-down": "v"}
 _SIDES = {
@@ -62,7 +64,7 @@ def draw_drawing(axes: Axes, drawing: Drawing, grey: bool, scale: float) -> list
     for label in drawing.labels:
         offset, across, up = _SIDES[label.side]
         point = float(_along(drawing.axis, np.array(label.x))), label.y
-        place = {"textcoords": "offset fontsize", "ha": across, "va": up, "fontsize": "small", "in_layout": False}
+        place = {"textcoords": "offset fontsize", "ha": across, "va": up, "fontsize": "small"}
         axes.annotate(label.text, point, offset, color=INK if grey else label.colour, **place)  # type: ignore[arg-type]
     axes.set_xlim(*_along(drawing.axis, np.array(theme.padded(drawing.ends[0], drawing.ends[1], 0.015), dtype=float)))
     axes.set_ylim(*drawing.limits)
@@ -96,6 +98,22 @@ def draw_map(axes: Axes, plane: Plane, grey: bool, scale: float) -> Colorbar:
     bar = axes.figure.colorbar(filled, ax=axes, pad=0.03, format=ticker.PercentFormatter(1) if plane.shares else None)
     bar.outline.set_linewidth(0.4)
     return bar
+
+
+def draw_cells(axes: Axes, cells: Cells, labels: list[str], grey: bool, scale: float) -> None:
+    """A dot and an interval for each, beside its label."""
+    (mean, lower, upper), places, colour = cells.values, np.arange(len(labels)), INK if grey else theme.FIT
+    axes.hlines(places, lower, upper, color=colour, linewidth=1.1 * scale)
+    axes.plot(mean, places, "o", color=colour, markersize=3.5 * scale, markeredgewidth=0)
+    axes.set_yticks(places, labels, fontsize="small", linespacing=1.05)
+    axes.set_ylim(len(labels) - 0.4, -0.6)
+    axes.grid(axis="y", color="#e6e6e6", linewidth=0.4)
+    axes.set_axisbelow(True)
+    axes.tick_params(axis="y", length=0)
+    axes.spines["left"].set_visible(False)
+    axes.xaxis.set_major_locator(ticker.MaxNLocator("auto", steps=[1, 2, 5, 10]))
+    if cells.shares:
+        axes.xaxis.set_major_formatter(ticker.PercentFormatter(1))
 
 
 def _style(mark: Mark, grey: bool, scale: float) -> dict[str, Any]:
@@ -138,7 +156,7 @@ def _tick_ratios(scale: Scale, limits: list[float]) -> None:
     decades = np.log10(limits[1] / limits[0])
     spaced = ticker.LogLocator(subs=(1,) if decades > 2.5 else (1, 2, 5))
     scale.set_major_locator(spaced if decades > 0.9 else ticker.MaxNLocator(6, steps=[1, 2, 5, 10]))
-    scale.set_major_formatter(ticker.StrMethodFormatter("{x:,g}"))
+    scale.set_major_formatter(lambda ratio, _: f"{ratio:,.10f}".rstrip("0").rstrip("."))
     scale.set_minor_locator(ticker.NullLocator())
 
 
@@ -147,6 +165,11 @@ def _tick(scale: Scale, axis: Axis, ends: Floats) -> None:
         locator = dates.AutoDateLocator(axis.timezone, minticks=3, maxticks=7)
         scale.set_major_locator(locator)
         scale.set_major_formatter(dates.ConciseDateFormatter(locator, axis.timezone))
+    elif times := axis.ticks(*ends):
+        step = -(-len(times[0]) // _MOST_TIMES)
+        scale.set_ticks(times[0][::step], times[1][::step])
+    elif axis.kind == "duration":
+        scale.set_major_formatter(ticker.EngFormatter("s"))
     else:
         whole = not np.any(ends % 1) and ends[1] - ends[0] >= 3
         scale.set_major_locator(ticker.MaxNLocator("auto", steps=[1, 2, 5, 10], integer=whole))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lsviz.engine.arrays import Floats
 from lsviz.engine.results.read_off import round_point
 from lsviz.engine.words import listing
 from lsviz.errors import InputError
@@ -16,8 +17,21 @@ from lsviz.plots.groups import groups_drawing
 from lsviz.plots.layers import DATA_LAYERS, LAYERS, available_layers, curve_drawing, has_dots
 from lsviz.plots.marks import Drawing
 from lsviz.plots.plane import Plane, plane_drawing
+from lsviz.plots.titles import y_title
 
 _MAP_DENSITY = (90, 6)
+_MOST_CELLS = 24
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """A tree's ``rules`` from the highest mean down, with each mean and its limits in ``values``, shape (3, cells)."""
+
+    rules: list[str]
+    values: Floats
+    title: str
+    shares: bool
+    left_out: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,19 +40,20 @@ class Panel:
 
     kind: str
     result: Result
-    content: Drawing | Plane
+    content: Drawing | Plane | Cells
     held: str
 
 
 def offered_panels(result: Result) -> list[str]:
     """The panels that this result can have."""
-    several = len(result.axes) > 1
+    several, options = len(result.axes) > 1, result.options
     offered = {
         "groups": isinstance(result, Contrast),
         "curve": True,
-        "slope": result.options.basis != "wavelet",
+        "slope": options.basis != "wavelet" and options.family == "gaussian" and not options.tree,
         "map": several,
         "slices": several,
+        "cells": bool(options.tree),
     }
     return [kind for kind, possible in offered.items() if possible]
 
@@ -56,7 +71,9 @@ def offered_layers(result: Result) -> list[str]:
 def usual_panels(result: Result) -> list[str]:
     if isinstance(result, Contrast):
         return ["groups", "curve"]
-    return ["curve"] if len(result.axes) == 1 else ["map"]
+    return (
+        ["curve"] if len(result.axes) == 1 else ["cells"] if result.options.tree and len(result.axes) > 2 else ["map"]
+    )
 
 
 def panels_of(result: Result, options: FigureOptions) -> list[Panel]:
@@ -71,13 +88,17 @@ def panels_of(result: Result, options: FigureOptions) -> list[Panel]:
 
 def _panels(result: Result, kind: str, options: FigureOptions, along: int, held: list[float]) -> Iterator[Panel]:
     if kind == "map":
-        pair = along, (along + 1) % len(result.axes)
+        pair = along, (along + 1) % len(result.axes) if options.up is None else _position(result, options.up)
+        if pair[0] == pair[1]:
+            raise InputError(f"A map needs two covariates, but {result.axes[along].name} is both along and up.")
         yield Panel(
             kind,
             result,
             plane_drawing(result, pair, held, options.layers, density=_MAP_DENSITY),
             _held_words(result, held, *pair),
         )
+    elif kind == "cells" and isinstance(result, Fit):
+        yield Panel(kind, result, _cells(result), "")
     elif kind == "groups" and isinstance(result, Contrast):
         drawing = groups_drawing(result, layers=options.layers, along=along, held=held)
         yield Panel(kind, result, drawing, _held_words(result, held, along))
@@ -85,8 +106,17 @@ def _panels(result: Result, kind: str, options: FigureOptions, along: int, held:
         shown = _slope(result, along) if kind == "slope" else result
         layers = [name for name in options.layers if kind != "slope" or name not in ("line", "parabola")]
         for axis in range(len(result.axes)) if kind == "slices" else [along]:
-            drawing = curve_drawing(shown, layers, along=axis, held=held)
+            drawing = curve_drawing(shown, layers, along=axis, held=held, fan=options.fan)
             yield Panel(kind, shown, drawing, _held_words(result, held, axis))
+
+
+def _cells(fit: Fit) -> Cells:
+    """Of many, those with the highest and the lowest means."""
+    cells = fit.cells.dropna(subset="mean").sort_values("mean", ascending=False)
+    left_out = max(len(cells) - _MOST_CELLS, 0)
+    cells = cells.drop(cells.index[_MOST_CELLS // 2 :][:left_out])
+    values = cells[["mean", "band_lower", "band_upper"]].to_numpy(float).T
+    return Cells(cells["rule"].to_list(), values, *y_title(fit), left_out)
 
 
 def _slope(result: Result, along: int) -> Result:

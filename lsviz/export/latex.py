@@ -8,6 +8,7 @@ import pandas as pd
 
 _TOGETHER = 3  # the last columns are a centre and its limits, which share a block
 _LINE = 81  # digits of \footnotesize across an article's text, with two for the space beside each column
+_PROSE = 34  # digits across a column of long text
 _HEADING = 11  # characters in a line of a heading, unless its column is wider anyway
 _TEXT = {
     **{character: f"\\{character}" for character in "&%$#_{}"},
@@ -76,7 +77,10 @@ def _character(character: str) -> str:
 
 def _blocks(shown: pd.DataFrame, leading: int) -> Iterator[list[int]]:
     """The positions of the columns in each block."""
-    widths = [2 + max(map(_width, [*_heading(column), *column])) for _, column in shown.items()]
+    widths = [
+        2 + (_PROSE if _is_prose(column) else max(map(_width, [*_heading(column), *column])))
+        for _, column in shown.items()
+    ]
     block = list(range(leading))
     for position in range(leading, len(widths)):
         together = widths[position:] if position == len(widths) - _TOGETHER else [widths[position]]
@@ -85,6 +89,11 @@ def _blocks(shown: pd.DataFrame, leading: int) -> Iterator[list[int]]:
             block = block[:leading]
         block.append(position)
     yield block
+
+
+def _is_prose(column: pd.Series) -> bool:
+    """Whether its entries are so long that they are set as paragraphs."""
+    return max(map(_width, column), default=0) > _PROSE
 
 
 def _width(text: str) -> float:
@@ -108,10 +117,13 @@ def _tabular(shown: pd.DataFrame) -> Iterator[str]:
     stacked = [
         lines[0] if len(lines) == 1 else "\\shortstack[r]{{{}}}".format("\\\\ ".join(lines)) for lines in headings
     ]
-    yield f"  \\begin{{tabular}}{{{'r' * shown.shape[1]}}}"
+    paragraph = f"p{{{_PROSE / _LINE:.2f}\\linewidth}}"
+    yield f"  \\begin{{tabular}}{{{''.join(paragraph if _is_prose(column) else 'r' for _, column in shown.items())}}}"
     yield r"    \toprule"
     yield f"    {' & '.join(stacked)} \\\\"
     yield r"    \midrule"
-    yield from (f"    {' & '.join(map(latex_text, row))} \\\\" for row in shown.to_numpy())
+    ragged = [r"\raggedright " if _is_prose(column) else "" for _, column in shown.items()]
+    for row in shown.to_numpy():
+        yield f"    {' & '.join(start + latex_text(text) for start, text in zip(ragged, row, strict=True))} \\\\"
     yield r"    \bottomrule"
     yield r"  \end{tabular}"

@@ -54,7 +54,7 @@ def script(
         '"""Reproduces a view of the lsviz app: prints its findings and its table, and saves its curve and figure."""',
         "",
         "import sys",
-        *(["from itertools import product"] if shown and shown.values and d > 1 else []),
+        *(["from itertools import product"] if shown and not options.tree and d > 1 else []),
         "",
         *(["import numpy as np", ""] if logged else []),
         "import lsviz",
@@ -89,6 +89,9 @@ def _reading(shown: Shown) -> Iterator[str]:
     axes, reference = shown.result.axes, shown.result.reference
     if reference is not None:
         yield f"result = result.relative_to({_positions(axes[0], np.array([reference]))[0]!r})"
+    if shown.result.options.tree:
+        yield "numbers = result.cells"
+        return
     values = [repr(_positions(axis, each)) for axis, each in zip(axes, shown.values, strict=False)]
     if len(values) > 1:
         yield _call("points = product", values)

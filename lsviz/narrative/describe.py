@@ -65,20 +65,20 @@ def level_quantity(result: BaseResult) -> str:
     """``quantity`` before any derivative is taken."""
     if exposure := result.samples[0].design.exposure:
         return f"the rate of {result.y_name} per {exposure.name}"
-    return f"the share with {event(result)}" if _is_yes_or_no(result) else _of_quantile(result)
+    return f"the share with {event(result)}" if is_yes_or_no(result) else _of_quantile(result)
 
 
 def fitted_quantity(result: BaseResult) -> str:
     """What the spline stands for: 'wage', 'the median of wage', 'the log odds of union = Yes'."""
     if result.options.family == "binomial":
-        return f"the log odds of {event(result) if _is_yes_or_no(result) else result.y_name}"
+        return f"the log odds of {event(result) if is_yes_or_no(result) else result.y_name}"
     if result.options.family == "poisson":
         exposure = result.samples[0].design.exposure
         return f"the log {f'rate of {result.y_name} per {exposure.name}' if exposure else f'mean of {result.y_name}'}"
     return _of_quantile(result)
 
 
-def _is_yes_or_no(result: BaseResult) -> bool:
+def is_yes_or_no(result: BaseResult) -> bool:
     return not any(result.deriv) and all(map(is_binary, result.samples))
 
 

@@ -10,6 +10,7 @@ from lsviz.engine.results.result import BaseResult
 from lsviz.engine.results.sample_fit import BaseFit
 from lsviz.engine.words import count
 from lsviz.narrative.describe import is_comparison, level_quantity
+from lsviz.narrative.findings_cells import about_cells
 from lsviz.narrative.findings_course import along_each, along_one
 from lsviz.narrative.findings_zero import against_zero
 from lsviz.narrative.wording import (
@@ -50,6 +51,9 @@ def _findings(result: BaseResult) -> list[Finding]:
 
 def _claims(result: BaseResult) -> Iterator[Finding]:
     """A contrast, a derivative or a change from a reference is set against no effect. Any other curve has a course."""
+    if isinstance(result, BaseFit) and result.tree:
+        yield from about_cells(result)
+        return
     if isinstance(result, BaseFit) and (result.options.jumps or result.options.kinks):
         yield _breaks(result)
     if is_comparison(result):

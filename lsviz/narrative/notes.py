@@ -68,7 +68,7 @@ def sample_notes(fit: BaseFit) -> Iterator[Note]:
     yield from map(Note, _few_values(fit))
     yield from map(Note, _knots(fit))
     yield from _dominant_rows(fit)
-    yield from _long_tails(fit.sample)
+    yield from () if fit.tree else _long_tails(fit.sample)
     yield from _thin_cells(fit)
     yield from _wide_gaps(fit)
     yield from (Note(found.sentence, "serial") for found in diagnostics.serial_residuals(fit))

@@ -118,18 +118,23 @@ def show_y(value: float, decimals: int) -> str:
 def show_size(result: BaseResult, centre: float, lower: float, upper: float, limits: str = "") -> str:
     """'58 (48 to 68)', or '5.2 (95% band 3.1 to 7.3)' if the ``limits`` are named. Shares differ by percentage points.
 
-    ``centre`` is the corrected estimate, whose limits these are. The digits are those that the limits' distance allows.
+    ``centre`` is the corrected estimate, whose limits these are.
     """
     scale, unit = (100, " percentage points") if in_shares(result) else (1, "")
     values = np.array([np.clip(centre, lower, upper), lower, upper])
     if in_shares(result) and len(result.samples) == 1:
         values = values.clip(-1, 1)
-    values = scale * np.where(np.abs(values) > result.rounding, values, 0)
-    decimals = decimals_for(1.5 * (values[2] - values[1]), abs(values[0]))
+    return with_limits(result, scale * np.where(np.abs(values) > result.rounding, values, 0), unit, limits)
+
+
+def with_limits(result: BaseResult, values: Floats, unit: str = "", limits: str = "") -> str:
+    """A centre and its two limits, to one or two digits of their half distance."""
+    centre, lower, upper = values
+    decimals = decimals_for(1.5 * (upper - lower), abs(centre))
     places = [_clear_of(0, value, decimals) for value in values]
     if lower <= 0 <= upper:
         places[0] = decimals
-    return _with_limits(result, values, places, unit, limits)
+    return _bracketed(result, values, places, unit, limits)
 
 
 def show_ratio(result: BaseResult, centre: float, lower: float, upper: float, limits: str = "") -> str:
@@ -140,7 +145,7 @@ def show_ratio(result: BaseResult, centre: float, lower: float, upper: float, li
     places = [_clear_of(1, value, each) for value, each in zip(values, usual, strict=True)]
     if lower <= 1 <= upper:
         places[0] = usual[0]
-    return _with_limits(result, values, places, "", limits)
+    return _bracketed(result, values, places, "", limits)
 
 
 def _clear_of(null: float, value: float, decimals: int) -> int:
@@ -148,7 +153,7 @@ def _clear_of(null: float, value: float, decimals: int) -> int:
     return next((decimals + more for more in range(4) if round(value, decimals + more) != null), decimals)
 
 
-def _with_limits(result: BaseResult, values: Floats, places: list[int], unit: str, limits: str) -> str:
+def _bracketed(result: BaseResult, values: Floats, places: list[int], unit: str, limits: str) -> str:
     middle, low, high = (show_y(round(value, each), each) for value, each in zip(values, places, strict=True))
     return f"{middle}{unit} ({f'{show_level(result.options)} {limits} ' if limits else ''}{low} to {high})"
 

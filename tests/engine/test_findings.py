@@ -278,3 +278,15 @@ def test_only_the_band_allows_for_picking_the_count():
     assert result.findings[-1].startswith("Only the band allows")
     assert "every count from 0 to 3 knots" in result.summary()
     assert "every count from 0 to 3 knots" in result.caption()
+
+
+def test_a_tree_names_the_cells_that_differ_most_and_what_it_never_cuts():
+    x = pd.DataFrame({"age": AGE, "shoe": np.linspace(0, 1, 6000), "hat": np.arange(6000) % 97})
+    tree = lsviz.Tree(axes=list(x)).cut(0, "age", 40).cut(1, "shoe", 0.5)
+    result = lsviz.fit(x, NOISE + (AGE >= 40) * (1 + (x.shoe >= 0.5)), tree=tree, order=1)
+    cells, uncut = result.findings
+    assert re.search(r"averages [12].* where age ≥ 40 and shoe ≥ 0.5, against −?0.* where age < 40\.$", cells)
+    assert numbers(cells)[1] < 2 < numbers(cells)[2]
+    assert uncut.startswith("The tree never cuts hat")
+    assert result.shape_tests().p_value.isna().all()
+    assert lsviz.fit(x, NOISE, tree=tree, order=1, level=0.999).findings[0].startswith("No two of the 3 cells")

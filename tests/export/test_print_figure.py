@@ -143,3 +143,22 @@ def test_a_font_with_postscript_outlines_is_not_embedded_as_truetype(tmp_path, m
     pdf = figure_bytes(figure, "pdf")
     assert (b"DejaVuSans" in pdf, b"TestHan" in pdf, b"/Type3" in pdf) == (True, False, False)
     assert "漢" in figure_bytes(figure, "svg").decode()
+
+
+def test_a_tree_prints_its_cells():
+    x = np.random.default_rng(0).random((400, 4))
+    result = lsviz.fit(x, x[:, 3] + x[:, 0], tree=lsviz.Tree([(3, 0.5), None, None]), order=1)
+    (axes,) = result.figure().axes
+    assert [label.get_text() for label in axes.get_yticklabels()] == ["x4 ≥ 0.5", "x4 < 0.5"]
+    np.testing.assert_allclose(axes.lines[0].get_xdata(), result.cells["mean"][::-1])
+    assert "hold for all the cells together" in result.caption()
+    assert result.figure(panels="map", along="x4", up="x2").axes[0].get_ylabel() == "x2"
+
+
+def test_a_ratio_prints_on_a_log_axis_and_a_quantile_with_its_fan():
+    rng = np.random.default_rng(0)
+    x = rng.random(500)
+    (axes,) = lsviz.fit(x, rng.random(500) < x, family="binomial").relative_to(0.5).figure().axes
+    assert (axes.get_yscale(), axes.lines[0].get_ydata()[0]) == ("log", 1)
+    (axes,) = lsviz.fit(x, rng.random(500), quantile=0.5).figure(layers=["fit", "fan"], fan=[0.2, 0.8]).axes
+    assert {"20%", "80%"} <= {text.get_text() for text in axes.texts}

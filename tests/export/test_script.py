@@ -11,15 +11,15 @@ import pytest
 from matplotlib.text import Text
 
 import lsviz
-from lsviz import Options
+from lsviz import Options, Tree
 from lsviz.data.simulated import Simulation
 from lsviz.data.tables import ReadOptions
-from lsviz.engine.inference.grid import mesh
 from lsviz.engine.results.read_off import round_points
 from lsviz.export.script import Shown, script
-from lsviz.narrative.table import difference, table
+from lsviz.narrative.table import difference
 from lsviz.settings.design import Design, RowFilter
 from lsviz.settings.view import View
+from lsviz.ui.panels.numbers_panel import frame_of
 from lsviz.ui.session.session import Session
 from lsviz.ui.session.uploaded import Upload
 from tests.survey import survey
@@ -50,6 +50,8 @@ VIEWS = {
     "repairs": View(source="upload", x=("age",), y="wage", reading=ReadOptions(last_row=500, missing={"age": [70]})),
     "season": View(source="upload", x=("day of the year (interview)",), y="wage", options=Options(period=366)),
     "jump": View(source="upload", x=("age",), y="wage", options=Options(jumps=[40]), design=Design(left_out=(3, 8))),
+    "odds": replace(View.opening("example"), example="election").with_reference(12.0),
+    "tree": View(source="example", example="airports", options=Options(tree=Tree([(0, -100), None, None]))),
     "labels": View(source="upload", x=("q1",), y="q2", log_x=True),
 }
 
@@ -71,9 +73,9 @@ def test_script_prints_what_the_app_shows(name, tmp_path, monkeypatch, capsys):
     upload = upload_for(VIEWS[name])
     session = Session(VIEWS[name], upload)
     groups = ("sex", (-1.0, 1.0)) if name in ("groups", "labels") else None
-    shown = session.contrast(*groups) if groups else session.fit
+    shown = session.contrast(*groups) if groups else session.shown
     points = round_points(shown, most=5)
-    asked = Shown(shown, [np.unique(row) for row in points], (points[:, 1], points[:, -2]))
+    asked = Shown(shown, [np.unique(row) for row in points], None if name == "tree" else (points[:, 1], points[:, -2]))
     figure = {"title": NAME}
     source = script(session.view, session.table, session.columns, shown.options, upload.name, groups, figure, asked)
     monkeypatch.chdir(tmp_path)
@@ -85,10 +87,11 @@ def test_script_prints_what_the_app_shows(name, tmp_path, monkeypatch, capsys):
     exec(source, made := {})
 
     said = capsys.readouterr().err
-    assert all(sentence in said for sentence in [*shown.findings, difference(shown, *asked.ends).sentence])
+    assert all(sentence in said for sentence in shown.findings)
+    assert name == "tree" or difference(shown, *asked.ends).sentence in said
     assert np.allclose(pd.read_csv("lsviz-estimates.csv").estimate, shown.predict().estimate, equal_nan=True)
     assert "preset" not in source
-    printed, expected = windows.buffer.getvalue(), table(shown, mesh(asked.values))
+    printed, expected = windows.buffer.getvalue(), frame_of(asked)
     assert printed.count(b"\r") == printed.count(b"\n") == len(expected) + 1
     estimates = pd.read_csv(io.BytesIO(printed))
     assert list(estimates) == list(expected)

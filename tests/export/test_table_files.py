@@ -89,9 +89,13 @@ def test_latex_compiles_and_fits_the_page(tmp_path):
     results = [
         lsviz.fit(X.rename(names[0]), Y.rename(names[1])),
         lsviz.contrast(penguins.flipper_length_mm, penguins.body_mass_g, penguins.sex, [-1, 1]),
+        lsviz.contrast(X, 10 * np.sin(np.arange(900)) < Y, np.arange(900) % 2, [-1, 1], family="binomial", draws=100),
         lsviz.contrast(X, 1e6 * Y, np.arange(900) % 4, [-1, -1, 1, 1], draws=100),
     ]
     tables = [table_latex(result, result.table()) for result in results]
+    sizes = penguins[["flipper_length_mm", "bill_length_mm"]]
+    tree = lsviz.fit(sizes, penguins.body_mass_g, tree=lsviz.Tree([(0, 200), None, (1, 45), None, None]))
+    tables.append(table_latex(tree, tree.cells))
     assert r"CO\textsubscript{2} $\geq$ 5 $\mu$g/m\textsuperscript{3}, $\Delta$T" in tables[0]
     page = "\n".join([r"\documentclass{article}\usepackage{booktabs}\begin{document}", *tables, r"\end{document}"])
     (tmp_path / "tables.tex").write_text(page, encoding="utf-8")

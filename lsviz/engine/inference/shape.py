@@ -118,6 +118,9 @@ class Shape:
 
     def _from_the_lowest(self, x: Floats) -> Floats:
         assert self.period
+        start = self.curve.ends[0, 0]
+        if not self.few and x[0] - start < (x[1] - x[0]) / 2:
+            x = np.r_[start, x[1:]]
         x = x[x < x[0] + self.period]
         first = int(np.argmin(np.nan_to_num(self.curve.at(x[None]).estimate, nan=np.inf)))
         return np.r_[x[first:], x[: first + 1] + self.period]

@@ -23,7 +23,6 @@ from lsviz.ui.widgets import controls, text
 Choices = dict[str, Any]  # keywords of result.figure
 
 _PREVIEW_PIXELS = 1400
-_ALONG_BY_PLANE = {(0, 1): 0, (1, 2): 1, (0, 2): 2}  # a map is over that covariate and the next
 
 
 def button(session: Session, result: Result, script: Callable[[Choices], str]) -> None:
@@ -76,6 +75,7 @@ def _controls(result: Result, now: Choices) -> Choices:
     if len(result.axes) > 1:
         names = [axis.name for axis in result.axes]
         picked["along"] = names.index(st.selectbox("Across the page", names, now["along"], key="figure-along"))
+        picked["up"] = None if now["up"] == picked["along"] else now["up"]
     picked |= _words(picked["panels"], now) | _sizes(now)
     with st.container(horizontal=True):
         picked["grey"] = st.toggle("Greyscale", now["grey"], key="figure-grey")
@@ -148,9 +148,11 @@ def _preview(session: Session, result: Result, chosen: Choices, script: Callable
 
 
 def _on_screen(session: Session, result: Result) -> Choices:
-    shown = layers_panel.chosen(result)
+    shown = layers_panel.chosen(result, session.truth is not None)
     layers = [name for name in offered_layers(result) if name in shown]
     choices: Choices = {"panels": usual_panels(result), "layers": layers}
+    if "fan" in layers:
+        choices["fan"] = session.view.fan
     if len(result.axes) > 1:
         is_fit = isinstance(result, Fit)
         held = np.array(surface_panel.held(result, session.truth if is_fit else None))
@@ -158,7 +160,8 @@ def _on_screen(session: Session, result: Result) -> Choices:
         choices["held"] = {axis.name: show_x(axis, value) if axis.kind == "date" else value for axis, value in pairs}
         choices["layers"] = [name for name in offered_layers(result) if name in (*shown, "points")]
         if is_fit:
-            choices["along"] = _ALONG_BY_PLANE[surface_panel.Profiler.chosen(session).pair]
+            choices["along"], up = surface_panel.Profiler.chosen(session).pair
+            choices["up"] = None if up == choices["along"] + 1 else up
         else:
             choices["along"] = controls.stored("along", {str(i): i for i in range(len(result.axes))}.__getitem__, 0)
     return choices

@@ -34,6 +34,11 @@ def show(session: Session, result: Result) -> None:
     with st.expander("Numbers", opened, key="numbers", on_change="rerun") as panel:
         if not panel.open:
             return
+        if isinstance(result, Fit) and result.tree:
+            html_table(readable(result, result.cells), "The mean in each cell")
+            text.caption("The band holds for all the cells' means at once.")
+            _downloads(session, result, result.cells)
+            return
         usual = _usual_points(session, result)
         for part in (_difference, _table):
             try:
@@ -44,6 +49,8 @@ def show(session: Session, result: Result) -> None:
 
 def shown(session: Session, result: Result) -> Shown:
     """What the panel shows, or would if it were open. Typing that can't be read gives way to the usual values."""
+    if result.options.tree:
+        return Shown(result, [])
     usual, ends = _usual_points(session, result), None
     values = [np.unique(row) for row in usual]
     with suppress(InputError):
@@ -55,7 +62,9 @@ def shown(session: Session, result: Result) -> Shown:
 
 
 def frame_of(shown: Shown) -> pd.DataFrame:
-    """With several covariates, a row for each combination of their values."""
+    """With several covariates, a row for each combination of their values. A tree gives its cells."""
+    if isinstance(shown.result, Fit) and shown.result.tree:
+        return shown.result.cells
     return table(shown.result, mesh(shown.values))
 
 
