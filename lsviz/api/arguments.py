@@ -7,6 +7,7 @@ from typing import Any, ParamSpec
 
 from lsviz.engine.inputs.interchange import as_pandas, warn_if_misaligned
 from lsviz.engine.inputs.options import Options
+from lsviz.engine.inputs.points import warn_of_bare_years
 from lsviz.engine.inputs.sample import Sample, Value
 from lsviz.engine.results.preset import recommended
 from lsviz.errors import InputError
@@ -60,6 +61,8 @@ def design_in(arguments: Mapping[str, Any]) -> dict[str, Any]:
     """The parts of the study design among a function's ``locals()`` that were given."""
     depth = 4 if "preset" in arguments else 3  # functions that take a preset are wrapped
     warn_if_misaligned({name: arguments.get(name) for name in ("x", "y", "group", *DESIGN)}, stacklevel=depth)
+    positions = {name: arguments.get(name) for name in ("knots", "support", "jumps", "kinks")}
+    warn_of_bare_years(arguments["x"], positions, stacklevel=depth)
     return {name: arguments[name] for name in DESIGN if arguments.get(name) is not None}
 
 

@@ -12,7 +12,7 @@ from lsviz.engine.inputs.options import Options
 from lsviz.engine.inputs.outcome import is_binary
 from lsviz.engine.inputs.sample import FEW_VALUES, Sample
 
-_LEAST_ROWS = {1: 50, 2: 50, 3: 250}  # by the number of covariates, for a quadratic spline and its correction
+_LEAST_ROWS = {1: 50, 2: 50, 3: 256}  # by the number of covariates, for a quadratic spline and its correction
 
 
 def recommended(samples: Sample | Sequence[Sample], given: Mapping[str, Any]) -> Options:
@@ -26,6 +26,8 @@ def recommended(samples: Sample | Sequence[Sample], given: Mapping[str, Any]) ->
     chosen: dict[str, Any] = {}
     if on_grid and not basis.dyadic:
         chosen["placement"] = "balanced"
+        if any(sample.d > 1 for sample in samples):
+            chosen["rule"] = "surface"
         if not np.any(options.deriv) and (options.bias_order or 4) > 3 and all(map(_carries_quadratic, samples)):
             chosen["order"] = 3
     if on_grid and basis.has_smoothness and options.quantile is None:
@@ -47,4 +49,4 @@ def _has_log_odds(sample: Sample) -> bool:
 
 
 def _carries_quadratic(sample: Sample) -> bool:
-    return sample.n >= _LEAST_ROWS.get(sample.d, np.inf) and min(sample.distinct) > FEW_VALUES
+    return sample.n >= _LEAST_ROWS.get(sample.d, np.inf) and max(sample.distinct) > FEW_VALUES
