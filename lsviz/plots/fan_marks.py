@@ -24,7 +24,7 @@ def fan_curves(fit: Fit, cut: Section, levels: Sequence[float]) -> dict[float, F
 def fan_mark(cut: Section, curves: dict[float, Floats], picked: float | None) -> Mark:
     others = [curve for level, curve in curves.items() if level != picked]
     x, y = joined(*[cut.x] * len(others)), joined(*others)
-    return Mark("fan", "Other quantiles", "line", x, y, theme.FIT, opacity=0.85, size=1.4, rank=4)
+    return Mark("fan", "Other quantiles", "line", x, y, theme.FIT, opacity=0.85, size=1.4, legend=False)
 
 
 def fan_labels(cut: Section, curves: dict[float, Floats], ends: Floats, limits: Sequence[float]) -> list[Label]:

@@ -25,31 +25,47 @@ def imse_figure(
     truth: pd.DataFrame | None = None,
     asymptotic: Floats | None = None,
     title: str = "Number of knots",
+    loss: str = "IMSE",
 ) -> Figure:
     """``rules`` gives counts to mark in a strip along the top; ``current`` is a count and its IMSE.
+
+    A ``smoothed`` column is the same error under the penalty, and ``loss`` names what the errors measure.
 
     The error is on a log scale: with too few knots it can be a hundred times its least, and both must be seen.
     """
     k, variance, bias2, imse = (curve[name].to_numpy() for name in ("n_knots", "variance", "bias2", "imse"))
-    hover = "%{x} knots<br><b>IMSE: %{y:.3g}</b><br>"
+    smoothed = curve["smoothed"].to_numpy() if "smoothed" in curve else np.zeros(0)
+    name, colour = ("Unsmoothed", theme.PLAIN) if len(smoothed) else ("IMSE" if loss == "IMSE" else "Total", theme.FIT)
+    hover = f"%{{x}} knots<br><b>{name}: %{{y:.3g}}</b><br>"
     hover += "Variance: %{customdata[0]:.3g}<br>Bias²: %{customdata[1]:.3g}<extra></extra>"
-    low, high = _limits(np.concatenate([imse, [current[1]], [] if truth is None else truth.imse.to_numpy()]))
+    low, high = _limits(np.concatenate([imse, smoothed, [current[1]], [] if truth is None else truth.imse.to_numpy()]))
     floor = low / 10  # zero has no logarithm: the line leaves the chart instead of breaking
     traces = [
         line("Variance", k, np.maximum(variance, floor), theme.VARIANCE, hoverinfo="skip"),
         line(
             "Bias²" if np.any(bias2 > low) else "Bias² ≈ 0", k, np.maximum(bias2, floor), theme.BIAS, hoverinfo="skip"
         ),
-        line("IMSE", k, imse, theme.FIT, 3, hovertemplate=hover, customdata=np.column_stack([variance, bias2])),
+        line(
+            name,
+            k,
+            imse,
+            colour,
+            2 if len(smoothed) else 3,
+            hovertemplate=hover,
+            customdata=np.column_stack([variance, bias2]),
+        ),
     ]
     if len(k) <= _FEW_COUNTS:
         traces[-1]["mode"] = "lines+markers"
+    if len(smoothed):
+        traces.append(line("Smoothed", k, smoothed, theme.FIT, 3, hovertemplate="Smoothed: %{y:.3g}<extra></extra>"))
+    totals = traces[:1:-1]
     if truth is not None:
         traces.append(line("True IMSE", k, truth.imse, theme.TRUTH, 2, "dash", hoverinfo="skip"))
     if asymptotic is not None:
         traces.append(line("Asymptotic", k, asymptotic, theme.QUIET, 2, "dot", hoverinfo="skip"))
     best = k[np.argmin(np.nan_to_num(imse, nan=np.inf))]
-    key = _key([traces[2], *traces[:2], *traces[3:]])
+    key = _key([*totals, *(trace for trace in traces if all(trace is not total for total in totals))])
     span = theme.padded(min(k.min(), current[0], *rules.values()), max(k.max(), current[0], *rules.values(), 1), 0.03)
     traces.append(_in_use(current_name, current[0], max(current[1], low), span, best))
     ticks = {"tickvals": k} if len(k) <= _FEW_COUNTS else {}
@@ -58,7 +74,12 @@ def imse_figure(
     figure = theme.figure(
         traces,
         xaxis=theme.axis(title, range=span, showgrid=False, showline=True, ticks="outside", fixedrange=True, **ticks),
-        yaxis=theme.axis("Error (log scale)", domain=[0, top], fixedrange=True, **theme.log_axis(low, high)),
+        yaxis=theme.axis(
+            f"{'Error' if loss == 'IMSE' else loss.capitalize()} (log scale)",
+            domain=[0, top],
+            fixedrange=True,
+            **theme.log_axis(low, high),
+        ),
         shapes=[guide | {"line": {"color": theme.tint(theme.FIT, 0.4), "width": 1}}],
         hovermode="x",
         **key,
@@ -76,7 +97,8 @@ def _key(lines: list[Trace]) -> dict[str, Any]:
         f'<span style="color:{own["line"]["color"]}"><b>{_DASHES[own["line"]["dash"]]}</b></span> {own["name"]}'
         for own in lines
     ]
-    rows = ["   ".join(entries[start : start + 3]) for start in range(0, len(entries), 3)]
+    across = 2 if lines[0]["name"] == "Smoothed" else 3
+    rows = ["   ".join(entries[start : start + across]) for start in range(0, len(entries), across)]
     above = {"xref": "paper", "yref": "paper", "x": 1, "y": 1, "xanchor": "right", "yanchor": "bottom", "yshift": 4}
     words = {"text": "<br>".join(rows), "font": {"size": 13}, "align": "right", "showarrow": False}
     return {"showlegend": False, "annotations": [above | words], "margin": theme.MARGIN | {"t": 17 + 17 * len(rows)}}

@@ -11,10 +11,12 @@ from lsviz.ui.sidebar.basis import set_count
 from lsviz.ui.widgets import controls
 from lsviz.ui.widgets.chart import Event, chart
 
-_MEANING = (
-    "IMSE is the fit's mean squared error, averaged over x. The automatic count usually lies right of the lowest "
-    "point, which helps the band cover."
-)
+_LOSSES = {
+    "mean": "IMSE is the fit's mean squared error, averaged over x.",
+    "family": "Excess deviance is how much worse the fit predicts new rows than the true curve would, in likelihood.",
+    "quantile": "Excess check loss is how much worse the fit predicts this quantile than the true curve would.",
+}
+_COUNT = "The automatic count usually lies right of the lowest point, which helps the band cover."
 
 
 def figure(session: Session, asymptotic: bool = False, rules: bool = False, own: float | None = None) -> Figure:
@@ -29,11 +31,12 @@ def figure(session: Session, asymptotic: bool = False, rules: bool = False, own:
     return imse_figure(
         profile.curve_with(further),
         profile.rules if rules else {},
-        (count, _in_use(session) if own is None else own),
+        (count, _in_use(session) if own is None or fit.smoothed else own),
         "In use" if fit.options.knots is None else "Your knots",
         profile.truth_with(further),
         profile.asymptotic_with(further) if asymptotic else None,
         title if session.d == 1 else f"{title} on each axis",
+        profile.scorer.loss,
     )
 
 
@@ -42,7 +45,7 @@ def _in_use(session: Session) -> float:
     fit, scorer = session.fit, session.imse_profile.scorer
     if fit.options.knots is not None:
         scorer = comparing(scorer, [fit.partition])
-    return scorer.score(fit.partition).imse
+    return scorer.score(fit.partition, fit.smoothed).imse
 
 
 def draw(session: Session, height: int, asymptotic: bool = False, rules: bool = False) -> Figure:
@@ -68,4 +71,6 @@ def draw_controls(session: Session) -> None:
             controls.switch("rules", "Other rules' counts", help=tip)
             tip = "Theorem 4.2's large-sample approximation of the IMSE."
             controls.switch("asymptotic", "Asymptotic curve", help=tip)
-        st.caption("Click a count to use it.", help=_MEANING, width="content")
+        options = session.options
+        loss = "quantile" if options.quantile else "mean" if options.family == "gaussian" else "family"
+        st.caption("Click a count to use it.", help=f"{_LOSSES[loss]} {_COUNT}", width="content")

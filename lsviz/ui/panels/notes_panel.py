@@ -4,10 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+import numpy as np
 import streamlit as st
 
+from lsviz.engine.selection.jump_search import find_jump
 from lsviz.narrative.notes import Note, likeliest_first
 from lsviz.narrative.results import Contrast, Result
+from lsviz.narrative.wording import show_place
 from lsviz.ui.panels.remedies import Remedy, allowing_for, remedies, starting_again
 from lsviz.ui.session.session import Session
 from lsviz.ui.widgets import text
@@ -83,7 +86,7 @@ def facts(session: Session, result: Result) -> list[str]:
 def doubts(session: Session, result: Result) -> Iterator[Doubt]:
     """One for each kind, the likeliest cause first."""
     view, kinds = session.view, defaultdict(list)
-    for note in likeliest_first(_notes(session, result)):
+    for note in likeliest_first([*_notes(session, result), *_jump_note(session, result)]):
         if note.doubt:
             kinds[note.doubt].append(note)
 
@@ -116,6 +119,20 @@ def _notes(session: Session, result: Result) -> list[Note]:
         *(Note(note, "reading" if note.doubt else None) for note in read),
         *(note for note in result.notes if not (asked and note.doubt == "missing_codes")),
     ]
+
+
+def _jump_note(session: Session, result: Result) -> list[Note]:
+    """The search runs here, after the charts have been sent. Under splitting it sees only the guiding half."""
+    if not session.view.allows("jumps"):
+        return []
+    samples = result.samples if isinstance(result, Contrast) else [session.tuning.sample]
+    for sample in samples:
+        if jump := find_jump(sample, session.view.breaks):
+            rows_between = np.searchsorted(sample.x[0], result.jumps_along()) - np.searchsorted(sample.x[0], jump.at)
+            if np.all(np.abs(rows_between) > 1):  # or else the fit can already jump there
+                words = f"{result.y_name} seems to jump near {show_place(result, jump.at)}."
+                return [Note(f"{words} The band can miss on both sides of it.", "jump", detail=jump.at)]
+    return []
 
 
 def _grouping(result: Result) -> str | None:

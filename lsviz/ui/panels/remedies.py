@@ -58,12 +58,12 @@ def remedies(note: Note, session: Session, result: Result) -> list[Remedy]:
 
 
 def opening(label: str, view: View, tip: str | None = None) -> Remedy:
-    return Remedy(label, partial(state.show, view), tip)
+    return Remedy(label, partial(state.choose, view), tip)
 
 
 def allowing_for(view: View, role: str, column: str) -> Remedy:
     label = f"Cluster by {text.code(column)}" if role == "cluster" else "Allow for time order"
-    return opening(label, view.with_design(**{"cluster": None, "time": None, role: column}))
+    return opening(label, view.with_design(**{role: column}))
 
 
 def starting_again(view: View) -> Remedy:
