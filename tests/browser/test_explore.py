@@ -44,7 +44,7 @@ def test_first_visit(app):
     assert all(url.startswith((app.address, "data:", "blob:")) for url in app.requests)
     with app.page.expect_popup() as manual:
         app.page.get_by_role("link", name="Manual").click()
-    expect(manual.value.get_by_role("heading", level=1)).to_have_text("User guide")
+    expect(manual.value.get_by_role("heading", level=1)).to_have_text("The lsviz manual")
     manual.value.close()
 
 

@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from lsviz.engine.words import listing
 from lsviz.narrative.findings import Finding, findings
 from lsviz.narrative.results import Result
-from lsviz.narrative.wording import show_p_value
+from lsviz.narrative.wording import show_p_value, show_place
 from lsviz.paths import ASSETS
 from lsviz.plots.theme import positions
 from lsviz.ui.session.session import Session
@@ -48,7 +49,12 @@ def show(session: Session, result: Result, chart: str = "fit", headline: bool = 
 
 def caveats(session: Session, result: Result) -> list[str]:
     """What the page knows against any claim, and the result doesn't."""
-    return [_SAW_Y] if session.knots_saw_y else []
+    if session.knots_saw_y:
+        return [_SAW_Y]
+    if places := [show_place(result, at) for at in session.found_breaks]:
+        found = f"break at {places[0]} was" if len(places) == 1 else f"breaks at {listing(places)} were"
+        return [f"The {found} found from the data, which the intervals don't allow for."]
+    return []
 
 
 def _most_telling(found: Sequence[Finding]) -> list[Finding]:
