@@ -23,7 +23,7 @@ from lsviz.ui.widgets import progress, text
 TITLES = {"fit": "Fit", "map": "Fit", "surface": "Fit", "slices": "Slices", "diagram": "Tree", "cells": "Cells"}
 
 session = current()
-on_tree = session.view.options.tree is not None
+on_tree = session.view.on_tree
 headline = st.container(key="headline")
 if on_tree:
     tree_sliders.draw(session, explore_panel.frames(session))

@@ -7,7 +7,7 @@ import numpy as np
 from lsviz.engine.arrays import Floats
 from lsviz.engine.inputs.sample import Sample
 from lsviz.engine.words import count
-from lsviz.narrative.describe import event
+from lsviz.narrative.describe import event, is_yes_or_no
 from lsviz.narrative.results import Contrast, Result
 from lsviz.narrative.wording import in_shares, show_named
 from lsviz.plots.data import thinning_caption
@@ -17,9 +17,9 @@ from lsviz.plots.section import Section
 
 def y_title(result: Result) -> tuple[str, bool]:
     """The y axis's title, and whether its numbers are shares."""
-    shares, what = in_shares(result) and not result.is_ratio, _quantity(result)
+    shares, what = in_shares(result), _quantity(result)
     if result.is_ratio:
-        what = f"{result.scale} for {event(result) if in_shares(result) else result.y_name}"
+        what = f"{result.scale} for {event(result) if is_yes_or_no(result) else result.y_name}"
     if isinstance(result, Contrast):
         return (f"{result.formula}, {what}" if result.is_ratio else f"{result.formula}, in {what}"), shares
     if result.reference is not None:
@@ -32,7 +32,7 @@ def y_title(result: Result) -> tuple[str, bool]:
 def _quantity(result: Result) -> str:
     """What the curve is before any comparison. A quantile is named in the legend."""
     if result.options.family == "binomial":
-        return f"probability of {event(result)}" if in_shares(result) else result.y_name
+        return f"probability of {event(result)}" if is_yes_or_no(result) else result.y_name
     if exposure := result.samples[0].design.exposure:
         return f"{result.y_name} per {exposure.name}"
     if any(result.deriv):

@@ -24,7 +24,9 @@ def open_file(app, table):
 
 def exported_words(app):
     app.button("Export figure").click()
-    return " ".join(ElementTree.parse(app.download("SVG")).getroot().itertext())
+    with app.page.expect_download() as started:
+        app.page.get_by_role("dialog").get_by_role("button", name="SVG").click()
+    return " ".join(" ".join(ElementTree.parse(started.value.path()).getroot().itertext()).split())
 
 
 def test_from_an_upload_with_a_cutoff_to_a_figure_with_the_jump_and_its_interval(app):

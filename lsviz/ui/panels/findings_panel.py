@@ -13,6 +13,7 @@ from lsviz.narrative.findings import Finding, findings
 from lsviz.narrative.results import Result
 from lsviz.narrative.wording import show_p_value, show_place
 from lsviz.paths import ASSETS
+from lsviz.plots.layers import is_comparison
 from lsviz.plots.theme import positions
 from lsviz.ui.session.session import Session
 from lsviz.ui.widgets import progress, text
@@ -20,8 +21,10 @@ from lsviz.ui.widgets.table import html_table
 
 _SAW_Y = "The knots were placed by looking at y, so this carries no guarantee."
 _MOST_SENTENCES = 3
+_LINKS = {"binomial": ", in log odds", "poisson": ", in log rates"}
 _HYPOTHESES = {
     "zero": "is zero everywhere",
+    "one": "is one everywhere",
     "flat": "is flat",
     "linear": "is a straight line",
     "increasing": "never falls",
@@ -40,11 +43,18 @@ def show(session: Session, result: Result, chart: str = "fit", headline: bool = 
             sentences[0] = f'<span class="lsviz-headline" role="heading" aria-level="2">{sentences[0]}</span>'
         with st.container(horizontal=True, vertical_alignment="top", key="findings", wrap=False):
             st.html(f'<p class="lsviz-text lsviz-findings">{" ".join(sentences)}</p>')
-            with st.popover("Tests", key="tests", on_change="rerun") as tests, st.container(key="tests-table"):
-                if tests.open:
-                    html_table(tests_table(result), "Tests of shape", words=True)
-                    text.caption("Not rejected doesn't mean true: the data may be too few to tell.")
+            if result.options.tree is None:
+                _tests(result)
     st.html(ASSETS / "findings.css")
+
+
+def _tests(result: Result) -> None:
+    with st.popover("Tests", key="tests", on_change="rerun") as tests, st.container(key="tests-table"):
+        if tests.open:
+            html_table(tests_table(result), "Tests of shape", words=True)
+            text.caption("Not rejected doesn't mean true: the data may be too few to tell.")
+        else:
+            text.caption("Testing…")
 
 
 def caveats(session: Session, result: Result) -> list[str]:
@@ -68,10 +78,12 @@ def tests_table(result: Result) -> pd.DataFrame:
     """Each hypothesis in words, with its p-value and its verdict at the level in use."""
     rows, options = [], result.options
     noun = "contrast" if result.compared else "derivative" if any(result.deriv) else "curve"
-    zero = [] if noun == "curve" else [("zero", result.zero_p_value)]
+    noun = "ratio" if result.is_ratio else noun
+    zero = [("one" if result.is_ratio else "zero", result.zero_p_value)] if is_comparison(result) else []
     for index, p_value in [*zero, *result.shape_tests()["p_value"].items()]:
         along, name = (f" along {index[0]}", index[1]) if isinstance(index, tuple) else ("", index)
-        claim = f"The {noun} {_HYPOTHESES[name]}{along}"
+        on_link = _LINKS.get(options.family, "") if name in ("linear", "convex", "concave") else ""
+        claim = f"The {noun} {_HYPOTHESES[name]}{along}{on_link}"
         if np.isnan(p_value):
             rows.append((claim, "", "can't be tested"))
         else:
