@@ -46,7 +46,8 @@ class Problem:
         self.bias_order = options.bias_order or self.order + 1
         self.kind = FAMILIES[options.basis] if options.tree is None else Piecewise
         self.family, self.dyadic = self.kind.of_order(self.order), self.kind.dyadic
-        self.placement = Placement(self.sample, self.ends, "even" if self.dyadic else options.placement)
+        method = "even" if self.dyadic else options.placement
+        self.placement = Placement(self.sample, self.ends, method, self.domain.frame.axes[0].knots)
         self._check_orders()
 
     def with_options(self, **changes: Any) -> "Problem":
