@@ -211,11 +211,11 @@ def test_the_chosen_penalty_beats_too_little_and_too_much_and_makes_spare_knots_
 
 def test_dragging_finds_an_effect_in_noise_unless_the_band_holds_for_any_count():
     first = step("peeking")
-    said = [evidence.sentence(Session(first.view().with_options(n_knots=k), None), first) for k in (0, 10)]
+    said = [evidence.sentence(Session(first.view().with_options(n_knots=k), None), first) for k in (0, 4)]
     assert ["no effect" in sentence for sentence in said] == [True, False]
     assert held("peeking", 2) < 0.87
     assert held("peeking", 3) == about(0.95)
-    one, every = (width(fitted(step("peeking", 3).view(chosen), n_knots=10)).mean() for chosen in range(2))
+    one, every = (width(fitted(step("peeking", 3).view(chosen), n_knots=4)).mean() for chosen in range(2))
     assert 1 < every / one < 1.25
 
 
