@@ -8,6 +8,7 @@ from streamlit.testing.v1 import AppTest
 
 from lsviz import Options
 from lsviz.paths import ROOT
+from lsviz.settings.stored import to_link
 from lsviz.settings.view import View
 from lsviz.ui.teaching.learn.lessons import lessons
 from lsviz.ui.widgets.server import SHELL
@@ -55,3 +56,12 @@ def test_turning_to_other_data_ends_the_trip_and_takes_none_of_its_settings(sour
     assert view.options == (OWN.options if source == "example" else replace(View.opening(source).options, level=0.9))
     assert view.simulation == OWN.simulation
     assert "trip" not in dict(view.page)
+
+
+def test_a_reload_during_a_trip_keeps_the_visitors_own_settings():
+    link = to_link(on_a_trip("splines").session_state["view"])
+    app = AppTest.from_file(SHELL, default_timeout=120)
+    app.query_params.update(link)
+    press(app.run(), "Leave")
+    view = app.session_state["view"]
+    assert (view.source, view.options) == (OWN.source, OWN.options)

@@ -43,7 +43,7 @@ def lesson_figure(
         layout["yaxis"]["range"] = limits(rows.y)
     elif "steady" in show:  # so that the eye can compare one sample or one band with the next
         truth = simulation.mean(np.linspace(0, 1, 101)[None], fit.deriv)
-        layout["yaxis"]["range"] = theme.padded(truth.min(), truth.max(), 0.4) if np.ptp(truth) else [-2, 2]
+        layout["yaxis"]["range"] = theme.padded(truth.min(), truth.max(), 0.4) if np.ptp(truth) else [-1.6, 1.6]
     if "point" in show:
         traces.append(_interval(fit))
         layout["shapes"] = [level_line(POINT, "x")]
