@@ -128,6 +128,32 @@ def tied_times(rng: Random) -> Study:
     return Study(x, y, mean(1), {"time": when})
 
 
+def flat(at: np.ndarray) -> np.ndarray:
+    return np.zeros(len(at))
+
+
+def hidden(persistence: float, n: int, truth: Curve, rng: Random, share: float = 0.5) -> Study:
+    """A slow AR(1) under white noise."""
+    x, slow = np.linspace(0, 1, n), drifting(rng, np.arange(n), -1 / np.log(persistence))
+    noise = np.sqrt(share) * slow + np.sqrt(1 - share) * rng.standard_normal(n)
+    return Study(x, truth(x) + 0.5 * noise, truth, {"time": x})
+
+
+def drifting(rng: Random, times: np.ndarray, reach: float) -> np.ndarray:
+    """With unit variance, and a correlation of exp(-distance / reach)."""
+    values = rng.standard_normal(len(times))
+    for t, kept in enumerate(np.exp(-np.diff(times) / reach), 1):
+        values[t] = kept * values[t - 1] + np.sqrt(1 - kept**2) * values[t]
+    return values
+
+
+def bursts(reach: float, rng: Random) -> Study:
+    """60 bursts of 8 readings a minute apart, on average a day apart. Half of the noise drifts over ``reach`` days."""
+    times = np.sort(60 * rng.random(60)[:, None] + np.arange(8) / 1440, axis=None)
+    noise = drifting(rng, times, reach) + rng.standard_normal(480)
+    return Study(times, 0.35 * noise, flat, {"time": times})
+
+
 DESIGNS: dict[str, Callable[[Random], Study]] = {
     "schools": partial(clustered, 50, 20, 0.9, 0.3, 1),
     "x-within": partial(clustered, 100, 10, 0, 0.5, 1),
@@ -153,6 +179,13 @@ DESIGNS: dict[str, Callable[[Random], Study]] = {
     "dates-with-gaps": dates_with_gaps,
     "other-covariate": other_covariate,
     "tied-times": tied_times,
+    "hidden-0.9": partial(hidden, 0.9, 500, flat),
+    "hidden-0.95": partial(hidden, 0.95, 1000, flat),
+    "hidden-wavy": partial(hidden, 0.9, 500, mean(2)),
+    "hidden-faint": partial(hidden, 0.97, 2000, mean(1), share=0.1),
+    "hidden-long": partial(hidden, 0.99, 20_000, mean(1), share=0.2),
+    "bursts": partial(bursts, 0.05),
+    "bursts-drifting": partial(bursts, 2),
 }
 
 

@@ -19,6 +19,7 @@ from lsviz.engine.estimation.regression import Regression
 from lsviz.engine.estimation.variance.base import Variance
 from lsviz.engine.estimation.variance.reliability import Reliability, chunks
 from lsviz.engine.estimation.variance.scores import ScoreBlock, Scores, gathered, signed_totals, sum_of_squares
+from lsviz.engine.estimation.variance.series.filters import Autoregression, Filter, SlowProcess
 from lsviz.engine.estimation.variance.series.restricted import NoiseFit
 from lsviz.engine.estimation.variance.series.serial_notes import series_notes
 from lsviz.engine.estimation.variance.series.serial_whitening import (
@@ -72,7 +73,7 @@ class Serial(Variance):
     ) -> None:
         super().__init__(regression, form, sigma)
         self._innovations, self._noise, self._kept = innovations, innovations.noise, kept
-        self._timeline, self.autoregression = innovations.noise.timeline, innovations.noise.filter
+        self._timeline, self.filter = innovations.noise.timeline, innovations.noise.filter
 
     @classmethod
     def estimate(cls, regression: Regression, tiles: Tiles, vce: str) -> list[Variance]:
@@ -101,23 +102,30 @@ class Serial(Variance):
 
     @property
     def name(self) -> str:
-        return f"autoregressive (AR({len(self.autoregression.partials)}), along {self._timeline.column.name})"
+        model = (
+            f"AR({len(self.filter.partials)})" if isinstance(self.filter, Autoregression) else "AR(1) plus white noise"
+        )
+        return f"autoregressive ({model}, along {self._timeline.column.name})"
 
     @property
     def assumption(self) -> str:
-        partials = self.autoregression.partials
+        noise, name = self.filter, self._timeline.column.name
+        if isinstance(noise, SlowProcess):
+            return (
+                f"The noise is taken as white noise plus a slow process along {name} ({noise.share:.0%} of the "
+                f"variance; neighbours correlate at {noise.share * noise.persistence:.2f})."
+            )
+        assert isinstance(noise, Autoregression)
         return (
-            f"The noise is taken as an autoregression along {self._timeline.column.name} "
-            f"(order {len(partials)}; neighbours correlate at {round(partials[0], 2) + 0:.2f})."
+            f"The noise is taken as an autoregression along {name} "
+            f"(order {len(noise.partials)}; neighbours correlate at {round(noise.partials[0], 2) + 0:.2f})."
         )
 
     def doubts(self) -> Iterator[tuple[str, str | None]]:
-        return series_notes(self.autoregression, self._innovations.series)
+        return series_notes(self.filter, self._innovations.series)
 
     def scores(self) -> list[Scores]:
-        return [
-            gathered(self._timeline.column.units.values, self.form.size, self._score_blocks(self.form.all_regressors))
-        ]
+        return [gathered(self._timeline.times, self.form.size, self._score_blocks(self.form.all_regressors))]
 
     def _signed_totals(self, count: int, rng: np.random.Generator) -> Floats:
         return signed_totals(self._score_blocks(self.form.all_regressors), self.form.size, count, rng)
@@ -149,38 +157,54 @@ class Serial(Variance):
             second[part], fourth[part], prior[part] = squares.sum(axis=0), inflation @ squares**2, smooth @ squares
         prior *= stride
         inverse = np.divide(fourth, stride * second**2, out=np.zeros_like(second), where=second > 1e-100)
-        doubt = np.zeros_like(prior)
-        for low, high in self._alternatives:
-            below, above = (np.maximum(quadratic_forms(terms, side), 1e-200) for side in (low, high))
-            doubt += np.log(above / below) ** 2 / 8  # half of var(log V)
+        shortfall, doubt = self._model_error(terms)
         if self._innovations.within is None:
-            return Reliability(inverse, prior, 0.0, doubt)
+            return Reliability(inverse, prior, shortfall * prior, doubt)
         within = quadratic_forms(terms, self._within_covariance)
         share = prior / np.maximum(prior + within, 1e-200)
         doubt = share**2 * doubt + (1 - share) ** 2 / (self._timeline.size - 1)
         return Reliability(
-            share**2 * inverse + (1 - share) ** 2 / (self._timeline.size - 1), prior + within, 0.0, doubt
+            share**2 * inverse + (1 - share) ** 2 / (self._timeline.size - 1), prior + within, shortfall * prior, doubt
         )
+
+    def _model_error(self, terms: sparse.csr_array) -> tuple[Floats, Floats]:
+        """The share by which V grows when averaged over the models of the noise, and half the variance of log V.
+
+        A chi-squared with nu degrees of freedom has var(log V) = 2 / nu, so the second adds to 1 / nu.
+        """
+        if not self._families:
+            return np.zeros(terms.shape[0]), np.zeros(terms.shape[0])
+        weights, means, spreads = np.array([weight for weight, *_ in self._families]), [], []
+        for _, sides, _ in self._families:
+            logs = np.log(np.maximum([[quadratic_forms(terms, side) for side in pair] for pair in sides], 1e-200))
+            means.append(logs.mean(axis=(0, 1)))
+            spreads.append(np.square((logs[:, 1] - logs[:, 0]) / 2).sum(axis=0))
+        mean = np.average(means, axis=0, weights=weights)
+        spread = np.average(np.array(spreads) + np.square(means - mean), axis=0, weights=weights)
+        short = sum(w * own for w, own, (_, _, is_short) in zip(weights / weights.sum(), spreads, self._families) if is_short)
+        rest = spread - short
+        return np.maximum(np.expm1(mean - means[0]), 0), short / 2 + rest / (2 + 3 * rest)
 
     @cached_property
     def _kept_noise(self) -> tuple[Floats, Floats, Floats]:
         """At the kept periods: the innovations' deviations, 1 / (1 - leverage), and their smoothed squares."""
-        deviations, chosen = self.autoregression.deviations, slice(None, None, _stride(self._timeline.size))
+        deviations, chosen = self.filter.deviations, slice(None, None, _stride(self._timeline.size))
         leverage = np.broadcast_to(self._innovations.leverage, deviations.shape)[chosen]
         window = max(tuned.NEAR_PERIODS, _stride(self._timeline.size))
         smooth = uniform_filter1d((self._innovations.series / deviations) ** 2, window, mode="reflect")
         return deviations[chosen], 1 / (1 - np.clip(leverage, 0, MAX_LEVERAGE)), np.maximum(smooth[chosen], 0)
 
     @cached_property
-    def _alternatives(self) -> list[list[Floats]]:
-        """The coefficients' covariance under each pair of other autoregressions."""
+    def _families(self) -> list[tuple[float, list[list[Floats]]]]:
+        """Each model's weight, and the coefficients' covariance at its pairs of other parameters."""
         functions, solver, weights = self.form.all_regressors, self.form.solver, self.sample.weights
+
+        def covariance(other: Filter, variance: float) -> Floats:
+            return product(product(variance * solver, model_sigma(other, functions, weights)), solver.T)
+
         return [
-            [
-                product(product(variance * solver, model_sigma(other, functions, weights)), solver.T)
-                for other, variance in pair
-            ]
-            for pair in self._noise.alternatives()
+            (weight, [[covariance(*side) for side in pair] for pair in sides], isinstance(sides[0][0][0], Autoregression))
+            for weight, sides in self._noise.families()
         ]
 
     @cached_property
@@ -190,7 +214,7 @@ class Serial(Variance):
 
     @cached_property
     def _long_run_noise(self) -> Floats:
-        noise = (self._innovations.series / (1 - self.autoregression.persistence)) ** 2
+        noise = (self._innovations.series / (1 - self.filter.persistence)) ** 2
         return binned_noise(self.sample.x, noise, self.sample.weights)
 
 

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from lsviz.engine.arrays import Floats
-from lsviz.engine.estimation.variance.series.autoregression import MAX_LAGS, Filter
+from lsviz.engine.estimation.variance.series.filters import Filter
 from lsviz.engine.estimation.variance.series.restricted import MOST_PARTIAL
+from lsviz.engine.estimation.variance.series.timeline import MAX_LAGS
 from lsviz.engine.words import count
 
 _PERSISTENT = 0.9

@@ -1,4 +1,4 @@
-"""The whitening of a time series, from the autoregression of the pilot's residuals."""
+"""The whitening of a time series, from the noise of the pilot's residuals."""
 
 import numpy as np
 
@@ -6,8 +6,9 @@ from lsviz.engine.arrays import Floats
 from lsviz.engine.bases import Functions
 from lsviz.engine.estimation.pilot import pilot_regression, without_controls
 from lsviz.engine.estimation.variance.scores import ScoreBlock, sum_of_squares
-from lsviz.engine.estimation.variance.series.autoregression import Filter, Timeline
-from lsviz.engine.estimation.variance.series.restricted import NoiseFit
+from lsviz.engine.estimation.variance.series.filters import Filter
+from lsviz.engine.estimation.variance.series.restricted import MOST_SLOW_PERIODS, NoiseFit, cross_product
+from lsviz.engine.estimation.variance.series.timeline import Timeline
 from lsviz.engine.estimation.variance.whitening import Whitening
 from lsviz.engine.inputs.sample import Sample
 from lsviz.engine.linalg import invert
@@ -15,14 +16,29 @@ from lsviz.engine.sums.binning import binned
 from lsviz.engine.sums.cross import design_matrix, gram
 from lsviz.engine.sums.tiles import Tiles
 
+_STRETCHES = 1500  # at most, in a long series that is taken by their means
+_HIDDEN = 1.25  # their variance over what the periods' autoregression implies: about 2 standard errors above 1
+
 
 def timeline_of(sample: Sample) -> Timeline:
-    return sample.cached("timeline", lambda: Timeline(sample))
+    return pilot_noise(sample).timeline
 
 
 def pilot_noise(sample: Sample) -> NoiseFit:
-    pilot = pilot_regression(sample)
-    return sample.cached("pilot noise", lambda: NoiseFit(timeline_of(sample), pilot, pilot.plain))
+    return sample.cached("pilot noise", lambda: _pilot_noise(sample))
+
+
+def _pilot_noise(sample: Sample) -> NoiseFit:
+    """A long series is taken in stretches if their means show slow noise that the periods' autoregression misses."""
+    pilot, timeline = pilot_regression(sample), Timeline(sample)
+    noise = NoiseFit(timeline, pilot, pilot.plain)
+    if timeline.size <= MOST_SLOW_PERIODS:
+        return noise
+    stretches = timeline.coarser(_STRETCHES)
+    if stretches.size < 2 * pilot.plain.size:
+        return noise
+    coarse = NoiseFit(stretches, pilot, pilot.plain)
+    return coarse if coarse.variance_of_mean > _HIDDEN * noise.variance_of_mean else noise
 
 
 def model_sigma(found: Filter, functions: Functions, weights: Floats | None) -> Floats:
@@ -35,12 +51,6 @@ def model_sigma(found: Filter, functions: Functions, weights: Floats | None) -> 
     )
 
 
-def long_run_ratio(found: Filter) -> float:
-    """How many times the variance of a long mean is that of independent noise."""
-    ones = found.matrix @ np.ones(found.timeline.size) / found.deviations
-    return float(len(ones) / (ones @ ones))
-
-
 class Filtered(Whitening):
     """The filter on the periods' means. Differences within a period are taken as independent."""
 
@@ -48,16 +58,14 @@ class Filtered(Whitening):
         super().__init__(sample)
         noise = pilot_noise(sample)
         self._filter, self._timeline, self._ratio = noise.filter, noise.timeline, noise.within_ratio
-        self.freedom = max(
-            self._timeline.size / (2 * long_run_ratio(self._filter)), 4
-        )  # of an AR(1)'s long-run variance
-        self._transform = self._filter.matrix.tocsr().multiply(1 / self._filter.deviations[:, None]).tocsr()
+        # Those of an AR(1)'s long-run variance.
+        self.freedom = max(self._timeline.size / (2 * self._filter.long_run_ratio), 4)
 
     def sums(self, functions: Functions) -> tuple[Floats, Floats, float]:
         x, y, timeline = self.sample.x, self.y, self._timeline
         means, y_means = timeline.means_of(functions), timeline.means(y)
-        rows, series = self._transform @ means, self._transform @ y_means
-        cross, moments, total = (rows.T @ rows).toarray(), series @ rows, series @ series
+        rows, series = self._filter.whiten(means), self._filter.whiten_series(y_means)
+        cross, moments, total = cross_product(rows), series @ rows, series @ series
         if timeline.tied:
             within = y - y_means[timeline.codes]
             cross += self._ratio * self._within(functions)
@@ -85,7 +93,7 @@ class LongRun(Whitening):
     def __init__(self, sample: Sample) -> None:
         super().__init__(without_controls(sample))
         noise, y = pilot_noise(sample), self.y
-        self._rows, self._ratio = binned(self.sample.x, y), long_run_ratio(noise.filter)
+        self._rows, self._ratio = binned(self.sample.x, y), noise.filter.long_run_ratio
         left = noise.residuals @ noise.residuals
         self._total = float(left + (y @ y - left) / self._ratio)
 
