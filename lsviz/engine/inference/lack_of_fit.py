@@ -66,8 +66,20 @@ def against_halved(problem: Problem, partition: Partition, trial: Trial) -> floa
         return None
     basis, finer_basis = problem.family(partition, order), problem.family(finer, order)
     if trial.whitening:
-        return f_test(_whitened(trial.whitening, finer_basis), _whitened(trial.whitening, basis), sample.n)
+        return _whitened_test(trial.whitening, basis, finer_basis)
     return score_test(trial.rows, basis, finer_basis, sample.rounding)
+
+
+def _whitened_test(whitening: Whitening, basis: Basis, finer: Basis) -> float:
+    """The F test's p-value, averaged over the models of the dependence that the rows leave plausible."""
+
+    def under(model: Whitening) -> float:
+        return f_test(_whitened(model, finer), _whitened(model, basis), model.sample.n)
+
+    if whitening.rival is None:
+        return under(whitening)
+    chance, rival = whitening.rival
+    return (1 - chance) * under(whitening) + chance * under(rival)
 
 
 def score_test(rows: Rows, basis: Basis, finer: Basis, rounding: float) -> float:

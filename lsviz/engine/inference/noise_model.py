@@ -11,19 +11,14 @@ from lsviz.engine.estimation.variance.reliability import Reliability, RowNoise, 
 from lsviz.engine.estimation.variance.thinning import MAX_LEVERAGE, Thinned
 from lsviz.engine.inference.small_sample import Part
 from lsviz.engine.inference.smoothing import log_linear_trend, nearby_mean
-from lsviz.engine.inputs.outcome import ANY, CONTINUOUS, Outcome, Range, outcome_of
+from lsviz.engine.inputs.outcome import CONTINUOUS, Outcome
 from lsviz.engine.inputs.sample import Sample
 
 
 class NoiseModel:
     """For one estimator, with this kind of response. All is in standardised y."""
 
-    def __init__(self, variance: Variance, outcome: Outcome | Range) -> None:
-        if isinstance(outcome, Range):
-            own = outcome_of([variance.sample])
-            outcome = (
-                CONTINUOUS if outcome == ANY else Outcome("share" if own.kind == "continuous" else own.kind, *outcome)
-            )
+    def __init__(self, variance: Variance, outcome: Outcome) -> None:
         self._variance, self._outcome = variance, outcome
         self._rows = _row_noise(variance.sample, variance.thinned, outcome)
 

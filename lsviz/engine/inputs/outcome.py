@@ -64,10 +64,6 @@ def outcome_of(samples: Sequence[Sample], asked: str = "auto") -> Outcome:
     return CONTINUOUS
 
 
-def possible_means(samples: Sequence[Sample]) -> Range:
-    return outcome_of(samples).possible
-
-
 def is_binary(sample: Sample) -> bool:
     """Whether y takes both 0 and 1 and nothing else."""
     return outcome_of([sample]) == Outcome("share", 0.0, 1.0)

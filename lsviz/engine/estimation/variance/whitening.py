@@ -31,6 +31,11 @@ class Whitening(ABC):
     def sums(self, functions: Functions) -> tuple[Floats, Floats, float]:
         """(TP)'TP, (TP)'Ty and (Ty)'Ty, where P holds the functions at the rows."""
 
+    @property
+    def rival(self) -> tuple[float, "Whitening"] | None:
+        """Another model that the rows leave plausible, and its probability."""
+        return None
+
     def misfit(self, functions: Functions) -> tuple[float, int]:
         """The residual sum of squares of the transformed regression, with the controls, and its rank."""
         cross, moments, total = self.sums(Adjusted(functions, self.controls) if self.controls else functions)

@@ -52,6 +52,10 @@ class Family(NamedTuple):
     weight: float
     sides: list[list[tuple[Filter, float]]]
 
+    @property
+    def is_slow(self) -> bool:
+        return isinstance(self.sides[0][0][0], SlowProcess)
+
 
 class _Posterior(NamedTuple):
     """Of a slow process's log reach and logit share. ``deviance`` is the least."""
@@ -89,13 +93,16 @@ class NoiseFit:
                 self.filter = self._slow_process(self._slow.mean)
 
     @property
+    def unchosen_slow_process(self) -> tuple[float, SlowProcess] | None:
+        """With its weight, if that is under a half and still counts."""
+        if self._slow and _LEAST_WEIGHT < self._slow_weight <= 0.5:
+            return self._slow_weight, self._slow_process(self._slow.mean)
+        return None
+
+    @property
     def variance_of_mean(self) -> float:
         """Of the whole series, under the chosen model."""
-        return (
-            float(np.mean(self.whitened()[0] ** 2) * self.timeline.size / self._freedom)
-            * self.filter.long_run_ratio
-            / self.timeline.size
-        )
+        return self._variance_under(self.filter) * self.filter.long_run_ratio / self.timeline.size
 
     def whitened(self) -> tuple[Floats, Floats]:
         """The innovations, over their ``deviations``, as residuals of the whitened regression; and its leverages."""
@@ -129,14 +136,12 @@ class NoiseFit:
         return sorted(found, key=lambda family: -family.weight)
 
     def _family(self, weight: float, sides: Sequence[Sequence[Filter]]) -> Family:
-        def variance(side: Filter) -> float:
-            return (
-                self._profile(np.arctanh(side.partials))[1]
-                if isinstance(side, Autoregression) and not self._slow
-                else self._deviance(side)[1]
-            )
+        return Family(weight, [[(side, self._variance_under(side)) for side in pair] for pair in sides])
 
-        return Family(weight, [[(side, variance(side)) for side in pair] for pair in sides])
+    def _variance_under(self, noise: Filter) -> float:
+        if isinstance(noise, Autoregression):
+            return self._profile(np.arctanh(noise.partials))[1]
+        return self._deviance(noise)[1]
 
     def _slow_process(self, parameters: Floats) -> SlowProcess:
         return SlowProcess(self.timeline, float(np.exp(parameters[0])), float(special.expit(parameters[1])))

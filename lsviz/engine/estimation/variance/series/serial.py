@@ -20,7 +20,7 @@ from lsviz.engine.estimation.variance.base import Variance
 from lsviz.engine.estimation.variance.reliability import Reliability, chunks
 from lsviz.engine.estimation.variance.scores import ScoreBlock, Scores, gathered, signed_totals, sum_of_squares
 from lsviz.engine.estimation.variance.series.filters import Autoregression, Filter, SlowProcess
-from lsviz.engine.estimation.variance.series.restricted import NoiseFit
+from lsviz.engine.estimation.variance.series.restricted import Family, NoiseFit
 from lsviz.engine.estimation.variance.series.serial_notes import series_notes
 from lsviz.engine.estimation.variance.series.serial_whitening import (
     Filtered,
@@ -168,22 +168,23 @@ class Serial(Variance):
         )
 
     def _model_error(self, terms: sparse.csr_array) -> tuple[Floats, Floats]:
-        """The share by which V grows when averaged over the models of the noise, and half the variance of log V.
+        """The share by which V grows when log V is averaged over the noise's models, and what that adds to 1 / nu.
 
-        A chi-squared with nu degrees of freedom has var(log V) = 2 / nu, so the second adds to 1 / nu.
+        With v the variance of log V, a chi-squared gives v / 2, which serves an autoregression. A slow process can
+        have a v of 1 or more, where Student's tail is far heavier than the posterior's. For that part, v / (2 + 3v)
+        gives the 95% band the width that it has under a lognormal V.
         """
         if not self._families:
             return np.zeros(terms.shape[0]), np.zeros(terms.shape[0])
-        weights, means, spreads = np.array([weight for weight, *_ in self._families]), [], []
-        for _, sides, _ in self._families:
-            logs = np.log(np.maximum([[quadratic_forms(terms, side) for side in pair] for pair in sides], 1e-200))
-            means.append(logs.mean(axis=(0, 1)))
-            spreads.append(np.square((logs[:, 1] - logs[:, 0]) / 2).sum(axis=0))
-        mean = np.average(means, axis=0, weights=weights)
-        spread = np.average(np.array(spreads) + np.square(means - mean), axis=0, weights=weights)
-        short = sum(w * own for w, own, (_, _, is_short) in zip(weights / weights.sum(), spreads, self._families) if is_short)
-        rest = spread - short
-        return np.maximum(np.expm1(mean - means[0]), 0), short / 2 + rest / (2 + 3 * rest)
+        weights = np.array([family.weight for family, _ in self._families])
+        means, spreads = np.zeros((2, len(weights), terms.shape[0]))
+        for j, (_, pairs) in enumerate(self._families):
+            logs = np.log(np.maximum([[quadratic_forms(terms, side) for side in pair] for pair in pairs], 1e-200))
+            means[j], spreads[j] = logs.mean(axis=(0, 1)), np.square((logs[:, 1] - logs[:, 0]) / 2).sum(axis=0)
+        weights /= weights.sum()
+        short = np.where([family.is_slow for family, _ in self._families], 0, weights) @ spreads
+        rest = weights @ (spreads + np.square(means - weights @ means)) - short
+        return np.maximum(np.expm1(weights @ means - means[0]), 0), short / 2 + rest / (2 + 3 * rest)
 
     @cached_property
     def _kept_noise(self) -> tuple[Floats, Floats, Floats]:
@@ -195,17 +196,15 @@ class Serial(Variance):
         return deviations[chosen], 1 / (1 - np.clip(leverage, 0, MAX_LEVERAGE)), np.maximum(smooth[chosen], 0)
 
     @cached_property
-    def _families(self) -> list[tuple[float, list[list[Floats]]]]:
-        """Each model's weight, and the coefficients' covariance at its pairs of other parameters."""
+    def _families(self) -> list[tuple[Family, list[list[Floats]]]]:
+        """Each model of the noise, and the coefficients' covariance at its pairs of other parameters."""
         functions, solver, weights = self.form.all_regressors, self.form.solver, self.sample.weights
 
         def covariance(other: Filter, variance: float) -> Floats:
             return product(product(variance * solver, model_sigma(other, functions, weights)), solver.T)
 
-        return [
-            (weight, [[covariance(*side) for side in pair] for pair in sides], isinstance(sides[0][0][0], Autoregression))
-            for weight, sides in self._noise.families()
-        ]
+        families = self._noise.families()
+        return [(family, [[covariance(*side) for side in pair] for pair in family.sides]) for family in families]
 
     @cached_property
     def _within_covariance(self) -> Floats:

@@ -11,6 +11,7 @@ from lsviz.engine.estimation.variance.series.restricted import MOST_SLOW_PERIODS
 from lsviz.engine.estimation.variance.series.timeline import Timeline
 from lsviz.engine.estimation.variance.whitening import Whitening
 from lsviz.engine.inputs.sample import Sample
+from lsviz.engine.lazy import cached_property
 from lsviz.engine.linalg import invert
 from lsviz.engine.sums.binning import binned
 from lsviz.engine.sums.cross import design_matrix, gram
@@ -54,12 +55,18 @@ def model_sigma(found: Filter, functions: Functions, weights: Floats | None) -> 
 class Filtered(Whitening):
     """The filter on the periods' means. Differences within a period are taken as independent."""
 
-    def __init__(self, sample: Sample) -> None:
+    def __init__(self, sample: Sample, other: Filter | None = None) -> None:
         super().__init__(sample)
         noise = pilot_noise(sample)
-        self._filter, self._timeline, self._ratio = noise.filter, noise.timeline, noise.within_ratio
+        self._filter, self._timeline, self._ratio = other or noise.filter, noise.timeline, noise.within_ratio
         # Those of an AR(1)'s long-run variance.
         self.freedom = max(self._timeline.size / (2 * self._filter.long_run_ratio), 4)
+
+    @cached_property
+    def rival(self) -> tuple[float, Whitening] | None:  # type: ignore[override]
+        """Slow noise that the pilot chose not to believe in. More knots would absorb it, and so hide it for good."""
+        unchosen = pilot_noise(self.sample).unchosen_slow_process
+        return unchosen and (unchosen[0], Filtered(self.sample, unchosen[1]))
 
     def sums(self, functions: Functions) -> tuple[Floats, Floats, float]:
         x, y, timeline = self.sample.x, self.y, self._timeline
