@@ -9,7 +9,7 @@ from scipy import optimize, signal
 
 import lsviz
 from lsviz.engine.estimation.variance import cluster_blocks
-from lsviz.engine.estimation.variance.series import autoregression
+from lsviz.engine.estimation.variance.series import filters
 from tests.engine import dense, dense_designs
 from tests.engine.samples import assert_same
 
@@ -119,7 +119,7 @@ def test_series(number, correction):
     result = lsviz.fit(x, y, time=1990 + steps / 12, draws=100, **design, **options)
     points, deriv = x[:5] * 0.9 + 0.1 * x.mean(axis=0), options.get("deriv")
     pair = dense_designs.pair(x, y, options, *design.values())
-    partials = result.model.corrected.autoregression.partials
+    partials = result.model.corrected.filter.partials
     weights = [estimator.weights(points, deriv) for estimator in pair]
     expected = [(w @ y, pair[1].serial(w, steps, partials)) for w in weights]
     assert_agrees(result.predict(points), expected, 1e-3 if options.get("basis") == "wavelet" else 1e-6)
@@ -133,7 +133,7 @@ def test_the_autoregression_maximises_the_restricted_likelihood(gaps):
     dates = pd.Timestamp("2020-01-01") + pd.to_timedelta(steps, "D")
     result = lsviz.fit(dates, y, time=dates, n_knots=3, placement="even")
     design = dense.Spline(dense.edges(steps[:, None], 3), 3)(steps[:, None])
-    partials = result.model.corrected.autoregression.partials
+    partials = result.model.corrected.filter.partials
     assert len(partials) == (1 if gaps else 2)
     deviance = partial(dense_designs.restricted_deviance, design, y, steps)
     best = optimize.minimize(deviance, 0 * partials, bounds=[(-0.9, 0.9)] * len(partials))
@@ -159,7 +159,7 @@ def test_neither_the_order_of_the_rows_nor_the_size_of_the_blocks_matters(role, 
     pd.testing.assert_frame_equal(second.predict(), first.predict(), check_exact=True)
     np.testing.assert_array_equal(second.residuals, first.residuals[shuffle])
     monkeypatch.setattr(cluster_blocks, "_SUM_VALUES", 200)
-    monkeypatch.setattr(autoregression, "_VALUES", 200)
+    monkeypatch.setattr(filters, "_VALUES", 200)
     assert_same(fitted(shuffle).predict(), first.predict(), tolerance=1e-5)
 
 
