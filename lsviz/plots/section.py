@@ -10,7 +10,7 @@ from lsviz.engine.arrays import Bools, Floats
 from lsviz.engine.inputs.axis import Axis
 from lsviz.engine.inputs.gaps import wide_gaps
 from lsviz.engine.inputs.sample import FEW_VALUES
-from lsviz.narrative.results import Result
+from lsviz.narrative.results import Fit, Result
 from lsviz.plots import theme
 from lsviz.plots.theme import Trace
 from lsviz.plots.window import window
@@ -78,19 +78,23 @@ def section(result: Result, along: int = 0, held: Sequence[float] = ()) -> Secti
     if not lone:
         reached = result.supported(points)
         values = {name: np.where(reached, column, np.nan) for name, column in values.items()}
-    breaks = _breaks(result, along, x)
+    breaks = _breaks(result, along, points)
     columns = {name: np.insert(column, breaks, np.nan) for name, column in values.items()}
     points = np.insert(points, breaks, points[:, breaks], axis=1)
     gaps = tuple(gap for sample in result.samples for gap in wide_gaps(sample, result.ends[along]))
     return Section(result.axes[along], points[along], points, columns, result.options.level, along, gaps)
 
 
-def _breaks(result: Result, along: int, x: Floats) -> list[int]:
+def _breaks(result: Result, along: int, points: Floats) -> list[int]:
     """The position of the first point after each jump. A covariate with few values is drawn through them."""
     if all(sample.distinct[along] <= FEW_VALUES for sample in result.samples):
         return []
-    after = np.unique(np.searchsorted(x, result.jumps_along(along)))
-    return after[(after > 0) & (after < len(x) - 1)].tolist()
+    after = np.unique(np.searchsorted(points[along], result.jumps_along(along)))
+    after = after[(after > 0) & (after < points.shape[1] - 1)]
+    if isinstance(result, Fit) and result.tree is not None:  # most of a tree's cuts miss any one slice
+        cells = result.tree.cell_of(points)
+        after = after[cells[after] != cells[after - 1]]
+    return after.tolist()
 
 
 def true_curve(cut: Section, truth: Truth, deriv: tuple[int, ...]) -> tuple[Floats, Floats]:

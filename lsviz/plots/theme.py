@@ -14,7 +14,7 @@ Trace = dict[str, Any]
 Figure = dict[str, Any]
 
 FIT = "#2f80e0"  # also its intervals, its band and its IMSE
-PLAIN = "#6f5bd6"  # the fit without its penalty
+PLAIN = "#b45fd0"  # the fit without its penalty
 CORRECTED = "#cc79a7"
 TRUTH = "#d55e00"
 VARIANCE = "#009e73"

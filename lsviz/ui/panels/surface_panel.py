@@ -15,7 +15,7 @@ from lsviz.engine.inputs.round_values import multiples
 from lsviz.engine.inputs.sample import FEW_VALUES
 from lsviz.engine.words import listing
 from lsviz.narrative.results import Fit, Result
-from lsviz.narrative.wording import decimals_for, in_shares, show_level, show_y
+from lsviz.narrative.wording import decimals_for, in_shares, show_level, show_named, show_y
 from lsviz.plots.plane import Pair
 from lsviz.plots.profiler import profiler_figure
 from lsviz.plots.section import Truth
@@ -129,8 +129,8 @@ class Profiler:
 
     def readout(self, fit: Fit) -> str:
         """The value at the crosshair, in a sentence."""
-        named = self.holds if len(self.holds) <= _MOST_SLICES else [self.holds[axis] for axis in self.pair]
-        place = listing([f"{hold.axis.name} {hold.label(hold.value)}" for hold in named])
+        named = range(len(self.holds)) if len(self.holds) <= _MOST_SLICES else self.pair
+        place = listing([show_named(fit, self.holds[axis].value, axis) for axis in named])
         if not (values := self._values(fit)):
             return f"Too few rows lie near {place}. Click the map to move the crosshair."
         interval = f"the {show_level(fit.options)} interval is {values[1]} to {values[2]}"
