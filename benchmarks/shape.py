@@ -1,6 +1,6 @@
 """The shape tests' size and power, how often the findings are true, and what they cost. Prints Markdown tables.
 
-python -m benchmarks.shape [--part size power claims time] [--samples 1000] [--seed 1]
+python -m benchmarks.shape [--part size power claims spread time] [--samples 1000] [--seed 1]
 """
 
 import argparse
@@ -8,7 +8,7 @@ import time
 import warnings
 import zlib
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -17,8 +17,9 @@ from threadpoolctl import threadpool_limits
 
 import lsviz
 from lsviz.engine.arrays import Floats
-from lsviz.engine.inference.shape import HYPOTHESES, shape_of
-from lsviz.engine.inference.shape_course import stretches, summit_ranges
+from lsviz.engine.inference.shape import HYPOTHESES
+from lsviz.engine.inference.shape_course import course, summit_ranges
+from lsviz.engine.results.read_off import spread
 from lsviz.narrative.findings import findings
 from lsviz.narrative.results import Result
 
@@ -34,6 +35,7 @@ class Design:
     skewed: bool = False
     growing: bool = False
     rows: str = "independent"
+    options: dict[str, Any] = field(default_factory=dict)
 
     def draw(self, mean: Mean, rng: np.random.Generator) -> tuple[Floats, Floats, dict[str, Any]]:
         x, noise = rng.random(self.n), rng.standard_normal(self.n)
@@ -57,6 +59,11 @@ class Design:
         if self.skewed:
             x = special.betaincinv(2, 5, x)
         y = mean(x) + (0.3 + 1.4 * x if self.growing else 1) * noise
+        if self.options.get("family") == "binomial":  # the mean is on the link's scale
+            y = 1.0 * (rng.random(self.n) < special.expit(mean(x) - 1))
+        elif self.options.get("family") == "poisson":
+            y = 1.0 * rng.poisson(np.exp(mean(x)) * rng.gamma(3, 1 / 3, self.n))
+        design |= self.options
         return np.column_stack([x, rng.random(self.n)]) if self.rows == "two covariates" else x, y, design
 
 
@@ -71,6 +78,14 @@ DESIGNS = {
     "a contrast, 300 and 700 rows": Design(rows="two groups"),
     "0/1 response, 15% ones": Design(rows="0/1"),
     "two covariates, along the first": Design(rows="two covariates"),
+    "logit": Design(options={"family": "binomial"}),
+    "overdispersed counts": Design(options={"family": "poisson"}),
+    "median": Design(options={"quantile": 0.5}),
+    "a cycle": Design(options={"period": 1}),
+}
+MORE_DESIGNS = {
+    "a declared jump": Design(options={"jumps": [0.6]}),
+    "median, growing noise": Design(growing=True, options={"quantile": 0.5}),
 }
 # Each mean with the place of its peak, if it has a single one.
 COURSES: dict[str, tuple[Mean, float | None]] = {
@@ -79,11 +94,15 @@ COURSES: dict[str, tuple[Mean, float | None]] = {
     "sin 2πx": (lambda x: np.sin(2 * np.pi * x), 0.25),
     "3 min(x, 0.4)": (lambda x: 3 * np.minimum(x, 0.4), None),
     "2 exp(−((x − 0.4) / 0.1)²)": (lambda x: 2 * np.exp(-(((x - 0.4) / 0.1) ** 2)), 0.4),
+    "0.4 x": (lambda x: 0.4 * x, None),
+    "cos 2πx": (lambda x: np.cos(2 * np.pi * x), 0.0),
+    "2x, less 2 from 0.6": (lambda x: 2 * x - 2 * (x >= 0.6), None),
 }
-CLAIMS = [(name, "even x") for name in COURSES] + [
-    ("sin 2πx", "skewed x"),
-    ("sin 2πx", "growing noise"),
-    ("sin 2πx", "50 clusters of 20"),
+CLAIMS = [
+    *((name, "even x") for name in list(COURSES)[:6]),
+    *(("sin 2πx", design) for design in ("skewed x", "50 clusters of 20", "logit", "overdispersed counts", "median")),
+    ("cos 2πx", "a cycle"),
+    ("2x, less 2 from 0.6", "a declared jump"),
 ]
 POWER: dict[str, tuple[Mean, str]] = {
     "0": (np.zeros_like, "increasing"),
@@ -93,45 +112,55 @@ POWER: dict[str, tuple[Mean, str]] = {
 }
 
 
-def fits(mean: Mean, design: str, label: str, samples: int, seed: int) -> Iterator[Result]:
+def fits(mean: Mean, design: str, label: str, samples: int, seed: int, **options: Any) -> Iterator[Result]:
     """Each sample has its own seed, for the data and for the draws, and is fitted with the defaults."""
     for number in range(samples):
         rng = np.random.default_rng([seed, zlib.crc32(f"{label} {design}".encode()), number])
-        x, y, columns = DESIGNS[design].draw(mean, rng)
+        x, y, columns = (DESIGNS | MORE_DESIGNS)[design].draw(mean, rng)
         fit: Callable[..., Result] = lsviz.contrast if "group" in columns else lsviz.fit
-        yield fit(x, y, seed=int(rng.integers(2**32)), **columns)
+        yield fit(x, y, seed=int(rng.integers(2**32)), **columns, **options)
 
 
 def size(samples: int, seed: int) -> None:
     """A constant mean is the least favourable case of all six hypotheses."""
     heading("rejections, %", *HYPOTHESES)
     for design in DESIGNS:
-        shapes = (shape_of(result.curve) for result in fits(np.zeros_like, design, "size", samples, seed))
-        row(design, *percent([[shape.test(null)[1] < 1 - LEVEL for null in HYPOTHESES] for shape in shapes]))
+        shapes = (result.shape() for result in fits(np.zeros_like, design, "size", samples, seed))
+        row(design, *percent(rejected(np.array([[shape.test(null)[1] for null in HYPOTHESES] for shape in shapes]))))
 
 
 def claims(samples: int, seed: int) -> None:
-    """On half as many samples."""
-    heading("mean", "design", "states a stretch, %", "all stretches true, %", "set holds the peak, %", "its length")
+    """On half as many samples, fitted as the app opens real data."""
+    heading("mean", "design", "states a change, %", "all sizes hold, %", "set holds the peak, %")
     for name, design in CLAIMS:
         mean, peak = COURSES[name]
-        outcomes = np.array([judge(result, mean, peak) for result in fits(mean, design, name, samples // 2, seed)])
-        stated, true, held = percent(outcomes[:, :3])
-        row(name, design, stated, true, *([held, f"{np.median(outcomes[:, 3]):.2f}"] if peak else ["", ""]))
+        results = fits(mean, design, name, samples // 2, seed, preset="recommended")
+        stated, true, held = percent([judge(result, mean, peak) for result in results])
+        row(name, design, stated, true, held if peak is not None else "")
 
 
-def judge(result: Result, mean: Mean, peak: float | None) -> tuple[bool, bool, bool, float]:
-    """A stretch is true if the mean's least squares slope over it has the stated sign, and so has its net change."""
-    shape, true = shape_of(result.curve), True
-    parts = stretches(shape, LEVEL)
-    for part in parts:
-        x = np.linspace(shape.x[part.first], shape.x[part.last], 200)
-        y = part.sign * mean(x)
-        true &= min(np.polyfit(x, y, 1)[0], y[-1] - y[0]) > 1e-9
+def judge(result: Result, mean: Mean, peak: float | None) -> tuple[bool, bool, bool]:
+    """Each stated change must have limits that hold the truth's. A trend is that of the least squares line."""
+    shape, true = result.shape(), True
+    changes = course(shape, LEVEL)
+    for change in changes:
+        x = shape.x[(shape.x >= change.start) & (shape.x <= change.end)]
+        size = np.polyfit(x, mean(x), 1)[0] * np.ptp(x) if change.trend else np.diff(mean(x[[0, -1]]))[0]
+        true &= change.lower <= size <= change.upper
     if peak is None:
-        return bool(parts), true, True, 0.0
+        return bool(changes), true, True
     low, high = summit_ranges(shape, LEVEL, 1).T
-    return bool(parts), true, bool(np.any((low <= peak) & (peak <= high))), float(np.sum(high - low))
+    peaks = peak + shape.period * np.arange(3)[:, None]
+    return bool(changes), true, bool(np.any((low <= peaks) & (peaks <= high)))
+
+
+def spreads(samples: int, seed: int) -> None:
+    """The change in the distance from the 10% to the 90% quantile, on half as many samples."""
+    heading("design", "interval holds the change in spread, %")
+    for design, slope in (("median", 0.0), ("median, growing noise", 1.4)):
+        found = filter(None, map(spread, fits(COURSES["sin 2πx"][0], design, "spread", samples // 2, seed)))
+        truths = ((each.change, 2 * special.ndtri(0.9) * slope * np.ptp(each.x)) for each in found)
+        row(design, *percent([change.ci_lower <= truth <= change.ci_upper for change, truth in truths]))
 
 
 def power(samples: int, seed: int) -> None:
@@ -139,7 +168,7 @@ def power(samples: int, seed: int) -> None:
     for name, (mean, null) in POWER.items():
         ours, theirs = [], []
         for number, result in enumerate(fits(mean, "even x", name, samples, seed)):
-            ours.append(shape_of(result.curve).test(null)[1] < 1 - LEVEL)
+            ours.append(result.shape().test(null)[1] < 1 - LEVEL)
             theirs.append(binstest(result.samples[0].x[0], result.samples[0].response, null, number) < 1 - LEVEL)
         row(name, null, *percent(ours), *percent(theirs))
 
@@ -172,8 +201,15 @@ def cost(samples: int, seed: int) -> None:
         row(f"{n:,}", n_knots, *(f"{1000 * seconds:.1f}" for seconds in np.median(times, axis=0)))
 
 
+def rejected(p_values: Floats) -> Floats:
+    return np.where(np.isnan(p_values), np.nan, p_values < 1 - LEVEL)
+
+
 def percent(outcomes: Any) -> list[str]:
-    return [f"{100 * share:.1f}" for share in np.atleast_1d(np.mean(np.array(outcomes, dtype=float), axis=0))]
+    return [
+        f"{100 * share:.1f}".replace("nan", "")
+        for share in np.atleast_1d(np.mean(np.array(outcomes, dtype=float), axis=0))
+    ]
 
 
 def heading(*names: str) -> None:
@@ -186,7 +222,7 @@ def row(*cells: object) -> None:
     print(f"| {' | '.join(map(str, cells))} |", flush=True)
 
 
-PARTS = {"size": size, "power": power, "claims": claims, "time": cost}
+PARTS = {"size": size, "power": power, "claims": claims, "spread": spreads, "time": cost}
 
 
 def main() -> None:

@@ -62,7 +62,7 @@ def _character(character: str) -> str:
         return " "
     if character.isascii():
         return character
-    kind, (base, *rest) = unicodedata.decomposition(character), unicodedata.normalize("NFKD", character)
+    kind, (base, *rest) = unicodedata.decomposition(character), list(unicodedata.normalize("NFKD", character))
     if kind.startswith(("<sub>", "<super>")):
         return f"\\text{'sub' if kind.startswith('<sub>') else 'super'}script{{{latex_text(base + ''.join(rest))}}}"
     if base.isascii() and len(rest) == 1 and rest[0] in _ACCENTS:

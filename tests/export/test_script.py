@@ -95,7 +95,7 @@ def test_script_prints_what_the_app_shows(name, tmp_path, monkeypatch, capsys):
     assert printed.count(b"\r") == printed.count(b"\n") == len(expected) + 1
     estimates = pd.read_csv(io.BytesIO(printed))
     assert list(estimates) == list(expected)
-    numbers = expected.select_dtypes("number")
+    numbers = expected.select_dtypes("number").reset_index(drop=True)
     pd.testing.assert_frame_equal(estimates[numbers.columns], numbers, rtol=1e-8)
     assert made["result"].description == shown.description
     assert NAME in [text.get_text() for text in made["figure"].findobj(Text)]

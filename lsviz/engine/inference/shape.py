@@ -99,7 +99,7 @@ class Shape:
         steps = min(_STEPS * -(-2 * cells // _STEPS), _MOST_STEPS) if d == 1 else int(np.clip(2 * cells, 6, 16))
         positions = Positions(curve, along)
         self.axis, self.few, self.x = positions.axis, positions.few, positions.with_the_rows(steps + 1)
-        self.period = curve.models[0].problem.domain.periods[along]
+        self.period = curve.models[0].problem.domain.periods[along] or 0.0
         self.jumps = np.array(curve.models[0].partition.axes[along].jumps)
         self.wraps = bool(self.period) and d == 1
         if self.wraps:
@@ -117,7 +117,6 @@ class Shape:
             self.x, self._known = self.points[0], self._known[:, self._known[0]]
 
     def _from_the_lowest(self, x: Floats) -> Floats:
-        assert self.period
         start = self.curve.ends[0, 0]
         if not self.few and x[0] - start < (x[1] - x[0]) / 2:
             x = np.r_[start, x[1:]]
