@@ -20,6 +20,7 @@ RULES = {
     "dpi": "chosen by the plug-in rule",
     "rot": "chosen by the rule of thumb",
     "imse": "chosen for the lowest estimated IMSE",
+    "surface": "chosen automatically",
 }
 CORRECTIONS = {
     "least_squares": "least-squares bias correction",
