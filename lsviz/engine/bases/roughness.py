@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg
 
-from lsviz.engine.arrays import Floats
+from lsviz.engine.arrays import Floats, Ints
 from lsviz.engine.bases.base import Basis
 
 
@@ -29,6 +29,12 @@ def roughness(basis: Basis, degrees: Sequence[int], gamma: float) -> Roughness:
     found = [_diagonalised(margin, r, gamma) for margin, r in zip(margins, degrees, strict=True)]
     sizes = np.meshgrid(*(margin.sizes for margin in found), indexing="ij")
     return Roughness(reduce(np.kron, [margin.directions for margin in found]), np.array([s.ravel() for s in sizes]))
+
+
+def partial_roughness(margin: Basis, functions: Ints, gamma: float) -> Roughness:
+    """For a curve in one covariate that uses only some of the functions."""
+    found = _diagonalised(margin, 2, gamma, functions)
+    return Roughness(found.directions, found.sizes[None])
 
 
 def difference_penalty(basis: Basis) -> Floats:
@@ -57,18 +63,19 @@ def _root(margin: Basis, r: int, gamma: float) -> Floats:
     return np.vstack(rows)
 
 
-def _diagonalised(margin: Basis, r: int, gamma: float) -> Roughness:
+def _diagonalised(margin: Basis, r: int, gamma: float, functions: Ints | slice = slice(None)) -> Roughness:
     """Directions that are orthonormal along the axis. Working with roots keeps the smooth ones accurate."""
     cells = margin.partition.axes[0].cells
-    values, root = _integrand(margin, 0, np.ones(cells)), _root(margin, r, gamma)
-    to_orthonormal = linalg.solve_triangular(linalg.cholesky(values.T @ values), np.eye(margin.size))
+    values, root = _integrand(margin, 0, np.ones(cells))[:, functions], _root(margin, r, gamma)[:, functions]
+    size = values.shape[1]
+    to_orthonormal = linalg.solve_triangular(linalg.cholesky(values.T @ values), np.eye(size))
     root = root[root.any(axis=1)]
     if not len(root):
-        return Roughness(to_orthonormal, np.zeros(margin.size))
+        return Roughness(to_orthonormal, np.zeros(size))
     rank = np.linalg.matrix_rank(root / np.abs(root).max(axis=1, keepdims=True), tol=1e-9)
-    _, singular, vectors = linalg.svd(root @ to_orthonormal, full_matrices=len(root) < margin.size)
+    _, singular, vectors = linalg.svd(root @ to_orthonormal, full_matrices=len(root) < size)
     sizes = np.maximum(singular[:rank], 1e-15 * singular[0]) ** 2
-    return Roughness(to_orthonormal @ vectors.T, np.pad(sizes, (0, margin.size - rank)))
+    return Roughness(to_orthonormal @ vectors.T, np.pad(sizes, (0, size - rank)))
 
 
 def _integrand(margin: Basis, deriv: int, emphasis: Floats) -> Floats:

@@ -95,9 +95,9 @@ class Model:
         if not problem.options.penalty:
             return None, self.regression
         degrees = [min(q + 2, problem.order) for q in problem.deriv]
-        penalty, rounding = problem.options.penalty, self.plain.sample.rounding
+        penalty = problem.options.penalty
         if not problem.link:
-            return smooth(self.plain.form, self.plain.sigma, self.basis, degrees, penalty, rounding), self.regression
+            return smooth(self.regression, self.plain.sigma, degrees, penalty), self.regression
         return _likelihood(problem).smoothed(self.basis, self.working[0], self.plain.sigma, degrees, penalty)
 
     @property
@@ -109,8 +109,9 @@ class Model:
     def edf(self) -> float:
         """The curve's effective degrees of freedom: the trace of its part of the hat matrix."""
         form = self.plain.form
-        trace = np.trace(self.smooth.shrinkage) if self.smooth else form.rank
-        return float(trace) - (form.size - self.basis.size)
+        if not self.smooth:
+            return float(form.rank - (form.size - self.basis.size))
+        return float(np.diag(self.smooth.shrinkage)[: self.basis.size].sum())
 
     def residuals(self) -> Floats:
         """y less the reported estimate, in standardised y and in the sample's order."""
@@ -134,7 +135,7 @@ class Model:
         """Likewise the reported estimate. A penalty carries it across stretches that the rows leave open."""
         if not self.smooth:
             return self.evaluate(self.plain, points, combine)
-        value, terms = self._values(self.plain.form, self.coefficients, points, combine, anywhere=True)
+        value, terms = self._values(self.smooth.determined, self.coefficients, points, combine)
         return Values(value, self._unit_where(value) * np.sqrt(quadratic_forms(terms, self._smooth_covariance)), terms)
 
     def in_plain_terms(self, values: Values) -> Values:
@@ -143,7 +144,7 @@ class Model:
 
     def estimate_at(self, points: Floats) -> Floats:
         """The reported estimate alone."""
-        return self._values(self.plain.form, self.coefficients, points, anywhere=bool(self.smooth))[0]
+        return self._values(self.smooth.determined if self.smooth else self.plain.form, self.coefficients, points)[0]
 
     def unsmoothed(self, points: Floats) -> Floats:
         """The plain fit without any penalty, which is the one that the correction corrects."""
@@ -155,7 +156,6 @@ class Model:
         coefficients: Floats,
         points: Floats,
         combine: sparse.csr_array | None = None,
-        anywhere: bool = False,
     ) -> tuple[Floats, sparse.csr_array]:
         problem = self.problem
         if self.reference is not None:
@@ -166,7 +166,7 @@ class Model:
         inside = within(points, problem.ends)
         points = np.clip(np.where(inside, points, problem.ends[:, :1]), problem.ends[:, :1], problem.ends[:, 1:])
         terms = form.terms_at(points, problem.deriv)
-        known = inside & (anywhere or form.identified(terms)) & near_rows(problem.sample, points)
+        known = inside & form.identified(terms) & near_rows(problem.sample, points)
         origin = 0.0 if any(problem.deriv) else self.plain.sample.centre
         value = np.where(known, origin + problem.unit * (terms @ coefficients), np.nan)
         return (value, terms) if combine is None else (combine @ value, combine @ terms)

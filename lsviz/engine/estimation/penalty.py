@@ -1,8 +1,9 @@
 """The smooth estimate: the plain regression again, with a penalty on its roughness.
 
 With G = P'P, m = P'y and a penalty S, the coefficients are b = (G + S)^-1 m. Only K x K matrices are needed, so it
-takes no pass over the rows. S = sum over axes of lambda_i S_i. Restricted maximum likelihood (Wood, 2011) chooses
-lambda and the roughness's gamma: once the directions that are free of the penalty are partialled out, it minimises
+takes no pass over the rows. S is the sum of lambda_i S_i over the axes and the curved controls. Restricted maximum
+likelihood (Wood, 2011) chooses lambda and the roughness's gamma. Once the directions that are free of the penalty are
+partialled out, it minimises
 
     log |I + G S^-1| - m' (G + S)^-1 m / phi.
 
@@ -11,7 +12,7 @@ noise in the directions that the fit keeps, so weights, clusters and time order 
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -19,8 +20,9 @@ from scipy import linalg
 
 from lsviz.engine.arrays import Floats
 from lsviz.engine.bases import Basis
-from lsviz.engine.bases.roughness import Roughness, roughness
+from lsviz.engine.bases.roughness import Roughness, partial_roughness, roughness
 from lsviz.engine.estimation.linear_form import LinearForm
+from lsviz.engine.estimation.regression import Regression
 from lsviz.engine.lazy import cached_property
 from lsviz.engine.linalg import invert
 from lsviz.engine.progress import checkpoint
@@ -49,6 +51,15 @@ class Smooth:
         return float(self.diagonal @ np.linalg.solve(self.directions, coefficients) ** 2)
 
     @cached_property
+    def determined(self) -> LinearForm:
+        """The plain form, with the null space that is left once the penalty has carried the fit across any gaps."""
+        form, free = self.form, self.directions[:, self.diagonal == 0]
+        if not form.null.shape[1]:
+            return form
+        null = product(free, invert(_rotated(form.gram, free)).null) if free.size else free
+        return replace(form, null=np.linalg.qr(form.scale[:, None] * null)[0] / form.scale[:, None])
+
+    @cached_property
     def shrinkage(self) -> Floats:
         """Turns the plain coefficients into the smooth ones."""
         return product(self.solver_for(self.form.gram), self.form.gram)
@@ -58,15 +69,14 @@ class Smooth:
         return self.shrinkage @ self.form.coefficients
 
 
-def smooth(
-    form: LinearForm, sigma: Floats, basis: Basis, degrees: Sequence[int], penalty: float | str, rounding: float
-) -> Smooth:
-    """Penalise the derivatives of these degrees. Any columns of ``form`` after those of ``basis`` stay free."""
+def smooth(regression: Regression, sigma: Floats, degrees: Sequence[int], penalty: float | str) -> Smooth:
+    """Penalise the curve's derivatives of these degrees, and the bends of each curved control."""
+    form, rounding = regression.plain, regression.sample.rounding
     if not isinstance(penalty, str):
-        given = _padded(roughness(basis, degrees, 0), form.size)
+        given = _whole_roughness(regression, degrees, 0)
         return Smooth(form, given.directions, min(penalty, 1e100) * given.sizes.sum(axis=0))
-    even = all(np.ptp(cuts.widths) < 1e-6 * cuts.span for cuts in basis.partition.axes)
-    options = [_padded(roughness(basis, degrees, gamma), form.size) for gamma in _GAMMAS[: 1 if even else None]]
+    even = all(np.ptp(cuts.widths) < 1e-6 * cuts.span for cuts in regression.basis.blocks.axes)
+    options = [_whole_roughness(regression, degrees, gamma) for gamma in _GAMMAS[: 1 if even else None]]
     if not options[0].sizes.any():
         return Smooth(form, options[0].directions, np.zeros(form.size))
     likelihoods = [_Likelihood(form, sigma, option) for option in options]
@@ -163,9 +173,21 @@ class _Likelihood:
         return step / max(1, np.abs(step).max() / (2 * _SCAN))
 
 
-def _padded(penalty: Roughness, size: int) -> Roughness:
-    extra = size - len(penalty.directions)
-    return Roughness(linalg.block_diag(penalty.directions, np.eye(extra)), np.pad(penalty.sizes, ((0, 0), (0, extra))))
+def _whole_roughness(regression: Regression, degrees: Sequence[int], gamma: float) -> Roughness:
+    """Over all the coefficients. Straight controls are free."""
+    basis, size, controls = regression.basis, regression.plain.size, regression.controls
+    assert isinstance(basis, Basis)
+    blocks = [(np.arange(basis.size), roughness(basis, degrees, gamma))]
+    if controls:
+        for term in controls.curved:
+            own, scales = partial_roughness(term.spline, term.functions, _GAMMAS[0]), controls.scales[term.places, None]
+            blocks.append((basis.size + term.places, own._replace(directions=scales * own.directions)))
+    directions, sizes = np.eye(size), []
+    for places, block in blocks:
+        directions[np.ix_(places, places)] = block.directions
+        sizes.append(np.zeros((len(block.sizes), size)))
+        sizes[-1][:, places] = block.sizes
+    return Roughness(directions, np.vstack(sizes))
 
 
 def _rotated(matrix: Floats, directions: Floats) -> Floats:

@@ -23,7 +23,7 @@ def fan(curve: Curve, levels: Sequence[float], points: Floats) -> Floats:
     if own is None:
         raise InputError("A fan needs a fit of a quantile. Give quantile=0.5, for one.")
     taus = np.unique([own, *levels])
-    values = np.array([_at_level(curve, float(tau)).estimate_at(points) for tau in taus])
+    values = np.array([at_level(curve, float(tau)).estimate_at(points) for tau in taus])
     if not any(model.problem.deriv) and model.reference is None:
         middle = values[taus == own]
         values[taus < own] = np.minimum(np.sort(values[taus < own], axis=0), middle)
@@ -31,7 +31,8 @@ def fan(curve: Curve, levels: Sequence[float], points: Floats) -> Floats:
     return values[np.searchsorted(taus, levels)]
 
 
-def _at_level(curve: Curve, tau: float) -> Model:
+def at_level(curve: Curve, tau: float) -> Model:
+    """The fit of another quantile on the same knots."""
     (model,) = curve.models
     if tau == model.problem.options.quantile:
         return model
@@ -41,3 +42,6 @@ def _at_level(curve: Curve, tau: float) -> Model:
         return fit_model(problem, model.partition).relative_to(model.reference)
 
     return curve.cached(("quantile", tau), fitted)
+
+
+_at_level = at_level

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
-from lsviz.engine.arrays import Bools
+from lsviz.engine.arrays import Bools, Floats, Ints
 from lsviz.engine.inputs.axis import as_floats, split_columns
 from lsviz.engine.inputs.design import Column, Design, read_design
 from lsviz.engine.inputs.options import Options
@@ -84,12 +84,21 @@ class Groups:
     def _mean(self, control: Column, rows: Bools, weights: np.ndarray | None) -> float | np.ndarray | None:
         """For a factor, the shares of the levels that every group has, since no other's effect is known in all."""
         values, groups = control.values[rows], self._codes[rows]
+        if control.curved:
+            return _shared_values(values, np.ones(len(values)) if weights is None else weights, groups, control.period)
         if control.levels is None:
             return float(np.average(values, weights=weights))
         occurs = np.zeros((len(self.labels), len(control.levels)), dtype=bool)
         occurs[groups, values] = True
         mass = np.bincount(values, weights, len(control.levels)) * occurs[occurs.any(axis=1)].all(axis=0)
         return mass / mass.sum() if mass.any() else None
+
+
+def _shared_values(values: Floats, weights: Floats, groups: Ints, period: float | None) -> Floats | None:
+    """The values that a curved control's effect is averaged over, with their weights: those that every group spans."""
+    own = pd.Series(values).groupby(groups)
+    shared = np.full(len(values), True) if period else (values >= own.min().max()) & (values <= own.max().min())
+    return np.array([values[shared], weights[shared]]) if shared.any() else None
 
 
 def _unshared(control: Column) -> str:

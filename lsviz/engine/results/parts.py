@@ -56,7 +56,7 @@ def _step(model: Model, at: float, deriv: int) -> Floats:
 
 
 def control_table(model: Model, level: float) -> pd.DataFrame:
-    """Each control's coefficient in the plain regression, with its standard error and interval."""
+    """Each straight control's coefficient in the plain regression, with its standard error and interval."""
     controls, form = model.regression.controls, model.plain.form
     names, unit = (controls.names, model.plain.sample.scale / controls.scales) if controls else ([], np.ones(0))
     terms = sparse.eye_array(form.size, format="csr")[model.basis.size :]
@@ -69,4 +69,5 @@ def control_table(model: Model, level: float) -> pd.DataFrame:
     if model.problem.link:
         ratios = zip(("ratio", "ratio_lower", "ratio_upper"), ("coefficient", "ci_lower", "ci_upper"), strict=True)
         columns |= {name: Poisson().mean(columns[logarithm]) for name, logarithm in ratios}
-    return pd.DataFrame(columns, index=pd.Index(names, name="control", dtype=str))
+    table = pd.DataFrame(columns, index=pd.Index(names, name="control", dtype=str))
+    return table.drop([term.name for term in controls.curved]) if controls else table

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Hashable
 from copy import copy
 from dataclasses import replace
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -11,8 +12,10 @@ from scipy import special
 
 from lsviz.engine.arrays import Bools, Deriv, Floats
 from lsviz.engine.bases.partition import within
+from lsviz.engine.inference.additivity import Additivity, additivity
 from lsviz.engine.inference.band import Curve
 from lsviz.engine.inference.grid import axis_grid, jump_points
+from lsviz.engine.inference.no_events import capped_limits
 from lsviz.engine.inference.round_positions import Positions
 from lsviz.engine.inference.shape import Shape, shape_of
 from lsviz.engine.inference.small_sample import Estimates
@@ -195,6 +198,10 @@ class BaseResult:
         """The slopes and curvatures along one covariate, with their tests."""
         return shape_of(self.curve, along)
 
+    def additivity(self) -> Additivity:
+        """With two covariates, the test that the surface is the sum of two curves, on any link's scale."""
+        return self.cached("additivity", lambda: additivity(self.curve))
+
     def positions(self, along: int = 0) -> Positions:
         """Round values of one covariate, for sentences and tables."""
         return Positions(self.curve, along)
@@ -232,12 +239,15 @@ class BaseResult:
 
     def columns_at(self, points: Floats | None = None) -> dict[str, Floats]:
         """``COLUMNS`` as arrays, at points of shape (d, n) or on the band's ``grid``."""
-        return self.columns(self.curve.on_grid if points is None else self.curve.at(points))
+        if points is None:
+            return self.columns(self.curve.on_grid, self.curve.grid)
+        return self.columns(self.curve.at(points), points)
 
-    def columns(self, estimates: Estimates) -> dict[str, Floats]:
+    def columns(self, estimates: Estimates, points: Floats | None = None) -> dict[str, Floats]:
         """``COLUMNS`` as arrays, on the reported ``scale``. Its standard errors are by the delta method."""
-        interval = self.curve.limits(estimates, float(special.ndtri((1 + self.options.level) / 2)))
-        scale, band = self._scale, self.curve.limits(estimates, self.critical_value)
+        limits = self.curve.limits if points is None else partial(capped_limits, self.curve, points)
+        interval = limits(estimates, float(special.ndtri((1 + self.options.level) / 2)))
+        scale, band = self._scale, limits(estimates, self.critical_value)
         estimate, corrected = scale.transform(estimates.estimate), scale.transform(estimates.corrected)
         centres = (
             estimate,

@@ -17,6 +17,7 @@ from lsviz.engine.estimation.pairings import obstacle
 from lsviz.engine.estimation.problem import Problem
 from lsviz.engine.estimation.saturated import misses_means, through_the_means
 from lsviz.engine.inference.band import Curve
+from lsviz.engine.inference.bent_controls import bent_controls
 from lsviz.engine.inference.every_count import EveryCount, require_room
 from lsviz.engine.inference.lack_of_fit import LEVEL, lack_of_fit
 from lsviz.engine.inputs.options import Options
@@ -25,6 +26,7 @@ from lsviz.engine.inputs.tree import Tree
 from lsviz.engine.lazy import cached_property
 from lsviz.engine.results.cell_means import cell_means, cell_table
 from lsviz.engine.results.fan import fan
+from lsviz.engine.results.partial_curves import swapped
 from lsviz.engine.results.parts import break_table, control_table, residuals_at
 from lsviz.engine.results.result import BaseResult
 from lsviz.engine.selection.rot_dpi import most_knots
@@ -95,6 +97,22 @@ class BaseFit(BaseResult):
         Under a family ``ratio``, ``ratio_lower`` and ``ratio_upper`` give its odds ratio or rate ratio.
         """
         return control_table(self.model, self.options.level)
+
+    @property
+    def curved_controls(self) -> list[str]:
+        """The names of the ``smooth_controls`` that are in use."""
+        controls = self.model.regression.controls
+        return [term.name for term in controls.curved] if controls else []
+
+    def partial_curve(self, name: str) -> Self:
+        """The curve of y along one of the ``smooth_controls``, adjusted for x and the others, as a result."""
+        fit = self.cached(("partial", name), lambda: type(self)(*swapped(self._problem, self.options, name)))
+        return fit.at_level(self.options.level)
+
+    @property
+    def bent_controls(self) -> list[str]:
+        """The straight controls that leave a curve in the residuals, and so belong among the ``smooth_controls``."""
+        return self.cached("bent controls", lambda: bent_controls(self.model))
 
     @property
     def edf(self) -> float:

@@ -67,8 +67,8 @@ class Likelihood:
         mean = self.family.mean(eta)
         dispersion = self._dispersions(mean, step.regression.rank(step.regression.plain))
         noise = dispersion / (self._variance(mean) * self._exposure)
-        unseen = None if prior is None else prior * (self._dispersion(mean) / step.size**2)
-        return Working(step.regression, eta, noise, unseen, self._binary, self._cautions(step.regression))
+        scaled = None if prior is None else prior / step.size, self._dispersion(mean) / step.size
+        return Working(step.regression, eta, noise, *scaled, self._binary, self._cautions(step.regression))
 
     def smoothed(
         self, basis: Basis, plain: Working, sigma: Floats, degrees: Sequence[int], penalty: float | str
@@ -76,7 +76,7 @@ class Likelihood:
         """The optimum under a penalty. It is chosen on the plain fit's working rows, which have this Sigma."""
         size = float(np.mean(self.weights * self._variance(self.family.mean(plain.fitted))))
         relative = penalty if isinstance(penalty, str) else penalty / size
-        first = penalised(plain.regression.plain, sigma, basis, degrees, relative, plain.sample.rounding)
+        first = penalised(plain.regression, sigma, degrees, relative)
         absolute = replace(first, diagonal=first.diagonal * size)
         step = self._converged(basis, plain.fitted, self._prior(basis, plain.fitted), absolute)[0]
         assert step.smooth

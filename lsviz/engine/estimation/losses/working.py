@@ -16,14 +16,16 @@ from lsviz.engine.sums.tiles import Tiles
 class Working:
     """``regression`` is of the working response, and ``fitted`` is its fit at each row, with the controls' effect.
 
-    ``noise`` is the variance that the loss's own model gives each row's working response. ``prior`` is what a weak
-    penalty adds to Sigma. ``exact`` says that the model's variance needs no estimate of the dispersion.
+    ``noise`` is the variance that the loss's own model gives each row's working response. ``prior`` is the weak penalty
+    in its Gram matrix, which adds ``prior_noise`` times as much to Sigma. ``exact`` says that the model's variance
+    needs no estimate of the dispersion.
     """
 
     regression: Regression
     fitted: Floats
     noise: Floats
     prior: Floats | None = None
+    prior_noise: float = 0.0
     exact: bool = False
     cautions: tuple[str, ...] = ()
 
@@ -46,6 +48,9 @@ def reweighted(sample: Sample, y: Floats, weights: Floats, centre: float, scale:
 def _held(control: Column, sample: Sample) -> Column:
     if control.held is not None:
         return control
+    if control.curved:
+        weights = np.ones(sample.n) if sample.weights is None else sample.weights
+        return replace(control, held=np.array([control.values, weights]))
     if control.levels is None:
         return replace(control, held=float(np.average(control.values, weights=sample.weights)))
     return replace(control, held=np.bincount(control.values, sample.weights, len(control.levels)) / sample.n)
