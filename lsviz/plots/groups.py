@@ -99,6 +99,8 @@ def _styled(mark: Mark, name: str, position: int, rank: int, compared: bool) -> 
     mark = replace(mark, colour=colour, group=name, rank=rank)
     if mark.layer == "fit":
         return replace(mark, name=name, dash=dash, size=3 if compared else 1.5)
+    if mark.layer == "heap":
+        return replace(mark, name=f"{name}: {mark.name.lower()}", legend=False)
     if mark.layer == "gap":
         mark = replace(mark, opacity=0.5)
     if mark.layer == "band":

@@ -45,7 +45,7 @@ _RATIOS = (1e-6, 1e6)  # the furthest that a log axis reaches
 _LIMITS = {"band": ("band_lower", "band_upper"), "pointwise": ("ci_lower", "ci_upper")}
 _PAINT_ORDER = (
     *("away", "knots", "break", "points", "band", "unbanded", "pointwise", "corrected", *_DEGREES),
-    *("truth", "binned", "plain", "fan", "gap", "fit", "far"),
+    *("truth", "binned", "plain", "fan", "gap", "fit", "heap", "far"),
 )
 
 
@@ -204,6 +204,12 @@ def curve_marks(cut: Section, shown: Sequence[str], name: str = "Fit") -> list[M
     if "fit" in shown and np.isfinite(cut.columns["estimate"][in_gap]).any():
         guess = cut.without(np.convolve(in_gap, np.ones(3), "same") == 0).columns["estimate"]
         marks.append(Mark("gap", "No rows here", "line", x, guess, theme.FIT, size=1.5, dash="dot"))
+    if (apart := np.isin(x, cut.heaps) & np.isfinite(values["estimate"])).any():
+        at, estimate = x[apart], values["estimate"][apart]
+        limits = joined(*np.column_stack([values[name][apart] for name in _LIMITS["band"]]))
+        if "band" in shown:
+            marks.append(Mark("heap", "Heap's band", "line", np.repeat(at, 3), limits, theme.FIT, legend=False))
+        marks.append(Mark("heap", "Fitted apart", "dots", at, estimate, theme.FIT, size=11, rank=4, symbol="diamond"))
     return marks
 
 

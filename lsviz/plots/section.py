@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -22,7 +23,7 @@ Truth = Callable[[Floats, tuple[int, ...]], Floats]  # a derivative of the true 
 class Section:
     """A result's columns along one axis, at ``points`` of shape (d, n), with a NaN at each jump.
 
-    ``gaps`` are the wide stretches that hold no rows.
+    ``gaps`` are the wide stretches that hold no rows, and ``heaps`` the values that are fitted apart, between jumps.
     """
 
     axis: Axis
@@ -32,6 +33,7 @@ class Section:
     level: float
     along: int = 0
     gaps: tuple[tuple[float, float], ...] = ()
+    heaps: tuple[float, ...] = ()
 
     @property
     def in_gap(self) -> Bools:
@@ -69,20 +71,31 @@ def section(result: Result, along: int = 0, held: Sequence[float] = ()) -> Secti
     """With several covariates, the others are held at their entries of ``held``, and it stops where the rows do."""
     lone, ends = len(result.axes) == 1, window(result, along)
     x = result.grid[0] if lone else result.axis_grid(along, (100, 6))
-    more = [] if result.reference is None else [result.reference]
+    heaps = _heaps_apart(result)
+    more = [*heaps, *([] if result.reference is None else [result.reference])]
     if np.ptp(ends) < np.ptp(result.ends[along]) / 2:
         more += np.linspace(ends[0], ends[1], 100).tolist()
     x = np.union1d(x, more)
     points = points_along(x, along, held if not lone else ())
     values = result.columns_at(None if lone and not more else points)
-    if not lone:
-        reached = result.supported(points)
-        values = {name: np.where(reached, column, np.nan) for name, column in values.items()}
+    reached = result.supported(points)
+    for at, (start, end) in heaps.items():
+        reached &= (x < start) | (x >= end) | (x == at)
+    values = {name: np.where(reached, column, np.nan) for name, column in values.items()}
     breaks = _breaks(result, along, points)
     columns = {name: np.insert(column, breaks, np.nan) for name, column in values.items()}
     points = np.insert(points, breaks, points[:, breaks], axis=1)
     gaps = tuple(gap for sample in result.samples for gap in wide_gaps(sample, result.ends[along]))
-    return Section(result.axes[along], points[along], points, columns, result.options.level, along, gaps)
+    return Section(result.axes[along], points[along], points, columns, result.options.level, along, gaps, tuple(heaps))
+
+
+def _heaps_apart(result: Result) -> dict[float, tuple[float, float]]:
+    """Each value that has a stretch between jumps to itself, with that stretch."""
+    if not result.options.jumps:
+        return {}
+    x, edges = result.samples[0].x[0], [-np.inf, *sorted(result.options.jumps), np.inf]
+    sides = zip(np.split(x, np.searchsorted(x, edges[1:-1])), pairwise(edges), strict=True)
+    return {float(rows[0]): stretch for rows, stretch in sides if len(rows) and rows[0] == rows[-1]}
 
 
 def _breaks(result: Result, along: int, points: Floats) -> list[int]:

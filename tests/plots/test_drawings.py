@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -5,9 +7,11 @@ from numpy.testing import assert_allclose
 
 import lsviz
 from lsviz.data.examples import EXAMPLES
+from lsviz.plots.cell_intervals import cells_figure
 from lsviz.plots.curve import curve_figure
 from lsviz.plots.groups import groups_drawing
 from lsviz.plots.layers import LAYERS, available_layers, chosen_layers, curve_drawing
+from lsviz.plots.plane import plane_drawing
 
 
 def survey(n=3000, noise=40):
@@ -208,3 +212,78 @@ def test_with_two_covariates_the_groups_axis_follows_the_curves():
     low, high = drawing.limits
     assert 2000 < low < high < 7000
     assert all(low < np.nanmin(m.y) and np.nanmax(m.y) < high for m in drawing.marks if m.layer == "fit")
+
+
+def test_a_jump_parts_the_curve_and_the_bins_and_is_labelled_with_its_interval():
+    x = np.linspace(0, 1, 3000)
+    y = 10 * (x >= 0.437) + np.random.default_rng(0).normal(0, 0.5, 3000)
+    fit = lsviz.fit(x, y, jumps=[0.437], n_knots=2)
+    drawing = curve_drawing(fit)
+    line, dots, (label,) = mark(drawing, "fit"), mark(drawing, "binned"), drawing.labels
+    assert line.x[np.isnan(line.y)].tolist() == [0.437]
+    assert_allclose(dots.y, 10 * (dots.x > 0.437), atol=0.3)
+    shown = [float(number) for number in re.findall(r"[\d.]+", label.text)]
+    assert_allclose(shown, fit.breaks[["corrected", "ci_lower", "ci_upper"]].iloc[0], atol=0.05)
+
+
+def test_a_heap_that_is_fitted_apart_is_one_dot_at_its_mean():
+    rng = np.random.default_rng(0)
+    x = np.where(rng.random(600) < 0.7, 0, rng.integers(1, 40, 600))
+    y = 3 * (x > 0) + rng.normal(size=600)
+    marks = curve_drawing(lsviz.fit(x, y, jumps=[1], preset="recommended")).marks
+    dot, line = (next(m for m in marks if m.name == name) for name in ("Fitted apart", "Fit"))
+    assert_allclose([*dot.x, *dot.y], [0, y[x == 0].mean()], atol=0.01)
+    assert np.isnan(line.y[(line.x > 0) & (line.x < 1)]).all()
+
+
+def test_a_ratio_has_a_log_axis_and_a_band_that_pinches_at_the_reference():
+    ratio = lsviz.fit(TABLE.age, TABLE.union, family="binomial", n_knots=1).relative_to(40.5)
+    drawing = curve_drawing(ratio)
+    band = mark(drawing, "band")
+    assert (drawing.log, drawing.shares, drawing.title) == (True, False, "Odds ratio for union = 1, against age 40.5")
+    assert_allclose([*band.y[band.x == 40.5], *band.upper[band.x == 40.5]], [1, 1])
+    assert_allclose(10 ** np.array(curve_figure(ratio)["layout"]["yaxis"]["range"]), drawing.limits)
+
+
+def test_a_bin_of_counts_is_drawn_at_its_events_over_its_exposure():
+    table = TABLE.assign(age=TABLE.age // 10, events=np.random.default_rng(0).poisson(2 * TABLE.weight))
+    fit = lsviz.fit(table.age, table.events, family="poisson", exposure=table.weight, n_knots=0)
+    totals = table.groupby("age")[["events", "weight"]].sum()
+    assert_allclose(mark(curve_drawing(fit), "binned").y, totals.events / totals.weight)
+
+
+def test_each_curve_of_the_fan_has_its_share_of_the_rows_below_it():
+    drawing = curve_drawing(lsviz.fit(TABLE.age, TABLE.wage, quantile=0.75, order=3, n_knots=1), ["fit", "fan"])
+    picked, others = mark(drawing, "fit"), mark(drawing, "fan").y.reshape(4, -1)[:, :-1]
+    below = [np.mean(TABLE.wage < np.interp(TABLE.age, picked.x, y)) for y in (*others[:3], picked.y, others[3])]
+    assert_allclose(below, [0.1, 0.25, 0.5, 0.75, 0.9], atol=0.01)
+    assert [label.text for label in sorted(drawing.labels, key=lambda label: label.y)] == [
+        "10%",
+        "25%",
+        "50%",
+        "75%",
+        "90%",
+    ]
+
+
+def test_the_map_and_its_slices_stop_between_related_covariates_and_no_colour_is_clipped():
+    rng = np.random.default_rng(0)
+    x = rng.normal(size=(600, 1)) + 0.2 * rng.normal(size=(600, 2))
+    fit = lsviz.fit(x, x[:, 0] + rng.normal(size=600), n_knots=2)
+    plane = plane_drawing(fit, (0, 1), [0, 0])
+    across, up = np.meshgrid(*plane.grids)
+    assert np.isnan(plane.heights[np.abs(across - up) > 1.2]).all()
+    assert np.isfinite(plane.heights[(np.abs(across - up) < 0.2) & (np.abs(up) < 1.5)]).all()
+    assert plane.limits == (np.nanmin(plane.heights), np.nanmax(plane.heights))
+    line = mark(curve_drawing(fit, held=[0, 0]), "fit")
+    assert 0.3 < np.abs(line.x[np.isfinite(line.y)]).max() < 1.2
+
+
+def test_a_map_of_a_tree_draws_only_the_cuts_that_cross_its_plane():
+    x = np.random.default_rng(0).random((900, 3))
+    tree = lsviz.Tree([(2, 0.5), (0, 0.3), None, None, (1, 0.6), None, None])
+    fit = lsviz.fit(x, 5.0 * tree.cell_of(x.T) + np.sin(99 * x[:, 0]), tree=tree, order=1)
+    below, above = (plane_drawing(fit, (0, 1), [0.5, 0.5, held]).edges[:, :-1] for held in (0.2, 0.8))
+    assert_allclose(below, [[0.3, 0.3], fit.ends[1]])
+    assert_allclose(above, [fit.ends[0], [0.6, 0.6]])
+    assert_allclose(cells_figure(fit)["data"][0]["x"], [0, 5, 10, 15], atol=0.2)

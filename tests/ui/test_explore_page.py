@@ -17,7 +17,7 @@ from lsviz.plots.theme import to_json
 from lsviz.settings.view import View
 from lsviz.ui.panels import ghosts, imse_panel
 from lsviz.ui.session.session import Session
-from lsviz.ui.widgets import frames, sliders
+from lsviz.ui.widgets import chart, frames, sliders
 from lsviz.ui.widgets.positions import read_positions
 from tests.ui.test_pages import run, words
 
@@ -97,3 +97,20 @@ def test_a_thousands_mark_is_not_read_as_two_positions():
     with pytest.raises(lsviz.InputError, match="1,500 one value or two"):
         read_positions(axis, "500, 1,500, 2000", known)
     assert read_positions(axis, "0,100, 1.5,200, 3,4", known) == [0, 100, 1.5, 200, 3, 4]
+
+
+def test_with_smooth_on_a_count_set_by_hand_draws_both_fits_and_both_errors(monkeypatch):
+    figures = []
+    monkeypatch.setattr(chart, "to_json", lambda figure: figures.append(to_json(figure)) or figures[-1])
+    view, table = View().with_example("engel").with_options(n_knots=8), EXAMPLES["engel"].load()
+    app = run(view)
+    curve, error = ({trace["name"]: trace for trace in json.loads(figure)["data"]} for figure in figures)
+    for name, penalty in (("Fit", "auto"), ("Unsmoothed", None)):
+        x, y = (np.array(curve[name][field], dtype=float) for field in "xy")
+        fit = lsviz.fit(table.income, table.food_expenditure, preset="recommended", n_knots=8, penalty=penalty)
+        assert_allclose(y[x < 2800], fit.predict(x[x < 2800]).estimate)
+    assert error["In use"]["y"][0] == pytest.approx(error["Smoothed"]["y"][8])
+    assert error["Smoothed"]["y"][8] < error["Unsmoothed"]["y"][8]
+    figures.clear()
+    app.toggle(key="smooth").set_value(False).run()
+    assert "Unsmoothed" not in "".join(figures)

@@ -33,6 +33,9 @@ def remedies(note: Note, session: Session, result: Result) -> list[Remedy]:
         case "jump" if view.allows("jumps"):
             jumps = sorted({*(view.options.jumps or ()), note.detail})
             return [opening("Fit a jump there", view.with_automatic_knots().with_found(jumps=jumps))]
+        case "heap" if note.detail.jumps and view.allows("jumps"):
+            jumps = sorted({*(view.options.jumps or ()), *note.detail.jumps})
+            return [opening("Fit the heap apart", view.with_automatic_knots().with_options(jumps=jumps))]
         case "dominant_row":
             median = [opening("Fit the median", view.with_options(quantile=0.5))] if view.allows("quantile") else []
             return [*_leaving_out(note, session, result), *median]
