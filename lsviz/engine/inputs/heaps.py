@@ -3,6 +3,8 @@
 import numpy as np
 
 from lsviz.engine.arrays import Floats
+from lsviz.engine.inputs.axis import Axis
+from lsviz.engine.inputs.round_values import rounded
 from lsviz.engine.inputs.sample import FEW_VALUES
 
 _LEAST_SHARE = 0.05  # of the rows
@@ -25,3 +27,9 @@ def heaps(values: Floats) -> tuple[Floats, Floats]:
     ]
     found = found if len(starts) - len(found) > FEW_VALUES else []
     return values[starts[found]], sizes[found] / len(values)
+
+
+def round_above(axis: Axis, low: float, high: float) -> float:
+    """A round value above ``low`` and at most ``high``."""
+    at = float(f"{rounded(axis, np.array([high]), high - low, 'down')[0]:.15g}")
+    return at if low < at <= high else float(high)

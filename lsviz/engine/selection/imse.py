@@ -12,7 +12,7 @@ from scipy import sparse
 from lsviz.engine.arrays import Deriv, Floats
 from lsviz.engine.bases import Basis, Functions, Local, Spline, Stack
 from lsviz.engine.bases.base import joined
-from lsviz.engine.bases.partition import Partition
+from lsviz.engine.bases.partition import Partition, within
 from lsviz.engine.estimation.linear_form import least_squares
 from lsviz.engine.estimation.losses.irls import Likelihood
 from lsviz.engine.estimation.losses.quantiles import quantile_fit
@@ -22,8 +22,10 @@ from lsviz.engine.estimation.penalty import smooth
 from lsviz.engine.estimation.problem import Problem
 from lsviz.engine.estimation.regression import regress
 from lsviz.engine.estimation.variance import variances
+from lsviz.engine.inputs.far_rows import bulk
 from lsviz.engine.inputs.options import Options
 from lsviz.engine.inputs.sample import Sample
+from lsviz.engine.lazy import cached_property
 from lsviz.engine.linalg import invert
 from lsviz.engine.progress import listening, tracked
 from lsviz.engine.selection.automatic import grown, lowered, pilot_count
@@ -165,7 +167,13 @@ class Scorer:
             local = batch.local(basis)
             leverage = np.minimum(batch.quadratic(local, solver, local) * batch.weight, _MOST_LEVERAGE)
             residuals = batch.take(self.rows.y) - batch.combine(local, solver @ moments)
-            yield batch.weight * (residuals * leverage / (1 - leverage)) ** 2
+            yield batch.weight * batch.take(self._usual_rows) * (residuals * leverage / (1 - leverage)) ** 2
+
+    @cached_property
+    def _usual_rows(self) -> Floats:
+        """0 for a far row, which no partition could predict, and 1 for the others."""
+        ends = np.array([bulk(values)[[0, -1]] for values in self.problem.sample.sorted_x])
+        return within(self.rows.x, ends).astype(float)
 
 
 def pilot_scorer(problem: Problem) -> Scorer:

@@ -37,7 +37,8 @@ class ImseProfile:
     ) -> None:
         problem = Problem(sample, replace(options, n_knots=None, resolution=None, knots=None, tree=None))
         self.rules = {rule: fitting(problem, select(problem, rule).n_knots) for rule in ("auto", "dpi", "rot")}
-        self.scorer = replace(pilot_scorer(problem), new_rows=exact is None)
+        squared = options.quantile is None  # the check loss of a large error isn't its square
+        self.scorer = replace(pilot_scorer(problem), new_rows=exact is None and squared)
         self.curve = self.scorer.curve(usual_counts(problem, self.rules["auto"]))
         if self.curve.imse.notna().any():
             self.rules["imse"] = int(self.curve.n_knots[np.nanargmin(self.curve.imse)])

@@ -9,6 +9,7 @@ import numpy as np
 
 from lsviz.engine.arrays import Floats, Ints
 from lsviz.engine.inputs.axis import Axis
+from lsviz.engine.inputs.heaps import round_above
 from lsviz.engine.inputs.round_values import rounded
 from lsviz.engine.inputs.sample import Sample
 from lsviz.engine.inputs.tree import Cut, Tree
@@ -166,10 +167,9 @@ def _gains(sums: Floats) -> Floats:
 
 def position_between(axis: Axis, low: float, high: float) -> float:
     """A round value that parts two neighbouring ones: near their middle, or for dates at a whole unit of time."""
-    if axis.kind == "number":
-        at = float(f"{rounded(axis, np.array([(low + high) / 2]), (high - low) / 2)[0]:.15g}")
-    else:
-        at = float(rounded(axis, np.array([high]), high - low, "down")[0])
+    if axis.kind != "number":
+        return round_above(axis, low, high)
+    at = float(f"{rounded(axis, np.array([(low + high) / 2]), (high - low) / 2)[0]:.15g}")
     return at if low < at <= high else float(high)
 
 
