@@ -14,15 +14,15 @@ PENGUINS = ASSETS / "examples" / "penguins.csv"
 
 
 def penguins(app: App, **settings: str) -> None:
-    app.open(v=2, source="upload", x='["flipper_length_mm"]', y="body_mass_g", **settings)
+    app.open(v=3, source="upload", x='["flipper_length_mm"]', y="body_mass_g", **settings)
     app.upload(PENGUINS.name, PENGUINS.read_bytes())
     app.chart("fit").wait_for()
 
 
 SCENES: dict[str, Callable[[App], object]] = {
-    "explore": lambda app: app.open().frames_ready(),
-    "tune": lambda app: app.open("tune", v=2, process="model3", knots="[[0.4, 0.5, 0.6]]", noise=0.5),
-    "groups": lambda app: app.open("groups", v=2, source="example", example="penguins"),
+    "explore": lambda app: app.open(v=3, source="example", example="penguins").frames_ready(),
+    "tune": lambda app: app.open("tune", v=3, process="model3", knots="[[0.4, 0.5, 0.6]]", noise=0.5),
+    "groups": lambda app: app.open("groups", v=3, source="example", example="penguins"),
     "bias": lambda app: app.open("bias"),
     "coverage-lab": lambda app: app.open("coverage-lab").shows("In 500 samples"),
     "learn": lambda app: app.open("learn"),
@@ -34,7 +34,7 @@ SCENES: dict[str, Callable[[App], object]] = {
 def print_figure() -> None:
     table = lsviz.read_table(PENGUINS)
     result = lsviz.fit(
-        table.flipper_length_mm, table.body_mass_g, controls=table[["species", "sex"]], order=3, placement="balanced"
+        table.flipper_length_mm, table.body_mass_g, controls=table[["species", "sex"]], preset="recommended"
     )
     result.figure(x_label="Flipper length, mm", y_label="Body mass, g").savefig(FOLDER / "tutorial-figure.png", dpi=150)
 

@@ -17,7 +17,9 @@ PAGES = {path: path.read_text(encoding="utf-8") for path in [ROOT / "README.md",
 BLOCK = re.compile(r"```python\n(.*?)```(?:\n\n```text\n(.*?)```)?", re.S)
 RELEASED = """architecture binsreg claims coverage designs figures files glossary guide hosting lspartition method
 performance python shape sharing study-design table1 teaching tune tutorial"""
-COMMANDS = [line for text in PAGES.values() for line in re.findall(r"^lsviz (?:fit|contrast) .*", text, re.M)]
+COMMANDS = [
+    line for text in PAGES.values() for line in re.findall(r"^(?:\.venv/bin/)?lsviz (?:fit|contrast) .*", text, re.M)
+]
 
 
 @pytest.fixture
