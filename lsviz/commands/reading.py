@@ -3,11 +3,12 @@
 import argparse
 import shlex
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import fields
 from typing import Any
 
 from lsviz.data.tables import ReadingError, ReadOptions, Repair, Table, find_column, load_table
+from lsviz.data.tables.loaded import advised
 from lsviz.data.tables.read_options import BOUNDS, DASHES, DATE_ORDERS, FREQUENCIES, TYPES
 from lsviz.errors import InputError
 
@@ -90,21 +91,16 @@ def _missing(text: str) -> list[Any]:
 
 
 def _advised(words: str, repairs: Iterable[Repair]) -> str:
-    ways = [f"{' '.join(_flags(repair.changes))} ({repair.label})" for repair in repairs]
-    return f"{words} Pass {' or '.join(ways)}." if ways else str(words)
+    return advised(words, repairs, _flag)
 
 
-def _flags(changes: dict[str, Any]) -> Iterator[str]:
-    for option, value in changes.items():
-        flag = "--type" if option == "types" else f"--{option.replace('_', '-')}"
-        if isinstance(value, dict):
-            yield from (f"{flag} {shlex.quote(f'{name}={_spelled(entry)}')}" for name, entry in value.items())
-        elif option in ("decimal", "date_order"):
-            yield f"{flag} {value!r}"
-        elif value is False:
-            yield f"--no-{flag[2:]}"
-        elif value is not None:
-            yield flag if value is True else f"{flag} {shlex.quote(_spelled(value))}"
+def _flag(option: str, value: Any) -> str:
+    name = "type" if option == "types" else option.replace("_", "-")
+    if isinstance(value, dict):
+        return " ".join(f"--{name} {shlex.quote(f'{column}={_spelled(entry)}')}" for column, entry in value.items())
+    if isinstance(value, bool):
+        return f"--{name}" if value else f"--no-{name}"
+    return f"--{name} {repr(value) if option in ('decimal', 'date_order') else shlex.quote(_spelled(value))}"
 
 
 def _spelled(value: Any) -> str:

@@ -33,6 +33,7 @@ AROUND_THE_DATA = {
     "field widths": "site\tday\tlevel\n5s\t10d\t14s\n" + lines("A\t{:%Y-%m-%d}\t{}", HOURS, LEVELS),
     "a survey's second header": "id,cycles,how,level\n,Response,Response,\n"
     + lines("{},Yes,Bus,{}", range(40), LEVELS),
+    "dashes for units": "n,level,z\n,-,-\n" + BODY,
     "a credit": "n,level,z\n" + BODY + "\nlevel: in metres\n\nHarbour Office, 2018-2020",
     "a credit with more commas": "n,level,z\n" + BODY + "\nHarbour Office, Pier 2, Alby, 2020",
 }
@@ -43,6 +44,10 @@ def test_a_row_unlike_the_data_is_left_out(text):
     table = load(text)
     assert table.frame["level"].tolist() == LEVELS
     assert ["Left out" in note for note in table.notes] == [True]
+
+
+def test_a_title_with_numbers_does_not_choose_the_delimiter():
+    assert load("15 m, 22 kg, 61 s\n" + BODY.replace(",", " ")).frame.iloc[-40:, 1].tolist() == LEVELS
 
 
 def test_keyword_lines_above_data_without_names():

@@ -13,7 +13,7 @@ from lsviz.data.tables import reshape
 from lsviz.data.tables.formats.dispatch import find_table
 from lsviz.data.tables.formats.source import Source, read_bytes
 from lsviz.data.tables.limits import MEGABYTE
-from lsviz.data.tables.loaded import ReadingError, Repair, Table
+from lsviz.data.tables.loaded import ReadingError, Repair, Table, advised
 from lsviz.data.tables.phrases import counted, listed, quoted
 from lsviz.data.tables.read_options import DATE_ORDERS, Code, ReadOptions, find_column
 from lsviz.data.tables.values.checks import longer_table, odd_ends
@@ -142,14 +142,14 @@ def read_table(
     try:
         table = load_table(path_or_file, ReadOptions(**{name: given[name] for name in known}))
     except ReadingError as error:
-        raise InputError(_advised(str(error), error.repairs)) from error.__cause__
+        raise InputError(advised(str(error), error.repairs)) from error.__cause__
     frame = table.frame
     if columns is not None:
         wanted = [columns] if isinstance(columns, str) else columns
         frame = frame[list(dict.fromkeys(find_column(str(name), frame.columns) for name in wanted))]
     if questions := [question for question in table.questions if frame.columns.isin(question.columns).any()]:
-        raise InputError(" ".join(_advised(question.message, question.repairs) for question in questions))
-    frame.attrs["notes"] = tuple(_advised(note, note.repairs) for note in table.notes_on(frame.columns))
+        raise InputError(" ".join(advised(question.message, question.repairs) for question in questions))
+    frame.attrs["notes"] = tuple(advised(note, note.repairs) for note in table.notes_on(frame.columns))
     if titles := {name: title for name, title in table.titles.items() if name in frame}:
         frame.attrs["titles"] = titles
     for note in frame.attrs["notes"]:
@@ -209,13 +209,3 @@ def _details(used: ReadOptions, coded: int) -> str:
     if coded:
         details.append(f"{counted(coded, 'code')} read as missing")
     return f", with {listed(details)}" if details else ""
-
-
-def _advised(words: str, repairs: Sequence[Repair]) -> str:
-    """The sentence, with the arguments that act on it."""
-    ways = [
-        ", ".join(f"{option}={value!r}" for option, value in repair.changes.items() if value is not None)
-        + f" ({repair.label})"
-        for repair in repairs
-    ]
-    return f"{words} Pass {' or '.join(ways)}." if ways else str(words)

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -128,6 +128,16 @@ class Found:
     used: ReadOptions
     kind: str
     sheets: dict[str, int] = field(default_factory=dict)
+
+
+def advised(words: str, repairs: Iterable[Repair], spell: Callable[[str, Any], str] = "{}={!r}".format) -> str:
+    """The sentence, with the arguments that act on it. `spell` writes one option with its value."""
+    ways = [
+        " with ".join(spell(*change) for change in repair.changes.items() if change[1] is not None)
+        + f" ({repair.label})"
+        for repair in repairs
+    ]
+    return f"{words} Pass {' or '.join(ways)}." if ways else str(words)
 
 
 def tidy_name(name: str) -> str:

@@ -21,32 +21,33 @@ from lsviz.data.tables.read_options import ReadOptions
 from lsviz.errors import InputError
 
 DELIMITERS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", " ": "space"}  # rarest inside a cell first
+_FEWEST_LINES = 10
 _FIRST_LINE_UNSPLIT = re.compile(rb"(?:\s|(?:#|//|```).*\n)*+[^,;|\n]*+(?:\n|$)")
 _OTHER_COMMENTS = re.compile(rb"\n*([%!])(?:.*\n+\1|[^,;\t\n]*\n)")  # not a first name such as "% change"
 
 
 def read_delimited(data: bytes, options: ReadOptions) -> Found:
     """The table in UTF-8 text. Columns that spaces don't part evenly may have fixed widths."""
-    if arff := from_arff(data):
-        return replace(
-            _read_split(arff, options.delimiter or detect_delimiter(arff, options), options), kind="ARFF text"
-        )
-    data, comment = plain_comments(data, options)
+    data, comment = plain_comments(arff if (arff := from_arff(data)) else data, options)
     delimiter = " " if options.widths else options.delimiter or detect_delimiter(data, options)
-    found = refusal = None
     try:
-        found = None if options.widths else _read_split(data, delimiter, options)
-    except UnevenError as error:
-        refusal = error
-    is_unsplit = found and len(found.grid.names) == 1 and not options.delimiter and b"  " in data
-    may_be_fixed = is_unsplit or (delimiter == " " and not found)
-    if may_be_fixed and (tabbed := from_fixed_widths(data, options.widths)):
-        with suppress(*(() if options.widths else (InputError,))):
-            found = _read_split(tabbed, "\t", options)
-            found, delimiter = replace(found, kind="fixed-width text"), " "
+        found = _read_fixed(data, options) if options.widths else _read_split(data, delimiter, options)
+    except UnevenError:
+        if delimiter != " " or not (found := _read_fixed(data, options)):
+            raise
     if found is None:
-        raise refusal or no_data()
-    return replace(found, used=replace(found.used, delimiter=delimiter, comment=comment))
+        raise no_data()
+    if len(found.grid.names) == 1 and not options.delimiter and b"  " in data:
+        found = _read_fixed(data, options) or found
+    return replace(found, kind="ARFF text" if arff else found.kind, used=replace(found.used, comment=comment))
+
+
+def _read_fixed(data: bytes, options: ReadOptions) -> Found | None:
+    if tabbed := from_fixed_widths(data, options.widths):
+        with suppress(UnevenError):
+            found = _read_split(tabbed, "\t", options)
+            return replace(found, kind="fixed-width text", used=replace(found.used, delimiter=" "))
+    return None
 
 
 def text_rows(data: bytes, options: ReadOptions) -> Iterator[str]:
@@ -175,6 +176,8 @@ def _merit(head: list[Row], delimiter: str) -> tuple[bool, bool, bool, bool, int
     After that, the more columns of values the better, and then a header of words.
     """
     body = later_rows(head)[-30:]
+    if len(body) == 1 and sum(len(row) == 1 for row in head[head.index(body[0]) :]) > _FEWEST_LINES:
+        body = []  # a title with numbers, above rows that this mark doesn't split
     width = median_high(map(len, body)) if body else 0
     if not 2 <= width <= 10 * limits.MAX_COLUMNS:
         return width > 1, False, False, False, 0, False

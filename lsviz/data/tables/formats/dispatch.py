@@ -59,7 +59,7 @@ def _from_file(data: bytes, options: ReadOptions) -> Found:
         case "stata":
             found = _rows_of(read_stata(data, options.encoding), options)
         case "r":
-            return _rows_of(read_r(data, options.sheet, options.encoding), options)  # R compresses every file
+            return _rows_of(read_r(data, options.sheet), options)  # R compresses every file
         case _:
             found = _rows_of(read_spss_or_sas(data, kind, options.encoding), options)
     return replace(found, kind=f"{found.kind}, compressed by {compression}") if compression else found

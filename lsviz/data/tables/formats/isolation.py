@@ -51,7 +51,7 @@ def open_apart(
         raise InputError(
             f"The {kind} holds a kind of object that can't be read. Save the data frame alone, by saveRDS."
         )
-    if re.search("UnicodeDecodeError|encoding|character set", value):
+    if re.search("UnicodeDecodeError|encoding|character set", value) and opener == "readstat":
         repairs = [Repair("Read as Western", {"encoding": "cp1252"})]
         raise ReadingError(f"The {kind}'s text isn't in the encoding that was expected. Choose another.", repairs)
     if value.startswith("JSONDecodeError"):

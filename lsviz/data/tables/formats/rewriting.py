@@ -37,7 +37,7 @@ def from_fixed_widths(data: bytes, widths: Sequence[int] | None) -> bytes | None
 
     A line that has a word across a column's edge, as a title may, is split at its spaces instead.
     """
-    lines = data.decode().expandtabs().split("\n")
+    lines = [line.rstrip() for line in data.decode().expandtabs().split("\n")]
     edges = np.cumsum(widths).tolist() if widths else _edges(lines)
     if not edges:
         return None
@@ -55,23 +55,37 @@ def from_fixed_widths(data: bytes, widths: Sequence[int] | None) -> bytes | None
 
 def _edges(lines: list[str]) -> list[int]:
     """Where each column but the first starts: at a position that holds only spaces and minus signs, in all the data."""
-    sample = [line.rstrip() for line in lines[:: 1 + len(lines) // _LINES_LOOKED_AT] if "#" not in line[:2]]
+    sample = [line for line in lines[:: 1 + len(lines) // _LINES_LOOKED_AT] if "#" not in line[:2]]
     counts = np.array([sum(map(is_value, line.split())) for line in sample])
     if not counts.any() or (length := max(map(len, sample))) > _LONGEST_LINE:
         return []
-    first, *_, last = np.flatnonzero(counts >= np.median(counts[counts > 0])).repeat(2)
-    body = [line for line, count in zip(sample[first : last + 1], counts[first:], strict=False) if count]
-    if not any("  " in line for line in body):
+    first, *_, last = np.flatnonzero(counts > np.median(counts[counts > 0]) / 2).repeat(2)
+    body = [line.ljust(length) for line, count in zip(sample[first : last + 1], counts[first:], strict=False) if count]
+    if not any("  " in line.rstrip() for line in body):
         return []
-    letters = np.array([line.ljust(length) for line in body]).view("U1").reshape(len(body), length)
+    letters = np.array(body).view("U1").reshape(len(body), length)
     is_blank = letters == " "
     is_gap = (is_blank | (letters == "-")).all(axis=0) & is_blank.any(axis=0)
     starts = np.flatnonzero(is_gap[1:] & ~is_gap[:-1]) + 1
-    edges = []
+    header = next((line for line in lines[: lines.index(sample[first])][::-1] if re.search("[A-Za-z]", line)), "")
+    edges: list[int] = []
+    had_values = False
     for start, end in pairwise([0, *starts.tolist(), length]):
-        filled = [cell for line in body if (cell := line[start:end].strip())]
-        if sum(all(map(is_value, cell.split())) and not is_value(cell) for cell in filled) > len(body) / 10:
+        cells = [line[start:end].strip() for line in body]
+        if (
+            sum(" " in cell and all(map(is_value, cell.split())) and not is_value(cell) for cell in cells)
+            > len(body) / 10
+        ):
             return []  # two numbers in one column
-        if start and (2 * len(filled) > len(body) or any(map(is_value, filled))):  # not the end of a few long labels
+        has_values = 2 * sum(map(is_value, cells)) > sum(map(bool, cells))
+        are_named = header[max([0, *edges]) : start].strip() and header[start:end].strip() and header[start] == " "
+        gaps = {
+            line[start - 1 : start + 2]
+            for line, cell in zip(body, cells, strict=True)
+            if cell and line[start - 1] != " "
+        }
+        is_next_word = bool(gaps) and not any(gap.endswith(" ") for gap in gaps)  # of labels such as "New York"
+        if start and (has_values or had_values or are_named or not is_next_word):
             edges.append(start)
+        had_values = has_values
     return edges

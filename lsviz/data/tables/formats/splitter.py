@@ -79,7 +79,7 @@ class Splitter:
         stream = io.BytesIO(data)
         for _ in islice(split_rows(stream, delimiter), layout.start):
             pass
-        self.data, self.offset = data, stream.tell()
+        self.data, self.offset, self.length = data, stream.tell(), len(data)
         self.delimiter, self.start, self.width = delimiter, layout.start, width
         self.shape, self.skip_uneven = layout.shape, skip_uneven
         self.skipped: list[int] = []
@@ -103,7 +103,6 @@ class Splitter:
         columns = self._split_regular() or self._split_uneven()
         if self.has_quotes and not self.refusal and any(column[-1].as_py() for column in columns):
             self.refusal = self.start + len(columns[0]), unclosed_quote(self.start + len(columns[0]))
-        self._check_last_row(len(columns[0]) - self.has_quotes)
         self.hiding = self._hiding_rows(columns) if self.has_quotes else []
         return [Cells(trim(column)) for column in columns]
 
@@ -169,17 +168,17 @@ class Splitter:
         number = self.start
         try:
             for number, row in enumerate(split_rows(stream, self.delimiter, self.start), self.start + 1):
-                at_end = stream.tell() == len(self.data)
-                if self.has_quotes and at_end and any(row):
+                is_cut = self.ends_mid_line and stream.tell() >= self.length
+                if self.has_quotes and stream.tell() == len(self.data) and any(row):
                     self._refuse(number, unclosed_quote(number))
-                yield row if len(row) == self.width else pick(self._fit(row, number, at_end), range(self.width))
+                yield row if len(row) == self.width else pick(self._fit(row, number, is_cut), range(self.width))
                 if self.refusal and number > self.refusal[0] + REACH:
                     return
         except InputError as error:
             self._refuse(number + 1, error)
             yield [""] * self.width
 
-    def _fit(self, row: Row, number: int, at_end: bool) -> Row:
+    def _fit(self, row: Row, number: int, is_cut: bool) -> Row:
         """A row of the wrong length. It is refused if its values could land in the wrong columns."""
         if not any(row) or (len(row) > self.width and not any(row[self.width :])):
             return row
@@ -195,12 +194,13 @@ class Splitter:
         elif self.skip_uneven:
             self.skipped.append(number)
             return []
+        elif is_cut and len(row) < self.width and number > self.start + 1 and not self.short_rows:
+            words = f"The file stops in the middle of row {number}, so it looks cut short. Save or download it again."
+            self._refuse(number, ReadingError(words, [_stop_before(number)]))
         elif len(row) > self.width or self.delimiter == " ":
             words = f"Row {number} has {counted(len(row), 'cell')} but the table has {counted(self.width, 'column')}."
             repairs = [Repair("Leave out such rows", {"skip_uneven": True}), _stop_before(number)]
-            is_cut = self.ends_mid_line and len(row) < self.width and at_end
-            words += " Give each row one cell for each column."
-            self._refuse(number, (ReadingError if is_cut else UnevenError)(words, repairs))
+            self._refuse(number, UnevenError(f"{words} Give each row one cell for each column.", repairs))
         else:
             self.short_rows.append(number)
         return row
@@ -214,14 +214,6 @@ class Splitter:
 
     def _refuse(self, number: int, error: InputError) -> None:
         self.refusal = self.refusal or (number, error)
-
-    def _check_last_row(self, count: int) -> None:
-        if self.ends_mid_line and count > 1 and self.short_rows == [self.start + count]:
-            words = (
-                f"The file stops in the middle of row {self.start + count}, so it looks cut short. "
-                "Save or download it again, or complete that row."
-            )
-            self._refuse(self.start + count, ReadingError(words, [_stop_before(self.start + count)]))
 
     def _hiding_rows(self, columns: list[pa.Array]) -> list[int]:
         """A stray quote hides the rows up to the next one."""

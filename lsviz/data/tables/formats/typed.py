@@ -66,7 +66,7 @@ def read_spss_or_sas(data: bytes, form: str, encoding: str | None) -> Found:
     return Found(grid, ReadOptions(), f"an {kind}" if kind == "SPSS file" else f"a {kind}")
 
 
-def read_r(data: bytes, wanted: str | None, encoding: str | None) -> Found:
+def read_r(data: bytes, wanted: str | None) -> Found:
     lengths, frame = open_apart("r_frames", data, "R file", wanted=wanted)
     if frame is None and lengths and wanted is not None:
         raise no_such("The R file has no data frame", wanted, list(lengths))
@@ -74,8 +74,7 @@ def read_r(data: bytes, wanted: str | None, encoding: str | None) -> Found:
         raise InputError("The R file holds no data frame. Save one, as in saveRDS(as.data.frame(x), file).")
     name = frame.pop("name") or None
     kind = f"data frame {quoted(name)} of an R file" if name else "an R file"
-    grid = _grid(**frame, program="R")
-    return Found(_recoded(grid, encoding) if encoding else grid, ReadOptions(sheet=name), kind, lengths)
+    return Found(_grid(**frame, program="R"), ReadOptions(sheet=name), kind, lengths)
 
 
 def read_json(data: bytes, wanted: str | None) -> Found:

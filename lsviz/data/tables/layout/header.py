@@ -187,7 +187,8 @@ def _notes(
         notes.append(ReadingNote(words, doubt=not line.islower(), repairs=answers))
     names = pick(head[header[-1]], shape.value_columns) if options.header_row is None else []
     if any(
-        shape.fits(index, name) and not is_year(name) for index, name in zip(shape.value_columns, names, strict=False)
+        shape.fits(index, name) and not is_year(name) and not name.isalpha()
+        for index, name in zip(shape.value_columns, names, strict=False)
     ):
         words = f"Row {header.stop} has numbers but was taken as the header."
         notes.append(ReadingNote(words, (), len(header) == 1, answers if len(header) == 1 else ()))

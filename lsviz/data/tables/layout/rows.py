@@ -122,7 +122,9 @@ class DataShape:
         width = median_high(map(len, body))
         columns = {index: [row[index] for row in body if index < len(row)] for index in range(width)}
         used = tuple(index for index, cells in columns.items() if any(cells))
-        valued = tuple(i for i in used if sum(map(is_value, columns[i])) >= max(1, sum(map(is_word, columns[i]))))
+        values = {i: sum(map(is_value, columns[i])) for i in used}
+        most = (i for i in used if 2 * values[i] >= len(columns[i]) or values[i] >= sum(map(is_word, columns[i])))
+        valued = tuple(i for i in most if values[i])
         numbers = frozenset(i for i in valued if not any(is_date(cell) or is_year(cell) for cell in columns[i][:20]))
         seen = frozenset(pair for row in body if has_values(row) for pair in enumerate(row) if pair[1])
         bare = frozenset(i for i in valued if not any(cell[-1:].isalpha() and is_value(cell) for cell in columns[i]))
@@ -160,8 +162,11 @@ class DataShape:
         names = pick(row, self.columns)
         enough = filled(names) >= max(2, len(names) / 2) or (any(names) and all(names[1:]))
         named = self.words(row) > 0 or len(set(self.dates_as_names(row))) > 1 or not self.value_columns
-        has_numbers = any(is_value(cell) and not is_year(cell) and not is_date(cell) for cell in row)
-        is_record = has_numbers and self.is_alien(row) and abs(len(row) - self.width) > 1  # as in "SITE,52.5,13.4"
+        is_record = (  # as in "SITE,52.5,13.4"
+            abs(len(row) - self.width) > 1
+            and self.is_alien(row)
+            and any(is_value(cell) and not is_year(cell) and not is_date(cell) for cell in row)
+        )
         return enough and named and not is_record and not self.is_prose(row)
 
     def is_prose(self, row: Row) -> bool:
@@ -175,8 +180,9 @@ class DataShape:
     def is_heading(self, row: Row, header: Row) -> bool:
         """Whether a row below the header still belongs to it. "Ann,refused,refused" is data without numbers."""
         cells = pick(row, self.value_columns)
-        if self.keyed and not row[0] and not any(map(is_value, row)):
-            return any(is_word(cell) and (index, cell) not in self.seen for index, cell in enumerate(row))
+        has_no_key = self.keyed and not row[0] and not any(map(is_value, row))
+        if has_no_key and any(is_word(cell) and (index, cell) not in self.seen for index, cell in enumerate(row)):
+            return True
         if is_comment(row) or not any(cells) or self.values(row):
             return False
         has_units = is_units(row) and (self.words(row) or is_rule(cells))

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from itertools import islice
 
 import numpy as np
 import pandas as pd
@@ -12,10 +13,11 @@ from lsviz.data.tables.phrases import counted, quoted
 from lsviz.data.tables.read_options import ReadOptions
 from lsviz.data.tables.values.readings import Remark
 
-_GLANCE = 2_000
+_GLANCE, _COLUMNS = 2_000, 30
 _FEWEST_STEPS = 6
 _FAR = 5  # ranges of the other rows
 _DATE_NAME = re.compile(r"(?i)(?<![a-z])(date|day|datum|yyyymmdd\w*|(date)?time(stamp)?|zeit|epoch|unix)(?![a-z])")
+_STAMP_START = re.compile(r"(1[789]|2[01])\d\d(0[1-9]|1[012])\d*")
 _SERIAL_DATES = (25_569, 73_050)  # 1970 to 2099, as spreadsheets count days
 _UNIX_TIMES = (3e8, 4.1e9)  # 1979 to 2099, in seconds
 
@@ -67,9 +69,9 @@ def _from_digits(numbers: np.ndarray, digits: int) -> np.ndarray:
 def dates_in_numbers(name: str, numbers: np.ndarray) -> tuple[np.ndarray, list[Remark]]:
     """Time stamps become dates if their name or their even steps bear that out. Other likely dates are offered."""
     first = numbers[:100][~np.isnan(numbers[:100])]
-    if not first.size or np.median(first) < _SERIAL_DATES[0]:
-        return numbers, []
     is_named = _DATE_NAME.search(re.sub("(?<=[a-z])(?=[A-Z])", " ", name)) is not None
+    if not first.size or not (is_named or _STAMP_START.fullmatch(f"{first[0]:.15g}")):
+        return numbers, []
     answers = (("Read as dates", "date"), ("Keep the numbers", "number"))
     kind, times = (stamps(numbers) if stamps(first) else None) or ("", numbers)
     strays = int(np.count_nonzero(pd.isna(times) & ~np.isnan(numbers)))
@@ -89,7 +91,7 @@ def dates_in_numbers(name: str, numbers: np.ndarray) -> tuple[np.ndarray, list[R
 
 def odd_ends(frame: pd.DataFrame, rows: np.ndarray, options: ReadOptions, has_header: bool) -> list[ReadingNote]:
     """A first or last row that adds up the others, or that is far from them in most columns, may be no row of data."""
-    numeric = [column.to_numpy() for _, column in frame.iloc[:, :30].items() if column.dtype.kind in "iuf"]
+    numeric = [column.to_numpy() for _, column in islice(frame.items(), _COLUMNS) if column.dtype.kind in "iuf"]
     notes = []
     for option, at, step in (("first_row", 0, 1), ("last_row", -1, -1)):
         if getattr(options, option) or len(frame) <= _FEWEST_STEPS or rows[at] == rows[at + step]:
@@ -97,7 +99,7 @@ def odd_ends(frame: pd.DataFrame, rows: np.ndarray, options: ReadOptions, has_he
         oddities = [
             _oddity(values[at], values[1:] if step > 0 else values[:-1])
             for values in numeric
-            if values[at] == values[at]
+            if np.isfinite(values[at])
         ]
         if 2 * oddities.count("sum") >= max(1, len(oddities)):
             words = "is the sum of the other rows"

@@ -29,7 +29,7 @@ def read(data: bytes, check_shape: Callable[[int, int], None], wanted: str | Non
     columns, nested = {}, []
     for name in names:
         values = [record.get(name) for record in records]
-        if any(isinstance(value, list) for value in values):
+        if list in map(type, values):
             nested.append(name)
         elif any(value is not None for value in values) or not any(other.startswith(f"{name}.") for other in names):
             columns[name] = "\0".join(map(_text, values)), bytes(isinstance(value, _Number) for value in values)
@@ -50,7 +50,7 @@ def _tables(node: Any, path: tuple[str, ...] = (), depth: int = 0) -> Iterator[t
     """The records of each table, however it is wrapped, with the keys that lead to it."""
     if depth > _DEEPEST or not node or not isinstance(node, list | dict):
         return
-    if records := [dict(_flat(record)) for record in _records(node)]:
+    if records := [dict(_flat(each)) if dict in map(type, each.values()) else each for each in _records(node)]:
         yield path, records
         if len(node) == 1 and isinstance(node, list):
             yield from _tables(node[0], path or ("records",), depth + 1)
@@ -64,7 +64,7 @@ def _tables(node: Any, path: tuple[str, ...] = (), depth: int = 0) -> Iterator[t
 def _inner_tables(records: list[dict], path: tuple[str, ...], depth: int) -> Iterator[Any]:
     """The lists of records within records. Each row keeps the values of the record that holds it."""
     for record in records:
-        for key, part in record.items():
+        for key, part in record.items() if list in map(type, record.values()) else ():
             if isinstance(part, list) and _all(part, dict):
                 shared = {name: value for name, value in record.items() if not isinstance(value, list)}
                 for inner, rows in _tables(part, (*path, key), depth + 1):

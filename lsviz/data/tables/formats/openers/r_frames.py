@@ -118,7 +118,7 @@ def _words(each: RObject, attribute: str) -> list[Any]:
 
 
 def _text(word: RObject) -> Any:
-    """None for NA. Text that isn't UTF-8 is decoded as Latin-1, which loses no byte."""
+    """None for NA."""
     if word.value is None:
         return None
     try:
