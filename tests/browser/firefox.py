@@ -46,8 +46,11 @@ class Tab:
     def run(self, function, *arguments):
         return self.client.execute_script(f"return ({function})(...arguments)", arguments, sandbox=None)
 
+    def until(self, condition, message=""):
+        Wait(self.client, TIMEOUT / 1000, 0.05).until(lambda _: condition(), message=message)
+
     def wait(self, function, *arguments):
-        Wait(self.client, TIMEOUT / 1000, 0.05).until(lambda _: self.run(function, *arguments), message=function)
+        self.until(lambda: self.run(function, *arguments), function)
 
     def open(self, path="", **parameters):
         self.client.navigate(f"{self.address}/{path}?{urlencode(parameters)}")

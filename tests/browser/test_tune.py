@@ -16,8 +16,12 @@ from tests.browser.driver import App
 BUMP = Simulation("model3").draw()
 
 
+def linked(app, name):
+    return json.loads(parse_qs(urlparse(app.page.url).query).get(name, ["null"])[0])
+
+
 def linked_knots(app):
-    return json.loads(parse_qs(urlparse(app.page.url).query)["knots"][0])
+    return linked(app, "knots")
 
 
 def assert_knots(app, near):
@@ -84,6 +88,11 @@ def test_keyboard_suggestion_pin_and_splitting(app):
     with app.redraw("tune"):
         app.page.locator(".lsviz-knot").first.press("Delete")
     assert_knots(app, [0.45, 0.6])
+    box.press("End")
+    box.press_sequentially(", 0.9")
+    box.press("Control+z")  # it undoes the typing, and no knot
+    expect(box).not_to_have_value("0.45, 0.6, 0.9")
+    assert_knots(app, [0.45, 0.6])
     box.fill("0.45, 7")
     box.press("Enter")
     app.shows("The knot at 7 is outside the range of x")
@@ -114,7 +123,86 @@ def test_grid_lines_drag_on_the_map(app):
     expected = lsviz.fit(table[["x1", "x2"]], table.y, knots=knots).predict(
         np.column_stack([across.ravel(), up.ravel()])
     )
-    assert_allclose(app.values("tune", "Fit", "z").ravel(), expected.estimate, atol=1e-9)
+    assert_allclose(app.values("tune", "Fit", "z").ravel(), expected.estimate, rtol=2 * np.finfo(np.float32).eps)
+
+
+def test_a_knot_becomes_a_jump_and_a_kink(app):
+    app.open("tune", v=3, process="jump", noise=0.25, n_knots=47).shows("A spline can't jump")
+    in_the_way = "([x, y]) => !!document.elementFromPoint(x, y).closest('.lsviz-knot')"
+    assert not app.page.evaluate(in_the_way, app.pixel("tune", 0.5))  # so many handles keep to the axis
+    with app.redraw("tune"):
+        app.page.locator(".lsviz-knot").nth(19).press("j")
+    jump = app.page.locator(".lsviz-knot[data-kind=jump]")
+    expect(jump).to_be_focused()
+    with app.redraw("tune"):
+        app.button("Back to automatic").click()
+    with app.redraw("tune"):
+        app.drag(app.pixel("tune", linked(app, "jumps")[0]), app.pixel("tune", 0.43))
+    app.shows("1 jump:").shows("lower IMSE than")
+    expect(app.page.locator(".lsviz-headline")).not_to_contain_text("can't jump")
+    table, jumps = Simulation("jump", noise=0.25).draw(), linked(app, "jumps")
+    assert_allclose(jumps, [0.43], atol=0.003)
+    expected = lsviz.fit(table.x, table.y, jumps=jumps)
+    x, y = (app.values("tune", "Fit", field) for field in "xy")
+    assert_allclose(y[np.isfinite(y)], expected.predict(x[np.isfinite(y)]).estimate, atol=1e-9)
+    app.shows(f"Held-out RMSE {expected.cv_rmse:.3f}")
+    jump.hover()
+    with app.redraw("tune"):
+        jump.get_by_title("Make it a kink").click()
+    assert (linked(app, "jumps"), linked(app, "kinks")) == (None, jumps)
+
+
+def test_a_tree_is_cut_by_hand(app):
+    table = Simulation("edge", 600, 0.5).draw()
+    x, fitted = table[["x1", "x2"]], inference_half(len(table))
+
+    def assert_tree(near):
+        """The cuts are where the hand put them, and the map and the diagram are the library's fit on them."""
+        cuts = linked(app, "tree")
+        assert [cut and pytest.approx(cut, abs=0.012) for cut in near] == cuts
+        support = np.column_stack([x.min(), x.max()]).tolist()
+        expected = lsviz.fit(x[fitted], table.y[fitted], tree=cuts, order=1, support=support)
+        across, up = np.meshgrid(app.values("tune", "Fit", "x"), app.values("tune", "Fit", "y"))
+        drawn = app.values("tune", "Fit", "z").ravel()
+        heights = expected.predict(np.column_stack([across.ravel(), up.ravel()])).estimate
+        assert np.isfinite(drawn).mean() > 0.9
+        assert_allclose(drawn[np.isfinite(drawn)], heights[np.isfinite(drawn)], atol=1e-6)
+        means = table.y[fitted].groupby(lsviz.Tree(cuts).cell_of(x[fitted].to_numpy().T)).mean()
+        assert_allclose(app.plot("diagram", "(plot) => plot.data[2].marker.color"), means)
+
+    app.open("tune", v=3, process="edge", n=600, noise=0.5, order=1)
+    app.page.get_by_role("radio", name="Tree").click()
+    app.shows("lower IMSE than the best grid")
+    with app.redraw("tune"):
+        app.slider("cells").press("Home")
+    with app.redraw("tune"):
+        app.click("tune", 0.5, 0.85)  # it cuts the way that lowers the error more
+    assert_tree([[0, 0.5], None, None])
+    with app.redraw("tune"):
+        app.drag(app.pixel("tune", 0.5, 0.7), app.pixel("tune", 0.43, 0.7))
+    with app.redraw("tune"):
+        app.page.get_by_role("button", name="The cell of x1 ≥").press("h")
+    with app.redraw("tune"):
+        app.drag(app.pixel("tune", 0.9, linked(app, "tree")[2][1]), app.pixel("tune", 0.9, 0.3))
+    assert_tree([[0, 0.43], None, [1, 0.3], None, None])
+    app.shows("3 cells:").shows("lower IMSE than the best grid")
+
+    app.page.mouse.move(*app.pixel("tune", 0.8, 0.8))
+    for name in ("tune", "diagram"):
+        expect(app.chart(name).locator(".lsviz-lit")).to_have_attribute("data-first", "2")
+    with app.redraw("tune"):
+        app.page.mouse.dblclick(*app.pixel("tune", 0.9, 0.3))
+    assert_tree([[0, 0.43], None, None])
+    with app.redraw("tune"):
+        app.page.get_by_text("Best next cut").click()
+    with app.redraw("tune"):
+        app.button("Cut there").click()
+    assert_tree([[0, 0.43], None, [1, 0.3], None, None])
+    with app.redraw("tune"):
+        app.page.keyboard.press("Control+z")
+    with app.redraw("tune"):
+        app.drag(app.pixel("tune", 0.43, 0.7), app.pixel("tune", 1.2, 0.7))  # it stops where the rows run out
+    assert 0.95 < linked(app, "tree")[0][1] < np.sort(x.x1[fitted])[-3]
 
 
 def test_knots_drag_along_dates(app):
@@ -153,6 +241,8 @@ def test_suggest_knots_and_the_fit_are_in_view_together_on_a_projector(app):
 def test_a_finger_scrolls_over_the_chart_and_a_tap_adds_a_knot(browser, address):
     with browser.new_context(viewport={"width": 390, "height": 800}, has_touch=True, is_mobile=True) as phone:
         app = App(phone.new_page(), address).block_frames().open("tune", process="model3", knots="[[0.5]]")
+        label = app.widget("knots-0").locator("label")
+        assert label.evaluate("(label) => label.clientWidth >= label.scrollWidth && label.clientWidth > 20")
         touch = phone.new_cdp_session(app.page)
         for x in (0.25, 0.5):  # over empty chart, and over the knot
             left, top = app.pixel("tune", x)

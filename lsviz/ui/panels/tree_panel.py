@@ -24,7 +24,7 @@ from lsviz.ui.widgets.chart import Event, chart
 from lsviz.ui.widgets.frames import Frame
 from lsviz.ui.widgets.positions import show_position
 
-_WAYS = {-1: "The better way", 0: "Vertically", 1: "Horizontally"}
+_WAYS = {-1: "Best", 0: "Vertical", 1: "Horizontal"}
 _SPARE = "The cuts past the valley help the band cover."
 _HINTS = "Click a cell to cut it, drag a cut, and double-click a cut to join its sides."
 
@@ -52,8 +52,10 @@ class Display:
         elif self.shade == "fit":
             pair, rows = (self.along[0], self.along[1]), rows_on_show(session)
             main = map_figure(fit, pair, self.held, rows, rows=session.d > 2)
+            heights, means = main["data"][0], fit.cells["mean"]  # the diagram has the cells that the map leaves out
+            limits = float(np.fmin(heights["zmin"], means.min())), float(np.fmax(heights["zmax"], means.max()))
+            heights["zmin"], heights["zmax"] = limits
             main = with_rows_by_y(main, rows) if session.d == 2 else main
-            limits = main["data"][0]["zmin"], main["data"][0]["zmax"]
         else:
             main = cell_map(fit, comparison.cells, self.shade, (self.along[0], self.along[1]), self.held)
         path = judge.path[: max(tree_sliders.most_cells(judge), comparison.tree.n_cells)]
@@ -84,7 +86,7 @@ class TreePanel:
         view = self._session.view
         grown = view.with_automatic_knots().with_options(tree="auto" if view.split else self.comparison.judge.grow())
         tip = "Start again, and let the data choose every cut."
-        st.button("Grow", help=tip, type="primary", on_click=state.show, args=(grown,), disabled=grown == view)
+        st.button("Grow", help=tip, type="primary", on_click=state.show, args=(grown,), disabled=not view.by_hand)
         if controls.switch("hint", "Best next cut", help="Show the one cut that would lower the error the most."):
             self._offer_cut()
         st.space("xsmall")
@@ -96,10 +98,10 @@ class TreePanel:
         explained = self._plane_caption() if on_map else f"{BARS} a cut."
         text.caption(" ".join(filter(None, [self._hint, _HINTS, explained, captions(figure)])))
         if on_map:
-            with st.container(horizontal=True, gap="medium"):
+            with st.container(horizontal=True):
                 self._pick_plane()
                 controls.pick("shade", "Colour by", tuning_controls.SHADES)
-                way = controls.pick("way", "A click cuts", _WAYS)
+                way = controls.pick("way", "A click's cut", _WAYS, help="Best is the way that lowers the error more.")
         else:
             display.curve.draw_controls(session)
         with place:
@@ -168,7 +170,7 @@ class TreePanel:
         names = {number: axis.name for number, axis in enumerate(self._session.fit.axes)}
         for way, label in enumerate(("Across", "Up") if len(names) > 2 else ()):
             axis = self._display.along[way]
-            controls.choose(st.selectbox, label, f"along-{way}", names, axis, partial(changed, way), width=130)
+            controls.choose(st.selectbox, label, f"along-{way}", names, axis, partial(changed, way), width=105)
 
     def _go_to_cell(self, event: Event) -> None:
         """Hold the covariates at the medians of a cell's rows."""

@@ -21,6 +21,7 @@ from lsviz.plots.tuning import (
     residual_panel,
     with_panels,
 )
+from lsviz.plots.window import window
 from lsviz.ui.panels import fit_sliders, imse_panel, layers_panel, tuning_controls
 from lsviz.ui.panels.knot_editor import KnotEditor
 from lsviz.ui.panels.tuning_score import Comparison, TreeComparison
@@ -43,9 +44,7 @@ class Curve:
     @classmethod
     def chosen(cls, session: Session) -> "Curve":
         layers = [name for name in layers_panel.chosen(session.fit, session.truth is not None) if name != "knots"]
-        return cls(
-            [*layers, "far"], [name for name in _PANELS if name in controls.stored("layers", str, "").split(",")]
-        )
+        return cls(layers, [name for name in _PANELS if name in controls.stored("layers", str, "").split(",")])
 
     @property
     def height(self) -> int:
@@ -57,7 +56,9 @@ class Curve:
 
     def figure(self, session: Session, comparison: Comparison | TreeComparison) -> Figure:
         fit = session.fit
-        figure = curve_figure(fit, session.truth, rows_on_show(session), self.layers)
+        (low, high), knots = window(fit), fit.partition.axes[0].knots
+        far = ["far"] if ((knots < low) | (knots > high)).any() else []  # every handle must be in view
+        figure = curve_figure(fit, session.truth, rows_on_show(session), [*self.layers, *far])
         if comparison.pin:
             figure["data"][-2:-2] = pinned_traces(section(comparison.pin))
         panels = [cell_panel(fit.axes[0], fit.partition.axes[0].edges, comparison.cells, comparison.tallest)]
@@ -68,7 +69,7 @@ class Curve:
 
     def draw_controls(self, session: Session) -> None:
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-            layers_panel.pick(session.fit, session.truth is not None, without=["knots", "far"])
+            layers_panel.pick(session.fit, session.truth is not None, without=["knots"])
             controls.pick_many("layers", "Panels", _PANELS, label_visibility="collapsed")
 
 

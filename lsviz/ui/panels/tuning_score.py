@@ -37,7 +37,7 @@ def held_out(session: Session) -> str:
     digits = max(2 - int(np.floor(np.log10(fit.cv_rmse or 1))), 0)
     error = f"{fit.cv_rmse:,.{digits}f}" if digits < 8 else f"{fit.cv_rmse:.2e}"
     flattered = " It flatters a partition that was chosen on these rows." if session.knots_saw_y else ""
-    return f"Held-out RMSE {error}, " + f"R² {fit.cv_r2:z.3f}.".replace("-", "−") + flattered
+    return f"Held-out RMSE {error}, " + f"R²\N{NO-BREAK SPACE}{fit.cv_r2:z.3f}.".replace("-", "−") + flattered
 
 
 class Comparison:
