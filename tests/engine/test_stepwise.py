@@ -33,8 +33,14 @@ def test_a_large_eigenproblem_runs_in_a_process_that_ends_with_the_work(monkeypa
         values, vectors = stepwise.eigen(matrix)
     np.testing.assert_allclose(vectors * values @ vectors.T, matrix, atol=1e-12)
 
-    monkeypatch.setattr(stepwise, "_EIGEN", "import time; time.sleep(600)")
-    before = psutil.Process().children()
-    with guarded(lambda: 1 / 0), pytest.raises(ZeroDivisionError):
-        stepwise.eigen(matrix)
-    assert psutil.Process().children() == before
+    def stall_and_end():
+        for child in set(psutil.Process().children()) - before:
+            child.suspend()  # so only being ended can finish it
+            stalled.append(child)
+        if stalled:
+            raise ZeroDivisionError
+
+    before, stalled = set(psutil.Process().children()), []
+    with guarded(stall_and_end), pytest.raises(ZeroDivisionError):
+        stepwise.eigen(np.eye(900) + 1)
+    assert len(stalled) == 1 and not stalled[0].is_running()
