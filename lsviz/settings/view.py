@@ -34,6 +34,7 @@ _PAGE_IN_UNITS_OF_X = ("hold", "at.")
 _PLAIN_PAGES = ("tune", "bias")  # they are about the plain fit, so they have a Smooth switch of their own
 _FOR_ALL_DATA = ("level", "vce", "band", "draws", "seed")  # the options that stay when other data is opened
 _OF_THE_RESPONSE = ("family", "quantile", "outcome")
+_OF_THE_PIN = ("deriv", "support", "period", "family", "quantile")  # fits that differ in these can't be compared
 _OF_THE_AXES = ("n_knots", "resolution", "bias_n_knots", "deriv", "any_count")
 _IN_UNITS_OF_X = ("knots", "support", "tree", "jumps", "kinks", "period")
 
@@ -186,7 +187,7 @@ class View:
             reference=None if "reference" in displaced else self.reference,
             design=replace(self.design, time=None) if "time" in displaced else self.design,
         )._tidied()
-        if (view.options.deriv, view.options.support) != (self.options.deriv, self.options.support):
+        if any(getattr(view.options, name) != getattr(self.options, name) for name in _OF_THE_PIN):
             view = replace(view, pin=None)
         placed = view.by_hand and changes.keys() & {"knots", "tree"}
         return replace(view, seen=with_sight(self.sights, self.split)) if placed else view
@@ -287,7 +288,7 @@ class View:
         view = self if same_x else self._with_covariates(x)
         if self.y != y:
             options = replace(view.options, **{name: getattr(Options, name) for name in _OF_THE_RESPONSE})
-            view = replace(view, log_y=False, options=options, prefer_logit=self.preset is not None)
+            view = replace(view, log_y=False, pin=None, options=options, prefer_logit=self.preset is not None)
             view = view.with_design(left_out=())
         controls = tuple(name for name in self.design.controls if name not in (*x, y))
         return replace(view, x=x, y=y).with_design(controls=controls)

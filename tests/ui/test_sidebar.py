@@ -138,5 +138,12 @@ def test_a_file_without_the_weights_keeps_x_and_y_and_says_so():
     assert "no column weight" in notes[0]
 
 
+def test_a_row_that_was_left_out_comes_back_in_another_sample():
+    app = run(View(simulation=lsviz.Simulation(n=100)).with_design(left_out=(7,)))
+    assert app.session_state["session"].fit.n == 99
+    app.session_state["view"] = replace(view_of(app), simulation=lsviz.Simulation(n=100, seed=1))
+    assert again(app).session_state["session"].fit.n == 100
+
+
 def test_a_settings_file_names_its_page():
     assert from_file(to_file(replace(WAGES, address="groups")), "tune")[0].address == "groups"

@@ -80,6 +80,13 @@ class Session:
         return self.remembered(derived, lambda: with_derived(self._own_table, derived)) if derived else self._own_table
 
     @property
+    def table_key(self) -> object:
+        """Differs whenever the table does."""
+        if self.view.source == "upload":
+            return self.upload.digest if self.upload else None, self.view.reading
+        return self.simulation or self.view.example
+
+    @property
     def cycles(self) -> list[Derived]:
         """The columns that could be derived."""
         return self.remembered("cycles", lambda: worth_deriving(self._own_table))
@@ -91,7 +98,7 @@ class Session:
         if self.simulation and self.simulation.n > MAX_SIMULATED_ROWS:
             raise InputError(f"The app simulates up to {MAX_SIMULATED_ROWS:,} rows. Ask for fewer.")
         load = self.simulation.draw if self.simulation else EXAMPLES[self.view.example].load
-        return _SHARED.get(self._table_key, load)
+        return _SHARED.get(self.table_key, load)
 
     @cached_property
     def columns(self) -> Columns:
@@ -120,7 +127,7 @@ class Session:
     @cached_property
     def whole(self) -> Workspace:
         """All the rows that pass the filter."""
-        key = (self._table_key, self.columns)
+        key = (self.table_key, self.columns)
         known = self._known
         return self._memo.get(key, lambda: Workspace(key, self.columns.design.rows(self.table), self.columns, known))
 
@@ -206,7 +213,7 @@ class Session:
     @property
     def zoom_key(self) -> tuple[object, ...]:
         """A chart keeps its zoom while this stays the same."""
-        data = (self.simulation.process, self.simulation.formula) if self.simulation else self._table_key
+        data = (self.simulation.process, self.simulation.formula) if self.simulation else self.table_key
         return data, self.columns, self.view.options.deriv
 
     def reading_notes(self, group: str | None = None) -> list[ReadingNote]:
@@ -232,7 +239,7 @@ class Session:
 
     def remembered(self, key: Hashable, make: Callable[[], Value]) -> Value:
         """Something small that depends on the table alone."""
-        return self._memo.get((self._table_key, key), make)
+        return self._memo.get((self.table_key, key), make)
 
     def design_of(self, result: Result) -> Design:
         """The study design as this result used it."""
@@ -249,18 +256,14 @@ class Session:
     def _memo(self) -> Memo:
         return self.upload.memo if self.upload and self.view.source == "upload" else _SHARED
 
-    @property
-    def _table_key(self) -> object:
-        if self.view.source == "upload":
-            return self.upload.digest if self.upload else None, self.view.reading
-        return self.simulation or self.view.example
-
 
 def begin(address: str) -> Session:
     """For the page at this address."""
     if last := st.session_state.get("session"):
         echoes.resolve(accounted_for=(last.view, last.upload) != (state.view(), current_upload()))
     state.change(address=address)
+    if last and _renumbered(last, Session(state.view(), current_upload())):
+        state.show(state.view().with_design(left_out=()))
     view = state.view()
     if view.source == "example" and (missing := missing_columns(view, Session(view, None).table)):
         state.notify(f"This example has no column {listing(missing, 'or')}, so it opens with its usual ones.")
@@ -272,6 +275,12 @@ def begin(address: str) -> Session:
             session = Session(spelled, session.upload)
     st.session_state["session"] = session
     return session
+
+
+def _renumbered(last: Session, now: Session) -> bool:
+    """Whether the rows that are left out were picked in another table, where their numbers meant other rows."""
+    left_out, had_table = now.view.design.left_out, last.view.source != "upload" or last.upload is not None
+    return bool(left_out) and left_out == last.view.design.left_out and had_table and last.table_key != now.table_key
 
 
 def _spelled_out(session: Session) -> View:

@@ -111,8 +111,8 @@ def _columns(session: Session) -> None:
             some = columns.log_x if isinstance(columns.log_x, tuple) else ()
             label = f"Log {', '.join(map(text.code, some))}" if some else "Log x"
             bound(st.checkbox, label, "log_x", bool(columns.log_x), lambda on: state.show(state.view().with_log_x(on)))
-        if columns.y in numbers:
-            bound(st.checkbox, "Log y", "log_y", columns.log_y, _log_y)
+        if columns.log_y or (columns.y in numbers and target.chosen(session) not in ("odds", "rate")):
+            bound(st.checkbox, "Log y", "log_y", columns.log_y, lambda on: state.change(log_y=on))
         if swaps:
             st.button("Swap x and y", key="swap", on_click=pick_y, args=columns.x, type="tertiary")
 
@@ -120,10 +120,3 @@ def _columns(session: Session) -> None:
 def _can_be_response(session: Session, name: str) -> bool:
     derived = [each.name for each in (*session.cycles, *session.columns.derived)]
     return name not in derived and session.table[name].dtype.kind not in "Mm"
-
-
-def _log_y(on: bool) -> None:
-    """Odds and rates are fitted on a log scale already."""
-    view = state.view()
-    view = view.with_options(family="gaussian") if on and view.options.family != "gaussian" else view
-    state.show(replace(view, log_y=on))

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 import streamlit as st
 
-from lsviz.engine.inputs.options import Options
 from lsviz.engine.inputs.outcome import is_binary
 from lsviz.engine.inputs.sample import FEW_VALUES, Sample
 from lsviz.errors import InputError
@@ -33,25 +32,23 @@ _LEVELS = (0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99)
 
 def draw(session: Session) -> None:
     """Nothing, where the mean is all that y allows."""
-    chosen = _target(_options(session))
-    offered = [name for name in _TARGETS if name == chosen or name in _possible(session)]
+    target, possible = chosen(session), _possible(session)
+    offered = [name for name in _TARGETS if name == target or name in possible]
     if len(offered) > 1:
         labels, tip = {name: name.capitalize() for name in offered}, " ".join(_TIPS[name] for name in offered)
-        controls.choose(st.segmented_control, "What to fit", "target", labels, chosen, _pick, help=tip, width="stretch")
-    if chosen == "rate":
+        controls.choose(st.segmented_control, "What to fit", "target", labels, target, _pick, help=tip, width="stretch")
+    if target == "rate":
         role_picker(session, "exposure")
-    if chosen == "quantiles":
+    if target == "quantiles":
         _quantiles(session.view)
 
 
-def _options(session: Session) -> Options:
+def chosen(session: Session) -> str:
+    """The preset may have chosen odds."""
     try:
-        return session.options
+        options = session.options
     except InputError:
-        return session.view.options
-
-
-def _target(options: Options) -> str:
+        options = session.view.options
     return "quantiles" if options.quantile else {"binomial": "odds", "poisson": "rate"}.get(options.family, "mean")
 
 
