@@ -1,6 +1,5 @@
 """From a survey file to a weighted, clustered, adjusted fit, and the habits of a browser."""
 
-import io
 import subprocess
 import sys
 
@@ -47,6 +46,10 @@ def test_a_survey_from_upload_to_an_adjusted_fit(app, tmp_path):
         add(app, "controls", "sex")
 
     design = {"sample_weight": TABLE.weight, "cluster": TABLE.town, "controls": TABLE[["schooling", "sex"]]}
+    smooth = lsviz.fit(TABLE.age, TABLE.wage, preset="recommended", **design).predict().estimate
+    assert_allclose(app.values("fit", "Fit"), smooth, atol=1e-6)
+    with app.redraw("fit"):
+        app.page.get_by_text("Smooth", exact=True).click()
     result = lsviz.fit(TABLE.age, TABLE.wage, order=3, placement="balanced", **design)
     expected, ages = result.predict(), app.values("fit", "Fit", "x")
     curve, dots = by_least_squares(result.knots, ages)
@@ -60,8 +63,8 @@ def test_a_survey_from_upload_to_an_adjusted_fit(app, tmp_path):
     app.shows("The dots show wage adjusted for the controls")
 
     (tmp_path / "survey.csv").write_bytes(content)
-    printed = subprocess.check_output([sys.executable, app.download("Python script")], cwd=tmp_path, text=True)
-    assert_allclose(pd.read_csv(io.StringIO(printed)).band_lower, expected.band_lower, atol=1e-9)
+    subprocess.run([sys.executable, app.download("Python script")], cwd=tmp_path, check=True, capture_output=True)
+    assert_allclose(pd.read_csv(tmp_path / "lsviz-estimates.csv").band_lower, expected.band_lower, atol=1e-9)
 
 
 def test_back_restores_each_view_and_the_link_can_be_copied(app):

@@ -49,7 +49,7 @@ def draw(view: View, fit: Fit | None) -> None:
             inference.correction(options, fit)
             basis.placement(view)
         if not view.on_tree:
-            option(options, "rule", "Automatic knots", _RULES, _RULE_TIP)
+            option(options, "rule", "Automatic knots", _rules(view), _RULE_TIP)
         if options.small_sample and inference.is_mean(fit.options if fit else options):
             option(options, "outcome", "Kind of response", _OUTCOMES, _OUTCOME_TIP)
         option(
@@ -88,6 +88,13 @@ def draw(view: View, fit: Fit | None) -> None:
                 controls.bound(st.toggle, label, name, getattr(options, name), partial(_switch, name), help=tip)
         if fit:
             _support(fit)
+
+
+def _rules(view: View) -> dict[str, str]:
+    """With several covariates the preset has a rule of its own."""
+    if view.d == 1:
+        return _RULES
+    return _RULES | {"auto" if view.preset else "surface": "Few, where rows are thin"}
 
 
 def _bases(view: View, order: int) -> None:
