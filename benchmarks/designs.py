@@ -154,6 +154,15 @@ def bursts(reach: float, rng: Random) -> Study:
     return Study(times, 0.35 * noise, flat, {"time": times})
 
 
+def panel(effects: float, shocks: float, memory: float, by_year: bool, given: str, rng: Random) -> Study:
+    """30 firms by 30 years, with firm effects and year shocks of these sizes. x is the year, or stays with the firm."""
+    firm, year = np.divmod(np.arange(900), 30)
+    x = year / 29 if by_year else special.ndtr(shared(rng, firm, 0.9))
+    noise = effects * rng.standard_normal(30)[firm] + shocks * arma(rng, 30, (memory,))[year] + rng.standard_normal(900)
+    columns = {"cluster": firm, "time": year}
+    return Study(x, mean(1)(x) + 0.5 * noise, mean(1), {role: columns[role] for role in given.split()})
+
+
 DESIGNS: dict[str, Callable[[Random], Study]] = {
     "schools": partial(clustered, 50, 20, 0.9, 0.3, 1),
     "x-within": partial(clustered, 100, 10, 0, 0.5, 1),
@@ -179,6 +188,12 @@ DESIGNS: dict[str, Callable[[Random], Study]] = {
     "dates-with-gaps": dates_with_gaps,
     "other-covariate": other_covariate,
     "tied-times": tied_times,
+    "panel-time-only": partial(panel, 1, 0, 0, False, "time"),
+    "year-shocks": partial(panel, 0, 1, 0, True, "time"),
+    "two-way": partial(panel, 1, 1, 0, True, "cluster time"),
+    "two-way-lingering": partial(panel, 1, 1, 0.6, True, "cluster time"),
+    "two-way-other-x": partial(panel, 1, 1, 0.6, False, "cluster time"),
+    "two-way-needless": partial(panel, 0, 0, 0, True, "cluster time"),
     "hidden-0.9": partial(hidden, 0.9, 500, flat),
     "hidden-0.95": partial(hidden, 0.95, 1000, flat),
     "hidden-wavy": partial(hidden, 0.9, 500, mean(2)),

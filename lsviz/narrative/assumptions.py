@@ -25,7 +25,7 @@ def adjustment_sentence(samples: Sequence[Sample], options: Options) -> str:
         return "There is no small-sample adjustment: the limits are the corrected estimate ± multiplier × robust_se."
     outcome, sample = outcome_of(samples, options.outcome), samples[0]
     steps = ["a moderated variance", "Student's t with degrees of freedom that vary along the curve", "room for skew"]
-    if sample.design.time and not sample.design.cluster:
+    if sample.design.time:
         steps.append("the error in the noise's memory")
     if sample.d == 1 and options.correction != "none":
         steps.append("room for bias in any wide cell")

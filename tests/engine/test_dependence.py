@@ -91,3 +91,28 @@ def test_along_a_series_only_correlated_noise_counts(mean):
 
     assert alarms(0) <= 1
     assert alarms(0.5) == 40
+
+
+def test_the_quoted_correlation_is_that_of_the_residuals():
+    rng, step = np.random.default_rng(0), np.arange(500.0)
+    left = signal.lfilter([1], [1, -0.97], rng.normal(size=500)) + 0.5 * rng.normal(size=500)
+    assert serial_correlation("step", step, left, 4).correlation == pytest.approx(pd.Series(left).autocorr())
+
+
+def test_only_columns_that_look_like_units_can_be_clusters():
+    rng, index = np.random.default_rng(0), np.arange(1200)
+    units = {
+        "town": rng.integers(40, size=1200).astype(str),
+        "schoolid": rng.choice(rng.integers(9999, size=40), 1200),
+        "g": rng.integers(40, size=1200),
+        "in runs": np.sort(rng.choice(rng.integers(9999, size=40), 1200)),
+        "balanced": 7 * (index % 40) + 100,
+    }
+    measurements = {
+        "Garage.Area": 24 * rng.poisson(20, 1200),
+        "age": rng.integers(21, 70, 1200),
+        "visits": rng.poisson(6, 1200),
+        "school size": rng.choice(rng.integers(200, 900, 40), 1200),
+        "MS.SubClass": rng.integers(16, size=1200).astype(str),
+    }
+    assert list(Suspects(pd.DataFrame(units | measurements)).clusters) == list(units)

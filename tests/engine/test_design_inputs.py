@@ -111,7 +111,7 @@ def test_a_factor_with_100_000_levels():
     assert result.predict([0.5]).se[0] == pytest.approx(np.sqrt(2 / (dx @ dx)), rel=0.02)
 
 
-def test_clusters_win_over_time():
+def test_a_time_that_no_two_clusters_share_is_not_used():
     both = lsviz.fit(X, Y, cluster=INDEX // 6, time=INDEX)
     assert noted(both, "isn't used") and "independent." in both.assumption and "Rows are taken" not in both.summary()
     assert_same(both.predict(), lsviz.fit(X, Y, cluster=INDEX // 6).predict())

@@ -46,3 +46,11 @@ def test_fixed_effects_equal_pyfixest_whether_or_not_they_are_nested(factor):
     controls = {"age": ROWS.age, factor: ROWS[factor].astype("category")}
     result = fitted(sample_weight=ROWS.weight, cluster=ROWS.school, controls=controls, vce="hc1", deriv=1)
     assert_agrees(result.predict(POINTS)[["estimate", "se"]], PYTHON[factor])
+
+
+@pytest.mark.parametrize("vce", ["hc0", "hc1", "hc2", "hc3"])
+def test_two_way_clustering_equals_sandwich(vce):
+    panel, recorded = pd.read_csv(FOLDER / "panel.csv"), json.loads((FOLDER / "two_way.json").read_text())[vce]
+    for time in (panel.year, "period " + panel.year.astype(str)):
+        result = lsviz.fit(panel.x, panel.y, cluster=panel.firm, time=time, order=3, knots=[0.3, 0.5, 0.7], vce=vce)
+        assert_agrees(result.predict(POINTS)[["estimate", "se"]], recorded)

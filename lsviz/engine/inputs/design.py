@@ -62,6 +62,7 @@ class Design:
     """How the rows were collected. With no columns they are independent and count equally.
 
     ``rows`` gives each row's place among the caller's, once any have been taken. Estimators know shared rows by it.
+    Beside clusters, a time that can't be a second way of clustering is an ``unused_time``, which is only checked.
     """
 
     weights: Column | None = None
@@ -71,6 +72,7 @@ class Design:
     notes: tuple[str, ...] = ()
     exposure: Column | None = None
     rows: Ints | None = None
+    unused_time: Column | None = None
 
     @property
     def columns(self) -> list[Column]:
@@ -86,10 +88,10 @@ class Design:
         def taken(column: Column) -> Column:
             return replace(column, values=column.values[rows])
 
-        single = (self.weights, self.cluster, self.time, self.exposure)
-        weights, cluster, time, exposure = (taken(column) if column else None for column in single)
+        single = (self.weights, self.cluster, self.time, self.exposure, self.unused_time)
+        weights, cluster, time, exposure, unused = (taken(column) if column else None for column in single)
         places = self.rows[rows] if self.rows is not None else np.flatnonzero(rows) if rows.dtype == bool else rows
-        return Design(weights, cluster, time, tuple(map(taken, self.controls)), self.notes, exposure, places)
+        return Design(weights, cluster, time, tuple(map(taken, self.controls)), self.notes, exposure, places, unused)
 
     def unusable_rows(self) -> Iterator[tuple[Bools, str]]:
         """The rows that each column rules out, and why."""
@@ -111,9 +113,10 @@ class Design:
                 f"All rows are in one cluster of {self.cluster.name}, so nothing shows how clusters differ. "
                 "Pick a column with many clusters, or leave it out."
             )
-        if self.time and (periods := len(self.time.units.values)) < MIN_PERIODS:
+        least = 2 if self.cluster else MIN_PERIODS
+        if self.time and (periods := len(self.time.units.values)) < least:
             raise InputError(
-                f"{self.time.name} has only {count(periods, 'distinct value')}, and a time series needs {MIN_PERIODS}. "
+                f"{self.time.name} has only {count(periods, 'distinct value')}, and a time order needs {least}. "
                 "Use it for the clusters or as a control, or leave it out."
             )
 
@@ -128,19 +131,47 @@ def read_design(
     exposure: Any = None,
 ) -> Design:
     """The design from the users' columns. Rows pair up by position."""
-    notes: tuple[str, ...] = ()
     clusters = None if cluster is None else _labels(*_single(cluster, "cluster"))
-    if clusters and time is not None:
-        name, time = _single(time, "time")[0], None
-        notes = (f"The clusters of {clusters.name} decide the standard errors, so the time order, {name}, isn't used.",)
+    times = None if time is None else _times(*_single(time, "time"), beside_clusters=bool(clusters))
+    reason = _why_not_two_way(clusters, times) if clusters and times else None
     return Design(
         None if sample_weight is None else _weights(*_single(sample_weight, "sample_weight")),
         clusters,
-        None if time is None else _numbers(*_single(time, "time")),
+        None if reason else times,
         _controls(controls, smooth_controls, control_periods or {}),
-        notes,
+        (reason,) if reason else (),
         None if exposure is None else _exposure(*_single(exposure, "exposure")),
+        unused_time=times if reason else None,
     )
+
+
+def _times(name: str, values: Any, beside_clusters: bool) -> Column:
+    """Periods need no order to be a second way of clustering, so there they may be labels."""
+    try:
+        return _numbers(name, values)
+    except InputError:
+        if not beside_clusters:
+            raise
+        return _labels(name, values)
+
+
+def _why_not_two_way(cluster: Column, time: Column) -> str | None:
+    if len(cluster.values) != len(time.values):
+        raise InputError(
+            f"{time.name} has {len(time.values):,} rows and {cluster.name} has {len(cluster.values):,}. "
+            "Give them equal lengths."
+        )
+    known = ~cluster.missing & ~time.missing
+    periods, codes = np.unique(time.values[known], return_inverse=True)
+    clusters, any_one = cluster.values[known], np.empty(len(periods), dtype=np.intp)
+    any_one[codes] = clusters
+    if len(periods) < MIN_PERIODS:
+        reason = f"{time.name} has only {count(len(periods), 'value')}, too few to cluster by"
+    elif (any_one[codes] == clusters).all():
+        reason = f"No two clusters share a value of {time.name}"
+    else:
+        return None
+    return f"{reason}, so it isn't used: the clusters of {cluster.name} decide the standard errors."
 
 
 def _columns(table: Any, argument: str) -> list[tuple[str, Any]]:

@@ -20,6 +20,14 @@ MOST_ROWS = 200_000  # of a table, which are plenty to show dependence
 _LEAST_WITHIN = 0.02  # weaker correlations hardly move the band, however sure they are
 _LEAST_SERIAL = 0.2
 _TIME_WORDS = {"t", "time", "year", "yr", "date", "day", "week", "month", "quarter", "period", "jahr", "année", "año"}
+_UNIT_WORDS = _TIME_WORDS | {
+    *("id", "code", "key", "nr", "cluster", "group", "unit", "psu", "stratum", "batch", "block", "wave"),
+    *("person", "subject", "patient", "participant", "respondent", "student", "worker", "teacher", "doctor"),
+    *("family", "household", "firm", "company", "plant", "store", "school", "classroom", "hospital", "clinic", "team"),
+    *("site", "station", "village", "town", "city", "district", "county", "state", "region", "country", "zip", "fips"),
+}
+_KIND_WORDS = {"type", "style", "kind", "category", "subclass", "quality", "condition", "band", "range", "level"}
+_FILLED = 0.8  # of the codes from 1 to the largest, which a numbering of units uses
 
 
 class Resemblance(NamedTuple):
@@ -55,7 +63,9 @@ class Suspects:
         self.clusters = {
             name: codes
             for name, column in table.items()
-            if name not in covariates and (codes := _as_levels(column)) is not None
+            if name not in covariates
+            and (codes := _as_levels(column)) is not None
+            and _looks_like_units(name, column, codes)
         }
 
     def __bool__(self) -> bool:
@@ -72,8 +82,9 @@ class Suspects:
         ranked: list[tuple[int, float, Resemblance]] = []
         for name, times in self.times.items():
             rows = fitted & np.isfinite(times)
-            correlation, p_value = _along_time(times[rows], residuals[rows], functions)
-            if correlation > _LEAST_SERIAL and p_value < level:
+            excess, p_value = _along_time(times[rows], residuals[rows], functions)
+            if excess > _LEAST_SERIAL and p_value < level:
+                correlation = _lag_one(times[rows], residuals[rows])
                 ranked.append((2 if _has_ties(times[rows]) else 0, p_value, Resemblance("time", name, correlation)))
         for name, codes in self.clusters.items():
             rows = fitted & (codes >= 0)
@@ -91,8 +102,15 @@ def could_be_time(name: str, x: Floats, is_date: bool) -> bool:
 
 def serial_correlation(name: str, x: Floats, residuals: Floats, functions: int) -> Resemblance | None:
     """The test along one covariate, for a fit that sees no table. ``functions`` are those along it."""
-    correlation, p_value = _along_time(x, residuals, functions)
-    return Resemblance("time", name, correlation) if correlation > _LEAST_SERIAL and p_value < FALSE_ALARMS else None
+    excess, p_value = _along_time(x, residuals, functions)
+    found = excess > _LEAST_SERIAL and p_value < FALSE_ALARMS
+    return Resemblance("time", name, _lag_one(x, residuals)) if found else None
+
+
+def shared_shocks(codes: Ints, residuals: Floats) -> float | None:
+    """The correlation of two residuals that share a code, if it is more than chance."""
+    correlation, p_value = _within_levels(codes, residuals)
+    return correlation if correlation > _LEAST_WITHIN and p_value < FALSE_ALARMS else None
 
 
 def _as_times(name: str, column: pd.Series, is_covariate: bool) -> Floats | None:
@@ -112,9 +130,31 @@ def _as_levels(column: pd.Series) -> Ints | None:
     return codes if _FEWEST_LEVELS <= len(labels) <= 0.75 * np.sum(codes >= 0) else None
 
 
+def _looks_like_units(name: str, column: pd.Series, codes: Ints) -> bool:
+    """Labels do, unless they are named as kinds. Numbers need a unit's name, or the layout of a numbering.
+
+    That is a run of rows for each, as many rows for each, or nearly all of 1, 2, 3 and so on. A measurement such as
+    age can fill those too, but its neighbouring values are about equally common.
+    """
+    words = _words(name) or [""]
+    if words[-1] in _KIND_WORDS or "".join(words[-2:]) in _KIND_WORDS:
+        return False
+    if column.dtype.kind not in "iuf" or {words[-1], words[-1].removesuffix("id")} & _UNIT_WORDS:
+        return True
+    codes = codes[codes >= 0]
+    rows = np.bincount(codes)
+    if np.count_nonzero(np.diff(codes)) < len(rows) or rows.min() == rows.max():
+        return True
+    is_numbering = 0 <= column.min() <= 1 and len(rows) >= _FILLED * column.max()
+    return bool(is_numbering and np.mean(np.diff(rows) ** 2) > np.var(rows))  # von Neumann's ratio is 2 by chance
+
+
+def _words(name: str) -> list[str]:
+    return re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(name)).lower())
+
+
 def _is_named_like_time(name: str) -> bool:
-    words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(name)).lower())
-    return bool(words) and words[0] in _TIME_WORDS
+    return bool(words := _words(name)) and words[0] in _TIME_WORDS
 
 
 def _counts_steps(values: Floats) -> bool:
@@ -174,8 +214,15 @@ def _is_measurement(codes: Ints, residuals: Floats) -> bool:
     return bool(spare > 0 and share < 0.5 and share ** (spare / 2) < 0.01)  # the F test of two terms, in closed form
 
 
+def _lag_one(times: Floats, residuals: Floats) -> float:
+    """The plain correlation between the mean residuals at neighbouring times, which a reader can check."""
+    step = np.unique(times, return_inverse=True)[1]
+    means = np.bincount(step, residuals) / np.bincount(step)
+    return float(np.corrcoef(means[1:], means[:-1])[0, 1])
+
+
 def _along_time(times: Floats, residuals: Floats, functions: int) -> tuple[float, float]:
-    """The correlation between the mean residuals at neighbouring times, and the p-value for its being zero.
+    """The correlation at neighbouring times that a missed trend can't explain, and the p-value for its being zero.
 
     The slowest cosines, where a missed trend would show and which the fit has thinned, are left out. Independent noise
     then alternates a little, by a known amount that is added back.

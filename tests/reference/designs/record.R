@@ -34,4 +34,19 @@ for (weighted in c(FALSE, TRUE)) for (controls in list(character(), c("age", "re
 }
 lines <- vapply(cases, toJSON, "", auto_unbox = TRUE, digits = I(12))
 writeLines(c("[", paste(lines, collapse = ",\n"), "]"), "r.json")
+
+# An unbalanced panel, some of whose cells have two rows, clustered two ways.
+cells <- expand.grid(year = 1:25, firm = 1:20)[sample(500, 420, replace = TRUE), ]
+cells$x <- round(0.4 * runif(420) + 0.3 * runif(20)[cells$firm] + 0.3 * runif(25)[cells$year], 5)
+cells$y <- round(sin(6 * cells$x) + rnorm(20)[cells$firm] + rnorm(25)[cells$year] + rnorm(420), 5)
+write.csv(cells, "panel.csv", row.names = FALSE, quote = FALSE)
+all_knots <- c(rep(min(cells$x), 3), knots, rep(max(cells$x), 3))
+design <- splineDesign(all_knots, cells$x, 3)
+model <- lm(cells$y ~ 0 + design)
+at <- splineDesign(all_knots, points, 3)
+cases <- lapply(setNames(0:3, paste0("hc", 0:3)), function(j) {
+  v <- vcovCL(model, cells[c("firm", "year")], type = paste0("HC", j), cadjust = j > 0)
+  list(estimate = drop(at %*% coef(model)), se = sqrt(diag(at %*% v %*% t(at))))
+})
+writeLines(toJSON(cases, digits = I(12)), "two_way.json")
 cat(R.version.string, format(packageVersion("sandwich")), format(packageVersion("clubSandwich")), "\n")

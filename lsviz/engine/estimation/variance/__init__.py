@@ -5,6 +5,7 @@ from lsviz.engine.estimation.variance.base import Variance
 from lsviz.engine.estimation.variance.clustered import Clustered
 from lsviz.engine.estimation.variance.independent import Independent
 from lsviz.engine.estimation.variance.series.serial import Serial
+from lsviz.engine.estimation.variance.two_way import TwoWay
 from lsviz.engine.estimation.variance.whitening import Whitening
 from lsviz.engine.inputs.sample import Sample
 from lsviz.engine.sums.tiles import Tiles
@@ -14,7 +15,7 @@ __all__ = ["Variance", "Whitening", "variances", "whitening_of"]
 
 def kind_of(sample: Sample) -> type[Variance]:
     if sample.design.cluster:
-        return Clustered
+        return TwoWay if sample.design.time else Clustered
     return Serial if sample.design.time else Independent
 
 

@@ -1,7 +1,8 @@
 """Independent clusters, within which the noise may be related in any way: Sigma = sum of s_g s_g'.
 
 s_g = Pi_g' A_g e_g, where A_g is I for CR0, a constant for CR1, (I - H_g)^(-1/2) for CR2 and (I - H_g)^-1 for CR3.
-For a corrected estimator, e and H are those of the regression on the bias basis.
+For a corrected estimator, e and H are those of the regression on the bias basis. H_g is the
+cluster's block of the hat matrix. CR0 is Liang and Zeger's (1986) and CR2 is Bell and McCaffrey's (2002).
 """
 
 from collections.abc import Iterator
@@ -127,21 +128,25 @@ class Clustered(Variance):
         return thinned_for(self.regression, self._residual_form, self._residuals)
 
     def reliability(self, terms: sparse.csr_array) -> Reliability:
-        """With a_g = (1 - rho) sum of w^2 + rho (sum of w)^2 over a cluster, nu = (sum of a_g)^2 / sum of a_g^2."""
+        """Satterthwaite's degrees of freedom under random effects, after Imbens and Kolesar (2016).
+
+        With w the rows' weights in the estimate and rho their correlation, a cluster adds the variance
+        a_g = (1 - rho) sum of w^2 + rho (sum of w)^2, and nu = (sum of a_g)^2 / sum of a_g^2.
+        """
         clusters, controls = len(self._sizes), self.regression.controls
         rho = shared_part(self._residuals, self._clusters)
         rank = self.regression.rank(self._residual_form)
         heavy = None if self.sample.weights is None else self.sample.weights**2
         noise = np.average(self._residuals**2, weights=heavy) * self.sample.n / max(self.sample.n - rank, 1)
         parts = [self._weight_sums(terms[part] @ self.form.solver, rho) for part in chunks(terms.shape[0])]
-        total, squares, shared, level = np.hstack(parts)
-        positive = np.maximum(total, 1e-100)
-        inverse = np.clip(squares / positive**2, 1 / (clusters - 1), max(0.5, 1 / (clusters - 1)))
+        sum_a, sum_a_squared, sum_between, sum_of_means = np.hstack(parts)
+        divisor = np.maximum(sum_a, 1e-100)
+        inverse = np.clip(sum_a_squared / divisor**2, 1 / (clusters - 1), max(0.5, 1 / (clusters - 1)))
         # Fixed effects take each cluster's mean noise out of the residuals, but not out of the curve's level.
-        unseen = noise * level if controls and controls.nested else 0 * level
-        # The prior's shared part rests on the clusters' means, and is no surer than those.
-        doubt = (shared / positive) ** 2 / (clusters - 1)
-        return Reliability(inverse, np.maximum(noise * total - unseen, 0), unseen, doubt)
+        absorbed = noise * sum_of_means * bool(controls and controls.nested)
+        # The prior's part between clusters rests on their means, and is no surer than those.
+        prior_inverse = (sum_between / divisor) ** 2 / (clusters - 1)
+        return Reliability(inverse, np.maximum(noise * sum_a - absorbed, 0), absorbed, prior_inverse)
 
     def _weight_sums(self, gamma: Floats, rho: float) -> Floats:
         """At each point: the sums of a_g, of a_g^2 and of a_g's shared part, and of w^2 were w even in a cluster."""

@@ -39,7 +39,7 @@ def joint_variance(variances: Sequence[Variance]) -> Joint | None:
 
 def _overlap(labels: Sequence[np.ndarray]) -> bool:
     total = sum(map(len, labels))
-    if labels[0].dtype.kind == "f":
+    if labels[0].dtype.kind != "i":
         return len(np.unique(np.concatenate(labels))) < total
     seen = np.zeros(1 + max(own.max(initial=0) for own in labels), dtype=bool)
     for own in labels:

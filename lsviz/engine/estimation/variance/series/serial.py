@@ -72,7 +72,7 @@ class Serial(Variance):
         self, regression: Regression, form: LinearForm, sigma: Floats, innovations: Innovations, kept: Floats
     ) -> None:
         super().__init__(regression, form, sigma)
-        self._innovations, self._noise, self._kept = innovations, innovations.noise, kept
+        self._innovations, self.noise, self._kept = innovations, innovations.noise, kept
         self._timeline, self.filter = innovations.noise.timeline, innovations.noise.filter
 
     @classmethod
@@ -109,7 +109,7 @@ class Serial(Variance):
 
     @property
     def assumption(self) -> str:
-        noise, name = self.filter, self._timeline.column.name
+        noise, name = self.filter, ("stretches of " if self._timeline.width else "") + self._timeline.column.name
         if isinstance(noise, SlowProcess):
             return (
                 f"The noise is taken as white noise plus a slow process along {name} ({noise.share:.0%} of the "
@@ -135,7 +135,7 @@ class Serial(Variance):
             yield self._innovations.scores(functions, filtered)
 
     def sigma_for(self, functions: Functions, tiles: Tiles) -> Floats:
-        if _is_long_run(self._noise):
+        if _is_long_run(self.noise):
             return sandwich(functions, tiles, self._long_run_noise)
         return sum_of_squares(self._score_blocks(functions), functions.size)
 
@@ -144,7 +144,7 @@ class Serial(Variance):
         regression = self.regression
         own = regression.widest.size <= _MOST_FUNCTIONS
         return thinned_for(
-            regression, regression.widest, self._noise.residuals if own else regression.residuals(regression.widest)
+            regression, regression.widest, self.noise.residuals if own else regression.residuals(regression.widest)
         )
 
     def reliability(self, terms: sparse.csr_array) -> Reliability:
@@ -203,7 +203,7 @@ class Serial(Variance):
         def covariance(other: Filter, variance: float) -> Floats:
             return product(product(variance * solver, model_sigma(other, functions, weights)), solver.T)
 
-        families = self._noise.families()
+        families = self.noise.families()
         return [(family, [[covariance(*side) for side in pair] for pair in family.sides]) for family in families]
 
     @cached_property

@@ -22,16 +22,21 @@ _HIDDEN = 1.25  # their variance over what the periods' autoregression implies: 
 
 
 def timeline_of(sample: Sample) -> Timeline:
-    return pilot_noise(sample).timeline
+    timeline = _periods(sample)
+    return timeline if timeline.size <= MOST_SLOW_PERIODS else pilot_noise(sample).timeline
 
 
 def pilot_noise(sample: Sample) -> NoiseFit:
     return sample.cached("pilot noise", lambda: _pilot_noise(sample))
 
 
+def _periods(sample: Sample) -> Timeline:
+    return sample.cached("timeline", lambda: Timeline(sample))
+
+
 def _pilot_noise(sample: Sample) -> NoiseFit:
     """A long series is taken in stretches if their means show slow noise that the periods' autoregression misses."""
-    pilot, timeline = pilot_regression(sample), Timeline(sample)
+    pilot, timeline = pilot_regression(sample), _periods(sample)
     noise = NoiseFit(timeline, pilot, pilot.plain)
     if timeline.size <= MOST_SLOW_PERIODS:
         return noise
