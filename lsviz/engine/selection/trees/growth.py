@@ -97,7 +97,8 @@ def net_gains(ledger: Ledger, order: Ints) -> Floats:
     return np.append(0, np.cumsum((ledger.gains - ledger.prices)[order]))
 
 
-def pruned(ledger: Ledger) -> Tree:
-    """The subtree that gains the most beyond its price."""
+def pruned(ledger: Ledger, markup: float = 1.0) -> Tree:
+    """The subtree that gains the most beyond so many times its price."""
+    ledger = ledger._replace(prices=markup * ledger.prices)
     order = cut_order(ledger)
     return ledger.tree.keeping(set(order[: np.argmax(net_gains(ledger, order))].tolist()))

@@ -16,11 +16,12 @@ from lsviz.engine.lazy import cached_property
 from lsviz.engine.selection.imse import pilot_scorer, usual_counts
 from lsviz.engine.selection.trees.growth import Ledger, cut_order, grow_fully, most_cells, net_gains, pruned
 from lsviz.engine.selection.trees.leaves import Leaves, Noise
-from lsviz.engine.selection.trees.undersmoothing import undersmoothed
+from lsviz.engine.selection.trees.undersmoothing import count_bends, undersmoothed
 from lsviz.engine.words import count
 from lsviz.errors import InputError
 
 _GRID_COVARIATES = 3
+_BEYOND_DOUBT = 1.5  # times a cut's price. Noise pays the price itself in about a third of cells, and this seldom
 
 
 class GridScore(NamedTuple):
@@ -56,16 +57,17 @@ class TreeJudge:
         self.sample, self._unit = self._leaves.sample, sample.scale**2 / sample.n
 
     def grow(self, n_cells: int | None = None) -> Tree:
-        """The pruning with so many cells. By default the one with the least error, with more cells for a band's sake.
+        """The pruning with so many cells, or by default the tree to fit.
 
-        Constant cells get no more, since they are wanted as subgroups.
+        If the cuts that are beyond doubt are all at jumps, that is the tree. Otherwise the mean bends: it is the
+        pruning with the least error, with more cells for the band's sake unless they are constant, and so subgroups.
         """
-        most = self._ledger.tree.n_cells
+        most, leaves = self._ledger.tree.n_cells, self._leaves
         if n_cells is None:
+            if not count_bends(leaves, sure := pruned(self._ledger, _BEYOND_DOUBT), self._errors):
+                return sure
             best = pruned(self._ledger)
-            return (
-                best if self._order == 1 else undersmoothed(self._leaves, best, self._errors, most_cells(self._leaves))
-            )
+            return best if self._order == 1 else undersmoothed(leaves, best, self._errors, most_cells(leaves))
         if n_cells > most:
             raise InputError(
                 f"These rows give at most {count(most, 'cell')}, since each keeps {self._leaves.fewest_rows} rows and "

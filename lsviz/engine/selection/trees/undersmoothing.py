@@ -16,10 +16,15 @@ _JUMP = 4  # standard errors between the fits on the two sides of a cut; pieces 
 _PROBES = 200  # points on a cut at which they are compared
 
 
+def count_bends(leaves: Leaves, tree: Tree, errors: Floats) -> int:
+    """How many of the cuts aren't at a clear jump."""
+    return int(np.count_nonzero(_gaps(leaves, tree, errors) < _JUMP))
+
+
 def undersmoothed(leaves: Leaves, tree: Tree, errors: Floats, most_cells: int) -> Tree:
     """Halve the largest cell, along its widest covariate among those that are cut, until none is large."""
     sample = leaves.sample
-    bends = int(np.count_nonzero(_gaps(leaves, tree, errors) < _JUMP))
+    bends = count_bends(leaves, tree, errors)
     most_rows = sample.n / (_FINER * (bends + 1))
     cells = [rows for cut, rows in zip(tree.cuts, tree.members(sample.x), strict=True) if not cut]
     while bends and tree.n_cells < most_cells:
