@@ -42,10 +42,8 @@ def control_inflation(sample: Sample) -> float:
 
 def spare_rows(sample: Sample) -> int:
     """The rows that are left for the basis: fewer with controls, and one for each cluster or time if x is theirs."""
-    rows, units = sample.n - control_columns(sample), sample.design.dependence
-    if units and len(units.units.values) < rows and all(determines(units, x) for x in sample.x):
-        return len(units.units.values)
-    return rows
+    rows, columns = sample.n - control_columns(sample), filter(None, (sample.design.cluster, sample.design.time))
+    return min([rows, *(len(c.units.values) for c in columns if all(determines(c, x) for x in sample.x))])
 
 
 def _regression(sample: Sample) -> Regression:

@@ -2,7 +2,8 @@
 
 The IMSE-optimal count balances bias and variance on average, but a band fails where the bias peaks. So both rules start
 from the direct plug-in count (Cattaneo, Farrell and Feng 2020, Theorem 4.2) and undersmooth: one by a fixed margin, the
-other only where the rows show bias. Both then refine while a lack-of-fit test rejects.
+other only where the rows show bias. Both then refine while a lack-of-fit test rejects. A third, more sparing
+rule serves each side of a jump or kink.
 """
 
 from collections.abc import Callable
@@ -20,6 +21,7 @@ from lsviz.engine.inference.grid import mesh
 from lsviz.engine.inference.lack_of_fit import LEVEL, Trial, against_halved, f_test, misfit, trial_of
 from lsviz.engine.selection.close_up import largest_correction, misses_narrow_feature
 from lsviz.engine.selection.rot_dpi import direct_plug_in, most_knots, rule_of_thumb
+from lsviz.engine.selection.sharp_features import residual_squares
 from lsviz.engine.sums.tiles import Tiles
 from lsviz.errors import InputError
 
@@ -30,6 +32,8 @@ _SPARE_KNOT_ROWS = 50  # with so many rows in a cell, a spare knot widens the ba
 # After it a feature is known to be there, and the risk is in stopping while part of it remains.
 _LEVELS = (0.025, 0.2, 0.2)
 _CLEAR_CORRECTION = 1.5  # noise alone gives about 0.8, and from here on the bias that is left costs coverage
+_SIDE_ROWS = 6  # for each function on one side of a break
+_CP_COUNTS = 40  # that Cp is worked out for, at most
 _READABLE = 40  # knots: beyond this, refining follows ripples that no reader wants, and a note offers more
 _QUICK_FUNCTIONS = 512  # with three covariates, more than this waits for 20 rows to each function
 
@@ -44,6 +48,11 @@ def automatic_count(problem: Problem) -> int:
 def pilot_count(problem: Problem) -> int:
     """The count for the IMSE curve's pilot, which the spare knots of a band would only make noisier."""
     return _apply(_pilot_rule, problem)
+
+
+def side_count(problem: Problem) -> int:
+    """The count for ``rule="auto"`` in one stretch between jumps or kinks."""
+    return automatic_count(problem) if any(problem.deriv) else _apply(_sparing_rule, problem)
 
 
 def _apply(rule: Rule, problem: Problem) -> int:
@@ -84,6 +93,26 @@ def _adaptive_rule(problem: Problem, trial: Trial) -> int:
     if n_knots > start:
         n_knots += 1
     return _refinement(problem, trial, n_knots, most, misses_narrow_feature)
+
+
+def _sparing_rule(problem: Problem, trial: Trial) -> int:
+    """One knot more than Mallows' Cp chooses, up to the plug-in count.
+
+    A break's size rests on the end cells, and their variance grows with every knot. The plug-in count is mostly
+    noise on the few rows that one side may have.
+    """
+    n = problem.sample.n
+    most = _within(problem, _most(problem), n / _SIDE_ROWS)
+    top = min(_plug_in(problem), most)
+    finest = misfit(problem, problem.partition(top), trial)
+    noise = finest.effect * finest.squares / max(n - finest.rank, 1)
+
+    def cp(n_knots: int) -> float:
+        partition = problem.partition(n_knots)
+        return residual_squares(problem, trial, partition) + 2 * noise * problem.basis(partition).size
+
+    best = min(np.unique(np.geomspace(1, top + 1, _CP_COUNTS).round().astype(int) - 1).tolist(), key=cp)
+    return _refinement(problem, trial, min(best + 1, top), most, misses_narrow_feature)
 
 
 def _pilot_rule(problem: Problem, trial: Trial) -> int:

@@ -9,7 +9,7 @@ from lsviz.engine.bases.partition import Partition
 from lsviz.engine.estimation.losses.stand_ins import for_rules
 from lsviz.engine.estimation.problem import Problem
 from lsviz.engine.inputs.options import one_per_axis, per_axis
-from lsviz.engine.selection.automatic import automatic_count
+from lsviz.engine.selection.automatic import automatic_count, side_count
 from lsviz.engine.selection.imse import pilot_scorer, usual_counts
 from lsviz.engine.selection.rot_dpi import direct_plug_in, rule_of_thumb
 from lsviz.engine.selection.sides import fitting, has_sides, partition_by
@@ -35,8 +35,8 @@ class Choice(NamedTuple):
 
 def select(problem: Problem, rule: str) -> Selection:
     problem = for_rules(problem)
-    if has_sides(problem) and rule != "imse":
-        return Selection(rule, partition_by(_RULES[rule], problem).n_knots[0])
+    if has_sides(problem) and rule in _SIDE_RULES:
+        return Selection(rule, partition_by(_SIDE_RULES[rule], problem).n_knots[0])
     n_knots = _RULES[rule](problem)
     return Selection(rule, n_knots, problem.allowed(n_knots).bit_length() if problem.dyadic else None)
 
@@ -49,8 +49,8 @@ def choose_partition(problem: Problem) -> Choice:
         asked = _dyadic(problem, per_axis("resolution", options.resolution, d))
     elif options.n_knots is not None:
         asked = tuple(map(problem.allowed, per_axis("n_knots", options.n_knots, d)))
-    elif has_sides(problem) and options.rule != "imse":
-        partition = partition_by(_RULES[options.rule], problem)
+    elif has_sides(problem) and options.rule in _SIDE_RULES:
+        partition = partition_by(_SIDE_RULES[options.rule], problem)
         return Choice(partition, partition.n_knots)
     else:
         asked = (fitting(problem, select(problem, options.rule).n_knots),) * d
@@ -94,3 +94,4 @@ _RULES = {
     "dpi": direct_plug_in,
     "imse": _lowest_imse,
 }
+_SIDE_RULES = {"auto": side_count, "surface": side_count, "rot": rule_of_thumb, "dpi": direct_plug_in}

@@ -33,7 +33,7 @@ def sharpened(problem: Problem, partition: Partition, allowed: Callable[[Partiti
     for axis, index in tracked("Looking for jumps and kinks", knots):
         with listening(None):
             moved = _best_place(problem, trial, partition, axis, index, allowed)
-            gain = _squares(problem, trial, partition) - _squares(problem, trial, moved)
+            gain = residual_squares(problem, trial, partition) - residual_squares(problem, trial, moved)
             if gain > _CHANCE * _noise_around(problem, trial, moved, axis, index):
                 partition = moved
     return partition
@@ -65,7 +65,7 @@ def _best_place(
     @cache
     def squares(gap: int) -> float:
         moved = with_knot(partition, axis, index, places[gap]) if 0 <= gap < len(places) else None
-        return _squares(problem, trial, moved) if moved and allowed(moved) else np.inf
+        return residual_squares(problem, trial, moved) if moved and allowed(moved) else np.inf
 
     step = -(-len(places) // _FIRST_LOOKS)
     best = min([int(np.abs(places - knot).argmin()), *range(step // 2, len(places), step)], key=squares)
@@ -75,7 +75,7 @@ def _best_place(
     return with_knot(partition, axis, index, places[best]) if np.isfinite(squares(best)) else partition
 
 
-def _squares(problem: Problem, trial: Trial, partition: Partition) -> float:
+def residual_squares(problem: Problem, trial: Trial, partition: Partition) -> float:
     basis, rows = problem.basis(partition), trial.rows
     if trial.whitening:
         return trial.whitening.misfit(basis)[0]
@@ -86,7 +86,7 @@ def _squares(problem: Problem, trial: Trial, partition: Partition) -> float:
 def _noise_around(problem: Problem, trial: Trial, partition: Partition, axis: int, index: int) -> float:
     """The noise variance in the cells beside a knot, or in the whole sample if that is greater."""
     basis, rows = problem.basis(partition), trial.rows
-    overall = max(_squares(problem, trial, partition) / max(problem.sample.n - basis.size, 1), 1e-12)
+    overall = max(residual_squares(problem, trial, partition) / max(problem.sample.n - basis.size, 1), 1e-12)
     if trial.whitening:
         return overall
     tiles = Tiles(rows.x, [basis], rows.weights)

@@ -3,10 +3,13 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+import numpy as np
+
 from lsviz.engine.bases.partition import Partition
 from lsviz.engine.estimation.model import shortfall
 from lsviz.engine.estimation.pilot import without_controls
 from lsviz.engine.estimation.problem import Problem
+from lsviz.engine.inputs.heaps import heaps
 from lsviz.errors import InputError
 
 Count = Callable[[Problem], int]
@@ -33,12 +36,17 @@ def fitting(problem: Problem, n_knots: int) -> int:
 
 
 def _count(rule: Count, problem: Problem, side: int) -> int:
-    """No knots where the rows are too few to be a sample. Controls are taken out first, on all the rows."""
+    """No knots where the rows are too few to be a sample. Controls are taken out first, on all the rows.
+
+    Heaps are left out: knots that chase one would widen the interval at the break, and it has a note of its own.
+    """
     if not (placement := problem.placement.sides[side]):
         return 0
     options = replace(problem.options, order=problem.order, placement=placement.method)
+    x = problem.sample.x
+    wanted = (problem.domain.frame.locate(x) == side) & ~np.isin(x[0], heaps(placement.sample.x[0])[0])
     try:
-        rows = without_controls(problem.sample).subset(problem.domain.frame.locate(problem.sample.x) == side)
+        rows = without_controls(problem.sample).subset(wanted)
         own = Problem(rows, replace(options, jumps=None, kinks=None, period=None, support=None))
         return fitting(own, rule(own))
     except InputError:
