@@ -3,6 +3,7 @@
 import streamlit as st
 
 from lsviz.ui.panels import (
+    control_curves,
     downloads,
     explore_panel,
     explore_tree,
@@ -71,6 +72,7 @@ with left:
 
 if on_tree:
     explore_tree.draw_cells(charts["cells"])
+control_curves.draw(session)
 with st.container(key="follows-numbers"):
     numbers_panel.show(session, fit)
 downloads.downloads(session, fit, figures)

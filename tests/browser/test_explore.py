@@ -30,7 +30,7 @@ def test_first_visit(app):
     table = FIRST_VISIT.simulation.draw()
     expected = lsviz.fit(table.x, table.y)
     assert_shows(app, expected)
-    assert app.chart("fit").locator(".legendtext").all_text_contents() == ["Data", "Fit", "95% band"]
+    assert app.chart("fit").locator(".legendtext").all_text_contents() == ["Data", "Fit", "95% band", "Pointwise"]
     assert_allclose(app.values("fit", "95% band")[: len(expected.predict())], expected.predict().band_upper)
     assert_allclose(app.values("imse", "IMSE"), lsviz.imse_curve(table.x, table.y).imse)
     for part in (app.chart("fit"), app.chart("imse"), app.widget("order"), app.widget("knots-0")):
@@ -106,7 +106,7 @@ def test_sliders_change_the_fit_and_keep_the_zoom(app):
     with app.redraw("fit"):
         app.click("imse", 17)
     assert_shows(app, lsviz.fit(DEFAULT.x, DEFAULT.y, n_knots=17, order=3))
-    assert link(app) == {"v": "2", "order": "3", "n_knots": "17"}
+    assert link(app) == {"v": "3", "order": "3", "n_knots": "17", "page.overlays": "band"}
     with app.redraw("fit"):
         app.button("Back to automatic").click()
     assert_shows(app, lsviz.fit(DEFAULT.x, DEFAULT.y, order=3))
@@ -162,7 +162,8 @@ def test_map_surface_and_slices(app):
         across, up = np.meshgrid(app.values(chart, trace, "x"), app.values(chart, trace, "y"))
         return expected.predict(np.column_stack([across.ravel(), up.ravel()]))
 
-    assert_allclose(app.values("map", "Fit", "z").ravel(), predicted("map", "Fit").estimate, atol=1e-9)
+    sent = app.values("map", "Fit", "z").ravel().astype(np.float32)  # a map travels in single precision
+    assert_allclose(sent, predicted("map", "Fit").estimate.astype(np.float32), atol=1e-9)
     with app.redraw("slices"):
         app.click("map", 0.2, 0.7)
     assert_slices(app, expected, [0.2, 0.7])

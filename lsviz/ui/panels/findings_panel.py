@@ -31,6 +31,7 @@ _HYPOTHESES = {
     "decreasing": "never rises",
     "convex": "is convex",
     "concave": "is concave",
+    "additive": "is just the sum of two curves",
 }
 
 
@@ -82,8 +83,9 @@ def tests_table(result: Result) -> pd.DataFrame:
     zero = [("one" if result.is_ratio else "zero", result.zero_p_value)] if is_comparison(result) else []
     for index, p_value in [*zero, *result.shape_tests()["p_value"].items()]:
         along, name = (f" along {index[0]}", index[1]) if isinstance(index, tuple) else ("", index)
-        on_link = _LINKS.get(options.family, "") if name in ("linear", "convex", "concave") else ""
-        claim = f"The {noun} {_HYPOTHESES[name]}{along}{on_link}"
+        on_link = _LINKS.get(options.family, "") if name in ("linear", "convex", "concave", "additive") else ""
+        subject = "surface" if name == "additive" and noun == "curve" else noun
+        claim = f"The {subject} {_HYPOTHESES[name]}{'' if name == 'additive' else along}{on_link}"
         if np.isnan(p_value):
             rows.append((claim, "", "can't be tested"))
         else:

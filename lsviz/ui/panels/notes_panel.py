@@ -2,12 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 import streamlit as st
 
+from lsviz.engine.inputs.sample import Sample
+from lsviz.engine.results.dependence import Resemblance
 from lsviz.engine.selection.jump_search import find_jump
+from lsviz.errors import InputError
 from lsviz.narrative.notes import Note, likeliest_first
 from lsviz.narrative.results import Contrast, Result
 from lsviz.narrative.wording import show_place
@@ -97,7 +101,7 @@ def doubts(session: Session, result: Result) -> Iterator[Doubt]:
     yield from map(doubt, [kind for kind in kinds if kind in _ROOT_CAUSES])
     if session.knots_saw_y:
         yield Doubt(_SPLIT_LATE if view.split else _PEEKED, [starting_again(view)])
-    if found := next((each for each in session.whole.resemblances if each.column != _grouping(result)), None):
+    if found := _resemblance(session, result):
         kinds.pop("serial", None)
         yield Doubt(found.sentence, [allowing_for(view, found.role, found.column)])
     yield from map(doubt, list(kinds))
@@ -122,17 +126,32 @@ def _notes(session: Session, result: Result) -> list[Note]:
 
 
 def _jump_note(session: Session, result: Result) -> list[Note]:
-    """The search runs here, after the charts have been sent. Under splitting it sees only the guiding half."""
+    """The search runs here, after the charts have been sent."""
     if not session.view.allows("jumps"):
         return []
-    samples = result.samples if isinstance(result, Contrast) else [session.tuning.sample]
-    for sample in samples:
+    for sample in _searched(session, result):
         if jump := find_jump(sample, session.view.breaks):
             rows_between = np.searchsorted(sample.x[0], result.jumps_along()) - np.searchsorted(sample.x[0], jump.at)
             if np.all(np.abs(rows_between) > 1):  # or else the fit can already jump there
                 words = f"{result.y_name} seems to jump near {show_place(result, jump.at)}."
                 return [Note(f"{words} The band can miss on both sides of it.", "jump", detail=jump.at)]
     return []
+
+
+def _searched(session: Session, result: Result) -> Sequence[Sample]:
+    """Under splitting, the guiding half. Dependence can pass for a jump, so any that is suspected is allowed for."""
+    found = _resemblance(session, result)
+    if isinstance(result, Contrast):
+        return [] if found else result.samples
+    if found:
+        session = Session(session.view.with_design(**{found.role: found.column}), session.upload)
+    with suppress(InputError):
+        return [session.tuning.sample]
+    return []
+
+
+def _resemblance(session: Session, result: Result) -> Resemblance | None:
+    return next((each for each in session.whole.resemblances if each.column != _grouping(result)), None)
 
 
 def _grouping(result: Result) -> str | None:

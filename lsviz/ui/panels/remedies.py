@@ -39,6 +39,8 @@ def remedies(note: Note, session: Session, result: Result) -> list[Remedy]:
         case "dominant_row":
             median = [opening("Fit the median", view.with_options(quantile=0.5))] if view.allows("quantile") else []
             return [*_leaving_out(note, session, result), *median]
+        case "bent_control":
+            return [opening(f"Let {text.code(note.detail)} bend", view.with_curved(note.detail))]
         case "long_tail":
             return _log_scale(session, note.detail.along)
         case "more_knots":
