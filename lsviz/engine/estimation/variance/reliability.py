@@ -24,7 +24,7 @@ class Reliability(NamedTuple):
     inverse_freedom: Floats  # 1 / nu(x)
     prior: Floats | None = None  # the variance under a smooth model of the noise, to moderate the robust one
     unseen: Floats | float = 0.0  # variance that the residuals can't show, to be added to the robust one
-    prior_inverse_freedom: Floats | float = 0.0  # added to 1 / nu after moderation, since the prior is an estimate too
+    prior_doubt: Floats | float = 0.0  # added to 1 / nu after moderation, since the prior is an estimate too
 
 
 class RowNoise(NamedTuple):

@@ -90,14 +90,13 @@ class TwoWay(Variance):
         if self.series:
             series = self.series.reliability(terms)
             lingering = np.maximum(series.prior + series.unseen - time.prior - time.unseen, 0)  # type: ignore[operator]
-            series_inverse += series.prior_inverse_freedom / (1 + 6 * series.prior_inverse_freedom)  # as for slow noise
+            series_inverse += series.prior_doubt / (1 + 6 * series.prior_doubt)  # as for slow noise
         of_cluster, of_time = np.square([cluster.prior, time.prior + lingering] / np.maximum(prior + lingering, 1e-200))
         return Reliability(
             np.minimum(of_cluster * cluster.inverse_freedom + of_time * time.inverse_freedom, 1),
             prior,
             cluster.unseen + lingering,
-            of_cluster * cluster.prior_inverse_freedom
-            + of_time * np.maximum(time.prior_inverse_freedom, series_inverse),
+            of_cluster * cluster.prior_doubt + of_time * np.maximum(time.prior_doubt, series_inverse),
         )
 
     def sigma_for(self, functions: Functions, tiles: Tiles) -> Floats:
