@@ -228,7 +228,8 @@ def suggest_knots(
     if problem.dyadic:
         raise InputError("Wavelets need equal cells, so their knots can't move. Use basis='spline' or 'piecewise'.")
     partition = suggest_partition(pilot_scorer(problem), per_axis("n_knots", counts, problem.sample.d))
-    knots = [axis.restore(cuts.knots.copy()) for axis, cuts in zip(problem.sample.axes, partition.axes, strict=True)]
+    pairs = zip(problem.sample.axes, partition.axes, strict=True)
+    knots = [axis.restore(cuts.free_knots.copy()) for axis, cuts in pairs]
     return knots[0] if len(knots) == 1 else knots
 
 

@@ -20,7 +20,7 @@ from lsviz.engine.estimation.losses.stand_ins import for_rules
 from lsviz.engine.estimation.model import shortfall
 from lsviz.engine.estimation.penalty import smooth
 from lsviz.engine.estimation.problem import Problem
-from lsviz.engine.estimation.regression import regress
+from lsviz.engine.estimation.regression import Regression, regress
 from lsviz.engine.estimation.variance import variances
 from lsviz.engine.inputs.far_rows import bulk
 from lsviz.engine.inputs.options import Options
@@ -150,7 +150,7 @@ class Scorer:
         own = both[: basis.size, : basis.size]
         if smoothed and (penalty := problem.options.penalty):
             form, degrees = least_squares(basis, tiles, self.rows.y), [min(q + 2, problem.order) for q in problem.deriv]
-            solver = smooth(form, sigma, basis, degrees, penalty, problem.sample.rounding).solver_for(own)
+            solver = smooth(Regression(problem.sample, form, form, form), sigma, degrees, penalty).solver_for(own)
         else:
             solver = invert(own).matrix
         error = np.vstack([solver @ both[: basis.size, basis.size :], -np.eye(self.target.size)])
