@@ -208,3 +208,24 @@ def test_controls_leave_the_tree_and_widen_its_cells_intervals():
     solver = np.linalg.pinv(design)
     np.testing.assert_allclose(cells["mean"], (solver @ (y - z))[:3])
     np.testing.assert_allclose(cells.se, np.linalg.norm(solver * (y - z - design @ solver @ (y - z)), axis=1)[:3])
+
+
+def test_a_bending_mean_gets_cells_of_like_size_and_a_step_gets_none_to_spare():
+    x, y, mean = corner()
+    assert grow_tree(x, y).n_cells == 3
+    bump = y - mean + 3 * np.exp(-((x - 0.3) ** 2).sum(axis=1) / 0.02)
+    judge = TreeJudge(make_sample(x, bump), Options())
+    valley = judge.path.n_cells[judge.path.error.idxmin()]
+    assert np.bincount(judge.grow(valley).cell_of(x.T)).max() > 300
+    assert np.bincount(judge.grow().cell_of(x.T)).max() < 1000 / valley
+
+
+def test_thin_cells_are_named_in_a_given_tree_and_joined_in_an_automatic_one():
+    x, y, _ = corner()
+    notes = lsviz.fit(x, y, tree=[(0, 0.003), None, (1, 2), None, None], draws=100).notes
+    assert [note.doubt for note in notes if "(x1 < 0.003)" in note] == ["thin_cells"]
+    assert any("No rows lie in 1 cell (x1 ≥ 0.003 and x2 ≥ 2)" in note for note in notes)
+    assert any("beside a cut" in note for note in notes)
+    half = lsviz.inference_half(1000)
+    x[half, 0] = 0.5 + x[half, 0] / 2
+    assert lsviz.fit(x, y, tree="auto", draws=100).cells.rows.min() >= 10
