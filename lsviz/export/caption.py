@@ -15,9 +15,10 @@ from lsviz.narrative.describe import (
     describe_estimator,
     describe_reference,
     quantity,
+    ratio_subject,
 )
 from lsviz.narrative.results import Contrast, Fit, Result
-from lsviz.narrative.wording import opening, show_level
+from lsviz.narrative.wording import opening, show_level, show_named
 from lsviz.plots.marks import Drawing
 from lsviz.plots.plane import Plane
 
@@ -59,10 +60,13 @@ def describe_panels(result: Result, panels: list[Panel], provisos: Sequence[str]
     ]
     sentences += [f"The slope is from a fit of its own: {_method(p.result)}." for p in panels if p.kind == "slope"]
     drawings = [panel.content for panel in panels if isinstance(panel.content, Drawing)]
-    sentences += _layers(result, {mark.layer for drawing in drawings for mark in drawing.marks})
+    drawn = {mark.layer for drawing in drawings for mark in drawing.marks}
+    sentences += _layers(result, drawn)
     sentences += [sentence for drawing in drawings for sentence in drawing.captions]
     sentences += [s for panel in panels if isinstance(panel.content, Plane) for s in _map(panel.result, panel.content)]
-    return " ".join(dict.fromkeys([*sentences, *provisos, *in_doubt(result)]))
+    has_limits = drawn & {"band", "pointwise"} or any(isinstance(panel.content, Cells) for panel in panels)
+    sentences += [each for each in [*provisos, *in_doubt(result)] if has_limits or each != IN_DOUBT]
+    return " ".join(dict.fromkeys(sentences))
 
 
 def _subject(panel: Panel) -> str:
@@ -75,11 +79,16 @@ def _subject(panel: Panel) -> str:
     across = listing([axis.name for axis in content.axes]) if isinstance(content, Plane) else content.axis.name
     target = quantity(result)
     target = f"mean of {target}" if target == result.y_name else target.removeprefix("the ")
-    subject = f"Estimated {target}"
-    if isinstance(result, Contrast):
-        names, kind = listing(list(result.compared)), opening(result.scale) if result.is_ratio else "Contrast"
-        subject = f"{subject} for {names}" if panel.kind == "groups" else f"{kind} {result.formula} in the {target}"
-    return f"{subject}, against {across}{f', at {panel.held}' if panel.held else ''}{describe_reference(result)}."
+    subject, reference = f"Estimated {target}", describe_reference(result)
+    if isinstance(result, Contrast) and panel.kind == "groups":
+        subject, reference = f"{subject} for {listing(list(result.compared))}", ""
+    elif result.is_ratio:
+        groups = f" {result.formula}" if isinstance(result, Contrast) else ""
+        subject = f"{opening(result.scale)}{groups} for {ratio_subject(result)}"
+        reference = "" if result.reference is None else f", relative to {show_named(result, result.reference)}"
+    elif isinstance(result, Contrast):
+        subject = f"Contrast {result.formula} in the {target}"
+    return f"{subject}, against {across}{f', at {panel.held}' if panel.held else ''}{reference}."
 
 
 def _method(result: Result) -> str:

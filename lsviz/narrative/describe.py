@@ -69,10 +69,15 @@ def level_quantity(result: BaseResult) -> str:
     return f"the share with {event(result)}" if is_yes_or_no(result) else _of_quantile(result)
 
 
+def ratio_subject(result: BaseResult) -> str:
+    """What an odds ratio or a rate ratio is for: 'union = Yes', 'deaths'."""
+    return event(result) if is_yes_or_no(result) else result.y_name
+
+
 def fitted_quantity(result: BaseResult) -> str:
     """What the spline stands for: 'wage', 'the median of wage', 'the log odds of union = Yes'."""
     if result.options.family == "binomial":
-        return f"the log odds of {event(result) if is_yes_or_no(result) else result.y_name}"
+        return f"the log odds of {ratio_subject(result)}"
     if result.options.family == "poisson":
         exposure = result.samples[0].design.exposure
         return f"the log {f'rate of {result.y_name} per {exposure.name}' if exposure else f'mean of {result.y_name}'}"
@@ -269,7 +274,8 @@ def describe_adjustment(result: BaseResult) -> str:
 def _partition(fit: BaseFit) -> str:
     n_knots = fit.partition.n_knots
     if fit.tree:
-        return f"{count(fit.tree.n_cells, 'cell')} from a tree"
+        grown = " grown on the other half of the rows" if fit.options.tree == "auto" else ""
+        return f"{count(fit.tree.n_cells, 'cell')} from a tree{grown}"
     if fit.saturated:
         return "a knot at each value"
     if not fit.movable_knots:

@@ -11,7 +11,7 @@ from lsviz.engine.results.read_off import Step, round_points, step_between  # no
 from lsviz.engine.results.result import BaseResult
 from lsviz.engine.words import listing
 from lsviz.errors import InputError
-from lsviz.narrative.describe import compared, group_name, quantity, subject
+from lsviz.narrative.describe import compared, group_name, quantity, ratio_subject, subject
 from lsviz.narrative.wording import exponential, ratio_name, show_p_value, show_point, show_ratio, show_size, show_x
 
 GROUP_COLUMNS = ("estimate", "se", "band_lower", "band_upper")
@@ -66,7 +66,11 @@ def difference(result: BaseResult, start: Floats, end: Floats) -> Difference:
     what, p_value = (subject if compared(result) else quantity)(result), show_p_value(step.p_value, result.options)
     verdict = f"the change in {what} is"
     if ratio:
-        verdict = f"the {ratio} {what} is multiplied by" if compared(result) else f"the {ratio} for {what} is"
+        verdict = (
+            f"the {ratio} {what} is multiplied by"
+            if compared(result)
+            else f"the {ratio} for {ratio_subject(result)} is"
+        )
     return Difference(*step, f"From {first} to {second}, {verdict} {size}, {p_value}.")
 
 

@@ -69,10 +69,12 @@ def frame_of(shown: Shown) -> pd.DataFrame:
 
 
 def _usual_points(session: Session, result: Result) -> Floats:
-    """Round values of the first covariate, with any others where the crosshair is."""
+    """Round values of the first covariate, as far as the rows reach, with any others where the crosshair is."""
     if len(result.axes) == 1:
         return round_points(result)
-    return round_points(result, held=surface_panel.held(result, session.truth if isinstance(result, Fit) else None))
+    points = round_points(result, held=surface_panel.held(result, session.truth if isinstance(result, Fit) else None))
+    reached = result.supported(points)
+    return points[:, reached] if reached.sum() > 1 else points
 
 
 def _table(session: Session, result: Result, usual: Floats) -> None:
@@ -132,8 +134,6 @@ def _shown_point(result: Result, point: Floats) -> str:
 def _among_the_rows(result: Result, usual: Floats) -> Floats:
     """Two of the round points, near the first covariate's first and last deciles."""
     x = result.samples[0].x[0]
-    if len(usual) > 1 and (reached := result.supported(usual)).sum() > 1:
-        usual = usual[:, reached]
     first, last = (int(np.argmin(np.abs(usual[0] - x[len(x) * decile // 10]))) for decile in (1, 9))
     return usual.T[[first, last] if first < last else [0, -1]]
 
