@@ -65,7 +65,7 @@ class _Presentable(Result):
 
         Parameters
         ----------
-        panels : list of {'curve', 'slope', 'groups', 'map', 'slices', 'cells'}, optional
+        panels : list of {'curve', 'slope', 'groups', 'map', 'slices', 'cells', 'controls'}, optional
             By default the curve, a contrast under its groups, the map of several covariates, or a tree's cells.
         layers : list of {'data', 'points', 'binned', 'fit', 'band', 'pointwise', 'corrected', 'knots', 'line',
                 'parabola', 'plain', 'fan', 'far'}

@@ -88,7 +88,8 @@ def _subject(panel: Panel) -> str:
         reference = "" if result.reference is None else f", relative to {show_named(result, result.reference)}"
     elif isinstance(result, Contrast):
         subject = f"Contrast {result.formula} in the {target}"
-    return f"{subject}, against {across}{f', at {panel.held}' if panel.held else ''}{reference}."
+    where = ", adjusted for the other terms" if panel.kind == "controls" else panel.held and f", at {panel.held}"
+    return f"{subject}, against {across}{where}{reference}."
 
 
 def _method(result: Result) -> str:

@@ -82,9 +82,9 @@ def print_figure(result: Result, **options: Any) -> PrintFigure:
 def draw(panels: list[Panel], options: FigureOptions) -> PrintFigure:
     size = options.font_size
     width = options.width or (
-        PAGE_WIDTH if any(panel.kind in ("slices", "cells") for panel in panels) else COLUMN_WIDTH
+        PAGE_WIDTH if any(panel.kind in ("slices", "cells", "controls") for panel in panels) else COLUMN_WIDTH
     )
-    columns = 1 if width < _SIDE_BY_SIDE else len(panels) if len(panels) <= 3 else 2
+    columns = 1 if width < _SIDE_BY_SIDE else len(panels) if len(panels) <= 3 else 2 if len(panels) == 4 else 3
     rows = -(-len(panels) // columns)
     settings = _STYLE | {"font.family": families(), "font.size": size, "savefig.dpi": "figure", "savefig.bbox": None}
     with _drawing, style.context(["default", settings]):
@@ -184,8 +184,13 @@ def _apart_from_groups(contrast: Drawing) -> Drawing:
 
 
 def _share_scales(grid: list[Axes], panels: list[Panel], columns: int) -> None:
-    """Slices get one y range, and a panel above another of the same covariate gets its x axis from that one."""
-    slices = [axes for axes, panel in zip(grid, panels, strict=True) if panel.kind == "slices"]
+    """Slices and the terms of a sum get one y range. A panel above another of the same covariate takes its x axis."""
+    terms = [panel.content for panel in panels if panel.kind == "controls"]
+    slices = [
+        axes
+        for axes, panel in zip(grid, panels, strict=True)
+        if panel.kind == "slices" or (terms and panel.kind != "map" and panel.content.title == terms[0].title)
+    ]
     limits = [limit for axes in slices for limit in axes.get_ylim()]
     for axes in slices:
         axes.set_ylim(min(limits), max(limits))

@@ -12,8 +12,9 @@ from lsviz.engine.words import listing
 from lsviz.errors import InputError
 from lsviz.plots.layers import DEFAULT_LAYERS
 
-PanelName = Literal["groups", "curve", "slope", "map", "slices", "cells"]
+PanelName = Literal["groups", "curve", "slope", "map", "slices", "cells", "controls"]
 PANELS = {"groups": "Groups", "curve": "Curve", "slope": "Slope", "map": "Map", "slices": "Slices", "cells": "Cells"}
+PANELS |= {"controls": "Curved controls"}
 FORMATS = ("pdf", "svg", "png")
 COLUMN_WIDTH, PAGE_WIDTH = 3.5, 7.0  # of a journal, in inches
 LIMITS = {"width": (2.0, 20.0), "height": (1.5, 20.0), "dpi": (50, 1200), "font_size": (5, 24)}

@@ -54,6 +54,7 @@ def offered_panels(result: Result) -> list[str]:
         "map": several,
         "slices": several,
         "cells": bool(options.tree),
+        "controls": isinstance(result, Fit) and bool(result.curved_controls) and result.reference is None,
     }
     return [kind for kind, possible in offered.items() if possible]
 
@@ -71,13 +72,13 @@ def offered_layers(result: Result) -> list[str]:
 def usual_panels(result: Result) -> list[str]:
     if isinstance(result, Contrast):
         return ["groups", "curve"]
-    return (
-        ["curve"] if len(result.axes) == 1 else ["cells"] if result.options.tree and len(result.axes) > 2 else ["map"]
-    )
+    d = len(result.axes)
+    main = "curve" if d == 1 else "cells" if result.options.tree and d > 2 else "map"
+    return [main, "controls"] if "controls" in offered_panels(result) else [main]
 
 
 def panels_of(result: Result, options: FigureOptions) -> list[Panel]:
-    """The panels in the order asked for. "slices" gives one for each covariate."""
+    """The panels in the order asked for. "slices" gives one for each covariate, and "controls" for each curved one."""
     kinds = list(dict.fromkeys(options.panels or usual_panels(result)))
     offered = offered_panels(result)
     if refused := [kind for kind in kinds if kind not in offered]:
@@ -99,6 +100,9 @@ def _panels(result: Result, kind: str, options: FigureOptions, along: int, held:
         )
     elif kind == "cells" and isinstance(result, Fit):
         yield Panel(kind, result, _cells(result), "")
+    elif kind == "controls" and isinstance(result, Fit):
+        for fit in map(result.partial_curve, result.curved_controls):
+            yield Panel(kind, fit, curve_drawing(fit, options.layers, fan=options.fan), "")
     elif kind == "groups" and isinstance(result, Contrast):
         drawing = groups_drawing(result, layers=options.layers, along=along, held=held)
         yield Panel(kind, result, drawing, _held_words(result, held, along))

@@ -19,7 +19,7 @@ from lsviz.narrative.describe import (
 )
 from lsviz.narrative.results import Contrast, Fit, Result
 from lsviz.paths import ASSETS
-from lsviz.plots.curve import captions
+from lsviz.plots.curve import captions, curve_figure
 from lsviz.plots.theme import Figure, to_json
 from lsviz.settings.design import Design
 
@@ -43,6 +43,9 @@ def report(
     numbers: pd.DataFrame,
 ) -> str:
     """``figures`` are keyed by their titles, and ``origin`` says where the rows came from. ``numbers`` is text."""
+    if isinstance(result, Fit):
+        partial = {f"Along {name}": curve_figure(result.partial_curve(name)) for name in result.curved_controls}
+        figures = {**figures, **partial}
     settings = {name: value for name, value in vars(result.options).items() if value is not None}
     return Template((ASSETS / "report.html").read_text(encoding="utf-8")).substitute(
         headline=escape(headline),

@@ -240,9 +240,8 @@ def describe_design(sample: Sample) -> str:
     """', weighted by w, adjusted for age and sex', or nothing."""
     design = sample.design
     weighted = f", weighted by {design.weights.name}" if design.weights else ""
-    return weighted + (
-        f", adjusted for {listing([column.name for column in design.controls])}" if design.controls else ""
-    )
+    names = [f"a curve in {column.name}" if column.curved else column.name for column in design.controls]
+    return weighted + (f", adjusted for {listing(names)}" if names else "")
 
 
 def describe_correction(result: BaseResult) -> str:

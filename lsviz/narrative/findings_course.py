@@ -26,6 +26,7 @@ from lsviz.narrative.wording import (
 )
 
 _MOST_CHANGES = 3  # named in a sentence
+_SCALES = {"binomial": " in the log odds", "poisson": " on the log scale"}
 
 
 def along_one(result: BaseResult) -> Iterator[Finding]:
@@ -54,6 +55,19 @@ def along_each(result: BaseResult) -> Iterator[Finding]:
     for shape in shapes:
         if not len(shape.slopes.windows):
             yield Finding(_no_change(result, [shape]), "matters", axis=shape.along)
+    if len(shapes) == 2 and changes:
+        yield from _additive(result, both_matter=len(changes) == 2)
+
+
+def _additive(result: BaseResult, both_matter: bool) -> Iterator[Finding]:
+    """Whether the surface is just the sum of two curves, on the scale that is fitted."""
+    p_value, (first, second) = result.additivity().p_value, (axis.name for axis in result.axes)
+    claim = f"A sum of two curves{_SCALES.get(result.options.family, '')}"
+    shown = show_p_value(p_value, result.options)
+    if p_value < 1 - result.options.level:
+        yield Finding(f"{claim} is rejected ({shown}): the effect of {first} depends on {second}.", "line")
+    elif both_matter and np.isfinite(p_value):
+        yield Finding(f"{claim} is not rejected ({shown}), which does not prove one.", "line")
 
 
 def _rises_and_falls(result: BaseResult, changes: list[Change]) -> Finding:
@@ -120,8 +134,8 @@ def straight_line(result: BaseResult) -> Iterator[Finding]:
 
 
 def _line_test(result: BaseResult) -> Finding:
-    shape, scale = result.shape(), {"binomial": " in the log odds", "poisson": " on the log scale"}
-    p_value, line = shape.test("linear")[1], f"A straight line{scale.get(result.options.family, '')}"
+    shape = result.shape()
+    p_value, line = shape.test("linear")[1], f"A straight line{_SCALES.get(result.options.family, '')}"
     if np.isnan(p_value):
         return Finding("This fit can't bend, so it can't test a straight line.", "line")
     shown = show_p_value(p_value, result.options)

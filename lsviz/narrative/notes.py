@@ -27,7 +27,7 @@ _CAUSES = (
         "left_serial",
         "unit_root",
         "season",
-        "curved_control",
+        "bent_control",
         "long_tail",
     ),
     *("", "more_knots", "misfit", "wide_gap", "no_band", "no_scatter", "thin_cells", "no_correction"),
@@ -186,6 +186,11 @@ def _weights(sample: Sample) -> Iterator[Note]:
 
 
 def _controls(fit: BaseFit) -> Iterator[Note]:
+    for name in fit.bent_controls:
+        words = (
+            f"The effect of {name} isn't a straight line, so adjusting for it as one can bias the curve. Let it curve."
+        )
+        yield Note(words, "bent_control", detail=name)
     controls = diagnostics.controls_left_out(fit)
     if controls.confounded:
         names, covariates = listing(controls.confounded), listing([axis.name for axis in fit.axes])

@@ -12,6 +12,7 @@ from lsviz.engine.results.sample_fit import BaseFit
 from lsviz.narrative import describe
 from lsviz.narrative.findings import findings
 from lsviz.narrative.notes import Note, curve_notes, likeliest_first, sample_notes
+from lsviz.narrative.partition_notes import partition_notes
 from lsviz.narrative.table import Difference, difference, table
 
 
@@ -57,7 +58,8 @@ class Result(BaseResult):
     def shape_tests(self) -> pd.DataFrame:
         """The ``statistic`` and ``p_value`` against flat, linear, increasing, decreasing, convex and concave.
 
-        With several covariates the index is (covariate, hypothesis). NaN where the fit can't depart from a hypothesis,
+        With several covariates the index is (covariate, hypothesis), and with two a last row tests whether the surface
+        is ``additive``: just the sum of two curves. NaN where the fit can't depart from a hypothesis,
         and on a tree. Under a family they concern the log odds or the log rate.
         """
         return shape_tests(self)
@@ -100,7 +102,7 @@ class Fit(BaseFit, Result):
     @cached_property
     def sample_notes(self) -> tuple[Note, ...]:
         """The notes that also hold when this fit is part of a contrast."""
-        return tuple(sample_notes(self))
+        return (*sample_notes(self), *partition_notes(self))
 
     @property
     def notes(self) -> list[Note]:

@@ -42,9 +42,16 @@ def test_from_an_upload_to_a_claim_a_table_and_a_pdf(app):
     expected = fit.predict([25, 40, 65])
     cells = app.page.locator(".lsviz-table td:nth-child(2)").all_inner_texts()
     assert_allclose(np.array(cells, dtype=float), expected.estimate, atol=0.05)
+
+    app.widget("page.at.1").get_by_role("textbox").fill("30, 50")  # and click at once, without Enter
     with app.page.expect_download() as started:
         app.widget("lsviz-table.csv").get_by_role("button").click()
-    assert_allclose(pd.read_csv(started.value.path())[expected.columns], expected)
+    assert_allclose(pd.read_csv(started.value.path())[expected.columns], fit.predict([30, 50]))
 
     app.button("Export figure").click()
+    app.button("PDF").wait_for()
+    app.settle().widget("figure-title").get_by_role("textbox").fill("Typed just now")
+    with app.page.expect_download() as started:
+        app.widget("figure-SVG").get_by_role("button").click()
+    assert "Typed just now" in started.value.path().read_text(encoding="utf-8")
     assert app.download("PDF").read_bytes().startswith(b"%PDF")

@@ -290,3 +290,12 @@ def test_a_tree_names_the_cells_that_differ_most_and_what_it_never_cuts():
     assert uncut.startswith("The tree never cuts hat")
     assert result.shape_tests().p_value.isna().all()
     assert lsviz.fit(x, NOISE, tree=tree, order=1, level=0.999).findings[0].startswith("No two of the 3 cells")
+
+
+def test_two_covariates_say_whether_their_curves_just_add():
+    x = pd.DataFrame({"age": AGE, "shoe": np.linspace(0, 1, 6000)})
+    twisted = lsviz.fit(x, NOISE + 0.1 * AGE * x.shoe, n_knots=0)
+    assert twisted.findings[2].endswith("the effect of age depends on shoe.")
+    assert twisted.shape_tests().p_value["age and shoe", "additive"] < 0.001
+    added = lsviz.fit(x, NOISE + 0.1 * AGE + x.shoe, n_knots=0, level=0.999)
+    assert added.findings[2].startswith("A sum of two curves is not rejected")

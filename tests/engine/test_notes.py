@@ -116,3 +116,14 @@ def test_more_knots_are_asked_for_only_where_they_predict_no_worse():
     assert all(crowded.refit(n_knots=more).cv_rmse > crowded.cv_rmse for more in (4, 7))
     assert "misfit" in doubts(crowded)
     assert not noted(crowded, "Try more knots")
+
+
+def test_a_straight_control_that_bends_is_named_until_it_may_curve():
+    x, y = noisy_wave()
+    z = pd.Series(x + np.random.default_rng(1).standard_normal(400), name="z")
+    note = lsviz.fit(x, y + z**2, controls=z).notes[0]
+    assert (note.doubt, note.detail) == ("bent_control", "z")
+    curved = lsviz.fit(x, y + z**2, smooth_controls=z)
+    assert not doubts(curved)
+    assert "adjusted for a curve in z" in curved.description
+    assert [axes.get_xlabel() for axes in curved.figure().axes] == ["x", "z"]

@@ -10,7 +10,8 @@ import lsviz
 from lsviz import Options
 from lsviz.data.simulated import Simulation
 from lsviz.settings.view import View
-from tests.ui.test_pages import run, words
+from lsviz.ui.session.uploaded import Upload
+from tests.ui.test_pages import TABLE, run, words
 
 GROUPS = Simulation("groups", 300)
 
@@ -62,3 +63,31 @@ def test_a_knot_on_the_jump_is_marked_right_and_the_true_figure_is_true():
     assert int(true) == round(100 * (1 - true_imse(moved) / true_imse(even)))
     own, rival = lsviz.score_knots(x, jump.draw().y, [moved, even], **options).imse
     assert int(said) == round(100 * (1 - own / rival)) > 50
+
+
+def test_numbers_follow_the_crosshair_and_read_a_time_of_day():
+    surface = View(simulation=Simulation("model4", 300), page=(("hold2", "0.3"), ("at.1", "0.5")))
+    assert re.search(r"<tr><td>0.5</td><td>0.3</td>", words(run(surface)))
+    times = View(source="upload", x=("clock",), y="y", page=(("at.1", "9:30"), ("at.from", "9:30")))
+    shown = words(run(times))
+    assert "<tr><td>9:30</td>" in shown
+    assert "From 9:30 to" in shown
+
+
+def test_export_follows_the_screen_and_keeps_a_title_with_its_own_table():
+    def opened(app):
+        return app.button(key="export").click().run()
+
+    app = opened(run(View(source="upload", x=("gappy",), y="y")))
+    app.session_state["figure-layers"], app.session_state["figure-title"] = ["fit"], "Mine"
+    opened(app)
+    assert opened(app.run()).text_input(key="figure-title").value == "Mine"
+    assert app.session_state["figure-layers"] == ["fit"]
+
+    app.session_state["view"] = app.session_state["view"].with_page("overlays", "band,knots")
+    opened(app.run())
+    assert {"band", "knots"} <= set(app.session_state["figure-layers"])
+    assert app.text_input(key="figure-title").value == "Mine"
+
+    app.session_state["upload"] = Upload("other.csv", TABLE[::2].to_csv(index=False).encode())
+    assert opened(app.run()).text_input(key="figure-title").value == ""

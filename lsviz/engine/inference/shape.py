@@ -13,6 +13,7 @@ from lsviz.engine.inference.round_positions import Positions
 from lsviz.engine.inference.small_sample import Estimates, limits, normal_statistic
 from lsviz.engine.inference.windows import end_weights, every_window, handicaps, ladder, round_a_cycle, window_weights
 from lsviz.engine.inputs.extent import usual_range
+from lsviz.engine.inputs.reach import among_rows
 from lsviz.engine.lazy import cached_property
 
 # Each null hypothesis is rejected by a large slope (1) or curvature (2): a positive, a negative, or either (0).
@@ -131,13 +132,22 @@ class Shape:
     def signs(self, scan: Scan, level: float) -> Ints:
         """``scan.signs`` for the windows that a sentence can name: those within ``x`` that cross no declared jump.
 
-        Those that reach a few far rows count only if no other is beyond doubt.
+        Those that reach a few far rows, or leave the rows, count only if no other is beyond doubt.
         """
         start, end = self.x[np.minimum(scan.windows, len(self.x) - 1)].T
         signs = scan.signs(level) * ((scan.windows[:, 1] < len(self.x)) & (self.sides(start) == self.sides(end)))
         low, high = usual_range(self.curve.models[0].problem.sample, self.along)
-        near = signs * ((start >= low) & (end <= high))
+        near = signs * ((start >= low) & (end <= high) & self._among_the_rows(scan))
         return near if near.any() and not self.period else signs
+
+    def _among_the_rows(self, scan: Scan) -> Bools:
+        """Which windows start and end near rows: on their own line, or on every line that they average."""
+        if len(self.points) == 1:
+            return np.ones(len(scan.windows), dtype=bool)
+        near = self._known.copy()
+        near[near] = np.logical_and.reduce([among_rows(m.problem.sample, self.points) for m in self.curve.models])
+        ends, known = near[:, scan.windows].all(axis=2), self._known[:, scan.windows].all(axis=2)
+        return np.where(scan.lines < 0, (ends == known).all(axis=0), ends[scan.lines, np.arange(len(scan.lines))])
 
     def test(self, hypothesis: str) -> tuple[float, float]:
         """The statistic and the p-value of one of ``HYPOTHESES``. Round a cycle the others all mean flat."""

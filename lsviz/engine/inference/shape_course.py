@@ -84,12 +84,16 @@ class _Sizer:
         self._limits: dict[bool, tuple[Floats, Floats]] = {}
 
     def within(self, part: Stretch) -> Change:
-        """Between the stretch's own ends, or between surer points inside it, or failing that along a line."""
-        change = self._best(self.shape.changes, part, False) or self._best(self.shape.slopes, part, True)
-        assert change, "a stretch is a window whose slope is beyond doubt"
-        return change
+        """Between the stretch's own ends, or between surer points inside it, or along a line if that is far surer."""
+        change = self._best(self.shape.changes, part, False)
+        if change and change.upper - change.lower < abs(change.size):
+            return change
+        trend = self._best(self.shape.slopes, part, True)
+        assert trend, "a stretch is a window whose slope is beyond doubt"
+        return change if change and change.upper - change.lower < 2 * (trend.upper - trend.lower) else trend
 
     def _best(self, scan: Scan, part: Stretch, trend: bool) -> Change | None:
+        """A change is judged by its size less the width of its limits, so a well determined one is preferred."""
         x, (first, last) = self.shape.x, scan.windows.T
         usable = (self.shape.signs(scan, self.level) == part.sign) & (first >= part.first) & (last <= part.last)
         if not usable.any():
@@ -103,7 +107,7 @@ class _Sizer:
         plain, size, lower, upper = (
             scale * values for values in (scan.estimates.estimate, scan.estimates.corrected, *self._limits[trend])
         )
-        sure = np.where(usable, np.minimum(part.sign * plain, part.sign * size) - (upper - lower) / 2, -np.inf)
+        sure = np.where(usable, np.minimum(part.sign * plain, part.sign * size) - (upper - lower), -np.inf)
         good = usable & (sure >= sure.max() - (1 - _NEARLY) * abs(sure.max()))
         own = good & (first == part.first) & (last == part.last) & (len(self.shape.lines) == 0)
         averaged = good & (scan.lines < 0)

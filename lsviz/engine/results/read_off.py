@@ -11,7 +11,7 @@ from lsviz.engine.arrays import Floats
 from lsviz.engine.inference.band import Curve
 from lsviz.engine.inference.shape import HYPOTHESES
 from lsviz.engine.inference.small_sample import limits, normal_statistic
-from lsviz.engine.results.fan import _at_level, fan
+from lsviz.engine.results.fan import at_level, fan
 from lsviz.engine.results.result import BaseResult
 from lsviz.errors import InputError
 
@@ -77,7 +77,7 @@ def spread(result: BaseResult) -> Spread | None:
     """For a quantile along one covariate, at its outer deciles. None if the rows can't carry the outer curves."""
     x = result.positions().quantiles(np.array(_OUTER))
     try:
-        outer = [_at_level(result.curve, tau) for tau in _OUTER]
+        outer = [at_level(result.curve, tau) for tau in _OUTER]
     except InputError:
         return None
     if x[0] == x[1] or any(model.working[-1].cautions for model in outer):
@@ -99,4 +99,8 @@ def shape_tests(result: BaseResult) -> pd.DataFrame:
             for hypothesis in HYPOTHESES
         ]
         tables[axis.name] = pd.DataFrame(rows, pd.Index(HYPOTHESES, name="hypothesis"), ["statistic", "p_value"])
+    if len(tables) == 2:
+        found = (np.nan, np.nan) if result.options.tree else result.additivity()
+        both = " and ".join(tables)
+        tables[both] = pd.DataFrame([found], pd.Index(["additive"], name="hypothesis"), ["statistic", "p_value"])
     return pd.concat(tables, names=["covariate"]) if len(tables) > 1 else tables[result.axes[0].name]
