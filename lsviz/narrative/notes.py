@@ -12,6 +12,7 @@ from lsviz.engine.results.result import BaseResult
 from lsviz.engine.results.sample_fit import BaseFit
 from lsviz.engine.words import by_axis, count, listing
 from lsviz.narrative.describe import describe_adjusting
+from lsviz.narrative.design_notes import design_notes
 from lsviz.narrative.wording import show_p, show_point
 
 # Kinds of doubt, each before those that it can cause: a wild row or a jump fails the lack-of-fit test, and so on.
@@ -64,7 +65,7 @@ def sample_notes(fit: BaseFit) -> Iterator[Note]:
     yield from (Note(note, "missing_codes" if is_code_note(note) else None) for note in fit.sample.notes)
     yield from _weights(fit.sample)
     yield from _controls(fit)
-    yield from (Note(*note) for note in diagnostics.variance_doubts(fit))
+    yield from (Note(*note) for note in design_notes(fit))
     yield from map(Note, _few_values(fit))
     yield from map(Note, _knots(fit))
     yield from _dominant_rows(fit)

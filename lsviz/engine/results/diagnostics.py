@@ -76,11 +76,6 @@ def usual_order(fit: BaseFit) -> int:
     return fit.options.order or fit.model.problem.usual_order
 
 
-def variance_doubts(fit: BaseFit) -> list[tuple[str, str | None]]:
-    """What the kind of variance has against itself: sentences, each with its kind of doubt."""
-    return list(fit.model.corrected.doubts())
-
-
 def borrowing_rows(fit: BaseFit) -> int:
     """How many rows the fit nearly passes through, so that their noise is judged from other rows."""
     return fit.model.corrected.borrowing_rows
