@@ -6,13 +6,14 @@ import pytest
 from numpy.testing import assert_allclose
 
 import lsviz
-from tests.browser.firefox import firefox, firefox_path
 
 pytestmark = pytest.mark.firefox
 _FIT = "(plot) => plot.data.find((trace) => trace.name === 'Fit').y"
 
 
 def test_pages_and_drags(address, tmp_path):
+    from tests.browser.firefox import firefox, firefox_path  # here, so that only this test needs Marionette to import
+
     assert firefox_path(), "Install Firefox, or set FIREFOX to its path."
     with firefox(address, tmp_path) as tab:
         tab.open(v=3, n_knots=3)

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 from streamlit.testing.v1 import AppTest
 
+import lsviz
 from lsviz import Options
 from lsviz.data.simulated import Simulation
 from lsviz.paths import ROOT
@@ -91,6 +92,22 @@ def points_drawn(figure):
     return max(np.isfinite(np.array(trace.get("z", trace["y"]), dtype=float)).sum() for trace in curves)
 
 
+def assert_is_the_fit(figure, session):
+    """The drawn line or map is what the library gives for these columns, wherever it is drawn."""
+    trace = next(trace for trace in json.loads(figure)["data"] if trace["name"] == "Fit")
+    rows, fit = session.inference, session.fit
+    along = [trace[name] for name in "xy"[: 1 + ("z" in trace)]]
+    grids = [a.read(v) if a.kind == "date" else np.array(v, float) for a, v in zip(fit.axes, along, strict=False)]
+    points = np.array([grid.ravel() for grid in np.meshgrid(*grids)])
+    drawn = np.array(trace.get("z", trace["y"]), dtype=float).ravel()
+    known = np.isfinite(drawn)
+    if len(points) == session.d:
+        expected = lsviz.fit(rows.x, rows.y, **session.options.changed()).columns_at(points[:, known])["estimate"]
+        np.testing.assert_allclose(drawn[known], expected, rtol=1e-6, atol=1e-6)
+    for place, (low, high) in zip(points[:, known], fit.ends, strict=False):
+        assert np.ptp(place) > 0.75 * (high - low)
+
+
 @pytest.mark.parametrize("page", PAGES[:4])
 @pytest.mark.parametrize("name", VIEWS)
 def test_page(name, page, figures):
@@ -102,8 +119,10 @@ def test_page(name, page, figures):
         assert not figures
         return
     assert re.search('lsviz-(headline|leading)"', words(app))
-    assert points_drawn(figures[0]) >= 3
+    assert points_drawn(figures[0]) >= (3 if name == "few values" else 50)
     assert all(map(points_drawn, figures))
+    if page in ("1_Explore.py", "2_Tune.py"):
+        assert_is_the_fit(figures[0], app.session_state["session"])
 
 
 def test_a_gap_is_drawn_as_a_gap(figures):
