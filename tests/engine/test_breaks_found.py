@@ -38,7 +38,7 @@ def test_a_jump_is_found_at_its_round_place_and_a_steep_rise_is_not(n):
 
 def test_another_jump_is_found_beside_a_known_one_and_dates_stay_dates():
     x, y = wave(sd=0.2)
-    days = pd.Timestamp("2020-01-01") + pd.to_timedelta((x * 366).astype(int), "D")
+    days = pd.Timestamp("2020-01-01") + pd.to_timedelta(np.argsort(np.argsort(x)) // 3, "D")
     y += 3 * (days >= "2020-03-15") + (days >= "2020-09-01")
     assert lsviz.find_jump(days, y) == pd.Timestamp("2020-03-15")
     assert lsviz.find_jump(days, y, jumps=["2020-03-15"]) == pd.Timestamp("2020-09-01")
@@ -99,7 +99,7 @@ def test_the_error_curve_and_suggestions_respect_a_jump():
     assert lsviz.suggest_knots(x, y, 1, jumps=[0.6]) == pytest.approx([0.2], abs=0.02)
     exact = lsviz.imse_curve(x, y - 8 * np.abs(x - 0.2), 0, jumps=[0.6]).iloc[0]
     assert exact.variance == pytest.approx(4 * 0.2**2 / 1000, rel=0.15)
-    assert exact.bias2 < exact.variance
+    assert exact.bias2 < lsviz.imse_curve(x, y - 8 * np.abs(x - 0.2), 0).bias2[0] / 100
 
 
 @pytest.mark.parametrize(

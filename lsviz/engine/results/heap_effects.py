@@ -1,20 +1,11 @@
 """Whether y at a heap of x differs from the curve beside it, as non-smokers may from those who smoke at all."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse, special
 
-from lsviz.engine.bases import Spline
-from lsviz.engine.bases.partition import Partition
 from lsviz.engine.estimation.pilot import without_controls
-from lsviz.engine.estimation.regression import regress
-from lsviz.engine.estimation.variance import variances
-from lsviz.engine.inputs.axis import Axis
-from lsviz.engine.inputs.design import Column
 from lsviz.engine.inputs.heaps import heaps, round_above
-from lsviz.engine.inputs.sample import Sample
 from lsviz.engine.results.sample_fit import BaseFit
 from lsviz.engine.selection.contest import Contest
 from lsviz.errors import InputError
@@ -40,34 +31,16 @@ def heap_effects(fit: BaseFit) -> list[Heap]:
     places, shares = heaps(fit.sample.x[0])
     if not len(places):
         return []
-    sample, frame = fit.working_problem.sample, fit.partition.axes[0].with_knots([])
-    contest, y, found = Contest(sample, frame.knots.tolist()), without_controls(sample).y, []
+    sample, breaks = fit.working_problem.sample, fit.partition.axes[0].with_knots([]).knots.tolist()
+    contest, y, found = Contest(sample, breaks), without_controls(sample).y, []
     for heap in np.argsort(-shares)[: _MOST_HEAPS if contest.entrants else 0]:
         at, best = float(places[heap]), min(contest.entrants, key=lambda entrant: entrant.criterion)
-        basis = Spline(Partition((replace(frame, cyclic=False).with_knots(best.knots),)), best.order)
-        if (p_value := _p_value(sample, basis, at)) is not None:
-            rows = sample.x[0] == at
+        rows = sample.x[0] == at
+        if (p_value := contest.p_value(best, rows)) is not None:
             mean = np.average(y[rows], weights=None if sample.weights is None else sample.weights[rows])
             differs = p_value < _LEVEL and contest.win_apart(at, mean, y[rows].var() / rows.sum()) > _CLEAR_WIN
             found.append(Heap(at, float(shares[heap]), differs, _jumps_around(fit, at)))
     return found
-
-
-def _p_value(sample: Sample, basis: Spline, at: float) -> float | None:
-    """Of a dummy for the heap, under the study design. None if the basis fits the heap by itself."""
-    name = f"heap at {at}"
-    dummy = Column(Axis(name), (sample.x[0] == at).astype(float))
-    design = replace(sample.design, controls=(*sample.design.controls, dummy))
-    try:
-        regression, tiles = regress(replace(sample, design=design), basis)
-    except InputError:
-        return None
-    if not regression.controls or name not in regression.controls.names:
-        return None
-    variance, form = variances(regression, tiles, "hc2")[0], regression.plain
-    terms = sparse.eye_array(form.size, format="csr")[[basis.size + regression.controls.names.index(name)]]
-    t = abs((terms @ form.coefficients)[0]) / max(np.sqrt(variance.at(terms)[0]), 100 * sample.rounding)
-    return float(2 * special.stdtr(1 / max(variance.reliability(terms).inverse_freedom[0], 1e-6), -t))
 
 
 def _jumps_around(fit: BaseFit, at: float) -> tuple[float, ...] | None:

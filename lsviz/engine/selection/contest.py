@@ -5,19 +5,27 @@ the best spline with the feature meets the best without, so those knots are paid
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse, special
 from scipy.interpolate import BSpline
 
-from lsviz.engine.arrays import Floats, Ints
-from lsviz.engine.bases.partition import Cuts
+from lsviz.engine.arrays import Bools, Floats, Ints
+from lsviz.engine.bases import Spline
+from lsviz.engine.bases.partition import Cuts, Partition
 from lsviz.engine.bases.spacing import balanced_knots
 from lsviz.engine.estimation.pilot import without_controls
+from lsviz.engine.estimation.regression import regress
+from lsviz.engine.estimation.variance import variances
 from lsviz.engine.inference.smoothing import nearby_mean
+from lsviz.engine.inputs.axis import Axis
+from lsviz.engine.inputs.design import Column
 from lsviz.engine.inputs.heaps import heaps
 from lsviz.engine.inputs.sample import Sample
+from lsviz.errors import InputError
 
 PER_FUNCTION = 3  # noise variances
 _COUNTS = (0, 1, 2, 3, 4, 6, 9, 13, 19, 28, 42, 63, 94, 141)  # of knots, for the quadratic splines
@@ -26,6 +34,7 @@ _MOST_BINS = 1500
 _NOISE_ROWS = 40  # that the noise is averaged over, or a tenth of the rows
 _NOISE_FLOOR = 0.1  # of the mean, since a stretch without events has no residuals
 _LEAST_VALUES = 10
+_DUMMY = "the rows under test"
 
 
 class Entrant(NamedTuple):
@@ -49,7 +58,7 @@ class Contest:
     def __init__(self, sample: Sample, declared: Sequence[float] = ()) -> None:
         kept = ~np.isin(sample.x[0], heaps(sample.x[0])[0])
         self.x, self.y = sample.x[0][kept], without_controls(sample).y[kept]
-        self._declared, self.ends = declared, sample.bounds[0]
+        self._sample, self._declared, self.ends = sample, declared, sample.bounds[0]
         self.starts = _bin_starts(self.x)
         weights = np.ones(len(self.y)) if sample.weights is None else sample.weights[kept]
         mass = np.add.reduceat(weights, self.starts)
@@ -83,6 +92,26 @@ class Contest:
             (terms,) = entrant.terms(np.array([at]))
             misses.append((mean - terms @ ((self.means * self.root) @ entrant.basis)) ** 2 / (variance + terms @ terms))
         return float(np.min(criteria + misses) - criteria.min())
+
+    def spline(self, entrant: Entrant) -> Spline:
+        """The same functions, for a regression on all the rows."""
+        breaks = Cuts(self.ends, jumps=tuple(Cuts.at(self._declared, self.ends).knots.tolist()))
+        return Spline(Partition((breaks.with_knots(entrant.knots),)), entrant.order)
+
+    def p_value(self, entrant: Entrant, marked: Bools) -> float | None:
+        """Of a dummy for some of the sample's rows beside a spline, under the study design. None if it adds nothing."""
+        sample, dummy, spline = self._sample, Column(Axis(_DUMMY), marked.astype(float)), self.spline(entrant)
+        design = replace(sample.design, controls=(*sample.design.controls, dummy))
+        try:
+            regression, tiles = regress(replace(sample, design=design), spline)
+        except InputError:
+            return None
+        if not regression.controls or _DUMMY not in regression.controls.names:
+            return None
+        variance, form = variances(regression, tiles, "hc2")[0], regression.plain
+        terms = sparse.eye_array(form.size, format="csr")[[spline.size + regression.controls.names.index(_DUMMY)]]
+        t = abs((terms @ form.coefficients)[0]) / max(np.sqrt(variance.at(terms)[0]), 100 * sample.rounding)
+        return float(2 * special.stdtr(1 / max(variance.reliability(terms).inverse_freedom[0], 1e-6), -t))
 
     def _entrants(self) -> Iterator[Entrant]:
         """A constant, a line, and ever finer quadratic splines."""

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lsviz.engine.arrays import Floats
-from lsviz.engine.bases import Piecewise, Spline, Stack
+from lsviz.engine.bases import Piecewise, Stack
 from lsviz.engine.bases.partition import Cuts, Partition
 from lsviz.engine.estimation.variance import whitening_of
 from lsviz.engine.inputs.heaps import round_above
@@ -16,6 +16,7 @@ from lsviz.engine.selection.contest import PER_FUNCTION, Contest, Entrant
 
 _BY_CHANCE = 8  # noise variances that the best of many places or shapes gains where there is nothing
 _CLEAR_WIN = 20  # of the best step over the best spline
+_LEVEL = 0.01
 _CLOSE = 4  # noise variances within which two fits do about equally well
 _SIDE_ROWS, _SIDE_VALUES = 10, 4  # the least on each side of a jump
 
@@ -55,8 +56,11 @@ def _search(sample: Sample, declared: Sequence[float]) -> Jump | None:
     if best.criterion - min(_with_best_of(rivals, entrant) for entrant in contest.entrants) > _BY_CHANCE * scatter:
         return None
     at = _located(sample, contest, best)
-    if sample.design.dependence and _whitened_win(sample, contest.entrants, at, declared) < _CLEAR_WIN:
-        return None
+    if sample.design.dependence:
+        # The whitening rests on a model, which a flexible pilot can mislead. The robust test rests on none.
+        p_value = contest.p_value(best.entrant, sample.x[0] >= at)
+        if p_value is None or p_value > _LEVEL or _whitened_win(sample, contest, at) < _CLEAR_WIN:
+            return None
     return Jump(at, best.size * sample.scale)
 
 
@@ -107,18 +111,12 @@ def _located(sample: Sample, contest: Contest, fit: _Stepped) -> float:
     return round_above(axis, x[best], x[best + 1])
 
 
-def _whitened_win(sample: Sample, entrants: list[Entrant], at: float, declared: Sequence[float]) -> float:
+def _whitened_win(sample: Sample, contest: Contest, at: float) -> float:
     """The step's win by generalised least squares, under the model of dependence that the knot rules use."""
-    whitening, ends = whitening_of(sample), sample.bounds[0]
+    whitening, step = whitening_of(sample), Piecewise(Partition((Cuts.at([at], contest.ends),)), 1)
     assert whitening is not None
-
-    def cells(knots: Floats | Sequence[float]) -> Partition:
-        return Partition((Cuts.at(knots, ends),))
-
-    misfits = np.empty((len(entrants), 2, 2))
-    for row, (order, knots, *_) in enumerate(entrants):
-        terms = [Spline(cells(knots), order), *([Piecewise(cells(declared), order)] if declared else [])]
-        misfits[row] = whitening.misfit(Stack(*terms)), whitening.misfit(Stack(*terms, Piecewise(cells([at]), 1)))
+    splines = map(contest.spline, contest.entrants)
+    misfits = np.array([[whitening.misfit(spline), whitening.misfit(Stack(spline, step))] for spline in splines])
     squares, ranks = misfits[:, :, 0], misfits[:, :, 1]
     noise = max(np.min(squares / np.maximum(sample.n - ranks, 1)), 1e-20) * whitening.effect
     smooth, stepped = np.min(squares / noise + PER_FUNCTION * ranks[:, :1], axis=0)
