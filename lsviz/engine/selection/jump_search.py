@@ -17,6 +17,7 @@ from lsviz.engine.selection.contest import PER_FUNCTION, Contest, Entrant
 _BY_CHANCE = 8  # noise variances that the best of many places or shapes gains where there is nothing
 _CLEAR_WIN = 20  # of the best step over the best spline
 _LEVEL = 0.01
+_UNITS_EACH, _FEW_FUNCTIONS = 4, 6
 _CLOSE = 4  # noise variances within which two fits do about equally well
 _SIDE_ROWS, _SIDE_VALUES = 10, 4  # the least on each side of a jump
 
@@ -46,7 +47,8 @@ def _search(sample: Sample, declared: Sequence[float]) -> Jump | None:
     contest = Contest(sample, declared)
     if not contest.entrants or len(contest.x) < 3 * _SIDE_ROWS:
         return None
-    best = min((_stepped(contest, entrant) for entrant in contest.entrants), key=lambda fit: fit.criterion)
+    fits = [_stepped(contest, entrant) for entrant in contest.entrants]
+    best = min(fits, key=lambda fit: fit.criterion)
     # Means of many rows scatter by more than their noise if the curve has ripples that no spline follows.
     functions = best.entrant.basis.shape[1]
     scatter = max(1.0, (best.criterion - PER_FUNCTION * functions) / max(len(contest.starts) - functions - 1, 1))
@@ -56,9 +58,12 @@ def _search(sample: Sample, declared: Sequence[float]) -> Jump | None:
     if best.criterion - min(_with_best_of(rivals, entrant) for entrant in contest.entrants) > _BY_CHANCE * scatter:
         return None
     at = _located(sample, contest, best)
-    if sample.design.dependence:
-        # The whitening rests on a model, which a flexible pilot can mislead. The robust test rests on none.
-        p_value = contest.p_value(best.entrant, sample.x[0] >= at)
+    if units := sample.design.dependence:
+        # A flexible spline can absorb the units' own effects, and so hide them from the whitening. The robust test
+        # gets one that leaves several units for each function.
+        most = max(len(units.units.values) / _UNITS_EACH, _FEW_FUNCTIONS)
+        plain = [fit for fit in fits if fit.entrant.basis.shape[1] <= most] or fits[:1]
+        p_value = contest.p_value(min(plain, key=lambda fit: fit.criterion).entrant, sample.x[0] >= at)
         if p_value is None or p_value > _LEVEL or _whitened_win(sample, contest, at) < _CLEAR_WIN:
             return None
     return Jump(at, best.size * sample.scale)
