@@ -48,13 +48,14 @@ def add_command(
 
 def add_design_flags(parser: argparse.ArgumentParser, without: Collection[str] = ()) -> None:
     add = parser.add_argument_group("study design").add_argument
+    pairs: dict[str, Any] = _NAMES | {"metavar": "NAME=LENGTH"}
     for role, words in _ROLES.items():
         if role not in without:
             add(f"--{role.replace('_', '-')}", metavar="NAME", help=words)
     add("--controls", **_NAMES, help="columns to adjust for")
     add("--smooth-controls", **_NAMES, help="columns to adjust for by a curve each")
     if "control_periods" not in without:
-        add("--control-periods", **_NAMES | {"metavar": "NAME=LENGTH"}, help="the cycle of a smooth control")
+        add("--control-periods", **pairs, help="the cycle of a smooth control")
         add("--season", metavar="NAME", help="adjust for the day of the year of this column of dates")
 
 

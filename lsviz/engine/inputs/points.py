@@ -49,7 +49,7 @@ def warn_of_bare_years(x: Any, positions: Mapping[str, Any], stacklevel: int) ->
         if not isinstance(given, int | list | tuple | range):
             continue
         listed = [given] if isinstance(given, int) else given
-        each = listed if any(isinstance(part, list | tuple) for part in listed) else [listed]
+        each: Any = listed if any(isinstance(part, list | tuple) for part in listed) else [listed]
         for values, (label, column) in zip(each, split_columns(x, "x"), strict=False):
             if _are_years(values) and as_floats(column[:100], label)[1].kind == "date":
                 warnings.warn(

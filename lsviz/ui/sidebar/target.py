@@ -1,6 +1,7 @@
 """What to fit of the response: its mean, its odds, its rate or its quantiles."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import streamlit as st
@@ -15,7 +16,7 @@ from lsviz.ui.sidebar.design import role_picker
 from lsviz.ui.widgets import controls
 
 # Each choice's options, and the feature that it is among the clashes.
-_TARGETS = {
+_TARGETS: dict[str, tuple[dict[str, Any], str]] = {
     "mean": ({"family": "gaussian", "quantile": None}, "mean"),
     "odds": ({"family": "binomial", "quantile": None}, "family"),
     "rate": ({"family": "poisson", "quantile": None}, "family"),
