@@ -6,7 +6,7 @@ python -m benchmarks.coverage [--design model3 ...] [--samples 200] [--seed 1]
 import argparse
 import time
 import zlib
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -37,12 +37,12 @@ def holds(lower: Floats, upper: Floats, truth: Floats) -> bool:
     return not blank.all() and bool(np.all(blank | ((lower <= truth) & (truth <= upper))))
 
 
-def replicate(name: str, seed: int, number: int) -> Outcome:
-    """Draw one sample, with its own seed for the data and for the band, and fit it with the defaults."""
+def replicate(name: str, seed: int, number: int, **options: Any) -> Outcome:
+    """Draw one sample, with its own seed for the data and for the band, and fit it with these options."""
     design, rng = DESIGNS[name], generator(name, seed, number)
     compares, deriv = "group" in design.options, design.options.get("deriv")
     fit = lsviz.contrast if compares else lsviz.fit
-    result = fit(*design.draw(rng), seed=int(rng.integers(2**32)), **design.options)
+    result = fit(*design.draw(rng), seed=int(rng.integers(2**32)), **design.options, **options)
     table = result.predict()
     points = table.iloc[:, : design.d].to_numpy().T
     truth = np.zeros(len(table)) if compares else design.mean(points, (deriv,) if deriv else None)

@@ -57,7 +57,7 @@ def _normal(rng: Rng, size: tuple[int, int]) -> Floats:
     return rng.standard_normal(size)
 
 
-def _events(rng: Rng, x: Floats, mean: Floats) -> Floats:
+def events(rng: Rng, x: Floats, mean: Floats) -> Floats:
     return (rng.random(len(x)) < mean).astype(float)
 
 
@@ -71,6 +71,14 @@ def _shared_events(rng: Rng, x: Floats, mean: Floats) -> Floats:
 
 def _costs(rng: Rng, x: Floats, mean: Floats) -> Floats:
     return mean * rng.lognormal(-0.5, 1, len(x))
+
+
+def _zeros_or_costs(rng: Rng, x: Floats, mean: Floats) -> Floats:
+    return events(rng, x, mean) * rng.lognormal(-0.5, 1, len(x))
+
+
+def _stars(rng: Rng, x: Floats, mean: Floats) -> Floats:
+    return np.clip(np.rint(3.5 + 3.5 * x + rng.standard_normal(len(x))), 1, 5)
 
 
 def _rare(x: Floats) -> Floats:
@@ -104,13 +112,20 @@ _SKEWED = {
     "spending": curve(
         235, lambda x: x**0.85, x=lambda rng, s: rng.lognormal(0, 0.45, s), y=additive(lambda x: 0.13 * x**1.2)
     ),
-    "rare-events": curve(1000, _rare, lambda x: 1.8 * _rare(x) * (1 - _rare(x)), x=_normal, y=_events),
-    "events": curve(500, lambda x: expit(-1 + 2 * x), y=_events),
+    "rare-events": curve(1000, _rare, lambda x: 1.8 * _rare(x) * (1 - _rare(x)), x=_normal, y=events),
+    "events": curve(500, lambda x: expit(-1 + 2 * x), y=events),
     "counts": curve(
         500, lambda x: np.exp(1 - x), x=lambda rng, s: rng.gamma(2, 1, s), y=lambda rng, x, mean: rng.poisson(mean)
     ),
     "costs": curve(1000, lambda x: np.exp(1 + x), lambda x: np.exp(1 + x), y=_costs),
     "waits": curve(300, lambda x: np.sin(3 * x), y=lambda rng, x, mean: mean + rng.exponential(1, len(x)) - 1),
+}
+_BOUNDED = {
+    "coded-1-2": replace(
+        _SKEWED["rare-events"], mean=lambda x, _: 1 + _rare(x[0]), y=lambda rng, x, mean: 1 + events(rng, x, mean - 1)
+    ),
+    "mostly-zeros": curve(1000, lambda x: expit(-2.7 + 1.2 * x), x=_normal, y=_zeros_or_costs),
+    "ceiling": curve(500, lambda x: 1 + ndtr(3.5 * x[:, None] + 2 - np.arange(4)).sum(axis=1), y=_stars),
 }
 _CARRIED_OVER = {
     **{f"{name}-slope": replace(_SKEWED[name], options={"deriv": 1}) for name in ("rare-events", "costs")},
@@ -124,7 +139,7 @@ _CARRIED_OVER = {
     "rare-events-clustered": replace(
         _SKEWED["rare-events"], y=_shared_events, options={"cluster": np.arange(1000) // 10}
     ),
-    "events-2d": Design(1000, lambda x, _: expit(-4 + 3 * x[0] + 2 * x[1]), 2, y=_events),
+    "events-2d": Design(1000, lambda x, _: expit(-4 + 3 * x[0] + 2 * x[1]), 2, y=events),
     "costs-2d": Design(1000, lambda x, _: np.exp(1 + x[0] * x[1]), 2, y=_costs),
 }
 OPENING: dict[str, Any] = {"order": 3, "placement": "balanced"}  # as the app opens real data
@@ -132,6 +147,7 @@ _DESIGNS = {
     **_PAPER,
     **{name: replace(design, target=(93, 97.5)) for name, design in _THIN_ENDS.items()},
     **{name: replace(design, target=SKEWED) for name, design in _SKEWED.items()},
+    **_BOUNDED,
     **_CARRIED_OVER,
 }
 _DESIGNS |= {

@@ -1,9 +1,10 @@
 """Coverage and width on designs made from public data sets, beside mgcv's band. Prints a Markdown table.
 
-python -m benchmarks.real_coverage [--method opening default mgcv] [--design Auto ...] [--samples 100] [--seed 1]
+python -m benchmarks.real_coverage [--method recommended mgcv-tuned] [--design Auto ...] [--samples 100] [--seed 1]
 
-`opening` is order 3 with balanced knots, and `default` the library's default. mgcv is slow, and gets the first quarter
-of the samples. It needs Rscript on the PATH.
+`recommended` is the preset, and `default` the library's default. `mgcv` is gam's default smooth. `mgcv-tuned` is what
+a practised user would fit: the logarithm of a skewed x, k = 20, and weights from a smooth of the squared residuals.
+mgcv is slow, and gets the first quarter of the samples. It needs Rscript on the PATH.
 """
 
 import argparse
@@ -21,17 +22,24 @@ from threadpoolctl import threadpool_limits
 
 import lsviz
 from benchmarks.coverage import SEED, generator, holds, percent
-from benchmarks.coverage_designs import OPENING
 from benchmarks.real_designs import SOURCES, real_design
 from lsviz.engine.arrays import Floats
 
 Band = tuple[Floats, Floats, Floats]  # the grid, and the lower and upper limit on it
-# gam's default smooth by REML, and a simultaneous band from draws of its posterior with smoothing uncertainty.
+# gam by REML, and a simultaneous band from draws of its posterior with smoothing uncertainty.
 _MGCV = """
 suppressMessages(library(mgcv)); set.seed(1)
 rows <- as.matrix(read.table("rows.txt")); x <- rows[, 1]; grid <- scan("grid.txt", quiet = TRUE)
+tuned <- as.logical(commandArgs(TRUE))
+if (tuned && mean(scale(x)^3) > 0.5) {
+  shift <- if (min(x) > 0) 0 else 1 - min(x); grid <- log(grid + shift); x <- log(x + shift)
+}
 limits <- apply(rows[, -1, drop = FALSE], 2, function(y) {
-  fit <- gam(y ~ s(x), method = "REML")
+  fit <- gam(y ~ s(x, k = if (tuned) 20 else 10), method = "REML")
+  if (tuned) {
+    noise <- fitted(gam(I(residuals(fit)^2) ~ s(x), family = Gamma("log"), method = "REML"))
+    fit <- gam(y ~ s(x, k = 20), weights = mean(noise) / noise, method = "REML")
+  }
   design <- predict(fit, data.frame(x = grid), type = "lpmatrix"); covariance <- vcov(fit, unconditional = TRUE)
   se <- sqrt(rowSums((design %*% covariance) * design))
   draws <- abs(rmvn(1000, 0 * coef(fit), covariance) %*% t(design / se))
@@ -50,23 +58,28 @@ def our_bands(x: Floats, responses: list[Floats], **options: Any) -> Iterator[Ba
         yield grid, lower, upper
 
 
-def mgcv_bands(x: Floats, responses: list[Floats]) -> Iterator[Band]:
+def mgcv_bands(x: Floats, responses: list[Floats], tuned: bool = False) -> Iterator[Band]:
     grid = np.union1d(np.linspace(x[0], x[-1], 160), np.quantile(x, np.linspace(0, 1, 40)))
     with tempfile.TemporaryDirectory() as name:
         np.savetxt(Path(name, "rows.txt"), np.column_stack([x, *responses]))
         np.savetxt(Path(name, "grid.txt"), grid)
         Path(name, "bands.R").write_text(_MGCV)
-        subprocess.run(["Rscript", "bands.R"], cwd=name, check=True)
+        subprocess.run(["Rscript", "bands.R", str(tuned)], cwd=name, check=True)
         for lower, upper in np.loadtxt(Path(name, "limits.txt")).reshape(len(responses), 2, -1):
             yield grid, lower, upper
 
 
-METHODS: dict[str, Any] = {"opening": partial(our_bands, **OPENING), "default": our_bands, "mgcv": mgcv_bands}
+METHODS: dict[str, Any] = {
+    "recommended": partial(our_bands, preset="recommended"),
+    "default": our_bands,
+    "mgcv": mgcv_bands,
+    "mgcv-tuned": partial(mgcv_bands, tuned=True),
+}
 
 
 def measure(name: str, method: str, samples: int, seed: int) -> tuple[Floats, float]:
     """Whether each sample's band holds the truth, and the median of the bands' mean widths at the rows."""
-    design, samples = real_design(name), -(-samples // 4) if method == "mgcv" else samples
+    design, samples = real_design(name), -(-samples // 4) if "mgcv" in method else samples
     responses = [design.draw(generator(name, seed, number)) for number in range(samples)]
     bands = list(METHODS[method](design.x, responses))
     hits = np.array([holds(lower, upper, design.mean(grid)) for grid, lower, upper in bands], dtype=float)
@@ -77,13 +90,13 @@ def measure(name: str, method: str, samples: int, seed: int) -> tuple[Floats, fl
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--method", nargs="+", choices=METHODS, default=["opening", "mgcv"])
+    parser.add_argument("--method", nargs="+", choices=METHODS, default=["recommended", "mgcv", "mgcv-tuned"])
     parser.add_argument("--design", nargs="+", choices=SOURCES, default=list(SOURCES), metavar="NAME")
     parser.add_argument("--samples", type=int, default=1000)
     parser.add_argument("--seed", type=int, default=SEED)
     arguments, start = parser.parse_args(), time.process_time()
-    if "mgcv" in arguments.method and not shutil.which("Rscript"):
-        parser.error("mgcv needs Rscript on the PATH. Install R, or give --method opening default.")
+    if "mgcv" in "".join(arguments.method) and not shutil.which("Rscript"):
+        parser.error("mgcv needs Rscript on the PATH. Install R, or give --method recommended default.")
     print(f"| data | n | {' | '.join(f'{method}: covers, % | width' for method in arguments.method)} |")
     print("|---|--:|" + "--:|--:|" * len(arguments.method))
     coverages = []

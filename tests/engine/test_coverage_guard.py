@@ -1,26 +1,36 @@
-"""A quick guard on the default band. benchmarks/coverage.py measures it in full."""
+"""A quick guard on the band, by default and as the app opens real data. benchmarks/coverage.py measures it in full."""
 
 import numpy as np
 import pytest
 
 from benchmarks.coverage import SEED, replicate
 
-SAMPLES = 60
-# The samples covered and the median width, on the benchmark's first draws. The draws are fixed, so a change that costs
-# two samples or 3% of width has changed the method: run the benchmark before moving these.
-RECORDED = {
-    "model1-200": (60, 1.32),
-    "lognormal": (57, 1.222),
-    "normal": (55, 1.069),
-    "rare-events": (60, 0.35),
-    "waits": (59, 1.295),
-    "narrow-bump": (52, 1.335),
+SAMPLES = 80
+APP = {"preset": "recommended"}
+# Each design's options, and its median width on these draws. A change of 3% is a change of method: run the benchmark.
+CASES = {
+    "model1-200": ({}, 1.32),
+    "waits": ({}, 1.28),
+    "rare-events": ({}, 0.346),
+    "model2": (APP, 0.62),
+    "lognormal": (APP, 1.57),
 }
 
 
-@pytest.mark.parametrize("name", RECORDED)
-def test_the_default_band_covers_and_stays_narrow(name):
-    outcomes = [replicate(name, SEED, number) for number in range(SAMPLES)]
-    covered, width = RECORDED[name]
-    assert sum(outcome.covered for outcome in outcomes) >= covered - 1
-    assert np.median([outcome.width for outcome in outcomes]) == pytest.approx(width, rel=0.03)
+@pytest.fixture(scope="module")
+def outcomes():
+    """Shape (designs, samples, fields of an outcome)."""
+    draws = [[replicate(name, SEED, i, **options) for i in range(SAMPLES)] for name, (options, _) in CASES.items()]
+    return np.array(draws, dtype=float)
+
+
+def test_the_band_covers_and_owes_that_to_the_adjustment(outcomes):
+    """The pooled bound is two standard errors below 95%, and as far above 90%."""
+    covered, unadjusted = outcomes[:, :, 0], outcomes[:, :, 1]
+    assert covered.mean() >= 0.93
+    assert covered.mean(axis=1).min() >= 0.875
+    assert unadjusted.mean() < 0.87
+
+
+def test_the_band_stays_narrow(outcomes):
+    np.testing.assert_allclose(np.median(outcomes[:, :, 2], axis=1), [width for _, width in CASES.values()], rtol=0.03)

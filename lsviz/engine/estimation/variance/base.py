@@ -1,7 +1,6 @@
 """What every kind of variance supplies: Sigma, scores and degrees of freedom. All is in standardised y."""
 
 from abc import abstractmethod
-from collections.abc import Iterator
 
 from scipy import sparse
 
@@ -45,10 +44,6 @@ class Variance(Sandwich):
     @abstractmethod
     def assumption(self) -> str:
         """What is taken for granted about the rows, in a sentence."""
-
-    def doubts(self) -> Iterator[tuple[str, str | None]]:
-        """Notes on the design, each with its kind of doubt, or None for a routine fact."""
-        return iter(())
 
     @property
     @abstractmethod

@@ -28,7 +28,6 @@ from lsviz.engine.sums.cross import design_matrix
 from lsviz.engine.sums.tiles import Tiles
 from lsviz.engine.words import count
 
-FEW_CLUSTERS = 10
 _KEPT_CLUSTERS = 1000  # about so many stand for all in the degrees of freedom
 _MOST_SHARED = 0.99  # of the noise's variance
 
@@ -90,22 +89,6 @@ class Clustered(Variance):
     def assumption(self) -> str:
         clusters = count(len(self._sizes), "cluster")
         return f"Rows with the same {self._column.name} may be related; the {clusters} are taken as independent."
-
-    def doubts(self) -> Iterator[tuple[str, str | None]]:
-        name, clusters = self._column.name, len(self._sizes)
-        if clusters < FEW_CLUSTERS:
-            yield (
-                f"{name} has only {clusters} clusters, too few to show how they vary: the band is rough.",
-                "few_clusters",
-            )
-        if (share := self._mass.max() / self._mass.sum()) > np.clip(2 / clusters, 0.25, 0.5) + 1e-9:
-            what = "rows" if self.sample.weights is None else "weight"
-            yield (
-                f"One cluster of {name} holds {share:.0%} of the {what}, so the band may be too narrow.",
-                "big_cluster",
-            )
-        if clusters == self.sample.n:
-            yield f"No two rows share a value of {name}, so each is a cluster of its own.", None
 
     def scores(self) -> list[Scores]:
         return [gathered(self._column.units.values, self.form.size, self._score_blocks())]

@@ -21,7 +21,6 @@ from lsviz.engine.estimation.variance.reliability import Reliability, chunks
 from lsviz.engine.estimation.variance.scores import ScoreBlock, Scores, gathered, signed_totals, sum_of_squares
 from lsviz.engine.estimation.variance.series.filters import Autoregression, Filter, SlowProcess
 from lsviz.engine.estimation.variance.series.restricted import Family, NoiseFit
-from lsviz.engine.estimation.variance.series.serial_notes import series_notes
 from lsviz.engine.estimation.variance.series.serial_whitening import (
     Filtered,
     LongRun,
@@ -120,9 +119,6 @@ class Serial(Variance):
             f"The noise is taken as an autoregression along {name} "
             f"(order {len(noise.partials)}; neighbours correlate at {round(noise.partials[0], 2) + 0:.2f})."
         )
-
-    def doubts(self) -> Iterator[tuple[str, str | None]]:
-        return series_notes(self.filter, self._innovations.series)
 
     def scores(self) -> list[Scores]:
         return [gathered(self._timeline.times, self.form.size, self._score_blocks(self.form.all_regressors))]
