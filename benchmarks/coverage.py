@@ -42,7 +42,7 @@ def replicate(name: str, seed: int, number: int, **options: Any) -> Outcome:
     design, rng = DESIGNS[name], generator(name, seed, number)
     compares, deriv = "group" in design.options, design.options.get("deriv")
     fit = lsviz.contrast if compares else lsviz.fit
-    result = fit(*design.draw(rng), seed=int(rng.integers(2**32)), **design.options, **options)
+    result = fit(*design.draw(rng), seed=int(rng.integers(2**32)), **design.options | options)
     table = result.predict()
     points = table.iloc[:, : design.d].to_numpy().T
     truth = np.zeros(len(table)) if compares else design.mean(points, (deriv,) if deriv else None)

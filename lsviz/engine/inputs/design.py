@@ -90,7 +90,8 @@ class Design:
 
         single = (self.weights, self.cluster, self.time, self.exposure, self.unused_time)
         weights, cluster, time, exposure, unused = (taken(column) if column else None for column in single)
-        places = self.rows[rows] if self.rows is not None else np.flatnonzero(rows) if rows.dtype == bool else rows
+        chosen = np.flatnonzero(rows) if rows.dtype == bool else rows.astype(np.intp, copy=False)
+        places = chosen if self.rows is None else self.rows[chosen]
         return Design(weights, cluster, time, tuple(map(taken, self.controls)), self.notes, exposure, places, unused)
 
     def unusable_rows(self) -> Iterator[tuple[Bools, str]]:

@@ -154,6 +154,6 @@ def _unused_time(sample: Sample, time: Column, residuals: Floats) -> Iterator[Ch
             yield Check("shared_shocks", time.name, correlation)
     elif time.levels is None:
         order = np.argsort(np.bincount(clusters, time.values[known]) / np.bincount(clusters))
-        totals = np.bincount(clusters, residuals[known])[order]
+        totals = np.bincount(clusters, residuals[known])[order].astype(float)
         if (correlation := _between_neighbours(totals, order)) > _LEAST_LEFT:
             yield Check("across_clusters", time.name, correlation)

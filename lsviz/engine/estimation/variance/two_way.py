@@ -72,8 +72,8 @@ class TwoWay(Variance):
 
     def scores(self) -> list[Scores]:
         cluster, time = _columns(self.sample)
-        labels = np.empty(self._by_both.sample.clusters.max() + 1, dtype=complex)  # type: ignore[union-attr]
-        labels[self._by_both.sample.clusters] = cluster.values + 1j * time.values  # the same in every group
+        first_rows = np.unique(np.asarray(self._by_both.sample.clusters), return_index=True)[1]
+        labels = cluster.values[first_rows] + 1j * time.values[first_rows]  # a pair's label, the same in every group
         (both,) = self._by_both.scores()
         return [*self.by_cluster.scores(), *self.by_time.scores(), both._replace(units=labels, sign=-1)]
 

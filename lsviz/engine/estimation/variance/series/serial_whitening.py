@@ -68,7 +68,7 @@ class Filtered(Whitening):
         self.freedom = max(self._timeline.size / (2 * self._filter.long_run_ratio), 4)
 
     @cached_property
-    def rival(self) -> tuple[float, Whitening] | None:  # type: ignore[override]
+    def rival(self) -> tuple[float, Whitening] | None:
         """Slow noise that the pilot chose not to believe in. More knots would absorb it, and so hide it for good."""
         unchosen = pilot_noise(self.sample).unchosen_slow_process
         return unchosen and (unchosen[0], Filtered(self.sample, unchosen[1]))
