@@ -3,7 +3,9 @@
 A normal limit for log mu takes its variance at the estimate. Where no events occur that variance is huge, and the upper
 limit reaches a certainty of events, which those very rows rule out. A score interval (Wilson, 1927) takes the variance
 at the limit instead: (mu - estimate)^2 = c^2 r mu, where 1 / r is the number of rows that inform the fit there. That
-caps the upper limit, and likewise the lower one where a yes is nearly certain.
+caps the upper limit. The lower one goes the other way: without events only the weak penalty holds it up, so it is at
+least c r / estimate below the centre, which matters once less than one event is expected. Where a yes is nearly
+certain the same holds, mirrored.
 """
 
 from functools import partial
@@ -21,23 +23,26 @@ from lsviz.engine.sums.cross import combination
 from lsviz.engine.sums.tiles import Tiles
 
 _MARGIN = 2.0  # on r, so that the cap never binds where the normal limit is sound
+_FARTHEST = 40.0  # on the link's scale, which is as good as infinite
 _WIDE = 1.5  # on the link's scale: a limit that is nearer than this is never capped
 
 
 def capped_limits(curve: Curve, points: Floats, estimates: Estimates, normal: float) -> tuple[Floats, Floats]:
-    """``curve.limits`` at points of shape (d, n), with the caps. A sum's cap is the sum of its terms' distances."""
+    """``curve.limits`` at points of shape (d, n), with the caps. In a sum, the terms' distances add up."""
     lower, upper = curve.limits(estimates, normal)
     wide = upper - lower > 2 * _WIDE
     if not (curve.models[0].problem.link and curve.options.small_sample and wide.any()):
         return lower, upper
-    distances = np.zeros((2, np.count_nonzero(wide)))
+    distances = np.zeros((2, 2, np.count_nonzero(wide)))
     for position, (model, weight) in enumerate(zip(curve.models, curve.weights, strict=True)):
         caps = curve.cached(("caps", position), partial(_Caps, model.relative_to(None)))
         for where, sign in [(points[:, wide], weight), (model.reference, -weight)]:
             if where is not None:
-                distances += abs(sign) * caps.distances(where, normal)[:: 1 if sign > 0 else -1]
+                distances += abs(sign) * caps.distances(where, normal)[:, :: 1 if sign > 0 else -1]
     centre = estimates.corrected[wide]
-    lower[wide], upper[wide] = np.fmax(lower[wide], centre - distances[0]), np.fmin(upper[wide], centre + distances[1])
+    usual = np.array([centre - lower[wide], upper[wide] - centre])
+    below, above = np.fmin(usual + distances[1], distances[0])
+    lower[wide], upper[wide] = centre - below, centre + above
     return lower, upper
 
 
@@ -65,11 +70,11 @@ class _Caps:
         }
 
     def distances(self, points: Floats, normal: float) -> Floats:
-        """From the centre down to the lower limit and up to the upper one, shape (2, n)."""
+        """From the centre down to the lower limit and up to the upper one, and how much each grew: (2, 2, n)."""
         estimates, problem = self._curve.at(points), self._model.problem
         eta = estimates.corrected
         found = np.abs(np.array(self._curve.limits(estimates, normal)) - eta)
-        points = problem.domain.wrapped(points)
+        usual, points = found.copy(), problem.domain.wrapped(points)
         points = np.where(within(points, problem.ends), points, problem.ends[:, :1])
         for side, form in self._counts.items():
             terms = form.terms_at(points, problem.deriv)
@@ -77,6 +82,7 @@ class _Caps:
             mean = self._family.mean(side * eta)
             limit = mean + room / 2 + np.sqrt(room * (mean + room / 4))
             binds = form.identified(terms) & (limit > 0) & (limit < self._family.highest)
-            row = found[(1 + side) // 2]
+            row, other = found[::-side]
+            np.maximum(other, np.minimum(room / (normal * _MARGIN * mean), _FARTHEST), out=other)
             row[binds] = np.minimum(row[binds], np.maximum(self._family.link(limit[binds]) - side * eta[binds], _WIDE))
-        return found
+        return np.array([found, np.maximum(found - usual, 0)])

@@ -42,6 +42,3 @@ def at_level(curve: Curve, tau: float) -> Model:
         return fit_model(problem, model.partition).relative_to(model.reference)
 
     return curve.cached(("quantile", tau), fitted)
-
-
-_at_level = at_level

@@ -29,7 +29,7 @@ from lsviz.engine.sums.tiles import Tiles
 from lsviz.engine.words import count, listing
 from lsviz.errors import InputError
 
-PRIOR_SD = 2.0  # of a second difference. Half of it oversmooths a U or a wave, and the band then misses
+PRIOR_SD = 3.0  # of a second difference. At 2 the band misses a steep U, and at 4 it is wider for nothing
 _MOST_STEPS = 60
 _FAINTEST = 1e-13  # of the mean's variance function: the least weight that a row keeps
 _MANY_ROWS, _RUN = 50_000, 64  # with more rows, the start is a fit to the means of such runs of them
