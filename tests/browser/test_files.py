@@ -25,13 +25,13 @@ def test_upload_to_downloads(app, browser, tmp_path):
     app.shows("Add a file")
     content = csv(TABLE.assign(id=range(300))[["id", "dose", "effect"]], sep=";", decimal=",")
     app.upload("trial.csv", content)
-    expected = lsviz.fit(TABLE.dose, TABLE.effect, order=3, placement="balanced").predict()
+    expected = lsviz.fit(TABLE.dose, TABLE.effect, preset="recommended").predict()
     assert_allclose(app.values("fit", "Fit"), expected.estimate, atol=1e-9)
     app.shows("semicolon")
 
     (tmp_path / "trial.csv").write_bytes(content)
-    printed = subprocess.check_output([sys.executable, app.download("Python script")], cwd=tmp_path, text=True)
-    assert_allclose(pd.read_csv(io.StringIO(printed)).band_lower, expected.band_lower, atol=1e-9)
+    subprocess.check_output([sys.executable, app.download("Python script")], cwd=tmp_path)
+    assert_allclose(pd.read_csv(tmp_path / "lsviz-estimates.csv").band_lower, expected.band_lower, atol=1e-9)
 
     (tmp_path / "report.html").write_bytes(app.download("Report (HTML)").read_bytes())
     offline = browser.new_context(offline=True).new_page()
