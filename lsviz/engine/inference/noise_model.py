@@ -1,4 +1,8 @@
-"""A smooth model of a fit's noise, which steadies the robust variance where few rows carry it, and gives its skew."""
+"""A smooth model of a fit's noise, which steadies the robust variance where few rows carry it, and gives its skew.
+
+With V the robust variance on nu degrees of freedom, P the variance under the model and nu_0 what that counts for, the
+moderated variance is (nu V + nu_0 P) / (nu + nu_0), on nu + nu_0 degrees of freedom (Smyth, 2004).
+"""
 
 import numpy as np
 from scipy import sparse

@@ -1,4 +1,4 @@
-"""A time series, whose noise is an autoregression with independent innovations u = L e of any variance.
+"""A time series, whose noise has a filter L that leaves independent innovations u = L e of any variance.
 
 Sigma = (L^-T Pi)' diag(u^2) (L^-T Pi): the regressors are filtered backwards. Rows that share a time are a cluster:
 their mean residual is the series, and their differences from it add to that period's score.

@@ -38,13 +38,22 @@ def _pilot_noise(sample: Sample) -> NoiseFit:
     """A long series is taken in stretches if their means show slow noise that the periods' autoregression misses."""
     pilot, timeline = pilot_regression(sample), _periods(sample)
     noise = NoiseFit(timeline, pilot, pilot.plain)
-    if timeline.size <= MOST_SLOW_PERIODS:
+    if timeline.size <= MOST_SLOW_PERIODS or (noise.is_long and _is_white(noise.whitened()[0])):
         return noise
     stretches = timeline.coarser(_STRETCHES)
     if stretches.size < 2 * pilot.plain.size:
         return noise
     coarse = NoiseFit(stretches, pilot, pilot.plain)
     return coarse if coarse.variance_of_mean > _HIDDEN * noise.variance_of_mean else noise
+
+
+def _is_white(innovations: Floats) -> bool:
+    """A quick look at a very long series: whether sums over stretches vary within 2 standard errors of chance."""
+    for count in (250, 1000):
+        sums = np.add.reduceat(innovations, np.arange(count) * len(innovations) // count)
+        if sums @ sums > (1 + 2 * np.sqrt(2 / count)) * (innovations @ innovations):
+            return False
+    return True
 
 
 def model_sigma(found: Filter, functions: Functions, weights: Floats | None) -> Floats:
