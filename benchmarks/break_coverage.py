@@ -17,7 +17,7 @@ from scipy import special
 import lsviz
 from benchmarks.coverage import generator, holds
 from benchmarks.designs import shared
-from lsviz.engine.arrays import Floats
+from lsviz.engine.arrays import Floats, Ints
 
 NOISE = 0.1295
 SETTINGS: tuple[dict[str, Any], ...] = ({}, {"preset": "recommended"})
@@ -47,7 +47,7 @@ BREAKS = {  # the first two are those of Calonico, Cattaneo and Titiunik (2014)
 CYCLES: dict[str, tuple[int, Callable[[Floats], Floats]]] = {  # rows, and the mean at a share of the cycle
     "wave": (500, lambda t: np.sin(2 * np.pi * t) + 0.5 * np.cos(4 * np.pi * t)),
     "midnight-peak": (1000, lambda t: 2 * np.exp(6 * (np.cos(2 * np.pi * t) - 1))),
-    "rush-hours": (3000, lambda t: sum(np.exp(15 * (np.cos(2 * np.pi * (t - at)) - 1)) for at in (0.33, 0.72))),
+    "rush-hours": (3000, lambda t: np.exp(15 * (np.cos(2 * np.pi * (t - np.c_[[0.33, 0.72]])) - 1)).sum(axis=0)),
     "flat": (200, lambda t: 0 * t),
 }
 
@@ -57,7 +57,7 @@ def covers(result: lsviz.FitResult, mean: Callable[[Floats], Floats]) -> bool:
     return holds(band["band_lower"], band["band_upper"], mean(result.grid[0]))
 
 
-def peer(x: Floats, y: Floats, cluster: Floats | None, deriv: int) -> Floats:
+def peer(x: Floats, y: Floats, cluster: Ints | None, deriv: int) -> Floats:
     """rdrobust's robust bias-corrected interval, with its defaults."""
     from rdrobust import rdrobust
 
@@ -74,7 +74,8 @@ def break_row(name: str, n: int, clustered: bool, arguments: argparse.Namespace)
         rng = generator(f"{name}{n}{clustered}", arguments.seed, number)
         z, noise = (rng.standard_normal(n) if cluster is None else shared(rng, cluster, share) for share in (0.5, 0.3))
         x = 2 * special.betaincinv(2, 4, special.ndtr(z)) - 1
-        y, declared = sides.mean(x) + NOISE * noise, {"kinks" if sides.deriv else "jumps": [0]}
+        y = sides.mean(x) + NOISE * noise
+        declared: dict[str, Any] = {"kinks" if sides.deriv else "jumps": [0]}
         for settings in SETTINGS:
             result = lsviz.fit(x, y, cluster=cluster, draws=500, seed=number, **declared, **settings)
             low, high = result.breaks[["ci_lower", "ci_upper"]].to_numpy()[0]

@@ -4,6 +4,7 @@ python -m benchmarks.heap_coverage [--samples 200] [--seed 1]
 """
 
 import argparse
+from typing import Any
 
 import numpy as np
 
@@ -39,11 +40,11 @@ def replicate(name: str, seed: int, number: int, preset: str | None) -> list[flo
 
     x = rng.random(ROWS) if spread == "uniform" else rng.beta(1.2, 3, ROWS)
     x = np.where(rng.random(ROWS) < share, rng.choice(heaps, ROWS), x)
-    options = {"preset": preset} if preset else {}
+    options: dict[str, Any] = {"preset": preset} if preset else {}
     result = lsviz.fit(x, mean(x) + 0.5 * rng.standard_normal(ROWS), draws=1000, seed=number, **options)
     note = next((note for note in result.notes if note.doubt == "heap"), None)
     followed = result.refit(jumps=note.detail.jumps) if note else result
-    return [np.mean(result.n_knots), 100 * covers(result), 100 * bool(note), 100 * covers(followed)]
+    return [result.partition.n_knots[0], 100 * covers(result), 100 * bool(note), 100 * covers(followed)]
 
 
 def main() -> None:

@@ -20,14 +20,18 @@ MEANS: dict[str, tuple[int, Callable[[Floats], Floats]]] = {  # of so many unifo
     "step": (2, lambda x: 2.0 * (x[0] > 0.43) * (x[1] > 0.3)),
     "ridges": (2, lambda x: 5 * np.maximum(0, x[0] - 0.55) + 2 * np.abs(x[1] - 0.4)),
     "hill": (2, lambda x: np.sin(np.pi * x[0]) * np.sin(np.pi * x[1])),
-    "bump": (2, lambda x: 3 * np.exp(-((x[0] - 0.7) ** 2 + (x[1] - 0.3) ** 2) / 0.02)),
+    "bump": (2, lambda x: 3 * _bump(x, 0.7, 0.3, 0.02)),
     "five": (5, lambda x: 5 * np.maximum(0, x[0] - 0.55) + x[1]),
-    "two-bumps": (2, lambda x: sum(2 * np.exp(-((x[0] - a) ** 2 + (x[1] - a) ** 2) / 0.03) for a in (0.2, 0.75))),
+    "two-bumps": (2, lambda x: 2 * _bump(x, 0.2, 0.2, 0.03) + 2 * _bump(x, 0.75, 0.75, 0.03)),
     "diagonal": (2, lambda x: 1.5 * np.tanh(6 * (x[0] - x[1]))),
     "waves": (2, lambda x: np.sin(8 * x[0]) * np.cos(5 * x[1])),
     "peak": (1, lambda x: 2 * np.exp(-(((x[0] - 0.6) / 0.06) ** 2))),
     "friedman": (5, lambda x: 2 * np.sin(np.pi * x[0] * x[1]) + 4 * (x[2] - 0.5) ** 2 + 2 * x[3] + x[4]),
 }
+
+
+def _bump(x: Floats, first: float, second: float, spread: float) -> Floats:
+    return np.exp(-((x[0] - first) ** 2 + (x[1] - second) ** 2) / spread)
 
 
 def judged(result: lsviz.FitResult, mean: Callable[[Floats], Floats], points: Floats) -> list[float]:

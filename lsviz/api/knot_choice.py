@@ -2,11 +2,13 @@
 
 import warnings
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
 from lsviz.api.arguments import as_lists, design_in, options_in
+from lsviz.engine.estimation.pairings import obstacle
 from lsviz.engine.estimation.problem import Problem
 from lsviz.engine.inputs.keywords import BasisName, Correction, Data, PerAxis, Placement, Places, Rule, Vce
 from lsviz.engine.inputs.options import Options, one_per_axis, per_axis
@@ -27,6 +29,9 @@ def select_knots(
     cluster: Data | None = None,
     time: Data | None = None,
     controls: Data | None = None,
+    smooth_controls: Data | None = None,
+    control_periods: Mapping[str, float] | None = None,
+    exposure: Data | None = None,
     basis: BasisName = "spline",
     order: int | None = None,
     deriv: PerAxis = 0,
@@ -44,10 +49,10 @@ def select_knots(
     ----------
     x, y : arrays or tables
         As for ``fit``.
-    rule : {'auto', 'dpi', 'rot', 'imse'}
-        The direct plug-in rule with checks for missed features, that rule alone, the rule of thumb, or the lowest
-        point of ``imse_curve``.
-    sample_weight, cluster, time, controls : arrays or tables, optional
+    rule : {'auto', 'dpi', 'rot', 'imse', 'surface'}
+        The direct plug-in rule with checks for missed features, that rule alone, the rule of thumb, the lowest
+        point of ``imse_curve``, or 'auto' within the limits that suit a smooth surface.
+    sample_weight, cluster, time, controls, smooth_controls, control_periods, exposure : optional
         The study design, as for ``fit``.
     basis, order, deriv, placement, support, smoothness, correction, normal_reference, vce, **options
         As for ``fit``.
@@ -76,6 +81,9 @@ def imse_curve(
     cluster: Data | None = None,
     time: Data | None = None,
     controls: Data | None = None,
+    smooth_controls: Data | None = None,
+    control_periods: Mapping[str, float] | None = None,
+    exposure: Data | None = None,
     basis: BasisName = "spline",
     order: int | None = None,
     deriv: PerAxis = 0,
@@ -92,7 +100,7 @@ def imse_curve(
         As for ``fit``.
     n_knots : int or list of ints, optional
         The counts to try, each used on every axis. By default from none to well past the automatic count.
-    sample_weight, cluster, time, controls : arrays or tables, optional
+    sample_weight, cluster, time, controls, smooth_controls, control_periods, exposure : optional
         The study design, as for ``fit``.
     basis, order, deriv, placement, support, smoothness, **options
         As for ``fit``.
@@ -101,6 +109,8 @@ def imse_curve(
     -------
     DataFrame
         ``n_knots``, ``variance``, ``bias2`` and ``imse``, in the squared units of y. NaN where the rows are too few.
+        With a ``penalty``, ``smoothed`` is the IMSE of that fit. With a ``family`` or a ``quantile``, the errors are
+        the excess deviance or check loss for each row.
 
     Examples
     --------
@@ -131,6 +141,9 @@ def score_knots(
     cluster: Data | None = None,
     time: Data | None = None,
     controls: Data | None = None,
+    smooth_controls: Data | None = None,
+    control_periods: Mapping[str, float] | None = None,
+    exposure: Data | None = None,
     basis: BasisName = "spline",
     order: int | None = None,
     deriv: PerAxis = 0,
@@ -146,7 +159,7 @@ def score_knots(
         As for ``fit``.
     partitions : list of lists
         Each is a choice of interior knots, as ``fit`` takes them: a list, or a list for each covariate.
-    sample_weight, cluster, time, controls : arrays or tables, optional
+    sample_weight, cluster, time, controls, smooth_controls, control_periods, exposure : optional
         The study design, as for ``fit``.
     basis, order, deriv, support, smoothness, **options
         As for ``fit``.
@@ -185,6 +198,9 @@ def suggest_knots(
     cluster: Data | None = None,
     time: Data | None = None,
     controls: Data | None = None,
+    smooth_controls: Data | None = None,
+    control_periods: Mapping[str, float] | None = None,
+    exposure: Data | None = None,
     basis: BasisName = "spline",
     order: int | None = None,
     deriv: PerAxis = 0,
@@ -203,7 +219,7 @@ def suggest_knots(
         As for ``fit``.
     n_knots : int, or one for each covariate
         How many interior knots to place.
-    sample_weight, cluster, time, controls : arrays or tables, optional
+    sample_weight, cluster, time, controls, smooth_controls, control_periods, exposure : optional
         The study design, as for ``fit``.
     basis, order, deriv, support, smoothness, **options
         As for ``fit``.
@@ -235,7 +251,10 @@ def suggest_knots(
 
 def _problem(arguments: Mapping[str, Any], function: str) -> Problem:
     options = options_in(arguments)
-    for name in ("n_knots", "resolution", "knots"):
+    for name in ("n_knots", "resolution", "knots", "tree"):
         if getattr(options, name) is not None:
             warnings.warn(f"{function} ignores {name}. To fit with it, pass it to fit.", stacklevel=3)
-    return Problem(make_sample(arguments["x"], arguments["y"], **design_in(arguments)), options)
+    sample, options = make_sample(arguments["x"], arguments["y"], **design_in(arguments)), replace(options, tree=None)
+    if reason := obstacle(sample, options):
+        raise InputError(reason)
+    return Problem(sample, options)

@@ -1,5 +1,6 @@
 """Finding structure that a smooth curve on a grid would blur: the cells of a tree, and a jump."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,7 @@ def grow_tree(
     time: Data | None = None,
     controls: Data | None = None,
     smooth_controls: Data | None = None,
+    control_periods: Mapping[str, float] | None = None,
     order: int = 2,
 ) -> Tree:
     """Cut the covariates into cells, within each of which a polynomial fits y.
@@ -40,7 +42,7 @@ def grow_tree(
         The response.
     n_cells : int, optional
         How many cells. By default, as many as pay for themselves, and more where a band needs them.
-    sample_weight, cluster, time, controls, smooth_controls : arrays or tables, optional
+    sample_weight, cluster, time, controls, smooth_controls, control_periods : optional
         The study design, as for ``fit``.
     order : int
         1 for a constant in each cell, 2 for a line or plane, and so on. Give ``fit`` the same.
@@ -75,6 +77,7 @@ def find_jump(
     time: Data | None = None,
     controls: Data | None = None,
     smooth_controls: Data | None = None,
+    control_periods: Mapping[str, float] | None = None,
     jumps: Places | None = None,
 ) -> Any:
     """Where the mean of y seems to jump, if it does.
@@ -86,7 +89,7 @@ def find_jump(
     ----------
     x, y : arrays of shape (n,)
         As for ``fit``, with one covariate.
-    sample_weight, cluster, time, controls, smooth_controls : arrays or tables, optional
+    sample_weight, cluster, time, controls, smooth_controls, control_periods : optional
         The study design, as for ``fit``.
     jumps : list, optional
         Jumps that are known already, so as to look for another.

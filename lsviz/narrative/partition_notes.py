@@ -7,6 +7,7 @@ import numpy as np
 
 from lsviz.engine.results.heap_effects import heap_effects
 from lsviz.engine.results.sample_fit import BaseFit
+from lsviz.engine.selection.trees.leaves import fewest_rows
 from lsviz.engine.words import count, listing
 from lsviz.narrative.notes import Note
 
@@ -26,6 +27,9 @@ def _tree(fit: BaseFit) -> Iterator[Note]:
     if fit.options.tree == "auto":
         halves = "clusters" if fit.sample.design.cluster else "rows"
         yield Note(f"The tree was grown on half of the {halves}, and is fitted to the other {count(fit.n, 'row')}.")
+        if tree.n_cells == 1 and fit.n < (needed := 2 * fewest_rows(fit.sample.d, fit.order)):
+            lower = " Use order 1, for a constant in each cell, or fewer covariates." if fit.order > 1 else ""
+            yield Note(f"A cut takes {needed:,} rows in each half, so the tree could make none.{lower}", "thin_cells")
     elif tree.n_cells > 1:
         yield Note("The intervals and the band hold if the tree was chosen without looking at y in these rows.")
     if tree.n_cells > 1:

@@ -58,14 +58,8 @@ def _search(sample: Sample, declared: Sequence[float]) -> Jump | None:
     if best.criterion - min(_with_best_of(rivals, entrant) for entrant in contest.entrants) > _BY_CHANCE * scatter:
         return None
     at = _located(sample, contest, best)
-    if units := sample.design.dependence:
-        # A flexible spline can absorb the units' own effects, and so hide them from the whitening. The robust test
-        # gets one that leaves several units for each function.
-        most = max(len(units.units.values) / _UNITS_EACH, _FEW_FUNCTIONS)
-        plain = [fit for fit in fits if fit.entrant.basis.shape[1] <= most] or fits[:1]
-        p_value = contest.p_value(min(plain, key=lambda fit: fit.criterion).entrant, sample.x[0] >= at)
-        if p_value is None or p_value > _LEVEL or _whitened_win(sample, contest, at) < _CLEAR_WIN:
-            return None
+    if sample.design.dependence and not _stands_among_related_rows(sample, contest, fits, at):
+        return None
     return Jump(at, best.size * sample.scale)
 
 
@@ -114,6 +108,22 @@ def _located(sample: Sample, contest: Contest, fit: _Stepped) -> float:
         if (parts := (lows < places) & (places <= highs)).any():
             return float(places[parts][np.argmin(cost[good][parts])])
     return round_above(axis, x[best], x[best + 1])
+
+
+def _stands_among_related_rows(sample: Sample, contest: Contest, fits: list[_Stepped], at: float) -> bool:
+    """The step must win the contest after whitening, and pass the robust test.
+
+    A flexible spline can absorb the units' own effects, and so hide them from the whitening. So the robust test gets
+    one that leaves several units for each function, and needs several on each side.
+    """
+    assert sample.design.dependence
+    units, right = sample.design.dependence.units, sample.x[0] >= at
+    if min(len(np.unique(units.codes[side])) for side in (right, ~right)) < _UNITS_EACH:
+        return False
+    most = max(len(units.values) / _UNITS_EACH, _FEW_FUNCTIONS)
+    plain = [fit for fit in fits if fit.entrant.basis.shape[1] <= most] or fits[:1]
+    p_value = contest.p_value(min(plain, key=lambda fit: fit.criterion).entrant, right)
+    return p_value is not None and p_value < _LEVEL and _whitened_win(sample, contest, at) > _CLEAR_WIN
 
 
 def _whitened_win(sample: Sample, contest: Contest, at: float) -> float:

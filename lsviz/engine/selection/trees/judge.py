@@ -44,9 +44,9 @@ class TreeJudge:
             raise InputError("A tree is grown for the mean of y. Leave out family and quantile, or use a grid.")
         self._options, self._order = options, options.order or usual_order(options.deriv, sample.d)
         self._functions = comb(sample.d + self._order, self._order)
-        if n_cells and n_cells * self._functions > MAX_FUNCTIONS:
+        if (functions := (n_cells or 1) * self._functions) > MAX_FUNCTIONS:
             raise InputError(
-                f"That takes {n_cells * self._functions:,} basis functions, and the limit is {MAX_FUNCTIONS:,}. "
+                f"That takes {functions:,} basis functions, and the limit is {MAX_FUNCTIONS:,}. "
                 "Use fewer cells or a lower order."
             )
         if sample.controls:  # their effect is estimated beside a plane, and again beside the tree that this gives
