@@ -28,8 +28,8 @@ def sample_count(name: str, default: int) -> int:
 
 def buttons(run: Run[Any], files: Mapping[str, Table], start: str = "Start") -> None:
     """Stop or go on, a CSV file for each of ``files`` with the samples done so far, and the progress."""
-    if run.active:  # one key for both, so that the keyboard's focus stays on the button
-        st.button("Stop", on_click=run.stop, key="run", icon=":material/stop:")
+    if run.active:  # one key and type for both, so that the keyboard's focus stays on the button
+        st.button("Stop", on_click=run.stop, key="run", type="primary", icon=":material/stop:")
     elif run.waiting:
         label = "Continue" if run.done else start
         st.button(label, on_click=run.go, key="run", type="primary", icon=":material/play_arrow:")
