@@ -62,6 +62,13 @@ def test_a_contrast_adds_the_scores_of_both_ways_of_clustering():
     assert found.se[0] ** 2 == pytest.approx(ways[0] + ways[1] - ways[2])
 
 
+def test_single_years_are_compared_by_their_clusters_alone():
+    x, y = np.random.default_rng(0).random((2, 900))
+    group, weights = np.minimum(YEAR, 2), [-1, 1, 0]
+    found, expected = (lsviz.contrast(x, y, group, weights, cluster=FIRM, time=t, n_knots=1) for t in (YEAR, None))
+    np.testing.assert_allclose(found.predict().robust_se, expected.predict().robust_se)
+
+
 @pytest.mark.parametrize("order", ["by firm", "by year", "shuffled", "unbalanced"])
 def test_a_panel_without_its_clusters_is_doubted(order):
     rng = np.random.default_rng(0)

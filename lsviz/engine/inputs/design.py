@@ -114,10 +114,9 @@ class Design:
                 f"All rows are in one cluster of {self.cluster.name}, so nothing shows how clusters differ. "
                 "Pick a column with many clusters, or leave it out."
             )
-        least = 2 if self.cluster else MIN_PERIODS
-        if self.time and (periods := len(self.time.units.values)) < least:
+        if self.time and not self.cluster and (periods := len(self.time.units.values)) < MIN_PERIODS:
             raise InputError(
-                f"{self.time.name} has only {count(periods, 'distinct value')}, and a time order needs {least}. "
+                f"{self.time.name} has only {count(periods, 'distinct value')}, and a time series needs {MIN_PERIODS}. "
                 "Use it for the clusters or as a control, or leave it out."
             )
 

@@ -46,12 +46,17 @@ def design_checks(fit: BaseFit) -> Iterator[Check]:
         yield from _clusters(design.cluster, sample.weights)
     if isinstance(variance, TwoWay):
         assert design.time
-        yield from _clusters(design.time, sample.weights)
-        yield from _wandering(variance.series) if variance.series else ()
+        yield from _clusters(design.time, sample.weights) if len(design.time.units.values) > 1 else ()
+        if variance.series and _scatters(sample, variance.series.noise.residuals):
+            yield from _wandering(variance.series)
     elif isinstance(variance, Serial):
         yield from _series(variance)
     elif design.unused_time:
         yield from _unused_time(sample, design.unused_time, variance.regression.residuals(variance.regression.widest))
+
+
+def _scatters(sample: Sample, residuals: Floats) -> bool:
+    return bool(np.abs(residuals).max() > 100 * sample.rounding)
 
 
 def _clusters(column: Column, weights: Floats | None) -> Iterator[Check]:
@@ -71,9 +76,9 @@ def _series(variance: Serial) -> Iterator[Check]:
         yield Check("stretches" if timeline.width else "tied", name, timeline.size)
     if gaps := int(np.count_nonzero(timeline.gaps > 1)):
         yield Check("gaps", name, gaps)
-    yield from _wandering(variance)
-    if np.abs(variance.noise.residuals).max() < 100 * variance.sample.rounding:
+    if not _scatters(variance.sample, variance.noise.residuals):
         return
+    yield from _wandering(variance)
     correlations = _autocorrelations(innovations, min(_LONGEST_SEASON, len(innovations) // 3))
     if season := _season(correlations, len(innovations)):
         yield Check("season", name, season)
@@ -145,7 +150,7 @@ def _between_neighbours(residuals: Floats, codes: Ints) -> float:
 def _unused_time(sample: Sample, time: Column, residuals: Floats) -> Iterator[Check]:
     """Noise that crosses the clusters: shocks in a few shared periods, or a series that the clusters cut up."""
     known = ~time.missing
-    if sample.clusters is None or not known.any() or np.abs(residuals).max() < 100 * sample.rounding:
+    if sample.clusters is None or not known.any() or not _scatters(sample, residuals):
         return
     codes = np.unique(time.values[known], return_inverse=True)[1]
     clusters = np.unique(sample.clusters[known], return_inverse=True)[1]

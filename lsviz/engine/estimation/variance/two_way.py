@@ -74,8 +74,10 @@ class TwoWay(Variance):
         cluster, time = _columns(self.sample)
         first_rows = np.unique(np.asarray(self._by_both.sample.clusters), return_index=True)[1]
         labels = cluster.values[first_rows] + 1j * time.values[first_rows]  # a pair's label, the same in every group
-        (both,) = self._by_both.scores()
-        return [*self.by_cluster.scores(), *self.by_time.scores(), both._replace(units=labels, sign=-1)]
+        (by_time,), (by_both,) = self.by_time.scores(), self._by_both.scores()
+        kept = slice(None if len(time.units.values) > 1 else 0)  # in a single period these two terms cancel
+        along_time = by_time._replace(units=time.units.values[kept])
+        return [*self.by_cluster.scores(), along_time, by_both._replace(units=labels[kept], sign=-1)]
 
     @property
     def thinned(self) -> Thinned:
@@ -112,11 +114,12 @@ def _columns(sample: Sample) -> tuple[Column, Column]:
 
 
 def _ways(sample: Sample) -> list[Sample]:
-    """The sample clustered by each column alone, and by their pairs."""
+    """The sample clustered by each column alone, and by their pairs. A group in one period has only its clusters."""
 
     def make() -> list[Sample]:
         cluster, time = _columns(sample)
         pairs = Column(cluster.axis, cluster.units.codes * len(time.units.values) + time.units.codes)
+        time = time if len(time.units.values) > 1 else pairs
         return [
             replace(sample, design=replace(sample.design, cluster=way, time=None)) for way in (cluster, time, pairs)
         ]
