@@ -9,12 +9,13 @@ import { Handle, matchHandles } from "./drag.js";
 const CUTTING_KEYS = { Enter: null, " ": null, v: 0, h: 1 };
 
 /**
- * Light the regions that lie within these cells, which are numbered in a run.
+ * Light these cells, which are numbered in a run.
  * @param {number[]} [cells] The first and the last.
  */
 function light([first, last] = [0, -1]) {
   for (const region of all(".lsviz-region")) {
-    region.classList.toggle("lsviz-lit", Number(region.dataset.first) >= first && Number(region.dataset.last) <= last);
+    const cell = Number(region.dataset.cell);
+    region.classList.toggle("lsviz-lit", first <= cell && cell <= last);
   }
 }
 
@@ -75,7 +76,7 @@ export class Cells {
     const [[left, right], [top, bottom]] = [0, 1].map((number) => this.pixels(number, box[number]));
     const [across, up] = [this.chart.axis(0), this.chart.axis(1)];
     setPixels(part, { left: across._offset + left, width: right - left, top: up._offset + top, height: bottom - top });
-    Object.assign(part.dataset, { first: cells[0], last: cells[1] });
+    part.dataset.cell = String(cells[0] === cells[1] ? cells[0] : NaN); // a fork of the diagram is only for pointing at
     part.hidden = left === right || top === bottom;
     if (!editable) return;
     const keys = box.length > 1 ? "Enter cuts it; V makes the cut vertical, and H horizontal." : "Enter cuts it.";

@@ -152,6 +152,7 @@ def test_a_knot_becomes_a_jump_and_a_kink(app):
     assert (linked(app, "jumps"), linked(app, "kinks")) == (None, jumps)
 
 
+@pytest.mark.frames
 def test_a_tree_is_cut_by_hand(app):
     table = Simulation("edge", 600, 0.5).draw()
     x, fitted = table[["x1", "x2"]], inference_half(len(table))
@@ -173,8 +174,12 @@ def test_a_tree_is_cut_by_hand(app):
     app.open("tune", v=3, process="edge", n=600, noise=0.5, order=1)
     app.page.get_by_role("radio", name="Tree").click()
     app.shows("lower IMSE than the best grid")
-    with app.redraw("tune"):
-        app.slider("cells").press("Home")
+    app.slider("cells").focus()
+    app.page.keyboard.down("Home")  # the charts follow before the key is let go
+    expect(app.page.locator(".lsviz-headline")).to_contain_text("1 cell:")
+    assert "tree=auto" in app.page.url
+    app.page.keyboard.up("Home")
+    app.settle()
     with app.redraw("tune"):
         app.click("tune", 0.5, 0.85)  # it cuts the way that lowers the error more
     assert_tree([[0, 0.5], None, None])
@@ -189,7 +194,7 @@ def test_a_tree_is_cut_by_hand(app):
 
     app.page.mouse.move(*app.pixel("tune", 0.8, 0.8))
     for name in ("tune", "diagram"):
-        expect(app.chart(name).locator(".lsviz-lit")).to_have_attribute("data-first", "2")
+        expect(app.chart(name).locator(".lsviz-lit")).to_have_attribute("data-cell", "2")
     with app.redraw("tune"):
         app.page.mouse.dblclick(*app.pixel("tune", 0.9, 0.3))
     assert_tree([[0, 0.43], None, None])
