@@ -82,6 +82,7 @@ let started = false;
 export default function ({ data, parentElement }) {
   if (!started) {
     started = true;
+    Promise.allSettled([import("./chart.js"), import("./sliders.js")]); // they load while the server is still fitting
     shareTheme(data.addresses);
     withEachRedraw(hideIconNames);
     withEachRedraw(foldSidebar);

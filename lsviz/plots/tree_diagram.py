@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from lsviz.engine.arrays import Floats
+from lsviz.engine.arrays import Bools, Floats
 from lsviz.engine.inputs.tree import Node, Tree
 from lsviz.narrative.results import Fit
 from lsviz.plots import theme
@@ -92,11 +92,11 @@ def map_overlay(fit: Fit, along: Sequence[int], held: Sequence[float], editable:
     return {"regions": regions, "cuts": cuts, "editable": editable}
 
 
-def on_plane(boxes: Floats, ends: Floats, along: Sequence[int], held: Sequence[float]) -> Floats:
+def on_plane(boxes: Floats, ends: Floats, along: Sequence[int], held: Sequence[float]) -> Bools:
     """Which boxes, shape (n, d, 2), hold the covariates that aren't drawn at their ``held`` values."""
     others = [axis for axis in range(len(ends)) if axis not in along]
     at, low, high = np.array(held)[others], boxes[:, others, 0], boxes[:, others, 1]
-    return ((low <= at) & ((at < high) | (high >= ends[others, 1]))).all(axis=1)
+    return np.logical_and.reduce((low <= at) & ((at < high) | (high >= ends[others, 1])), axis=1)
 
 
 def _tree(fit: Fit) -> Tree:

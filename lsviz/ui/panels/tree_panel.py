@@ -185,7 +185,7 @@ def _along(session: Session) -> tuple[int, ...]:
     """The chosen pair or else, so that it stays put while the tree is edited, the first that the grown tree cuts."""
     if session.d <= 2:
         return tuple(range(session.d))
-    chosen = controls.stored("along", lambda stored: tuple(map(int, stored.split(","))), ())
+    chosen: tuple[int, ...] = controls.stored("along", lambda stored: tuple(map(int, stored.split(","))), ())
     if len(chosen) == len(set(chosen)) == 2 and set(chosen) <= set(range(session.d)):
         return chosen
     cut = [each[0] for each in tree_sliders.judge_of(session).grow().cuts if each]

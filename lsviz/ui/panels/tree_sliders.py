@@ -32,7 +32,8 @@ def draw(session: Session, frame: Callable[[Session], Frame] | None = None) -> N
     view = session.view
     order = fit.order if fit else view.options.order or usual_order(0, len(names))
     words = [f"{m}, {DEGREES.get(m, f'degree {m - 1}')}" for m in range(1, max(order, _MOST_ORDER) + 1)]
-    shown, makers, seconds = [Slider("order", "Order", _ORDER_TIP, 1, order, words, [])], {}, np.inf
+    shown, seconds = [Slider("order", "Order", _ORDER_TIP, 1, order, words, [])], np.inf
+    makers: dict[str, frames.Maker] = {}
     if fit and fit.tree:
         shown.append(_cells(session, fit.tree))
         seconds = cost.of_fit(fit.n, len(names), fit.options, session.columns.design.roles).seconds

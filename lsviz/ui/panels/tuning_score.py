@@ -8,7 +8,7 @@ import pandas as pd
 from lsviz.engine.bases.partition import Partition, even_knots
 from lsviz.engine.inputs.tree import Tree
 from lsviz.engine.lazy import cached_property
-from lsviz.engine.selection.imse import Score
+from lsviz.engine.selection.imse import Scorer
 from lsviz.engine.selection.jump_search import find_jump
 from lsviz.engine.selection.scoring import comparing
 from lsviz.engine.words import by_axis, count, listing
@@ -22,7 +22,7 @@ from lsviz.ui.session.session import Session
 def pinned(session: Session) -> Fit | None:
     """The fit that is kept for comparison, if these rows can carry it. It may be of another order or basis."""
     try:
-        return session.view.pin and session.inference.fit(session.view.pin)
+        return session.inference.fit(session.view.pin) if session.view.pin else None
     except SlowWorkError:
         raise
     except InputError:
@@ -77,8 +77,7 @@ class Comparison:
         against = []
         if self._even is not None:
             rival = count(first.cells - 1, "even knot") if breaks else "even knots"
-            truth = self._profile.true_scorer
-            against.append(self._against(rival, self._scorer.score(self._even).imse, truth and truth.score(self._even)))
+            against.append(self._against(rival, self._even, self._scorer, self._profile.true_scorer))
         if self.pin:
             against.append(self._against_pin(self.pin))
         knots = by_axis(self.partition.n_knots, "knot" if against else "evenly spaced knot")
@@ -103,15 +102,14 @@ class Comparison:
             return _held_out_against(self._session, pin)
         profile = self._session.tuning.imse_profile(pin.options, pin.order)
         scorer = self._scorer if profile is self._profile else comparing(profile.scorer, self._all)
-        truth = profile.true_scorer
-        return self._against("the pinned fit", scorer.score(pin.partition).imse, truth and truth.score(pin.partition))
+        return self._against("the pinned fit", pin.partition, scorer, profile.true_scorer)
 
-    def _against(self, rival: str, imse: float, true: Score | None) -> str:
-        words = _compared(self.imse, imse, self.loss, rival)
-        if true is None or self._profile.true_scorer is None:
+    def _against(self, rival: str, partition: Partition, scorer: Scorer, truth: Scorer | None) -> str:
+        words = _compared(self.imse, scorer.score(partition).imse, self.loss, rival)
+        if truth is None or self._profile.true_scorer is None:
             return words
         own = self._profile.true_scorer.score(self.partition).imse
-        return f"{words} (true figure: {_change(own, true.imse) or 'the same'})"
+        return f"{words} (true figure: {_change(own, truth.score(partition).imse) or 'the same'})"
 
 
 class TreeComparison:
