@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 
 from lsviz.engine.inputs.options import Options
-from lsviz.engine.inputs.outcome import is_binary
 from lsviz.engine.inputs.sample import Sample
 from lsviz.engine.results import diagnostics
 from lsviz.engine.results.contrast import BaseContrast
@@ -13,7 +12,7 @@ from lsviz.engine.results.result import BaseResult
 from lsviz.engine.results.sample_fit import BaseFit
 from lsviz.engine.words import by_axis, count, listing
 from lsviz.narrative.assumptions import adjustment_sentence
-from lsviz.narrative.wording import opening, show_named, show_p, show_place, with_article
+from lsviz.narrative.wording import is_yes_or_no, opening, show_named, show_p, show_place, with_article
 
 RULES = {
     "auto": "chosen automatically",
@@ -82,10 +81,6 @@ def fitted_quantity(result: BaseResult) -> str:
         exposure = result.samples[0].design.exposure
         return f"the log {f'rate of {result.y_name} per {exposure.name}' if exposure else f'mean of {result.y_name}'}"
     return _of_quantile(result)
-
-
-def is_yes_or_no(result: BaseResult) -> bool:
-    return not any(result.deriv) and all(map(is_binary, result.samples))
 
 
 def _of_quantile(result: BaseResult) -> str:

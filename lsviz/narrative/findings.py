@@ -96,7 +96,7 @@ def _breaks(fit: BaseFit) -> Finding:
             words = show_step(fit, *size).replace(" is ", f" per {fit.axes[0].unit} is multiplied by ", 1)
         elif row.kind == "kink":
             words = f"the slope of {who} changes by {show_size(fit, *size)} per {fit.axes[0].unit}"
-        elif row.ci_lower > 0 or row.ci_upper < 0:
+        elif max(row.ci_lower, -row.ci_upper) > fit.rounding:
             words = f"{who} {show_move(fit, *size, ('jumps', 'drops'), '')}"
         else:
             words = f"no jump in {who} is detected: {show_step(fit, *size)}"

@@ -36,7 +36,7 @@ def along_one(result: BaseResult) -> Iterator[Finding]:
         yield _rises_and_falls(result, changes)
         yield from _summits(result, shape, changes) if not len(shape.jumps) else ()
     elif len(shape.jumps):
-        words = f"Elsewhere, no change in {quantity(result)} is detected, which does not rule one out."
+        words = f"Elsewhere, no rise or fall in {quantity(result)} stands out, which does not rule one out."
         yield Finding(words, "course")
     else:
         yield Finding(_no_change(result, [shape]), "course")
@@ -165,6 +165,8 @@ def _no_change(result: BaseResult, shapes: list[Shape]) -> str:
     if np.isnan(p_values).any():
         return f"This fit can't test for a change in {change}."
     shown = ", ".join(show_p_value(p_value, result.options) for p_value in p_values)
+    if min(p_values) < 1 - result.options.level:  # in slivers only
+        return f"A change in {change} is detected ({shown}), but no rise or fall of any length stands out."
     return f"No change in {change} is detected ({shown}), which does not rule one out."
 
 

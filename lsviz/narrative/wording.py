@@ -1,5 +1,6 @@
 """Estimates, positions and p-values as they appear in findings and tables."""
 
+import re
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -29,7 +30,12 @@ class Finding(NamedTuple):
 
 def in_shares(result: BaseResult) -> bool:
     """Whether the curve is a share, or a contrast of shares, and so reads best in percent."""
-    return not (any(result.deriv) or result.is_ratio) and all(map(is_binary, result.samples))
+    return is_yes_or_no(result) and not result.is_ratio
+
+
+def is_yes_or_no(result: BaseResult) -> bool:
+    """Whether the curve comes from the mean of a 0/1 response."""
+    return not (any(result.deriv) or result.options.quantile) and all(map(is_binary, result.samples))
 
 
 def opening(words: str) -> str:
@@ -71,7 +77,7 @@ def show_place(result: BaseResult, value: float, along: int = 0) -> str:
     if period and (value > start + period or (start and value == start + period)):  # 24 hours, but not day 8
         value = start + (value - start) % period
     place = show_x(result.axes[along], value, float(np.ptp(result.ends[along])))
-    return f"{int(place):,}" if place.isdecimal() and len(place) > 4 else place
+    return show_y(value, 0) if re.fullmatch(r"−?\d{5,}", place) and value % 1 == 0 else place
 
 
 def show_named(result: BaseResult, value: float, along: int = 0) -> str:

@@ -13,7 +13,8 @@ from lsviz.engine.inference.small_sample import normal_statistic
 from lsviz.engine.inference.windows import window_weights
 
 _GENTLE = 0.25  # of a stretch's average slope: an end that is gentler than this is left off
-_SLIVER = 1 / 16  # of the shape's points: a shorter stretch is named only if its change is half of the main one
+_SLIVER = 1 / 16  # of the shape's points: a stretch no longer than this is named only if it is sharp
+_SHARP = 1 / 3  # of the curve's range
 _SLIGHT = 0.1  # of the main change: a smaller one is not named
 _NEARLY = 0.6  # a stretch keeps its own ends while the change between them is sure to this share of the surest inside
 _VAGUE = 2 / 3  # of the range: a wider set says too little about a summit
@@ -56,11 +57,8 @@ def course(shape: Shape, level: float) -> list[Change]:
     parts = stretches(shape, level)
     sizes = [abs(shape.estimate[part.last] - shape.estimate[part.first]) for part in parts]
     long = [shape.few or part.last - part.first > _SLIVER * (len(shape.x) - 1) for part in parts]
-    named = [
-        part
-        for part, size, wide in zip(parts, sizes, long, strict=True)
-        if size >= max(sizes) * (_SLIGHT if wide else 0.5)
-    ]
+    least = [_SLIGHT * max(sizes) if wide else _SHARP * np.ptp(shape.estimate) for wide in long]
+    named = [part for part, size, bar in zip(parts, sizes, least, strict=True) if size >= bar]
     sizer, sides = _Sizer(shape, level), shape.sides(shape.x)
     alike = [list(run) for _, run in groupby(named, lambda p: (p.sign, sides[p.first]))]
     return [sizer.within(run[0]._replace(last=run[-1].last)) for run in alike]
@@ -176,7 +174,7 @@ def summit_ranges(shape: Shape, level: float, sign: int) -> Floats:
 def located_summit(shape: Shape, level: float, sign: int) -> Summit | None:
     """The summit with its set as one range. None if the set is scattered, or too wide to say much."""
     ranges = summit_ranges(shape, level, sign)
-    low, high = ranges[0, 0], ranges[-1, 1]
+    low, high = (ranges[0, 0], ranges[-1, 1]) if len(ranges) else shape.x[[0, -1]]
     if high - low > _VAGUE * np.ptp(shape.x) or np.diff(ranges).sum() < _VAGUE * (high - low):
         return None
     x = shape.curve.grid[0]
