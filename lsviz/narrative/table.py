@@ -7,7 +7,7 @@ import pandas as pd
 
 from lsviz.engine.arrays import Floats
 from lsviz.engine.results.contrast import BaseContrast
-from lsviz.engine.results.read_off import Step, round_points, step_between  # noqa: F401
+from lsviz.engine.results.read_off import Step, step_between
 from lsviz.engine.results.result import BaseResult
 from lsviz.engine.words import listing
 from lsviz.errors import InputError

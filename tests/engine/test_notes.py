@@ -93,8 +93,8 @@ def test_a_long_tail_offers_logs():
     z, noise = np.random.default_rng(0).standard_normal((2, 1000))
     steep = lsviz.fit(np.exp(2 * z), 2 * z + noise, order=3).notes[0]
     assert (steep.doubt, steep.detail.along) == ("long_tail", 0)
-    straight = lsviz.fit(np.exp(1.3 * z), np.exp(1.3 * z) + noise, order=3).notes
-    assert [(note.doubt, note.offer) for note in straight if note.detail] == [(None, "long_tail")]
+    straight = lsviz.fit(np.exp(2 * z), np.exp(2 * z) + noise, order=3).notes
+    assert [(note.doubt, note.offer) for note in straight if "lowest" in note] == [(None, "long_tail")]
     assert not lsviz.fit(2 * z, 2 * z + noise).notes
 
 

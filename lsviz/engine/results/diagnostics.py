@@ -23,6 +23,7 @@ _PLAIN_MISFIT = 0.001  # the p-value below which a rule's own choice is doubted
 _FEW_ROWS = 50  # that weights leave, in effect
 _MOST_DOMINANT = 3  # more rows than this are a heavy tail, not strays
 _TRIES, _AMPLE_ROWS = 3, 1000  # counts of knots that are tried, and rows to a function that need no trial
+_STEEP = 3  # a t-statistic
 _PROBES = 5000  # rows that stand for a long sample
 
 
@@ -222,7 +223,7 @@ def _stand_out(deviations: Floats, rounding: float) -> tuple[Ints, float] | None
 def long_tails(sample: Sample) -> list[LongTail]:
     """Positive covariates whose rows crowd into the lowest tenth of their usual range, and would spread out in logs.
 
-    One is steep if its middle 90% spans two orders of magnitude and y follows its logarithm more closely than itself.
+    One is steep if its middle 90% spans two orders of magnitude and its logarithm explains y beyond a straight line.
     The mean then bends hardest within the first cell, which no affordable number of knots mends.
     """
     found = []
@@ -233,16 +234,18 @@ def long_tails(sample: Sample) -> list[LongTail]:
         share = (median - lowest) / (usual_range(sample, along)[1] - lowest)
         if share < 0.1 and ninety_fifth > 4 * fifth:
             x, y = _probes(sample.x[along]), _probes(sample.y)
-            y = y.clip(*np.quantile(y, [0.05, 0.95]))
-            steep = ninety_fifth > 100 * fifth and _explained(np.log(x), y) > _explained(x, y)
+            near = x <= ninety_fifth
+            steep = ninety_fifth > 100 * fifth and _log_statistic(x[near] / ninety_fifth, y[near]) > _STEEP
             found.append(LongTail(along, float(share), bool(steep)))
     return found
 
 
-def _explained(x: Floats, y: Floats) -> float:
-    """The sum of squares that a straight line takes out of y."""
-    x = x - x.mean()
-    return float((x @ y) ** 2 / (x @ x))
+def _log_statistic(x: Floats, y: Floats) -> float:
+    """The robust t-statistic of log x, beside a straight line in x."""
+    line, both = np.vander(x, 2), np.column_stack([np.log(x), y])
+    logs, rest = (both - line @ np.linalg.lstsq(line, both)[0]).T
+    errors = rest - logs * (logs @ rest) / (logs @ logs)
+    return float(abs(logs @ rest) / (np.linalg.norm(logs * errors) + 1e-9))  # y is standardised
 
 
 def _probes(values: Floats) -> Floats:
