@@ -41,7 +41,8 @@ SMOOTH = {  # the coverage benchmarks' designs in one covariate
 
 def jumping(name: str, n: int, size: float, rng: Random) -> tuple[float, float | None]:
     """A jump of ``size`` standard deviations somewhere in the middle 70% of x, and where it is found."""
-    x, noise, design = rng.random(n), rng.standard_normal(n), {}
+    x, noise = rng.random(n), rng.standard_normal(n)
+    design: dict[str, Any] = {}
     if name == "clusters":
         design = {"cluster": np.arange(n) // 10}
         noise = designs.shared(rng, design["cluster"], 0.3)
