@@ -102,7 +102,8 @@ def doubts(session: Session, result: Result) -> Iterator[Doubt]:
     if session.knots_saw_y:
         yield Doubt(_SPLIT_LATE if view.split else _PEEKED, [starting_again(view)])
     if found := _resemblance(session, result):
-        kinds.pop("serial", None)
+        for explained in ("serial", "panel"):
+            kinds.pop(explained, None)
         yield Doubt(found.sentence, [allowing_for(view, found.role, found.column)])
     yield from map(doubt, list(kinds))
 
@@ -119,9 +120,10 @@ def _notes(session: Session, result: Result) -> list[Note]:
     """The reader's and the engine's. The reader itself asks about whatever it can repair, such as missing codes."""
     read = [note for note in session.reading_notes(_grouping(result)) if not note.repairs]
     asked = session.view.source == "upload"
+    own = [note for note in result.notes if note.offer != "unseen_tree"]  # the session knows what a tree has seen
     return [
         *(Note(note, "reading" if note.doubt else None) for note in read),
-        *(note for note in result.notes if not (asked and note.doubt == "missing_codes")),
+        *(note for note in own if not (asked and note.doubt == "missing_codes")),
     ]
 
 

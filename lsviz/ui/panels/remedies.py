@@ -57,7 +57,15 @@ def remedies(note: Note, session: Session, result: Result) -> list[Remedy]:
             return [allowing_for(view, "time", along)]
         case "season":
             return [opening(*season) for season in session.seasons().items()][:1] or [_OPEN_DESIGN]
-        case "uneven_weights" | "dropped_control" | "few_clusters" | "big_cluster" | "unit_root":
+        case (
+            "uneven_weights"
+            | "dropped_control"
+            | "few_clusters"
+            | "big_cluster"
+            | "unit_root"
+            | "panel"
+            | "left_serial"
+        ):
             return [_OPEN_DESIGN]
     return []
 

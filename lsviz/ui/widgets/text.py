@@ -10,7 +10,7 @@ import streamlit as st
 from lsviz.ui.widgets import sliders
 
 _HEADING = ' role="heading" aria-level="2"'
-_LINE = 110  # characters of a quiet line that are shown at first
+_LINE = 100  # characters of a quiet line that are shown at first
 
 
 def _block(kind: str, words: str, attributes: str = "", live: str = "") -> str:
