@@ -156,10 +156,10 @@ def _misfit(fit: BaseFit) -> Iterator[Note]:
         f"The data has more detail than {knots} (lack-of-fit test, {show_p(p_value)}), "
         "so the band may be missing a feature."
     )
-    if counts := diagnostics.more_knots(fit):
-        yield Note(f"{words} Try more knots.", "more_knots", detail=counts)
+    if (more := diagnostics.more_knots(fit)).counts:
+        yield Note(f"{words} Try more knots.", "more_knots", detail=more.counts)
     else:
-        yield Note(f"{words} More knots would predict new rows worse.", "misfit")
+        yield Note(f"{words} More knots would predict new rows worse." if more.worse else words, "misfit")
 
 
 def _thin_cells(fit: BaseFit) -> Iterator[Note]:

@@ -23,6 +23,7 @@ _PLAIN_MISFIT = 0.001  # the p-value below which a rule's own choice is doubted
 _FEW_ROWS = 50  # that weights leave, in effect
 _MOST_DOMINANT = 3  # more rows than this are a heavy tail, not strays
 _TRIES, _AMPLE_ROWS = 3, 1000  # counts of knots that are tried, and rows to a function that need no trial
+_MOST_TRIED = 400  # functions: beyond this, a trial takes seconds
 _STEEP = 3  # a t-statistic
 _PROBES = 5000  # rows that stand for a long sample
 
@@ -43,6 +44,13 @@ class ThinCells(NamedTuple):
     least: int
     filled: int
     all: int
+
+
+class MoreKnots(NamedTuple):
+    """Larger ``counts`` whose held-out error is no greater, if there are any, or whether those tried were ``worse``."""
+
+    counts: tuple[int, ...] | None
+    worse: bool = False
 
 
 class Dominant(NamedTuple):
@@ -164,22 +172,26 @@ def misfit(fit: BaseFit) -> float | None:
     return p_value if p_value is not None and p_value < _PLAIN_MISFIT else None
 
 
-def more_knots(fit: BaseFit) -> tuple[int, ...] | None:
-    """The first of a few larger counts on each axis whose held-out error is no worse than this fit's.
+def more_knots(fit: BaseFit) -> MoreKnots:
+    """Tries a few larger counts on each axis, as far as the rows can carry them and the trial stays quick.
 
-    With very many independent rows to a cell, the variance that more knots add is too small to need the check.
+    With very many independent rows to a function, the variance that more knots add is too small to need a trial.
     """
-    counts = fit.partition.n_knots
+    counts, worse = fit.partition.n_knots, False
     for _ in range(_TRIES):
         counts = tuple(fit.allowed_count(k + 1 + k // 2) for k in counts)
-        if not fit.sample.design.dependence and fit.n > _AMPLE_ROWS * np.prod(np.add(counts, fit.order)):
-            return counts
-        try:
-            if fit.refit(n_knots=counts, knots=None, resolution=None).cv_rmse <= fit.cv_rmse:
-                return counts
-        except InputError:  # the rows can't carry so many
+        functions = np.prod(np.add(counts, fit.order))
+        if not fit.sample.design.dependence and fit.n > _AMPLE_ROWS * functions:
+            return MoreKnots(counts)
+        if functions > _MOST_TRIED:
             break
-    return None
+        try:
+            worse = fit.refit(n_knots=counts, knots=None, resolution=None).cv_rmse > fit.cv_rmse
+        except InputError:
+            break
+        if not worse:
+            return MoreKnots(counts)
+    return MoreKnots(None, worse)
 
 
 def dominant_rows(fit: BaseFit) -> Dominant | None:
