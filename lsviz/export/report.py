@@ -16,6 +16,7 @@ from lsviz.narrative.describe import (
     describe_counts,
     describe_estimator,
     describe_smoothing,
+    fitted_quantity,
 )
 from lsviz.narrative.results import Contrast, Fit, Result
 from lsviz.paths import ASSETS
@@ -104,7 +105,7 @@ def _design(design: Design) -> Iterator[str]:
 def _tables(result: Result, numbers: pd.DataFrame) -> Iterator[str]:
     yield f"<h2>Numbers</h2>{numbers.to_html(border=0, index=False)}"
     if isinstance(result, Fit) and len(result.breaks):
-        yield _table("Jumps and kinks", result.breaks.set_index("at"))
+        yield _table(escape(f"Jumps and kinks in {fitted_quantity(result)}"), result.breaks.set_index("at"))
     if isinstance(result, Fit | Contrast) and len(result.controls):
         yield _table("Controls", result.controls)
 

@@ -12,7 +12,7 @@ from lsviz.data.tables import spreadsheet_csv
 from lsviz.errors import InputError
 from lsviz.export.caption import in_doubt
 from lsviz.export.latex import latex_table
-from lsviz.narrative.describe import describe_inference
+from lsviz.narrative.describe import describe_adjustment, describe_inference
 from lsviz.narrative.results import Result
 from lsviz.narrative.wording import decimals_for, in_shares, show_level, show_x, show_y
 
@@ -148,7 +148,7 @@ def table_excel(result: Result, frame: pd.DataFrame, notes: Sequence[str] = ()) 
                 cell.data_type = "n" if position else "s"
             elif result.axes[position].kind == "date":
                 sheet.column_dimensions[heading.column_letter].width = 20
-    inference = describe_inference(result)
+    inference = f"{describe_inference(result)} {describe_adjustment(result)}"
     meanings = [f"{name}: {meaning}." for name, meaning in (_CELL_MEANINGS if _is_cells(frame) else _MEANINGS).items()]
     for sentence in [result.description, inference, result.assumption, *notes, "", *meanings]:
         about.append([_printable(sentence)])
