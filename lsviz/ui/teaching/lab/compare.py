@@ -106,8 +106,8 @@ def _show_partitions(result: SimulationResult) -> None:
     with right:
         chart("coverage", coverage_figure(summary, colours, level), "Each method's coverage", 260, study)
     text.caption(
-        "The tree is grown afresh on half of each sample, and fitted on the other half. It wins where the truth has an "
-        "edge along an axis, and loses where it is smooth. A cut never falls exactly on an edge, so there its band can "
+        "The tree is grown afresh on half of each sample, and fitted on the other half. It tends to win at an "
+        "edge along an axis, and to lose on a smooth truth. A cut never falls exactly on an edge, so there its band can "
         f"miss in a thin strip. Whiskers show {ERROR}."
     )
 
