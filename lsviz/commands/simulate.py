@@ -25,6 +25,7 @@ def add_parser(subparsers: Any) -> None:
     parser = subparsers.add_parser("simulate", help="measure coverage over repeated samples, and print it as CSV")
     add_worker_flags(parser, 500)
     parser.add_argument("--compare", choices=COMPARISONS, help="run several methods on the same samples")
+    parser.add_argument("--preset", choices=["recommended"], help="fit as the app opens real data")
     parser.add_argument("--table", choices=_TABLES, default="summary", help="what to print (default: summary)")
     data = parser.add_argument_group("the data")
     choices = {
@@ -59,6 +60,7 @@ def add_parser(subparsers: Any) -> None:
 def run(arguments: argparse.Namespace) -> None:
     data = {field.name: value for field in fields(Simulation) if (value := getattr(arguments, field.name)) is not None}
     given = options_from(arguments) | data | {"samples": arguments.samples, "compare": arguments.compare}
+    given["preset"] = arguments.preset
     with on_scheduler(arguments.dask):
         result = simulate(
             **given, allow_for_dependence=arguments.allow_for_dependence, n_jobs=arguments.jobs, progress=show_progress

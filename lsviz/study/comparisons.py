@@ -37,7 +37,7 @@ Methods = tuple[Method, ...]
 
 def method_of(options: Options, design: DesignColumns = ()) -> Method:
     """Named by its correction."""
-    return Method(CORRECTION_NAMES[options.correction], options, design)
+    return Method(CORRECTION_NAMES["none" if options.correction == "none" else a_correction(options)], options, design)
 
 
 def corrected_by(options: Options, correction: str) -> Options:
@@ -48,15 +48,18 @@ def corrected_by(options: Options, correction: str) -> Options:
 
 
 def available_corrections(options: Options) -> tuple[str, ...]:
-    """Only a least squares fit on a grid has all that its basis offers."""
-    offered = FAMILIES[options.basis].corrections
-    plain = options.tree is None and options.family == Options.family and options.quantile is None
-    return offered if plain else tuple(name for name in offered if name in ("none", options.correction))
+    return FAMILIES[options.basis].corrections if _is_least_squares(options) else ("none", "higher_order")
 
 
 def a_correction(options: Options) -> str:
     """The one to set beside no correction: that in use, or else the default."""
+    if not _is_least_squares(options):
+        return "higher_order"
     return Options.correction if options.correction == "none" else options.correction
+
+
+def _is_least_squares(options: Options) -> bool:
+    return options.family == Options.family and options.quantile is None
 
 
 def with_knots(options: Options, n_knots: int | None) -> Options:
@@ -74,7 +77,7 @@ def corrections(base: Method, simulation: Population) -> Methods:
 def procedures(base: Method, simulation: Population) -> Methods:
     """The last row of each panel of Table 1, and this package's defaults. Both choose their own knots."""
     kept: dict[str, Any] = {name: getattr(base.options, name) for name in ("basis", "order", "deriv", "level", "draws")}
-    if base.options.family != Options.family or base.options.quantile is not None:
+    if not _is_least_squares(base.options):
         raise InputError("The paper's procedure fits the mean by least squares. Leave out the family or the quantile.")
     ours = Options(**kept)
     paper = replace(ours, rule="dpi", placement="even", normal_reference=False, small_sample=False)
@@ -107,7 +110,7 @@ def dependence(base: Method, simulation: Population) -> Methods:
 def partitions(base: Method, simulation: Population) -> Methods:
     """The automatic grid on all the rows, and an honest tree: grown on one half of them, and fitted on the other."""
     shared: dict[str, Any] = {name: getattr(base.options, name) for name in ("level", "band", "draws", "outcome")}
-    if np.any(base.options.deriv) or base.options.family != Options.family or base.options.quantile is not None:
+    if np.any(base.options.deriv) or not _is_least_squares(base.options):
         raise InputError("A tree fits the mean itself. Leave out the derivative, the family or the quantile.")
     grid = base.options if base.options.tree is None else Options(**shared)
     return Method(GRID, with_knots(grid, None), base.design), Method(TREE, Options(**shared, tree="auto"), base.design)

@@ -9,13 +9,14 @@ from lsviz.data.processes import Expression
 from lsviz.data.simulated import Simulation
 from lsviz.engine.inputs.keywords import FitKeywords
 from lsviz.engine.inputs.options import Options
+from lsviz.engine.results.preset import recommended
 from lsviz.engine.words import listing
 from lsviz.errors import InputError
 from lsviz.narrative.results import Fit
 from lsviz.study.comparisons import COMPARISONS, Method, Methods, method_of
 from lsviz.study.coverage import CoverageStudy
 from lsviz.study.paper_study import Table1Study, tabulate
-from lsviz.study.replication import Population, true_design
+from lsviz.study.replication import Population, replicate, true_design
 from lsviz.study.runner import Progress, run
 from lsviz.study.smoothers import Smoother
 from lsviz.study.stand_in import StandIn
@@ -50,6 +51,7 @@ def simulate(
     cluster_size: int | None = None,
     allow_for_dependence: bool = True,
     seed: int = 0,
+    preset: Literal["recommended"] | None = None,
     compare: Compare = None,
     n_jobs: int | None = None,
     progress: Progress | None = None,
@@ -90,6 +92,8 @@ def simulate(
         Whether each fit is given ``cluster`` or ``time``. If not, it takes the rows as independent.
     seed
         Fixes the samples, and the draws of each band.
+    preset
+        As in ``lsviz.fit``. Its choices are made on the first sample, and kept for the others.
     compare
         Runs several methods on the same samples: a ready-made set, or a mapping from names to the options that each
         one changes, which may include ``allow_for_dependence``, or to a smoother.
@@ -116,7 +120,7 @@ def simulate(
     """
     related = _related(dependence, correlation, cluster_size)
     simulation = Simulation(process, n, noise, x_shape, noise_shape, variance, seed, formula=formula, **related)
-    given = {**options, "allow_for_dependence": allow_for_dependence}
+    given = {**options, "allow_for_dependence": allow_for_dependence, "preset": preset}
     population = simulation if like is None else _stand_in(like, simulation, given)
     methods = _methods(compare, given if like is None else like.options.changed() | given, population)
     if smoother is not None:
@@ -169,7 +173,7 @@ def _stand_in(like: Any, simulation: Simulation, given: dict[str, Any]) -> Stand
         raise InputError("like must be a result of lsviz.fit, and not a contrast or a curve relative to a point.")
     if simulation != Simulation(seed=simulation.seed) or not given["allow_for_dependence"]:
         raise InputError("like sets the rows, the truth and the noise. Leave out the arguments that describe them.")
-    changes = {name: value for name, value in given.items() if name != "allow_for_dependence"}
+    changes = {name: value for name, value in given.items() if name not in ("allow_for_dependence", "preset")}
     return StandIn(
         like.refit(tree=None).sample if like.options.tree == "auto" else like.sample,
         Options.named(like.options.changed() | changes | {"seed": simulation.seed}),
@@ -206,11 +210,15 @@ def _methods(compare: Compare, given: dict[str, Any], simulation: Population) ->
 
 def _method(given: dict[str, Any], simulation: Population) -> Method:
     options = dict(given)
-    allow = options.pop("allow_for_dependence")
+    allow, preset = options.pop("allow_for_dependence"), options.pop("preset")
+    if preset not in (None, "recommended"):
+        raise InputError(f"preset can't be {preset!r}. Use 'recommended', or leave it out.")
     if allow not in (True, False):
         raise InputError(f"allow_for_dependence must be True or False, not {allow!r}.")
     if column := next((name for name in _DESIGN_ARGUMENTS if name in options), None):
         raise InputError(
             f"simulate draws its own rows, so it takes no {column}. For clusters or a series, set dependence."
         )
-    return method_of(Options.named(options), true_design(simulation) if allow else ())
+    design = true_design(simulation) if allow else ()
+    chosen = recommended(replicate(simulation, 0, design).sample, options) if preset else Options.named(options)
+    return method_of(chosen, design)

@@ -105,3 +105,10 @@ def test_a_study_like_a_fit_runs_in_its_units_and_exposes_too_few_knots():
     assert study.pointwise().x.between(100, 150).all()
     with pytest.raises(InputError, match="like sets the rows"):
         lsviz.simulate(like=result, n=50)
+
+
+def test_a_preset_is_its_options_and_a_method_is_named_for_the_correction_that_it_uses():
+    spelled = lsviz.simulate(order=3, placement="balanced", penalty="auto", **QUICK).samples
+    pd.testing.assert_frame_equal(lsviz.simulate(preset="recommended", **QUICK).samples, spelled)
+    methods = lsviz.simulate(quantile=0.5, n_knots=1, compare="corrections", **QUICK).summary().method
+    assert list(methods) == ["No correction", "Higher order"]

@@ -25,9 +25,16 @@ class Choice:
 class Step:
     """A paragraph of Markdown, and the chart and the controls that go with it.
 
-    ``show`` names the chart's layers, and ``says`` what the sentence above it reports. ``controls`` are among "order",
-    "knots", "choice" and "sample", and ``chosen`` is the position of the option that the step opens on. With ``cells``
-    the fit is a tree, grown afresh for each sample.
+    ``link`` holds the settings, written as in the app's links. ``controls`` are among "order", "knots", "choice" and
+    "sample", and ``chosen`` is the position of the option that the step opens on. With ``cells`` the fit is a tree,
+    grown afresh for each sample.
+
+    ``show`` names the chart's layers, and any of: "ghosts" (other samples' fits), "point", "clusters", "series",
+    "tally" (a mark for each sample), "IMSE", "Bias²" and "Variance". The y axis holds still around the truth with
+    "steady", and as the step opens it with "fixed".
+
+    ``says`` is what the sentence over the chart reports: "size", "error", "sign", "width", "freedom", or one of
+    ``promises.PROMISES``.
     """
 
     text: str
