@@ -17,6 +17,8 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import lsviz
+from benchmarks.coverage import SEED, generator
+from benchmarks.real_designs import SOURCES, real_design
 from lsviz.engine.arrays import Floats, Ints
 
 FOLDS, MOST_ROWS = 5, 5000
@@ -88,6 +90,7 @@ for (fold in unique(rows$fold)) {
   while (k^length(x) > nrow(train)) k <- k - 1
   k <- pmin(k, sapply(train[x], function(v) length(unique(v))))
   term <- sprintf("%s(%s, k = c(%s))", if (length(x) == 1) "s" else "te", toString(x), toString(k))
+  if (commandArgs(TRUE) == "True") term <- paste0("s(", x, ")", collapse = " + ")
   fit <- gam(as.formula(paste("y ~", term)), data = train, method = "REML")
   predicted[rows$fold == fold] <- predict(fit, rows[rows$fold == fold, ])
 }
@@ -105,11 +108,11 @@ def rows_of(line: str) -> tuple[Floats, Floats, Ints]:
     return values[:, 1:], values[:, 0], np.arange(len(values)) % FOLDS
 
 
-def mgcv_predictions(x: Floats, y: Floats, fold: Ints) -> Floats:
+def mgcv_predictions(x: Floats, y: Floats, fold: Ints, additive: bool = False) -> Floats:
     with tempfile.TemporaryDirectory() as name:
         np.savetxt(Path(name, "rows.txt"), np.column_stack([fold, y, x]))
         Path(name, "fit.R").write_text(_MGCV)
-        subprocess.run(["Rscript", "fit.R"], cwd=name, check=True)
+        subprocess.run(["Rscript", "fit.R", str(additive)], cwd=name, check=True)
         return np.loadtxt(Path(name, "predicted.txt"))
 
 
@@ -125,6 +128,16 @@ def outside_band(result: lsviz.FitResult, x: Floats) -> float:
     """The share of the rows at which the smooth curve lies outside the band."""
     table = result.predict(x[:500]).dropna()
     return float(np.mean((table.estimate < table.band_lower) | (table.estimate > table.band_upper)))
+
+
+def error_to_truth(name: str, samples: int = 100) -> float:
+    """On a design made from real data: the smooth curve's squared error at the rows, over the plain fit's."""
+    design, errors = real_design(name), []
+    for number in range(samples):
+        fit = lsviz.fit(design.x, design.draw(generator(name, SEED, number)), preset="recommended")
+        curves = np.array([fit.estimate_at(design.x[None]), fit.unsmoothed(design.x[None])])
+        errors.append(np.nanmean((curves - design.mean(design.x)) ** 2, axis=1))
+    return float(np.divide(*np.mean(errors, axis=0)))
 
 
 def main() -> None:
@@ -149,6 +162,8 @@ def main() -> None:
         print(f"| {name}: {response} on {', '.join(covariates)} | {cells} |", flush=True)
     for kind, found in ratios.items():
         print(f"\nWith {kind}: geometric mean {np.exp(np.mean(np.log(found))):.3f}, worst {max(found):.3f}.")
+    errors = [error_to_truth(name) for name in SOURCES]
+    print(f"\nSquared error over the plain fit's: {np.exp(np.mean(np.log(errors))):.2f}, at worst {max(errors):.2f}.")
 
 
 if __name__ == "__main__":

@@ -139,6 +139,7 @@ DESIGNS = {
     "logit-u": events(_BMI, _u_shape),
     "logit-wave": events(_UNIFORM, lambda x: special.expit(1.5 * np.sin(9 * x))),
     "logit-small": events(_x("lognormal", 189, 0, 0.25), lambda x: special.expit(1 - 1.8 * x)),
+    "logit-plunge": events(_x("gamma", 700, 3), lambda x: special.expit(1 - 3 * np.log(x / 2.5) ** 2)),
     "poisson": counts(_x("gamma", 500, 2), lambda x: np.exp(1 - x)),
     "overdispersed": counts(_x("uniform", 800, 0, 1), lambda x: np.exp(1 + _wave(x)), "overdispersed"),
     **{f"logit-{k}": events(_UNIFORM, lambda x: special.expit(_wave(x) - 1), k) for k in ("clustered", "confounded")},
