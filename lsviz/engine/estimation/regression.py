@@ -96,6 +96,11 @@ def regress(
     return replace(found, confounded=tuple(c.name for c in controls.columns if c not in usable)), tiles
 
 
+def regress_as_given(sample: Sample, basis: Functions) -> tuple[Regression, Tiles]:
+    """On one basis, with controls that are known not to repeat the curve."""
+    return _solved(sample, [basis], "none", True, all_controls(sample) if sample.controls else None)
+
+
 def _solved(
     sample: Sample, bases: Sequence[Functions], correction: str, projection: bool, controls: Controls | None
 ) -> tuple[Regression, Tiles]:

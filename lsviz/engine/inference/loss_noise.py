@@ -61,5 +61,5 @@ class LossNoise:
     def _prior_covariance(self) -> Floats:
         """A S A."""
         assert self._working.prior is not None
-        solver = self._variance.solver[:, : len(self._working.prior)]
+        solver = self._variance.solver
         return self._working.prior_noise * solver @ self._working.prior @ solver.T

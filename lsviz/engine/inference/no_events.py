@@ -58,7 +58,7 @@ class _Caps:
         weights = exposure if sample.weights is None else exposure * sample.weights
         information = np.mean(weights * self._family.variance(self._family.mean(working.fitted)))
         assert working.prior is not None
-        kept = form.rank - np.vdot(form.solver[: basis.size, : basis.size], working.prior)  # tr(A G)
+        kept = form.rank - np.vdot(form.solver, working.prior)  # tr(A G)
         dispersion = information * np.vdot(form.solver, model.corrected.sigma) / max(kept, 1)
         self._dispersion = _MARGIN * max(dispersion, float(working.exact))
         own = combination(basis, Tiles(sample.x, [basis]), form.coefficients[: basis.size], sample.n)

@@ -238,7 +238,8 @@ class BaseFit(BaseResult):
 
     @property
     def misses_feature(self) -> bool:
-        return not self.options.automatic and self.lack_of_fit is not None and self.lack_of_fit < LEVEL
+        by_hand = not self.options.automatic and self.tree is None
+        return by_hand and self.lack_of_fit is not None and self.lack_of_fit < LEVEL
 
 
 def _partitioned(problem: Problem) -> tuple[Problem, Partition, tuple[int, ...]]:

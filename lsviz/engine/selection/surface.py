@@ -11,8 +11,9 @@ from lsviz.engine.estimation.model import fit_model, shortfall
 from lsviz.engine.estimation.pilot import spare_rows
 from lsviz.engine.estimation.problem import Problem
 from lsviz.engine.selection.automatic import automatic_count
+from lsviz.engine.selection.rot_dpi import rule_of_thumb
 
-_LEAST_FUNCTIONS, _MOST_FUNCTIONS = 36, 512  # of the bias basis: enough to bend both ways, and quick enough to drag
+_LEAST_FUNCTIONS, _MOST_FUNCTIONS = 36, 256  # of the bias basis: enough to bend both ways, and quick enough to drag
 _THIN, _AMPLE = 4, 10  # rows for each function: below the first even those are too many, and more need the second
 _CLEARLY_BETTER = 0.95  # the held-out error, as a share of the count's before it, for which thin rows take more knots
 _FEWEST_ROWS_EACH = 1.3
@@ -25,7 +26,10 @@ def surface_count(problem: Problem) -> int:
     rows = spare_rows(problem.sample)
     least = min(max(_within(problem, _LEAST_FUNCTIONS), 1), _within(problem, rows / _THIN))
     roomy = _within(problem, rows / _AMPLE)
-    n_knots = least if roomy <= least else min(max(automatic_count(problem), least), roomy)
+    if roomy <= least or rule_of_thumb(problem) >= roomy:
+        n_knots = max(least, roomy)
+    else:
+        n_knots = min(max(automatic_count(problem), least), roomy)
     if n_knots < roomy or rows > _AMPLE * _MOST_FUNCTIONS:
         return n_knots
     more = range(n_knots + 1, min(n_knots + 2, _within(problem, rows / _FEWEST_ROWS_EACH)) + 1)

@@ -21,7 +21,7 @@ from lsviz.engine.estimation.losses.families import Family
 from lsviz.engine.estimation.losses.working import Working, reweighted
 from lsviz.engine.estimation.penalty import Smooth
 from lsviz.engine.estimation.penalty import smooth as penalised
-from lsviz.engine.estimation.regression import Regression, regress
+from lsviz.engine.estimation.regression import Regression, regress, regress_as_given
 from lsviz.engine.inputs.design import Design
 from lsviz.engine.inputs.sample import Sample
 from lsviz.engine.sums.cross import combination
@@ -31,6 +31,7 @@ from lsviz.errors import InputError
 
 PRIOR_SD = 3.0  # of a second difference. At 2 the band misses a steep U, and at 4 it is wider for nothing
 _MOST_STEPS = 60
+_FIRST_STEP, _SAFE_STEP = 4.0, 0.5  # changes in eta: the most from a start, and one that needs no check
 _FAINTEST = 1e-13  # of the mean's variance function: the least weight that a row keeps
 _MANY_ROWS, _RUN = 50_000, 64  # with more rows, the start is a fit to the means of such runs of them
 _THIN_LEVELS = 20  # rows for each fixed effect, below which a logit's are biased enough to mention
@@ -42,6 +43,7 @@ class _Step(NamedTuple):
     regression: Regression
     tiles: Tiles
     size: float
+    prior: Floats  # S
     smooth: Smooth | None
 
 
@@ -61,81 +63,85 @@ class Likelihood:
         """``start`` is eta at each row from a similar fit."""
         eta = self._start(basis) if start is None or self._starts_from_runs else start
         if self._safeguard and not self._binary and start is None and not self._starts_from_runs:
-            eta = self._converged(basis, eta, self._prior(basis, eta))[1]  # for the dispersion
-        prior = self._prior(basis, eta)
-        step, eta = self._converged(basis, eta, prior)
+            eta = self._converged(basis, eta, self._strength(eta))[1]  # for the dispersion
+        step, eta = self._converged(basis, eta, self._strength(eta))
         mean = self.family.mean(eta)
         dispersion = self._dispersions(mean, step.regression.rank(step.regression.plain))
         noise = dispersion / (self._variance(mean) * self._exposure)
-        scaled = None if prior is None else prior / step.size, self._dispersion(mean) / step.size
-        return Working(step.regression, eta, noise, *scaled, self._binary, self._cautions(step.regression))
+        prior = step.prior / step.size if self._safeguard else None, self._dispersion(mean) / step.size
+        return Working(step.regression, eta, noise, *prior, self._binary, self._cautions(step.regression))
 
     def smoothed(
         self, basis: Basis, plain: Working, sigma: Floats, degrees: Sequence[int], penalty: float | str
     ) -> tuple[Smooth, Regression]:
         """The optimum under a penalty. It is chosen on the plain fit's working rows, which have this Sigma."""
         size = float(np.mean(self.weights * self._variance(self.family.mean(plain.fitted))))
-        relative = penalty if isinstance(penalty, str) else penalty / size
-        first = penalised(plain.regression, sigma, degrees, relative)
+        first = penalised(plain.regression, sigma, degrees, penalty if isinstance(penalty, str) else penalty / size)
         absolute = replace(first, diagonal=first.diagonal * size)
-        step = self._converged(basis, plain.fitted, self._prior(basis, plain.fitted), absolute)[0]
+        try:
+            step = self._converged(basis, plain.fitted, self._strength(plain.fitted), absolute)[0]
+        except InputError:  # on the brink of separation, where the first step is all that is finite
+            return first, plain.regression
         assert step.smooth
         return step.smooth, step.regression
 
     def _converged(
-        self, basis: Basis, eta: Floats, prior: Floats | None, smooth: Smooth | None = None
+        self, basis: Basis, eta: Floats, strength: float, smooth: Smooth | None = None
     ) -> tuple[_Step, Floats]:
         """Newton's method. A long step is halved until it lowers the penalised loss."""
-        tolerance = 1e-8 if self.sample.n <= _MANY_ROWS else 1e-4
+        tolerance = (1e-8 if self.sample.n <= _MANY_ROWS else 1e-4) * (100 if smooth else 1)
+        rows, confounded = self._usable_controls(basis)
         before: Floats | None = None  # the coefficients of eta, which a start need not have
 
         def loss(eta: Floats, b: Floats) -> float:
-            own = b[: basis.size]
-            penalties = (0 if prior is None else own @ prior @ own) + (smooth.roughness(b) if smooth else 0)
+            penalties = b @ step.prior @ b + (smooth.roughness(b) if smooth else 0)
             return float(self.weights @ (self.family.cumulant(eta) - self.y * eta) + penalties / 2)
 
         for _ in range(_MOST_STEPS):
-            step = self._step(basis, eta, prior, smooth)
+            step = self._step(rows, basis, eta, strength, smooth)
             form, sample = step.regression.plain, step.regression.sample
             b = step.smooth.coefficients if step.smooth else form.coefficients
             proposed = combination(form.all_terms, step.tiles, b, sample.n)
             if step.regression.y is not sample.y:
                 proposed += sample.y - step.regression.y  # what an absorbed factor explains
-            change = np.abs(proposed - eta).max()
-            if change < tolerance * (100 if smooth else 1):
-                return step, proposed
+            if (change := np.abs(proposed - eta).max()) < tolerance:
+                return step._replace(regression=replace(step.regression, confounded=confounded)), proposed
             if before is None or len(before) != len(b):
-                share = min(1, 4 / change)
+                share = min(1, _FIRST_STEP / change)
                 eta, before = eta + share * (proposed - eta), b if share == 1 else None
                 continue
-            level = loss(eta, before) if change > 0.5 else np.inf
-            while change > 0.5 and not loss(proposed, b) <= level:
+            level = loss(eta, before) if change > _SAFE_STEP else np.inf
+            while change > _SAFE_STEP and not loss(proposed, b) <= level:
                 proposed, b, change = (eta + proposed) / 2, (before + b) / 2, change / 2
             eta, before = proposed, b
         raise self._diverges(step.regression, basis)
 
-    def _step(self, basis: Basis, eta: Floats, prior: Floats | None, smooth: Smooth | None) -> _Step:
+    def _step(self, rows: Sample, basis: Basis, eta: Floats, strength: float, smooth: Smooth | None) -> _Step:
         mean = self.family.mean(eta)
         variance = self._variance(mean)
         weights = self.weights * variance
-        regression, tiles = regress(reweighted(self.sample, eta + (self.y - mean) / variance, weights, 0, 1), basis)
-        form, size = regression.plain, float(weights.mean())
-        if prior is not None:
-            gram = form.gram + np.pad(prior / size, (0, form.size - basis.size))
-            form = solved(form.regressors[0], gram, form.moments)
-            regression = replace(regression, plain=form, widest=form, corrected=form)
+        regression, tiles = regress_as_given(reweighted(rows, eta + (self.y - mean) / variance, weights, 0, 1), basis)
+        form, size, prior = regression.plain, float(weights.mean()), strength * _differences(regression, basis)
+        form = solved(form.regressors[0], form.gram + prior / size, form.moments)
+        regression = replace(regression, plain=form, widest=form, corrected=form)
         if smooth and smooth.form.size != form.size:
             raise self._diverges(regression, basis)
-        return _Step(regression, tiles, size, smooth and Smooth(form, smooth.directions, smooth.diagonal / size))
+        return _Step(regression, tiles, size, prior, smooth and Smooth(form, smooth.directions, smooth.diagonal / size))
+
+    def _usable_controls(self, basis: Basis) -> tuple[Sample, tuple[str, ...]]:
+        """Without those that repeat the curve, and their names. Working weights near zero would mislead that check."""
+        sample = self.sample
+        if not (confounded := regress(sample, basis)[0].confounded if sample.controls else ()):
+            return sample, ()
+        kept = tuple(control for control in sample.design.controls if control.name not in confounded)
+        return replace(sample, design=replace(sample.design, controls=kept)), confounded
 
     def _variance(self, mean: Floats) -> Floats:
         return np.maximum(self.family.variance(mean), _FAINTEST * self.family.variance(self._overall))
 
-    def _prior(self, basis: Basis, eta: Floats) -> Floats | None:
-        """S. It scales with the dispersion, so that the units of y don't matter."""
-        if not self._safeguard:
-            return None
-        return difference_penalty(basis) * (self._dispersion(self.family.mean(eta)) / PRIOR_SD**2)
+    def _strength(self, eta: Floats) -> float:
+        """The weak penalty's weight. It scales with the dispersion, so that the units of y don't matter."""
+        return self._dispersion(self.family.mean(eta)) / PRIOR_SD**2 if self._safeguard else 0.0
 
     def _dispersion(self, mean: Floats) -> float:
         """As a ratio of sums, which one event in a quiet stretch can't upset as it does Pearson's."""
@@ -175,8 +181,8 @@ class Likelihood:
         coarse = Likelihood(runs, self.family, self._safeguard)
         coarse.weights, coarse._overall = mass, self._overall
         flat = self.family.link(self._overall)
-        prior = self._prior(basis, np.full(sample.n, flat))
-        form = coarse._converged(basis, np.full(len(x), flat), prior)[0].regression.plain
+        strength = self._strength(np.full(sample.n, flat))
+        form = coarse._converged(basis, np.full(len(x), flat), strength)[0].regression.plain
         return combination(basis, Tiles(sample.x, [basis]), form.coefficients, sample.n)
 
     def _require_events_in_each_level(self) -> None:
@@ -221,3 +227,14 @@ class Likelihood:
                 "odds ratios away from 1. Fit the mean, or leave out that control."
             )
         return tuple(cautions)
+
+
+def _differences(regression: Regression, basis: Basis) -> Floats:
+    """The sum of the squared second differences of the curve and of each curved control, as a quadratic form."""
+    matrix, controls = np.pad(difference_penalty(basis), (0, regression.plain.size - basis.size)), regression.controls
+    if controls:
+        for term in controls.curved:
+            places, scales = basis.size + term.places, controls.scales[term.places]
+            own = difference_penalty(term.spline)[np.ix_(term.functions, term.functions)]
+            matrix[np.ix_(places, places)] = own / np.outer(scales, scales)
+    return matrix
