@@ -52,7 +52,17 @@ def in_doubt(result: Result) -> list[str]:
 def describe_panels(result: Result, panels: list[Panel], provisos: Sequence[str] = ()) -> str:
     """``provisos`` are what the result doesn't know, such as a row filter."""
     letters = [f"({letter}) " if len(panels) > 1 else "" for letter in ascii_lowercase[: len(panels)]]
-    sentences = [f"{letter}{_subject(panel)}" for letter, panel in zip(letters, panels, strict=True)]
+    sentences = [
+        letter
+        + (
+            f"The same against {panel.result.axes[0].name}."
+            if place and panel.kind == "controls" and panels[place - 1].kind != "slope"
+            else _subject(panel)
+        )
+        for place, (letter, panel) in enumerate(zip(letters, panels, strict=True))
+    ]
+    if any(panel.kind == "controls" for panel in panels):
+        sentences.append("Each curve is adjusted for the other terms.")
     setting = describe_domain(result) + describe_design(result.samples[0])
     sentences += [
         f"{describe_estimator(result).capitalize()}: {_method(result)}{setting}.",
@@ -88,7 +98,7 @@ def _subject(panel: Panel) -> str:
         reference = "" if result.reference is None else f", relative to {show_named(result, result.reference)}"
     elif isinstance(result, Contrast):
         subject = f"Contrast {result.formula} in the {target}"
-    where = ", adjusted for the other terms" if panel.kind == "controls" else panel.held and f", at {panel.held}"
+    where = panel.held and f", at {panel.held}"
     return f"{subject}, against {across}{where}{reference}."
 
 

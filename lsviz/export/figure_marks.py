@@ -172,4 +172,5 @@ def _tick(scale: Scale, axis: Axis, ends: Floats) -> None:
         scale.set_major_formatter(ticker.EngFormatter("s"))
     else:
         whole = not np.any(ends % 1) and ends[1] - ends[0] >= 3
-        scale.set_major_locator(ticker.MaxNLocator("auto", steps=[1, 2, 5, 10], integer=whole))
+        most: Any = 5 if np.abs(ends).max() >= 10_000 else "auto"  # long labels would touch
+        scale.set_major_locator(ticker.MaxNLocator(most, steps=[1, 2, 5, 10], integer=whole))

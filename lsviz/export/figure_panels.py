@@ -1,7 +1,7 @@
 """What each panel of a print figure shows, before anything is drawn."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,12 +15,13 @@ from lsviz.narrative.wording import show_x
 from lsviz.plots import surface
 from lsviz.plots.groups import groups_drawing
 from lsviz.plots.layers import DATA_LAYERS, LAYERS, available_layers, curve_drawing, has_dots
-from lsviz.plots.marks import Drawing
+from lsviz.plots.marks import Drawing, Mark
 from lsviz.plots.plane import Plane, plane_drawing
 from lsviz.plots.titles import y_title
 
 _MAP_DENSITY = (90, 6)
 _MOST_CELLS = 24
+_SPECK = 0.02  # of the x axis
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,7 +103,7 @@ def _panels(result: Result, kind: str, options: FigureOptions, along: int, held:
         yield Panel(kind, result, _cells(result), "")
     elif kind == "controls" and isinstance(result, Fit):
         for fit in map(result.partial_curve, result.curved_controls):
-            yield Panel(kind, fit, curve_drawing(fit, options.layers, fan=options.fan), "")
+            yield Panel(kind, fit, _for_print(curve_drawing(fit, options.layers, fan=options.fan)), "")
     elif kind == "groups" and isinstance(result, Contrast):
         drawing = groups_drawing(result, layers=options.layers, along=along, held=held)
         yield Panel(kind, result, drawing, _held_words(result, held, along))
@@ -111,7 +112,16 @@ def _panels(result: Result, kind: str, options: FigureOptions, along: int, held:
         layers = [name for name in options.layers if kind != "slope" or name not in ("line", "parabola")]
         for axis in range(len(result.axes)) if kind == "slices" else [along]:
             drawing = curve_drawing(shown, layers, along=axis, held=held, fan=options.fan)
-            yield Panel(kind, shown, drawing, _held_words(result, held, axis))
+            yield Panel(kind, shown, _for_print(drawing), _held_words(result, held, axis))
+
+
+def _for_print(drawing: Drawing) -> Drawing:
+    """Without a strip for a missing band that is too short to see, and so to explain."""
+
+    def seen(mark: Mark) -> bool:
+        return mark.layer != "unbanded" or np.nansum(np.diff(mark.x)) > _SPECK * np.ptp(drawing.ends)
+
+    return replace(drawing, marks=tuple(filter(seen, drawing.marks)))
 
 
 def _cells(fit: Fit) -> Cells:

@@ -235,7 +235,9 @@ def describe_design(sample: Sample) -> str:
     """', weighted by w, adjusted for age and sex', or nothing."""
     design = sample.design
     weighted = f", weighted by {design.weights.name}" if design.weights else ""
-    names = [f"a curve in {column.name}" if column.curved else column.name for column in design.controls]
+    names = [column.name for column in design.controls if not column.curved]
+    if curved := [column.name for column in design.controls if column.curved]:
+        names.append(f"{'curves' if len(curved) > 1 else 'a curve'} in {listing(curved)}")
     return weighted + (f", adjusted for {listing(names)}" if names else "")
 
 
