@@ -58,7 +58,7 @@ class Design:
             noise = 1.0 * (noise > special.ndtri(0.85))
         if self.skewed:
             x = special.betaincinv(2, 5, x)
-        y = mean(x) + (0.3 + 1.4 * x if self.growing else 1) * noise
+        y: np.ndarray = mean(x) + (0.3 + 1.4 * x if self.growing else 1) * noise
         if self.options.get("family") == "binomial":  # the mean is on the link's scale
             y = 1.0 * (rng.random(self.n) < special.expit(mean(x) - 1))
         elif self.options.get("family") == "poisson":

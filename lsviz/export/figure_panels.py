@@ -119,7 +119,7 @@ def _for_print(drawing: Drawing) -> Drawing:
     """Without a strip for a missing band that is too short to see, and so to explain."""
 
     def seen(mark: Mark) -> bool:
-        return mark.layer != "unbanded" or np.nansum(np.diff(mark.x)) > _SPECK * np.ptp(drawing.ends)
+        return mark.layer != "unbanded" or bool(np.nansum(np.diff(mark.x)) > _SPECK * np.ptp(drawing.ends))
 
     return replace(drawing, marks=tuple(filter(seen, drawing.marks)))
 

@@ -146,7 +146,8 @@ class Shape:
             return np.ones(len(scan.windows), dtype=bool)
         near = self._known.copy()
         near[near] = np.logical_and.reduce([among_rows(m.problem.sample, self.points) for m in self.curve.models])
-        ends, known = near[:, scan.windows].all(axis=2), self._known[:, scan.windows].all(axis=2)
+        first, last = scan.windows.T
+        ends, known = (mask[:, first] & mask[:, last] for mask in (near, self._known))
         return np.where(scan.lines < 0, (ends == known).all(axis=0), ends[scan.lines, np.arange(len(scan.lines))])
 
     def test(self, hypothesis: str) -> tuple[float, float]:
