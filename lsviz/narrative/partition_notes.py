@@ -31,7 +31,8 @@ def _tree(fit: BaseFit) -> Iterator[Note]:
             lower = " Use order 1, for a constant in each cell, or fewer covariates." if fit.order > 1 else ""
             yield Note(f"A cut takes {needed:,} rows in each half, so the tree could make none.{lower}", "thin_cells")
     elif tree.n_cells > 1:
-        yield Note("The intervals and the band hold if the tree was chosen without looking at y in these rows.")
+        words = "The intervals and the band hold if the tree was chosen without looking at y in these rows."
+        yield Note(words, offer="unseen_tree")
     if tree.n_cells > 1:
         yield Note(
             "Where the mean jumps, a cut is never exactly on the edge, so the band can miss in a thin strip beside a "
