@@ -10,9 +10,10 @@ test: .venv/.test
 	$(BIN)/python -m tests.browser.install
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist worksteal
 
-# The inner loop: the engine, the library and the figures, with no app.
+# The inner loop: the engine, the library and the figures, with no app and no long simulations.
 test-fast: .venv/.test
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist worksteal tests/engine tests/plots tests/settings tests/test_api.py tests/test_layers.py
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist worksteal tests/engine tests/plots tests/test_api.py tests/test_layers.py \
+		$(addprefix --ignore=tests/engine/test_,coverage_guard.py dependence.py properties.py)
 
 # The engine, the reader and the library on the lowest versions that pyproject.toml allows.
 lowest:
