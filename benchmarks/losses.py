@@ -4,7 +4,7 @@ python -m benchmarks.losses [--design NAME ...] [--samples 300] [--binsreg 50] [
 
 Each sample is fitted with the recommended preset. The width is the band's mean at the rows, over that of the least
 squares band. `--binsreg` also gives so many of the samples to binsglm or binsqreg, with a cubic band on the bins that
-they choose for a quadratic line. `--speed` times both on a long sample instead.
+they choose for a quadratic line, on the link's scale as ours is. `--speed` times both on a long sample instead.
 """
 
 import argparse
@@ -25,6 +25,7 @@ from threadpoolctl import threadpool_limits
 import lsviz
 from benchmarks.coverage import SEED, generator, holds, percent
 from lsviz.engine.arrays import Floats
+from lsviz.engine.estimation.losses.families import LINKS
 
 Rng = np.random.Generator
 Curve = Callable[[Floats], Floats]
@@ -177,15 +178,15 @@ def binsreg_band(x: Floats, y: Floats, options: dict[str, Any], **settings: Any)
     if "quantile" in options:
         method = partial(binsreg.binsqreg, quantile=options["quantile"])
     else:
-        method = partial(binsreg.binsglm, dist=options["family"].title())
+        method = partial(binsreg.binsglm, dist=options["family"].title(), nolink=True)
     with warnings.catch_warnings(), contextlib.redirect_stdout(io.StringIO()):
         warnings.simplefilter("ignore")
-        found = method(y, x, dots=(2, 2), line=(2, 2), cb=(3, 3), nsims=2000, simsgrid=50, noplot=True, **settings)
+        found = method(y, x, dots=(2, 2), line=(2, 2), cb=(3, 3), nsims=2000, simsgrid=20, noplot=True, **settings)
     return found.data_plot[0].cb
 
 
-def binsreg_covers(name: str, number: int) -> bool:
-    """A sample for which it gives no band counts as a miss."""
+def binsreg_covers(name: str, number: int) -> float:
+    """NaN if it gives no band."""
     design, rng = DESIGNS[name], generator(name, SEED, number)
     x = design.x(rng)
     y, columns = design.draw(rng, x)
@@ -193,8 +194,9 @@ def binsreg_covers(name: str, number: int) -> bool:
         band = binsreg_band(x, y, design.options, w=columns.get("controls"), cluster=columns.get("cluster"))
         grid, lower, upper = band[["x", "cb_l", "cb_r"]].dropna().to_numpy(float).T
     except (TypeError, ValueError, np.linalg.LinAlgError):
-        return False
-    return holds(lower, upper, design.truth(grid))
+        return np.nan
+    link = LINKS.get(design.options.get("family", ""))
+    return holds(lower, upper, link.link(design.truth(grid)) if link else design.truth(grid)) if len(grid) else np.nan
 
 
 def every_count(samples: int) -> None:
@@ -244,7 +246,7 @@ def main() -> None:
     with threadpool_limits(1):
         if arguments.speed:
             return speed()
-        print("| design | covers, % | width | binsreg covers, % |\n|---|--:|--:|--:|")
+        print("| design | covers, % | width | binsreg covers, % | of samples |\n|---|--:|--:|--:|--:|")
         for name in arguments.design or [*DESIGNS, "every-count"]:
             if name == "every-count":
                 every_count(arguments.samples)
@@ -253,7 +255,9 @@ def main() -> None:
             compared = arguments.binsreg and DESIGNS[name].reference is None and name != "rate-exposure"
             peer = np.array([binsreg_covers(name, n) for n in range(arguments.binsreg if compared else 0)], dtype=float)
             width = "" if np.isnan(widths).all() else f"{np.median(widths):.2f}"
-            print(f"| {name} | {percent(covers)} | {width} | {percent(peer) if compared else ''} |", flush=True)
+            peer = peer[np.isfinite(peer)]
+            theirs = f"{percent(peer)} | {len(peer)}" if len(peer) else "|"
+            print(f"| {name} | {percent(covers)} | {width} | {theirs} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -24,7 +24,7 @@ from lsviz.errors import InputError
 from lsviz.study.monte_carlo import reproduce_table1, simulate
 from lsviz.study.tallies import SimulationResult
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "EXAMPLES",
     "ContrastResult",
