@@ -1,6 +1,7 @@
 """A tree's cells, each with its rule, its mean and the interval that holds for all of them together."""
 
 import textwrap
+from typing import Any
 
 import numpy as np
 
@@ -29,7 +30,12 @@ def cells_figure(fit: Fit) -> Figure:
         "customdata": np.column_stack([lower, upper, cells["rows"]]),
         "error_x": {"array": upper - mean, "arrayminus": mean - lower, "color": theme.FIT, "width": 0, "thickness": 2},
     }
-    ticks = {"tickvals": places, "ticktext": labels, "tickfont": {"size": 12}, "range": [-0.6, len(cells) - 0.4]}
+    ticks: dict[str, Any] = {
+        "tickvals": places,
+        "ticktext": labels,
+        "tickfont": {"size": 12},
+        "range": [-0.6, len(cells) - 0.4],
+    }
     return theme.figure(
         [trace],
         xaxis=theme.axis(literal(title), showline=True, ticks="outside", **({"tickformat": "~%"} if shares else {})),

@@ -9,15 +9,13 @@ from lsviz.engine.arrays import Floats
 from lsviz.engine.inputs.axis import Axis
 from lsviz.engine.inputs.sample import Sample
 from lsviz.engine.results.fan import FAN
-from lsviz.engine.results.read_off import round_points
 from lsviz.narrative.results import Result
 from lsviz.plots import theme
 from lsviz.plots.layers import DEFAULT_LAYERS, curve_drawing, knots_mark
 from lsviz.plots.marks import Drawing, Label, Mark, joined
-from lsviz.plots.section import Section, Truth, runs, section
+from lsviz.plots.section import Section, Truth, hover_stops, runs, section
 from lsviz.plots.theme import Figure, Trace, line, literal, positions, tint
 
-_HOVER_POINTS = 120
 _BESIDE = {
     "left": {"xanchor": "right", "xshift": -6},
     "right": {"xanchor": "left", "xshift": 6},
@@ -97,20 +95,18 @@ def area(name: str, along: Axis, x: Floats, low: Floats, high: Floats, colour: s
     return line(name, positions(along, outline_x), outline_y, colour, 0, **{**fill, **more})
 
 
-def hover_values(result: Result, along: int, held: Sequence[float]) -> tuple[Floats, dict[str, Floats]]:
-    """The round values of x that the hover snaps to, and the columns there. Slices are too many to keep."""
-
-    def evaluate() -> tuple[Floats, dict[str, Floats]]:
-        points = round_points(result, along, held, _HOVER_POINTS)
-        points = points[:, result.supported(points)] if len(result.axes) > 1 else points
-        return points[along], result.columns_at(points)
-
-    return result.cached(("hover", result.options.level), evaluate) if len(result.axes) == 1 else evaluate()
+def hover_values(result: Result, cut: Section) -> tuple[Floats, dict[str, Floats]]:
+    """The round values of x that the hover snaps to, and the columns there."""
+    x = hover_stops(result, cut.along)
+    if len(result.axes) == 1:
+        return x, result.cached(("hover", result.options.level), lambda: result.columns_at(x[None]))
+    at = np.isin(cut.x, x) & np.isfinite(cut.columns["estimate"])
+    return cut.x[at], {name: column[at] for name, column in cut.columns.items()}
 
 
 def hover_trace(result: Result, cut: Section, drawing: Drawing) -> Trace:
     """Unseen points at round values of x, which carry the numbers."""
-    x, values = hover_values(result, cut.along, cut.points[:, 0].tolist())
+    x, values = hover_values(result, cut)
     position, more = theme.hover_position(cut.axis, x)
     form = number_format(values["estimate"], values["robust_se"], drawing.shares)
     rows = {"Pointwise": ("ci_lower", "ci_upper"), "Band": ("band_lower", "band_upper")}

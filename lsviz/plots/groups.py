@@ -128,7 +128,7 @@ def groups_figure(
 
 
 def _hover(name: str, fit: Fit, drawing: Drawing, along: int, held: Sequence[float]) -> Trace:
-    x, values = hover_values(fit, along, held)
+    x, values = hover_values(fit, section(fit, along, held))
     form = number_format(values["estimate"], values["se"], drawing.shares)
     (position, more), title = theme.hover_position(drawing.axis, x), literal(name, 30)
     hover, across = f"{title} at {position}: %{{y:{form}}}", positions(drawing.axis, x)

@@ -178,7 +178,7 @@ def unbanded_marks(cut: Section, unbanded: Bools, ends: Floats, height: float) -
 
 def is_seen(mark: Mark, ends: Floats) -> bool:
     """Whether a line runs between these ends for more than a step."""
-    return np.count_nonzero(np.isfinite(mark.y) & (mark.x > ends[0]) & (mark.x < ends[1])) > 1
+    return int(np.sum(np.isfinite(mark.y) & (mark.x > ends[0]) & (mark.x < ends[1]))) > 1
 
 
 def height_at(limits: Sequence[float], share: float, log: bool = False) -> float:

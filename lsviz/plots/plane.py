@@ -50,7 +50,7 @@ def plane_drawing(
     held: Sequence[float],
     layers: Iterable[str] = ("points",),
     data: Sample | None = None,
-    density: tuple[int, int] = (90, 4),
+    density: tuple[int, int] = (76, 4),
 ) -> Plane:
     """Other covariates are held at their entries of ``held``. ``data`` replaces a fit's own rows as the points."""
     layers = set(layers)
@@ -58,7 +58,8 @@ def plane_drawing(
     z, reached = result.estimate_at(points), result.supported(points)
     wild = is_wild(result, np.where(reached, z, np.nan))
     z = np.where(reached & ~wild, z, np.nan).reshape(len(grids[0]), -1).T
-    rows, edges, captions = np.zeros((2, 0)), np.zeros((2, 0)), []
+    rows: Floats = np.zeros((2, 0))
+    edges, captions = rows, []
     if np.isnan(z).any():
         also = ", or where the fit runs far outside the data" if wild.any() else ""
         captions.append(f"The map is blank where there are no rows nearby{also}.")

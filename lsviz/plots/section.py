@@ -16,6 +16,8 @@ from lsviz.plots import theme
 from lsviz.plots.theme import Trace
 from lsviz.plots.window import window
 
+_HOVER_STOPS = 120
+
 Truth = Callable[[Floats, tuple[int, ...]], Floats]  # a derivative of the true mean at points of shape (d, n)
 
 
@@ -70,7 +72,7 @@ def points_along(x: Floats, along: int, held: Sequence[float]) -> Floats:
 def section(result: Result, along: int = 0, held: Sequence[float] = ()) -> Section:
     """With several covariates, the others are held at their entries of ``held``, and it stops where the rows do."""
     lone, ends = len(result.axes) == 1, window(result, along)
-    x = result.grid[0] if lone else result.axis_grid(along, (100, 6))
+    x = result.grid[0] if lone else np.union1d(result.axis_grid(along, (50, 6)), hover_stops(result, along))
     heaps = _heaps_apart(result)
     more = [*heaps, *([] if result.reference is None else [result.reference])]
     if np.ptp(ends) < np.ptp(result.ends[along]) / 2:
@@ -87,6 +89,11 @@ def section(result: Result, along: int = 0, held: Sequence[float] = ()) -> Secti
     points = np.insert(points, breaks, points[:, breaks], axis=1)
     gaps = tuple(gap for sample in result.samples for gap in wide_gaps(sample, result.ends[along]))
     return Section(result.axes[along], points[along], points, columns, result.options.level, along, gaps, tuple(heaps))
+
+
+def hover_stops(result: Result, along: int = 0) -> Floats:
+    """The round values of x that the hover snaps to. A slice holds them, which saves evaluating the fit twice."""
+    return result.cached(("hover stops", along), lambda: result.positions(along).evenly(_HOVER_STOPS))
 
 
 def _heaps_apart(result: Result) -> dict[float, tuple[float, float]]:

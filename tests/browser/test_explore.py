@@ -1,3 +1,4 @@
+import re
 from urllib.parse import parse_qsl, urlparse
 
 import numpy as np
@@ -7,6 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from playwright.sync_api import expect
 
 import lsviz
+from lsviz.data.processes import PROCESSES
 from lsviz.data.simulated import Simulation
 from lsviz.settings.view import FIRST_VISIT
 from tests.browser.driver import App, serve
@@ -35,7 +37,10 @@ def test_first_visit(app):
     assert_allclose(app.values("imse", "IMSE"), lsviz.imse_curve(table.x, table.y).imse)
     for part in (app.chart("fit"), app.chart("imse"), app.widget("order"), app.widget("knots-0")):
         expect(part).to_be_in_viewport(ratio=1)
-    app.page.mouse.move(*app.pixel("fit", 0.5))
+    app.button("Tests").click()  # near the foot of the window, so the popover must open upwards
+    expect(app.page.get_by_role("row", name="The curve is concave")).to_be_in_viewport(ratio=1)
+    app.page.keyboard.press("Escape")
+    app.settle().page.mouse.move(*app.pixel("fit", 0.5))
     expect(app.chart("fit").locator(".hoverlayer")).to_contain_text("Band:")
     with app.page.expect_download() as saved:
         app.chart("fit").get_by_label("Download as SVG").click()
@@ -179,10 +184,15 @@ def test_map_surface_and_slices(app):
     )
 
 
-def test_three_covariates(app):
+def test_from_two_covariates_to_three(app):
+    app.open(process="model4", n_knots=1).select("process", PROCESSES["model6"].title)
+    app.page.get_by_role("slider", name="Hold x3 at").wait_for()
     table = Simulation("model6").draw()
     app.open(process="model6", n_knots=1, **{"page.hold1": 0.4, "page.hold2": 0.6, "page.hold3": 0.3})
-    assert_slices(app, lsviz.fit(table[["x1", "x2", "x3"]], table.y, n_knots=1), [0.4, 0.6, 0.3])
+    expected = lsviz.fit(table[["x1", "x2", "x3"]], table.y, n_knots=1)
+    assert_slices(app, expected, [0.4, 0.6, 0.3])
+    shown = re.search(r"x3 = 0.3, the fit is (\S+)", app.page.locator("[data-live=readout]").inner_text())
+    assert float(shown[1].replace("−", "-")) == pytest.approx(expected.predict([[0.4, 0.6, 0.3]]).estimate[0], abs=0.05)
 
 
 def test_groups(app):

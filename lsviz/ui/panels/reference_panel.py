@@ -62,7 +62,8 @@ def mark(session: Session) -> dict[str, Any]:
 
 def _hold(fit: Fit, at: float) -> Hold:
     """Round values with this one among them, or the covariate's own if it has few."""
-    usual = fit.grid[0] if fit.positions().few else multiples(fit.axes[0], *window(fit), _MOST_STOPS)
+    low, high = window(fit)
+    usual = fit.grid[0] if fit.positions().few else multiples(fit.axes[0], low, high, _MOST_STOPS)
     stops = np.union1d(usual, [at])
     return Hold(fit.axes[0], stops, int(np.searchsorted(stops, at)))
 
