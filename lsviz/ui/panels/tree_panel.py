@@ -33,7 +33,7 @@ _HINTS = "Click a cell to cut it, drag a cut, and double-click a cut to join its
 class Display:
     """The page's own choices. The chart is ``along`` one or two covariates, and the others are ``held``."""
 
-    curve: Curve
+    line: Curve
     shade: str
     along: tuple[int, ...]
     held: list[float]
@@ -48,7 +48,7 @@ class Display:
         """By chart name."""
         fit, judge, limits = session.fit, comparison.judge, None
         if len(self.along) == 1:
-            main = (self.curve.with_knots() if knots else self.curve).figure(session, comparison)
+            main = (self.line.with_knots() if knots else self.line).figure(session, comparison)
         elif self.shade == "fit":
             pair, rows = (self.along[0], self.along[1]), rows_on_show(session)
             main = map_figure(fit, pair, self.held, rows, rows=session.d > 2)
@@ -103,11 +103,11 @@ class TreePanel:
                 controls.pick("shade", "Colour by", tuning_controls.SHADES)
                 way = controls.pick("way", "A click's cut", _WAYS, help="Best is the way that lowers the error more.")
         else:
-            display.curve.draw_controls(session)
+            display.line.draw_controls(session)
         with place:
             on_event = partial(self._editor.on_event, way=None if way < 0 else way)
             overlay = map_overlay(session.fit, display.along, display.held, editable=True)
-            height, view = 470 if on_map else display.curve.height, (session.zoom_key, display.along)
+            height, view = 470 if on_map else display.line.height, (session.zoom_key, display.along)
             chart("tune", figure, "The fit, with cells that can be cut", height, view, on_event, tree=overlay)
         if "cells" not in self._figures:
             return {"Fit": figure}
