@@ -14,6 +14,7 @@ from lsviz.errors import InputError
 _ID_WORDS = {"id", "uuid", "idx", "index", "unnamed", "rownames", "zip", "zipcode", "postcode", "fips", "phone", "code"}
 _ID_NAMES = re.compile(
     r"#|no|nr|row|obs|case|record|subject|participant|respondent|serial|key|seqn|idno|psu|strat(?:um|a)|cluster"
+    r"|person|patient|customer|household"
     r"|(?:p|h|hh|u|s|case|user|person|resp|subj|subject|school|firm|row)id|.+ (?:no|nr|num|number)"
 )
 _WEIGHT_NAMES = re.compile(
@@ -22,6 +23,10 @@ _WEIGHT_NAMES = re.compile(
 )
 _TIME_WORDS = {"date", "time", "week", *DATE_PARTS["year"], "month", "day"}
 _CALENDAR_WORDS = {*DATE_PARTS["month"], *DATE_PARTS["day"], "quarter", "qtr", "week", "weekday", "hour", "minute"}
+_RESPONSE_NAMES = (
+    r"y|target|outcome|response",
+    r"(?:.* )?(?:price|sales|revenue|wage|salary|earnings|yield|survived|died|churn)",
+)
 _FEW_VALUES = 10
 _ROWS_LOOKED_AT = 10_000
 _MEASUREMENT, _FEW, _BOOKKEEPING, _CONSTANT = range(4)
@@ -69,6 +74,25 @@ def suggest_columns(frame: pd.DataFrame) -> tuple[str, str]:
     return (y.name, x.name) if swap else (x.name, y.name)
 
 
+def is_identifier(column: pd.Series) -> bool:
+    """Whether these are whole numbers that label the rows, going by their name or by their counting the rows."""
+    return _Candidate.of(column).is_id
+
+
+def named_response(frame: pd.DataFrame) -> str | None:
+    """The column whose name most suggests that it is the one to be explained, if any does."""
+    names = [name for name in usable_columns(frame) if frame[name].dtype.kind not in "mM"]
+    for pattern in _RESPONSE_NAMES:
+        for name in names:
+            if re.fullmatch(pattern, " ".join(_words(name))) and _Candidate.of(frame[name]).flaw < _BOOKKEEPING:
+                return name
+    return None
+
+
+def _words(name: object) -> list[str]:
+    return re.findall(r"[^\W_]+|^#$", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(name)).lower())
+
+
 @dataclass(frozen=True, eq=False)
 class _Candidate:
     """A column, judged by its name and a sample. `words` is the name in lower case, with a space between words."""
@@ -85,10 +109,11 @@ class _Candidate:
     is_calendar_part: bool
     is_answer: bool
     may_be_weight: bool
+    is_id: bool
 
     @classmethod
     def of(cls, column: pd.Series) -> "_Candidate":
-        parts = re.findall(r"[^\W_]+|^#$", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(column.name)).lower())
+        parts = _words(column.name)
         words, first = " ".join(parts), "".join(parts[:1])
         sample = as_numbers(column.iloc[:: 1 + len(column) // _ROWS_LOOKED_AT]).dropna()
         distinct, is_number = sample.nunique(), sample.dtype.kind not in "mM"
@@ -120,6 +145,7 @@ class _Candidate:
             is_calendar_part=is_months or (words in _CALENDAR_WORDS and is_whole and bool(values.max() <= 366)),
             is_answer=column.dtype.kind in "bO",
             may_be_weight=may_be_weight,
+            is_id=bool(is_id and not is_time),
         )
 
 
