@@ -167,8 +167,10 @@ def _thin_cells(fit: BaseFit) -> Iterator[Note]:
         among = count(cells.filled, "cell") + (" with data" if cells.filled < cells.all else "")
         words = f"Fewer than {cells.least} rows in {cells.thin:,} of the {among}: the band is rough there."
         yield Note(words, "thin_cells")
-    if (borrowing := diagnostics.borrowing_rows(fit)) > 2:  # most samples have a lone row at an end
-        yield Note(f"The fit nearly passes through {borrowing:,} rows, so the noise there is judged from other rows.")
+    borrowing = diagnostics.borrowing_rows(fit)
+    if borrowing > (0 if cells else 2):  # most samples have a lone row at an end, which is no news
+        rows = count(borrowing, "row")
+        yield Note(f"The fit nearly passes through {rows}, so the noise there is judged from other rows.")
 
 
 def _wide_gaps(fit: BaseFit) -> Iterator[Note]:
