@@ -16,7 +16,7 @@ from lsviz.engine.lazy import cached_property
 from lsviz.engine.selection.imse import pilot_scorer, usual_counts
 from lsviz.engine.selection.trees.growth import Ledger, cut_order, grow_fully, most_cells, net_gains, pruned
 from lsviz.engine.selection.trees.leaves import Leaves, Noise
-from lsviz.engine.selection.trees.undersmoothing import count_bends, undersmoothed
+from lsviz.engine.selection.trees.undersmoothing import bends, undersmoothed
 from lsviz.engine.words import count
 from lsviz.errors import InputError
 
@@ -64,10 +64,10 @@ class TreeJudge:
         """
         most, leaves = self._ledger.tree.n_cells, self._leaves
         if n_cells is None:
-            if not count_bends(leaves, sure := pruned(self._ledger, _BEYOND_DOUBT), self._errors):
+            if not bends(leaves, sure := pruned(self._ledger, _BEYOND_DOUBT), self._errors):
                 return sure
             best = pruned(self._ledger)
-            return best if self._order == 1 else undersmoothed(leaves, best, self._errors, most_cells(leaves))
+            return best if self._order == 1 else undersmoothed(leaves, best, most_cells(leaves))
         if n_cells > most:
             raise InputError(
                 f"These rows give at most {count(most, 'cell')}, since each keeps {self._leaves.fewest_rows} rows and "

@@ -2,7 +2,7 @@
 
 Pruning leaves large cells wherever no misfit is clear, but a band fails on the one corner that a feature's tail
 reaches, and it is narrowest in a large cell. The paper assumes cells of comparable size (Assumption 2), so the large
-ones are halved. Cuts at jumps don't count towards that: they are no sign that the mean bends.
+ones are halved. A tree whose cuts are all at jumps needs none of that, since nothing shows that its mean bends.
 """
 
 import numpy as np
@@ -16,18 +16,17 @@ _JUMP = 4  # standard errors between the fits on the two sides of a cut; pieces 
 _PROBES = 200  # points on a cut at which they are compared
 
 
-def count_bends(leaves: Leaves, tree: Tree, errors: Floats) -> int:
-    """How many of the cuts aren't at a clear jump."""
-    return int(np.count_nonzero(_gaps(leaves, tree, errors) < _JUMP))
+def bends(leaves: Leaves, tree: Tree, errors: Floats) -> bool:
+    """Whether some cut isn't at a clear jump."""
+    return bool((_gaps(leaves, tree, errors) < _JUMP).any())
 
 
-def undersmoothed(leaves: Leaves, tree: Tree, errors: Floats, most_cells: int) -> Tree:
+def undersmoothed(leaves: Leaves, tree: Tree, most_cells: int) -> Tree:
     """Halve the largest cell, along its widest covariate among those that are cut, until none is large."""
     sample = leaves.sample
-    bends = count_bends(leaves, tree, errors)
-    most_rows = sample.n / (_FINER * (bends + 1))
+    most_rows = sample.n / (_FINER * tree.n_cells)
     cells = [rows for cut, rows in zip(tree.cuts, tree.members(sample.x), strict=True) if not cut]
-    while bends and tree.n_cells < most_cells:
+    while tree.n_cells < most_cells:
         cell = max(range(len(cells)), key=lambda number: len(cells[number]))
         if len(rows := cells[cell]) <= most_rows:
             break
