@@ -1,6 +1,6 @@
 """What each part of the small-sample adjustment gains: coverage without it, on designs that it wasn't tuned on.
 
-python -m benchmarks.corrections [--design NAME ...] [--samples 500]
+python -m benchmarks.corrections [--design NAME ...] [--samples 200]
 """
 
 import argparse
@@ -44,6 +44,9 @@ DESIGNS = {
     "incomes": curve(800, lambda x: 1 + x - x**2, y=lambda r, x, mean: mean * 3 * r.pareto(4, len(x))),
     "scores": curve(300, lambda x: 5 * ndtr(2 * x), y=lambda r, x, mean: mean + 1 - r.chisquare(3, len(x)) / 3),
     "survival": curve(700, lambda x: expit(5 - 5 * x), x=lambda r, s: r.triangular(0, 0.3, 1, s), y=events),
+    "side-effects": curve(
+        800, lambda x: 0.002 + 0.15 * x**4, y=events, options={"group": np.arange(800) % 2, "weights": [-1, 1]}
+    ),
 }
 WITHOUT = [
     "nothing",
@@ -78,8 +81,9 @@ def variants(fitted: Curve) -> Iterator[Estimates]:
 def replicate(name: str, seed: int, number: int) -> Floats:
     """For each variant: whether its band holds the truth, and its mean width."""
     design, rng = DESIGNS[name], generator(name, seed, number)
-    result = lsviz.fit(*design.draw(rng), seed=int(rng.integers(2**32)), **design.options)
-    truth = design.mean(result.grid, None)
+    (x, y), compares = design.draw(rng), "group" in design.options
+    result = (lsviz.contrast if compares else lsviz.fit)(x, y, seed=int(rng.integers(2**32)), **design.options)
+    truth = design.mean(result.grid, None) * (not compares)
     bands = [result.curve.limits(estimates, result.critical_value) for estimates in variants(result.curve)]
     return np.array([[holds(lower, upper, truth), np.nanmean(upper - lower)] for lower, upper in bands])
 
@@ -87,7 +91,7 @@ def replicate(name: str, seed: int, number: int) -> Floats:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--design", nargs="+", choices=DESIGNS, default=list(DESIGNS), metavar="NAME")
-    parser.add_argument("--samples", type=int, default=500, help="for each design")
+    parser.add_argument("--samples", type=int, default=200, help="for each design")
     parser.add_argument("--seed", type=int, default=SEED)
     arguments, start, covered, widths = parser.parse_args(), time.process_time(), [], []
     print("| coverage without |", " | ".join(WITHOUT), "|\n|---|" + "--:|" * len(WITHOUT))

@@ -19,6 +19,11 @@ def _worded(check: Check, weighted: bool) -> tuple[str, str | None]:
     whole, mend = round(size), "Give the column that names them as the cluster too."
     return {
         "few_clusters": (f"{name} has only {whole} clusters, too few to show how they vary: the band is rough.", kind),
+        "local_clusters": (
+            f"Only about {whole} clusters of {name} carry a typical point of the curve, so its shape can't be told "
+            f"from their own levels and the band may be too narrow. Use fewer knots, or adjust for {name}.",
+            "few_clusters",
+        ),
         "big_cluster": (
             f"One cluster of {name} holds {size:.0%} of the {'weight' if weighted else 'rows'}, "
             "so the band may be too narrow.",

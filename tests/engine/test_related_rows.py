@@ -95,3 +95,10 @@ def test_a_time_that_the_clusters_leave_unused_is_still_checked():
     ):
         assert doubts(lsviz.fit(x, noise + shared, cluster=cluster, time=time, n_knots=3)) == {"left_serial"}
         assert not doubts(lsviz.fit(x, noise, cluster=cluster, time=time, n_knots=3))
+
+
+def test_clusters_that_each_keep_to_their_own_stretch_of_x_are_doubted():
+    rng, firm = np.random.default_rng(0), np.arange(240) // 20
+    y, spread = rng.standard_normal(12)[firm] + rng.standard_normal(240), rng.random(240)
+    assert doubts(lsviz.fit(firm + spread, y, cluster=firm, n_knots=4)) == {"few_clusters"}
+    assert not doubts(lsviz.fit(spread, y, cluster=firm, n_knots=4))

@@ -17,6 +17,7 @@ from lsviz.engine.results.dependence import MOST_ROWS, shared_shocks
 from lsviz.engine.results.sample_fit import BaseFit
 
 FEW_CLUSTERS = 10
+_FEW_NEARBY = 3.5  # clusters that carry a typical point: the fit then absorbs most of what sets them apart
 _PERSISTENT, _FEW_SWINGS = 0.9, 100  # an autoregression's persistence, and its swings over the whole series
 _FEW_REACHES = 16  # of a slow process in the whole series: its likelihood then leans on the longest that is tried
 _LONGEST_SEASON = 60  # steps
@@ -26,8 +27,8 @@ _SURE = 3.3  # standard errors: one false alarm in 2,000
 _LAGS = 20  # over which the innovations' correlations are summed
 
 Kind = Literal[
-    "few_clusters", "big_cluster", "own_clusters", "tied", "stretches", "gaps", "unit_root", "season", "left_serial",
-    "panel", "like_panel", "shared_shocks", "across_clusters",
+    "few_clusters", "local_clusters", "big_cluster", "own_clusters", "tied", "stretches", "gaps", "unit_root",
+    "season", "left_serial", "panel", "like_panel", "shared_shocks", "across_clusters",
 ]  # fmt: skip
 
 
@@ -43,7 +44,7 @@ def design_checks(fit: BaseFit) -> Iterator[Check]:
     variance, sample = fit.model.corrected, fit.sample
     design = sample.design
     if design.cluster:
-        yield from _clusters(design.cluster, sample.weights)
+        yield from list(_clusters(design.cluster, sample.weights)) or _local_clusters(fit, design.cluster)
     if isinstance(variance, TwoWay):
         assert design.time
         yield from _clusters(design.time, sample.weights) if len(design.time.units.values) > 1 else ()
@@ -67,6 +68,15 @@ def _clusters(column: Column, weights: Floats | None) -> Iterator[Check]:
         yield Check("big_cluster", column.name, share)
     if len(mass) == len(column.values):
         yield Check("own_clusters", column.name, len(mass))
+
+
+def _local_clusters(fit: BaseFit, column: Column) -> Iterator[Check]:
+    """Where each cluster keeps to its own stretch of x, far fewer than all of them carry the curve at any point."""
+    variance, x = fit.model.corrected, fit.sample.x
+    by_cluster = variance.by_cluster if isinstance(variance, TwoWay) else variance
+    terms = fit.model.evaluate(variance, x[:, np.linspace(0, fit.n - 1, 25).astype(int)]).terms
+    if (nearby := float(1 / np.median(by_cluster.reliability(terms).inverse_freedom))) < _FEW_NEARBY:
+        yield Check("local_clusters", column.name, nearby)
 
 
 def _series(variance: Serial) -> Iterator[Check]:
