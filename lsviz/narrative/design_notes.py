@@ -48,6 +48,10 @@ def _worded(check: Check, weighted: bool) -> tuple[str, str | None]:
             "noise can't be told apart and the band may be too narrow. Fit the changes over time instead.",
             kind,
         ),
+        "few_periods": (
+            f"With {whole} values of {name}, a shock that lasts for several of them can pass for part of the curve.",
+            None,
+        ),
         "season": (f"The noise repeats every {whole} steps of {name}. Adjust for the season, as a control.", kind),
         "left_serial": (
             f"The noise lingers along {name} for longer than its model allows, {_NARROW}. "

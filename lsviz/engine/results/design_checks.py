@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from lsviz.engine.arrays import Floats, Ints
+from lsviz.engine.estimation.adjustment import determines
 from lsviz.engine.estimation.variance.series.filters import SlowProcess
 from lsviz.engine.estimation.variance.series.restricted import MOST_PARTIAL
 from lsviz.engine.estimation.variance.series.serial import Serial
@@ -18,6 +19,7 @@ from lsviz.engine.results.sample_fit import BaseFit
 
 FEW_CLUSTERS = 10
 _FEW_NEARBY = 3.5  # clusters that carry a typical point: the fit then absorbs most of what sets them apart
+_FEW_PERIODS = 60  # for a curve along time to leave enough of them to show how long a shock lasts
 _PERSISTENT, _FEW_SWINGS = 0.9, 100  # an autoregression's persistence, and its swings over the whole series
 _FEW_REACHES = 16  # of a slow process in the whole series: its likelihood then leans on the longest that is tried
 _LONGEST_SEASON = 60  # steps
@@ -28,7 +30,7 @@ _LAGS = 20  # over which the innovations' correlations are summed
 
 Kind = Literal[
     "few_clusters", "local_clusters", "big_cluster", "own_clusters", "tied", "stretches", "gaps", "unit_root",
-    "season", "left_serial", "panel", "like_panel", "shared_shocks", "across_clusters",
+    "season", "left_serial", "panel", "like_panel", "shared_shocks", "across_clusters", "few_periods",
 ]  # fmt: skip
 
 
@@ -50,6 +52,9 @@ def design_checks(fit: BaseFit) -> Iterator[Check]:
         yield from _clusters(design.time, sample.weights) if len(design.time.units.values) > 1 else ()
         if variance.series and _scatters(sample, variance.series.noise.residuals):
             yield from _wandering(variance.series)
+            periods = len(design.time.units.values)
+            if periods < _FEW_PERIODS and all(determines(design.time, x) for x in sample.x):
+                yield Check("few_periods", design.time.name, periods)
     elif isinstance(variance, Serial):
         yield from _series(variance)
     elif design.unused_time:
