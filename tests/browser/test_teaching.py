@@ -33,7 +33,7 @@ def switch(app, view, key, chart=None):
 
 def finished(app):
     app.settle()
-    expect(app.button("Stop")).to_have_count(0)
+    expect(app.widget("run").get_by_role("button", name="Stop")).to_have_count(0)
     return app.settle()
 
 
