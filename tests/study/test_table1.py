@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import lsviz
-from lsviz.study.paper_study import SETTINGS, Table1Study, largest_gaps
+from lsviz.study.paper_study import SETTINGS, Table1Study, describe_gaps, largest_gaps
 from lsviz.study.published import PUBLISHED
 from lsviz.study.replication import replicate
 
@@ -38,3 +38,6 @@ def test_a_short_run_is_within_its_monte_carlo_error_of_the_paper():
     fixed = table[table.rule == "imse"]
     assert fixed.length.to_numpy() == pytest.approx(fixed.paper_length, rel=0.03)
     assert largest_gaps(table)["knots"] < 0.3
+    assert "all 42 coverages agree" in describe_gaps(table, samples)
+    table.loc[4, "band_coverage"] = 75
+    assert "1 of the 42 coverages differ" in describe_gaps(table, samples)

@@ -74,13 +74,15 @@ def _truth_controls(simulation: Simulation) -> None:
     titles = {name: process.title for name, process in PROCESSES.items()} | {_OWN: "Your own formula…"}
     chosen = simulation.process if simulation.formula is None else _OWN
     choose(st.selectbox, "Process", "process", titles, chosen, _process, label_visibility="collapsed")
-    if simulation.formula is not None:
-        tip = f"The true curve, for x from 0 to 1. Use {text.code(ALLOWED)}."
-        typed, reason = st.session_state.get(_REFUSED, {}).get(simulation.formula, (simulation.formula, None))
-        bound(st.text_input, "Formula", "formula", typed, _typed, help=tip)
-        if reason:
-            text.error(reason)
-    st.latex(simulation.truth.formula)
+    if simulation.formula is None:
+        st.latex(simulation.truth.formula)
+        return
+    tip = f"The true curve, for x from 0 to 1. Use {ALLOWED}.".replace("*", r"\*")
+    typed, reason = st.session_state.get(_REFUSED, {}).get(simulation.formula, (simulation.formula, None))
+    bound(st.text_input, "Formula", "formula", typed, _typed, help=tip)
+    if reason:
+        text.error(reason)
+    st.markdown(f"${simulation.truth.formula}$", text_alignment="center")  # inline, so that a long one wraps
 
 
 def _dependence_controls(simulation: Simulation) -> None:
