@@ -63,11 +63,11 @@ def read_columns(arguments: argparse.Namespace) -> Given:
     table = read_file(arguments)
 
     def named(word: str) -> str:
-        return _named(table, word)
+        return spelling(table, word)
 
     x, y, group = [*map(named, arguments.x)], named(arguments.y), getattr(arguments, "group", None)
     single = {"y": y} | ({"group": named(group)} if group else {})
-    design = _design(arguments, named)
+    design = design_from(arguments, named)
     names = [*x, *single.values(), *design.names]
     derived = {each.name: each for each in derivable(table.frame, names)}
     frame = with_derived(table.frame, derived.values())
@@ -80,7 +80,7 @@ def read_columns(arguments: argparse.Namespace) -> Given:
     )
 
 
-def _design(arguments: argparse.Namespace, named: Callable[[str], str]) -> Design:
+def design_from(arguments: argparse.Namespace, named: Callable[[str], str]) -> Design:
     roles = {role: named(word) for role in _ROLES if (word := getattr(arguments, role, None))}
     season = [Derived.of(word, "day of the year").name] if (word := getattr(arguments, "season", None)) else []
     straight, curved = [*map(named, [*arguments.controls, *season])], [*map(named, arguments.smooth_controls)]
@@ -93,7 +93,7 @@ def _design(arguments: argparse.Namespace, named: Callable[[str], str]) -> Desig
     return Design().changed(**roles, **controls)
 
 
-def _named(table: Table, word: str) -> str:
+def spelling(table: Table, word: str) -> str:
     """The file's spelling of a column, or of one that is worked out from its dates."""
     derived = None if word in table.frame else Derived.named(word)
     if derived is None:

@@ -111,7 +111,7 @@ def report(result: Outcome, arguments: argparse.Namespace, notes: list[str]) -> 
     if arguments.summary:
         print(result.summary(), *(f"Note: {note}" for note in notes), "", *result.findings, sep="\n")
         return
-    _print_csv(frame if frame is not None else result.predict() if arguments.at is None else values)
+    print_csv(frame if frame is not None else result.predict() if arguments.at is None else values)
     if values is not None and (blank := int(values["estimate"].isna().sum())):
         notes = [*notes, f"No estimate at {count(blank, 'point')}, outside the range of the data or in a gap."]
     plain = not result.compared and getattr(arguments, "relative_to", None) is None and not arguments.preset
@@ -161,7 +161,7 @@ def _writing(path: str) -> Iterator[None]:
         raise InputError(f"Can't write {path}: {error.strerror or error}. Give another path.") from None
 
 
-def _print_csv(frame: pd.DataFrame) -> None:
+def print_csv(frame: pd.DataFrame) -> None:
     """A file or a pipe gets the names exactly, in UTF-8 if its own encoding lacks their characters."""
     text = safe_csv(frame).replace("\r\n", "\n")
     if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():

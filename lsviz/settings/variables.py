@@ -10,10 +10,11 @@ import pandas as pd
 from lsviz.data.cycles import Derived, derivable
 from lsviz.data.examples import EXAMPLES
 from lsviz.data.labels import as_numbers
-from lsviz.data.tables import suggest_columns, usable_columns
+from lsviz.data.tables import usable_columns
 from lsviz.engine.words import count, listing
 from lsviz.errors import InputError
 from lsviz.settings.design import Design
+from lsviz.settings.first_look import opening_columns
 from lsviz.settings.view import NO_COLUMNS, View
 
 _LONGEST_TITLE = 50
@@ -109,7 +110,7 @@ def columns_of(view: View, table: pd.DataFrame, titles: Mapping[str, str] | None
     x, y = view.x, view.y
     if not x or y is None:
         example = EXAMPLES[view.example]
-        usual = (example.x, example.y) if view.source == "example" else suggest_columns(table)
+        usual = (example.x, example.y) if view.source == "example" else opening_columns(table)
         others = example.more_x if view.source == "example" else ()
         x = x or tuple(usual[1] if name == y else name for name in (usual[0], *others))
         y = y or (usual[0] if usual[1] in x else usual[1])

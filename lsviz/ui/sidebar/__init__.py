@@ -9,8 +9,11 @@ from lsviz.ui.sidebar import advanced, basis, data, inference, settings
 def draw(session: Session) -> None:
     with st.sidebar:
         data.draw(session)
-        fit, names = basis.fit_if_any(session)
-        basis.draw(session.view, len(names))
-        inference.draw(session.view, fit, names)
-        advanced.draw(session.view, fit)
+        if session.view.address == "overview":  # it chooses each column's fit itself
+            inference.level(session.view.options)
+        else:
+            fit, names = basis.fit_if_any(session)
+            basis.draw(session.view, len(names))
+            inference.draw(session.view, fit, names)
+            advanced.draw(session.view, fit)
         settings.draw(session.view)

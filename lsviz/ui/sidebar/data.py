@@ -53,7 +53,7 @@ def draw(session: Session) -> None:
             _columns(session)
         else:
             target.draw(session)
-    for section in (breaks, design):
+    for section in (design,) if view.address == "overview" else (breaks, design):
         with suppress(InputError):
             section.draw(session)
 
@@ -90,6 +90,9 @@ def _columns(session: Session) -> None:
 
     shown = [] if st.session_state.pop("x is empty", False) else list(columns.x)
     choose(st.selectbox, "Response (y)", "y", {name: name for name in [*responses, columns.y]}, columns.y, pick_y)
+    if session.view.address == "overview":  # every column is x in turn
+        _log_y(session)
+        return
     target.draw(session)
     tip = f"Pick a second or third column for a surface. More than {GRID_COVARIATES} are fitted by a tree."
     bound(
@@ -111,10 +114,16 @@ def _columns(session: Session) -> None:
             some = columns.log_x if isinstance(columns.log_x, tuple) else ()
             label = f"Log {', '.join(map(text.code, some))}" if some else "Log x"
             bound(st.checkbox, label, "log_x", bool(columns.log_x), lambda on: state.show(state.view().with_log_x(on)))
-        if columns.log_y or (columns.y in numbers and target.chosen(session) not in ("odds", "rate")):
-            bound(st.checkbox, "Log y", "log_y", columns.log_y, lambda on: state.change(log_y=on))
+        _log_y(session)
         if swaps:
             st.button("Swap x and y", key="swap", on_click=pick_y, args=columns.x, type="tertiary")
+
+
+def _log_y(session: Session) -> None:
+    columns = session.columns
+    is_number = columns.y in replace(columns, log_y=True).logged(session.table)
+    if columns.log_y or (is_number and target.chosen(session) not in ("odds", "rate")):
+        bound(st.checkbox, "Log y", "log_y", columns.log_y, lambda on: state.change(log_y=on))
 
 
 def _can_be_response(session: Session, name: str) -> bool:

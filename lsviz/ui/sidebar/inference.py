@@ -23,6 +23,10 @@ def draw(view: View, fit: Fit | None, names: tuple[str, ...]) -> None:
         option(options, "deriv", "Derivative", _derivatives(names), "q: the curve itself, or a derivative of it.")
     if view.source == "simulated":
         correction(options, fit)
+    level(options)
+
+
+def level(options: Options) -> None:
     option(options, "level", "Confidence level", _LEVELS, "1 − α: how often the band should hold the whole true curve.")
 
 
