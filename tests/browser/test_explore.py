@@ -179,9 +179,9 @@ def test_map_surface_and_slices(app):
     assert_slices(app, expected, [0.8, 0.32])
     app.shows("a cut through the band over the whole domain")
     app.widget("page.chart").get_by_text("Surface").click()
-    assert_allclose(
-        app.values("surface", "95% band", "z").ravel(), predicted("surface", "95% band").band_upper, atol=1e-9
-    )
+    band = predicted("surface", "95% band")
+    narrow = band.band_upper.where(band.band_upper - band.band_lower < np.ptp(table.y))
+    assert_allclose(app.values("surface", "95% band", "z").ravel(), narrow, atol=1e-9)
 
 
 def test_from_two_covariates_to_three(app):
