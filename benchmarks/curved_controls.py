@@ -91,9 +91,8 @@ def main() -> None:
             for line in SOURCES:
                 x, y, fold = rows_of(line)
                 ours, theirs = additive_predictions(x, y, fold), mgcv_predictions(x, y, fold, additive=True)
-                print(
-                    f"| {line.split()[1]} | {x.shape[1]} | {np.linalg.norm(y - ours) / np.linalg.norm(y - theirs):.3f} |"
-                )
+                ratio = np.linalg.norm(y - ours) / np.linalg.norm(y - theirs)
+                print(f"| {line.split()[1]} | {x.shape[1]} | {ratio:.3f} |")
 
 
 if __name__ == "__main__":

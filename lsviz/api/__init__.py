@@ -4,6 +4,7 @@ from lsviz.api.fitting import contrast, fit
 from lsviz.api.knot_choice import imse_curve, score_knots, select_knots, suggest_knots
 from lsviz.api.presentation import ContrastResult, FitResult
 from lsviz.api.structure import find_jump, grow_tree
+from lsviz.api.whole_table import overview
 
 __all__ = [
     "ContrastResult",
@@ -13,6 +14,7 @@ __all__ = [
     "fit",
     "grow_tree",
     "imse_curve",
+    "overview",
     "score_knots",
     "select_knots",
     "suggest_knots",
