@@ -14,6 +14,7 @@ from lsviz.ui.panels import (
     layers_panel,
     notes_panel,
     numbers_panel,
+    overview_panel,
     promise,
     reference_panel,
     tree_sliders,
@@ -40,6 +41,7 @@ with headline:
     text.headline(session.headline(fit))
     if hint := display.hint(session):
         text.caption(hint, live="readout" if profiler else "")
+    overview_panel.pointer(session)
 
 if sliced:
     with st.container(key="profiler"):

@@ -126,7 +126,9 @@ def curve_drawing(
     arrows, labels = side_markers(beyond, ends, height(0.05))
     captions += beyond_caption(marks, ends, limits, sum(beyond)) + overshoot_caption(result, cut.within(ends))
     marks += [*arrows, *edge_markers(marks, ends, limits), *break_marks(result, limits)]
-    labels += break_labels(result, ends, [height(share) for share in (0.96, 0.9, 0.84, 0.78)])
+    if sizes := break_labels(result, ends, [height(share) for share in (0.96, 0.9, 0.84, 0.78)]):
+        labels += sizes
+        captions += ["A break's size allows for bias, so it can differ from the line's."] if result.corrects else []
     painted = in_paint_order(mark for mark in marks if mark.layer != "gap" or is_seen(mark, ends))
     if quantiles:
         labels += fan_labels(cut, quantiles, ends, limits)

@@ -98,7 +98,7 @@ def _log_scale(session: Session, along: int) -> list[Remedy]:
     if session.simulation or name in session.columns.logged(session.table):
         return []
     view = session.view.with_log(name)
-    if session.d == 1 and session.whole.squeezed[1] and session.options.family == "gaussian":
+    if session.d == 1 and session.whole.squeezed_y and session.options.family == "gaussian":
         return [opening("Use log x and log y", replace(view, log_y=True))]
     return [opening("Use log x" if session.d == 1 else f"Use log {text.code(name)}", view)]
 

@@ -97,13 +97,9 @@ class Workspace:
         return [each for each in found if each.role == "cluster" or design.time is None]
 
     @cached_property
-    def squeezed(self) -> tuple[bool, bool]:
-        """Whether a lone x, and y, would be easier to see on a log scale."""
-        x, y = self.columns.x[0], self.columns.y
-        return (
-            len(self.columns.x) == 1 and not self.columns.log_x and is_squeezed(self.table[x]),
-            not self.columns.log_y and is_squeezed(self.table[y]),
-        )
+    def squeezed_y(self) -> bool:
+        """Whether y would be easier to see on a log scale."""
+        return not self.columns.log_y and is_squeezed(self.table[self.columns.y])
 
     def fit(self, options: Options) -> Fit:
         return self._result(("fit",), options, lambda key: Fit(self.sample, key))

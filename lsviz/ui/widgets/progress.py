@@ -40,14 +40,14 @@ def shown() -> Iterator[None]:
 
 
 @contextmanager
-def asking(name: str) -> Iterator[None]:
+def asking(name: str, otherwise: str = "or choose fewer knots, a lower order or fewer draws") -> Iterator[None]:
     """If the block needs slow work, put the question in its place. ``name`` is unique on the page."""
     try:
         with jobs.asking_if_overdue():
             yield
     except jobs.SlowWorkError as slow:
         stopped = "Stopped. " if _consent() < jobs.ASK_SECONDS else ""
-        text.info(f"{stopped}{slow} Go ahead, or choose fewer knots, a lower order or fewer draws.")
+        text.info(f"{stopped}{slow} Go ahead, {otherwise}.")
         st.button("Go ahead", key=f"go ahead {name}", on_click=_answer, args=(inf,), type="primary")
 
 
