@@ -18,7 +18,7 @@ _RULES_OUT = {
     "reference": ("several", "groups", "deriv", "tree"),
     "family": ("time", "deriv", "quantile", "broken", "plug_in", "outcome"),
     "quantile": ("several", "time", "dyadic", "plug_in", "outcome"),
-    "any_count": ("knots",),
+    "any_count": ("knots", "groups"),
     "many": ("time", "groups", "deriv", "family", "period", "penalty", "any_count"),
 }
 # What to call a feature that has had to give way.

@@ -68,3 +68,8 @@ def test_a_count_set_by_hand_says_what_it_assumes_until_the_band_holds_for_all()
     fit, rows = press(app, "Allow for trying counts").fit, simulation.draw()
     assert f"{PROMISE}, at every count from 0 to {max(fit.options.any_count)} knots" in words(app)
     assert fit.critical_value > 1.05 * lsviz.fit(rows.x, rows.y, n_knots=3).critical_value
+
+
+def test_groups_opens_after_the_band_was_widened_for_every_count():
+    view = View(simulation=Simulation("groups", 200), options=Options(n_knots=2, any_count=range(4)))
+    assert "Judge a gap by the band of B − A" in words(run(view, "3_Groups.py"))

@@ -116,7 +116,7 @@ def _knots(
 ) -> list[Slider]:
     options, d = view.options, len(names)
     low, high = fit.fewest_knots if fit else 0, most or (_top(fit) if fit else _MOST_KNOTS[d])
-    if options.any_count:  # the band holds for these counts alone
+    if options.any_count and not by_group:  # the band holds for these counts alone
         low, high = min(options.any_count), max(options.any_count)
     label, tip = "Knots", _KNOTS_TIP
     if options.basis == "wavelet":

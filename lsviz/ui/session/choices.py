@@ -34,7 +34,7 @@ def contrast(view: View, whole: Workspace, column: str, weights: Sequence[float]
     """Under splitting, the count is the highest that a group's tuning half asks for and every group can carry."""
     if view.d > GRID_COVARIATES:
         raise InputError(f"Groups are compared on up to {GRID_COVARIATES} covariates. Remove some of them.")
-    view = replace(view, address="groups", options=replace(view.options, tree=None))
+    view = replace(view, address="groups", options=replace(view.options, tree=None, any_count=None))
     fitted = whole.halves[1] if view.split else whole
     groups = fitted.groups(column)
     used = [position for position, weight in enumerate(weights[: len(groups.labels)]) if weight]
