@@ -23,6 +23,7 @@ from lsviz.engine.progress import checkpoint
 _STRENGTHS = 10.0 ** np.arange(7, -2, -1)  # of a penalty, in rows; ties go to the strongest
 _MOST_KNOTS = 30
 _SURFACE_KNOTS = 3
+_STEADYING = 0.05  # the weight, in fitting the controls, of a row where the term has no value
 _RIDGE = 1e-9  # for each row, on every column, since terms overlap and a fold may hold all of a category
 
 
@@ -32,9 +33,6 @@ class Term(NamedTuple):
     columns: Floats
     penalty: Floats
     knots: Floats | None = None
-
-    def on(self, rows: Bools) -> "Term":
-        return self if rows.all() else self._replace(columns=self.columns[rows])
 
 
 class Trial(NamedTuple):
@@ -54,7 +52,8 @@ class Trial(NamedTuple):
 
     @property
     def gain(self) -> float:
-        return float(self.before.sum() - self.after.sum())
+        """Mending a model that does worse than a constant counts for nothing."""
+        return self.r2 - max(1 - float(self.before.sum()), 0)
 
     @property
     def gain_se(self) -> float:
@@ -129,45 +128,53 @@ class Screen:
     def tried(self, term: Term, rows: Bools, beside: Sequence[Term] = ()) -> Trial | None:
         """Add a term on these rows to the controls and those ``beside`` them. None if the rows lie in one fold.
 
-        As in ``held_out``, an absorbed factor is fitted on all the rows, and the errors are inflated for that.
+        Only these rows are scored. The others, with a mean of their own and little weight, steady the controls. As in
+        ``held_out``, an absorbed factor is fitted on all the rows, and the errors are inflated for that.
         """
         checkpoint()
-        fixed = [*(control.on(rows) for control in self._controls), *beside]
         y, weights, fold = self._y[rows], self._weights[rows], self._fold[rows]
         mass, sums = np.bincount(fold, weights, FOLDS), np.bincount(fold, weights * y, FOLDS)
         if np.count_nonzero(mass) < 2 or np.ptp(y) == 0:
             return None
         constant = weights @ (y - ((sums.sum() - sums) / (mass.sum() - mass))[fold]) ** 2
-        table, absorbed = self._within(np.column_stack([*(each.columns for each in fixed), term.columns, y]), rows)
-        table *= np.sqrt(weights)[:, None]
-        grams = np.array([part.T @ part for part in (table[fold == f] for f in np.flatnonzero(mass))])
-        before, after, coefficients = _errors(grams, linalg.block_diag(*(each.penalty for each in fixed)), term, len(y))
+        own = [Term(np.ones((len(y), 1)), np.zeros((1, 1))), *beside]
+        table = self._table([*own, term], rows)
+        grams = np.array([part.T @ part for part in (table[rows & (self._fold == f)] for f in np.flatnonzero(mass))])
+        others = table[~rows]
+        training = grams.sum(axis=0) + others.T @ others - grams + _RIDGE * len(y) * np.eye(table.shape[1])
+        fixed = linalg.block_diag(*(each.penalty for each in (*self._controls, *own)))
+        before, after, coefficients = _errors(training, grams, fixed, term.penalty)
         best = int(np.argmin(after.sum(axis=1)))
-        scale = (len(y) / max(len(y) - absorbed, 1)) ** 2 / constant
-        chosen = term._replace(penalty=_STRENGTHS[best] * term.penalty)
         excess = after - after[best]
         plainest = np.argmax(excess.sum(axis=1) <= np.std(excess, axis=1, ddof=1) * np.sqrt(len(grams)))
         shown = coefficients[best if term.knots is None else plainest].mean(axis=0)
-        return Trial(chosen, shown, scale * before, scale * after[best])
+        absorbed = self._factor.rank if self._factor else 0
+        scale = (len(rows) / max(len(rows) - absorbed, 1)) ** 2 / constant
+        return Trial(term._replace(penalty=_STRENGTHS[best] * term.penalty), shown, scale * before, scale * after[best])
 
-    def _within(self, table: Floats, rows: Bools) -> tuple[Floats, int]:
-        """The columns less their means in each level of the absorbed factor, and how many effects that took."""
-        if not self._factor:
-            return table, 0
-        codes, weights = np.unique(self._factor.codes[rows], return_inverse=True)[1], self._weights[rows]
-        averaging = sparse.csr_array((weights / np.bincount(codes, weights)[codes], (codes, np.arange(len(codes)))))
-        return table - (averaging @ table)[codes], int(codes.max())
+    def _table(self, terms: Sequence[Term], rows: Bools) -> Floats:
+        """The controls, these terms and y on all the rows, weighted, and less the means of an absorbed factor."""
+        first = sum(len(each.penalty) for each in self._controls)
+        table = np.zeros((len(rows), first + sum(len(each.penalty) for each in terms) + 1))
+        table[:, :first], table[:, -1] = np.hstack([each.columns for each in self._controls]), self._y
+        table[rows, first:-1] = np.hstack([each.columns for each in terms])
+        weights = self._weights * np.where(rows, 1, _STEADYING)
+        if self._factor:
+            codes = self._factor.codes
+            shares = weights / np.bincount(codes, weights)[codes]
+            table -= (sparse.csr_array((shares, (codes, np.arange(len(codes))))) @ table)[codes]
+        table *= np.sqrt(weights)[:, None]
+        return table
 
 
-def _errors(grams: Floats, fixed: Floats, term: Term, n: int) -> tuple[Floats, Floats, Floats]:
+def _errors(training: Floats, grams: Floats, fixed: Floats, penalty: Floats) -> tuple[Floats, Floats, Floats]:
     """Each fold's error without the term; and with it, and its coefficients, at each strength."""
-    p, size = len(fixed), len(term.penalty)
-    training = grams.sum(axis=0) - grams + _RIDGE * n * np.eye(grams.shape[1])
+    p, size = len(fixed), len(penalty)
     explained = np.linalg.solve(training[:, :p, :p] + fixed, training[:, :p, p:])
     # These combinations of the columns are what the fixed terms leave of the term's columns and of y.
     left = np.concatenate([-explained, np.broadcast_to(np.eye(size + 1), (len(grams), size + 1, size + 1))], axis=1)
     training, held = training[:, p:] @ left, left.transpose(0, 2, 1) @ grams @ left
-    systems = training[:, :-1, :-1] + _STRENGTHS[:, None, None, None] * term.penalty
+    systems = training[:, :-1, :-1] + _STRENGTHS[:, None, None, None] * penalty
     coefficients = np.linalg.solve(systems, training[None, :, :-1, -1:])[..., 0]
     misfit = np.concatenate([coefficients, -np.ones((*coefficients.shape[:2], 1))], axis=2)
     return held[:, -1, -1], ((held @ misfit[..., None])[..., 0] * misfit).sum(axis=2), coefficients
