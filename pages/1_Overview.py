@@ -13,7 +13,7 @@ if session.simulation:
     offers["Upload a table"] = session.view.with_source("upload")
     raise errors.NeedsError("Overview ranks all of a table's columns by how well each predicts y.", offers)
 
-with progress.asking("ranking"):
+with progress.asking("ranking", "or filter the rows"):
     ranking = overview_panel.ranking_of(session)
     with st.container(key="headline"):
         text.headline(glance.headline(ranking))
@@ -24,6 +24,6 @@ with progress.asking("ranking"):
         if len(ranking.entries) > 1:
             overview_panel.caveat(session, ranking)
     if ranking.entries:
-        with st.container(key="cards"), progress.asking("cards"):
+        with st.container(key="cards"), progress.asking("cards", "or work with the panels above"):
             overview_panel.cards(session, ranking)
     overview_panel.unusable(ranking)

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from lsviz.data.missing_codes import code_note
 from lsviz.engine.arrays import Floats
 from lsviz.engine.results.ranking import Entry, Ranking
 from lsviz.engine.words import count, listing
@@ -14,20 +15,18 @@ _SMALL_LEVEL = 5  # rows: a rarer category isn't named as the highest or lowest
 _VERBS = {1: "rises", -1: "falls"}
 
 
-def shape_words(entry: Entry) -> str:
-    """'rises, then levels off'. A description of the fitted curve, and no test."""
+def shape_words(entry: Entry, drawn: Floats | None = None) -> str:
+    """'rises, then levels off'. It describes the entry's rough fit, or the one ``drawn``, and is no test."""
     if not entry.clear:
         return "no clear pattern"
-    column, heights = entry.column, entry.heights
+    column, heights = entry.column, entry.heights if drawn is None or np.isnan(drawn).any() else drawn
     if column.levels is not None:
-        sizes = np.bincount(column.values[~column.missing])[entry.points.astype(int)]
+        sizes = np.bincount(entry.values)[entry.points.astype(int)]
         common = np.flatnonzero(sizes >= min(_SMALL_LEVEL, np.sort(sizes)[-2]))
         ends = common[[np.argmax(heights[common]), np.argmin(heights[common])]]
         high, low = column.levels[entry.points[ends].astype(int)]
         return f"higher for {high}" if len(sizes) == 2 else f"highest for {high}, lowest for {low}"
-    low, high = np.quantile(column.values[~column.missing], (0.025, 0.975), method="nearest")
-    ends = (low, high) if low < high else entry.points[[0, -1]]
-    return course_words(np.interp(np.linspace(*ends, 31), entry.points, heights))
+    return course_words(np.interp(np.linspace(entry.points[0], entry.points[-1], 31), entry.points, heights))
 
 
 def course_words(heights: Floats) -> str:
@@ -95,7 +94,8 @@ def caveat(ranking: Ranking) -> str:
 def row_notes(ranking: Ranking) -> list[str]:
     sample = ranking.sample
     sampled = [f"Uses a random {sample.n:,} of the {ranking.n:,} rows."] if sample.n < ranking.n else []
-    return [*sample.notes, *sampled]
+    codes = (code_note(entry.values, entry.name) for entry in ranking.entries if entry.kind == "number")
+    return list(dict.fromkeys([*sample.notes, *sampled, *filter(None, codes)]))
 
 
 def ranking_table(ranking: Ranking) -> pd.DataFrame:
@@ -111,7 +111,7 @@ def ranking_table(ranking: Ranking) -> pd.DataFrame:
             "cv_r2": entry.cv_r2,
             "added": entry.added,
             "shape": shape_words(entry),
-            "kind": entry.column.axis.kind if entry.column.levels is None else "category",
+            "kind": entry.kind,
             "missing": entry.missing,
             **partners.get(entry.name, {}),
         }

@@ -21,9 +21,11 @@ def shared_limits(entries: Sequence[Entry]) -> Limits:
     """They hold every clear pattern, so they are known before any band is."""
     heights = []
     for entry in [entry for entry in entries if entry.clear] or entries:
-        values = entry.column.values[~entry.column.missing]
-        common = entry.column.levels is None or np.bincount(values)[entry.points.astype(int)] >= _COMMON
-        heights.append(entry.heights[common] if np.ndim(common) and np.any(common) else entry.heights)
+        if entry.kind == "category":
+            sizes = np.bincount(entry.values)[entry.points.astype(int)]
+            heights.append(entry.heights[sizes >= min(_COMMON, np.median(sizes))])
+        else:
+            heights.append(entry.heights)
     every = np.concatenate(heights)
     return padded(every.min(), every.max(), 0.12)
 
@@ -37,7 +39,7 @@ def thumbnail(entry: Entry, sketch: Sketch, limits: Limits) -> dict[str, Any]:
     column, points = entry.column, entry.points
     if column.levels is None:
         order, x = np.arange(len(points)), (points - points[0]) / np.ptp(points)
-        ticks, labels = _ticks(column.axis, points[0], points[-1], most=4), None
+        ticks, labels = _ticks(column.axis, points[0], points[-1], most=min(len(points), 4)), None
     else:
         order = np.argsort(sketch.estimate) if len(points) > 2 else np.arange(2)
         x, labels = (np.arange(len(points)) + 0.5) / len(points), column.levels[points[order].astype(int)].tolist()
@@ -56,7 +58,7 @@ def _shares(values: Floats, limits: Limits) -> list[float | None]:
 
 
 def _ticks(axis: Axis, low: float, high: float, most: int) -> list[tuple[float, str]]:
-    values = multiples(axis, low, high, most if axis.kind == "number" else most - 1)
+    values = multiples(axis, low, high, most if axis.kind == "number" else min(most, 3))
     values = values if len(values) > 1 else np.array([low, high])
     if axis.kind == "number":
         labels = [_short(value, 6, in_thousands=max(-low, high) >= 1e4) for value in values]

@@ -38,4 +38,4 @@ def _worth(entry: Entry) -> float:
 
 
 def _has_few_values(entry: Entry) -> bool:
-    return len(np.unique(entry.column.values[~entry.column.missing])) <= FEW_VALUES
+    return len(np.unique(entry.values)) <= FEW_VALUES

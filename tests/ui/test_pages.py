@@ -108,7 +108,7 @@ def assert_is_the_fit(figure, session):
         assert np.ptp(place) > 0.75 * (high - low)
 
 
-@pytest.mark.parametrize("page", PAGES[:4])
+@pytest.mark.parametrize("page", NEEDS_OTHER_DATA)
 @pytest.mark.parametrize("name", VIEWS)
 def test_page(name, page, figures):
     app = run(VIEWS[name], page, figures)

@@ -50,6 +50,15 @@ class Entry(NamedTuple):
     def name(self) -> str:
         return self.column.name
 
+    @property
+    def kind(self) -> str:
+        return self.column.axis.kind if self.column.levels is None else "category"
+
+    @property
+    def values(self) -> np.ndarray:
+        """Those that aren't missing."""
+        return self.column.values[~self.column.missing]
+
 
 class Pair(NamedTuple):
     """The held-out R² that a surface has beyond two separate curves."""
@@ -141,7 +150,7 @@ class Ranking:
             points = points[(points >= low) & (points <= high)] if low < high else points
             points = np.linspace(points[0], points[-1], _POINTS) if len(points) > FEW_VALUES else points
             heights = np.interp(points, trial.term.knots, heights)
-        clear = trial.gain > max(trial.gain_se, 1e-6)
+        clear = trial.gain > max(trial.gain_se, _SLIGHT / 2)
         return Entry(column, trial.r2, trial.gain, clear, len(values), float(1 - rows.mean()), points, heights)
 
     def _pair(self, first: Column, second: Column) -> Pair | None:

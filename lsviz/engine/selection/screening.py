@@ -39,6 +39,7 @@ class Trial(NamedTuple):
     """A ``term`` at its best strength, and each fold's error without it and with it, as shares of a constant's in all.
 
     A curve's ``coefficients`` are those of the smoothest one that predicts within a standard error of the best.
+    Those of categories are hardly shrunk.
     """
 
     term: Term
@@ -147,7 +148,7 @@ class Screen:
         best = int(np.argmin(after.sum(axis=1)))
         excess = after - after[best]
         plainest = np.argmax(excess.sum(axis=1) <= np.std(excess, axis=1, ddof=1) * np.sqrt(len(grams)))
-        shown = coefficients[best if term.knots is None else plainest].mean(axis=0)
+        shown = coefficients[-1 if term.knots is None else plainest].mean(axis=0)
         absorbed = self._factor.rank if self._factor else 0
         scale = (len(rows) / max(len(rows) - absorbed, 1)) ** 2 / constant
         return Trial(term._replace(penalty=_STRENGTHS[best] * term.penalty), shown, scale * before, scale * after[best])

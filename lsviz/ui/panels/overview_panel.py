@@ -10,7 +10,7 @@ import streamlit as st
 from lsviz.data.tables import usable_columns
 from lsviz.engine.progress import report
 from lsviz.engine.results.groups import MAX_GROUPS
-from lsviz.engine.results.ranking import Entry, Ranking
+from lsviz.engine.results.ranking import Entry, Ranking, Sketch
 from lsviz.engine.words import count, listing
 from lsviz.narrative import glance
 from lsviz.plots import theme, thumbnails
@@ -73,7 +73,7 @@ def pairs(session: Session, ranking: Ranking) -> None:
 
 def caveat(session: Session, ranking: Ranking) -> None:
     split = session.view.split
-    with st.container(horizontal=True, vertical_alignment="center", key="quiet"):
+    with st.container(horizontal=True, vertical_alignment="center"):
         words = "These panels use one half of the rows. Explore fits the other, so a pick made here keeps its band."
         text.caption(words if split else glance.caveat(ranking))
         bound(st.toggle, "Pick on half of the rows", "pick on half", split, _split, help=_SPLIT_TIP)
@@ -114,8 +114,8 @@ def cards(session: Session, ranking: Ranking) -> None:
         for position, entry in enumerate(entries[first : first + _BATCH], first):
             report(f"Drawing {position + 1} of {len(entries)}", position / len(entries))
             sketch = ranking.sketch(entry, level)
-            drawing = sketch if isinstance(sketch, str) else thumbnails.thumbnail(entry, sketch, limits)
-            batch.append(_card(session, entry) | {"drawing": drawing})
+            share = max(entry.added, 0) / max(entries[0].added, 0.01)
+            batch.append(_card(session, entry, sketch, limits) | {"share": share})
         components.mount("cards", f"cards-{first}", shared | {"cards": batch}, clicked)
 
 
@@ -140,14 +140,14 @@ def _split(on: bool) -> None:
     state.show(state.view().with_split(on))
 
 
-def _card(session: Session, entry: Entry) -> dict[str, Any]:
+def _card(session: Session, entry: Entry, sketch: Sketch | str, limits: thumbnails.Limits) -> dict[str, Any]:
     score, missing = glance.percent(entry.added), f"{entry.missing:.0%}" if entry.missing >= 0.01 else "under 1%"
     page = "Explore" if _is_covariate(session, entry) or len(entry.points) > MAX_GROUPS else "Groups"
     return {
         "name": entry.name,
         "score": f"+{score}" if session.columns.design.controls else score,
-        "share": max(entry.added, 0),
-        "words": glance.shape_words(entry),
+        "drawing": sketch if isinstance(sketch, str) else thumbnails.thumbnail(entry, sketch, limits),
+        "words": glance.shape_words(entry, None if isinstance(sketch, str) else sketch.estimate),
         "missing": f"{missing} missing" if entry.missing else "",
         "clear": entry.clear,
         "opens": f"Open {entry.name} in {page}",
@@ -183,6 +183,6 @@ def _holding(session: Session, ranking: Ranking, entry: Entry) -> View:
             state.notify(f"{name} is the last column that can be x, so it can't be held fixed.")
             return view
         view = _with_x(session, *rest)
-    if entry.column.levels is None and len(np.unique(entry.column.values[~entry.column.missing])) >= _BENDABLE:
+    if entry.column.levels is None and len(np.unique(entry.values)) >= _BENDABLE:
         return view.with_curved(name)
     return view.with_design(controls=(*view.design.controls, name))
