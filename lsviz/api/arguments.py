@@ -5,6 +5,8 @@ from dataclasses import fields
 from functools import wraps
 from typing import Any, ParamSpec
 
+from lsviz.engine.inputs.axis import Axis
+from lsviz.engine.inputs.given import DESIGN, read_options
 from lsviz.engine.inputs.interchange import as_pandas, warn_if_misaligned
 from lsviz.engine.inputs.options import Options
 from lsviz.engine.inputs.points import warn_of_bare_years
@@ -12,7 +14,6 @@ from lsviz.engine.inputs.sample import Sample, Value
 from lsviz.engine.results.preset import recommended
 from lsviz.errors import InputError
 
-DESIGN = ("sample_weight", "cluster", "time", "controls", "smooth_controls", "control_periods", "exposure")
 _OPTIONS = frozenset(field.name for field in fields(Options))
 _SPELT_OUT = "spelt out"
 Arguments = ParamSpec("Arguments")
@@ -24,13 +25,13 @@ _ELSEWHERE = {
 }
 
 
-def options_in(arguments: Mapping[str, Any]) -> Options:
+def options_in(arguments: Mapping[str, Any], axes: Sequence[Axis] = ()) -> Options:
     """The options among a function's ``locals()``, with those that it collected in ``**options``."""
     for name in arguments["options"]:
         if name in _ELSEWHERE:
             raise InputError(f"There is no option {name!r}. Did you mean {_ELSEWHERE[name]}?")
     given = {name: value for name, value in arguments.items() if name in _OPTIONS} | arguments["options"]
-    return Options.named({name: as_lists(value) for name, value in given.items() if name != _SPELT_OUT})
+    return read_options({name: as_lists(value) for name, value in given.items() if name != _SPELT_OUT}, axes)
 
 
 def noting_keywords(function: Callable[Arguments, Value]) -> Callable[Arguments, Value]:
@@ -45,9 +46,9 @@ def noting_keywords(function: Callable[Arguments, Value]) -> Callable[Arguments,
     return noted
 
 
-def options_for(samples: Callable[[], Sequence[Sample]], arguments: Mapping[str, Any]) -> Options:
+def options_for(samples: Callable[[], Sequence[Sample]], arguments: Mapping[str, Any], axes: Sequence[Axis]) -> Options:
     """``options_in``, with any preset resolved against the samples."""
-    options = options_in(arguments)
+    options = options_in(arguments, axes)
     if arguments["preset"] is None:
         return options
     if not (isinstance(arguments["preset"], str) and arguments["preset"] == "recommended"):

@@ -194,7 +194,7 @@ def fit(
     """
     arguments = locals()
     sample = make_sample(in_logs(x, log_x, "x"), in_logs(y, log_y, "y"), **design_in(arguments))
-    return FitResult(sample, options_for(lambda: [sample], arguments))
+    return FitResult(sample, options_for(lambda: [sample], arguments, sample.axes))
 
 
 @noting_keywords
@@ -283,4 +283,6 @@ def contrast(
     """
     arguments = locals()
     groups = Groups(in_logs(x, log_x, "x"), in_logs(y, log_y, "y"), group, **design_in(arguments))
-    return ContrastResult(groups, weights, options_for(lambda: compared_samples(groups, weights), arguments))
+    return ContrastResult(
+        groups, weights, options_for(lambda: compared_samples(groups, weights), arguments, groups.axes)
+    )

@@ -1,5 +1,7 @@
 """Where a curve lives: its ends, its cycles, and the jumps and kinks that are declared on it."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from lsviz.engine.arrays import Floats
@@ -10,28 +12,29 @@ from lsviz.engine.words import count
 from lsviz.errors import InputError
 
 _WIDEST_SUPPORT = 1e9  # over the rows' range: beyond this, rounding can't tell the rows apart
+_ROUNDING = 4 * np.finfo(float).eps  # of the largest x: what a row's place in its cycle can be out by
 
 
 class Domain:
     """The options ``support``, ``period``, ``jumps`` and ``kinks``, resolved against a sample.
 
     ``sample`` holds the rows inside the ``ends``, with each cyclic covariate brought into one turn. ``frame`` is the
-    partition without any free knot.
+    partition without any free knot. ``kinks`` also has those that lie on a jump, where the slope is free anyway.
     """
 
     def __init__(self, sample: Sample, options: Options) -> None:
-        self.periods = _periods(options, sample.d)
+        self.periods = periods_of(options, sample.d)
         self.ends = np.array(one_per_axis("support", options.support, sample.d) if options.support else sample.bounds)
         for axis, period in enumerate(self.periods):
             if period:
                 self.ends[axis] = _turn(sample, axis, period, self.ends[axis] if options.support else None)
-        if (wrapped := self.wrapped(sample.x)) is not sample.x:
-            sample = sample.with_covariates(wrapped)
-        self.sample = _inside(sample, self.ends) if options.support else sample
         if (options.jumps or options.kinks) and sample.d > 1:
             raise InputError("Jumps and kinks need a single covariate. Use one, or a tree for an edge in several.")
+        sample = self._in_one_turn(sample, [*(options.jumps or ()), *(options.kinks or ())])
+        self.sample = _inside(sample, self.ends) if options.support else sample
         jumps = self._breaks(options.jumps, "jump")
-        kinks = tuple(at for at in self._breaks(options.kinks, "kink") if at not in jumps)
+        self.kinks = self._breaks(options.kinks, "kink")
+        kinks = tuple(at for at in self.kinks if at not in jumps)
         pairs = zip(self.ends, self.periods, strict=True)
         self.frame = Partition(tuple(Cuts(ends, jumps, kinks, bool(period)).with_knots([]) for ends, period in pairs))
 
@@ -45,6 +48,15 @@ class Domain:
                     points = points.copy()
                     points[axis, outside] = self.ends[axis, 0] + (x[outside] - self.ends[axis, 0]) % period
         return points
+
+    def _in_one_turn(self, sample: Sample, breaks: list[float]) -> Sample:
+        if (x := self.wrapped(sample.x)) is sample.x:
+            return sample
+        marks, spans = self.wrapped(np.tile(breaks, (sample.d, 1))), dict(sample.spans)
+        for axis in np.flatnonzero((x != sample.x).any(axis=1)):
+            x[axis] = _merged(x[axis], marks[axis], self.ends[axis], _ROUNDING * np.abs(sample.bounds[axis]).max())
+            spans.setdefault(sample.axes[axis].name, tuple(sample.bounds[axis]))
+        return replace(sample, spans=spans).with_covariates(x)
 
     def require_sides(self, order: int) -> None:
         """Each stretch between breaks must carry a polynomial of this order, with rows to spare for its noise.
@@ -77,7 +89,7 @@ class Domain:
         return tuple(Cuts.at(inside, self.ends[0]).knots.tolist())
 
 
-def _periods(options: Options, d: int) -> tuple[float | None, ...]:
+def periods_of(options: Options, d: int) -> tuple[float | None, ...]:
     if options.period is None:
         return (None,) * d
     return one_per_axis("period", options.period if isinstance(options.period, tuple) else (options.period,), d)
@@ -85,7 +97,8 @@ def _periods(options: Options, d: int) -> tuple[float | None, ...]:
 
 def _turn(sample: Sample, axis: int, period: float, support: Floats | None) -> tuple[float, float]:
     """The ends of one cycle. It starts at 0, unless the rows fill a single turn elsewhere or are dates."""
-    name, (low, high) = sample.axes[axis].name, sample.bounds[axis]
+    name = sample.axes[axis].name
+    low, high = sample.spans.get(name, sample.bounds[axis])
     if period > _WIDEST_SUPPORT * (high - low) or period < max(-low, high) / _WIDEST_SUPPORT:
         raise InputError(f"A period of {period:g} is out of all proportion to {name}. Give it in the units of {name}.")
     if support is not None:
@@ -95,6 +108,16 @@ def _turn(sample: Sample, axis: int, period: float, support: Floats | None) -> t
     own_turn = high - low <= period and (low < 0 or high >= period)
     start = low if own_turn or sample.axes[axis].kind == "date" else 0.0
     return start, start + period
+
+
+def _merged(x: Floats, breaks: Floats, ends: Floats, rounding: float) -> Floats:
+    """The same place in different turns, such as each May in decimal years, as one value that no break can part."""
+    values, places = np.unique(np.where(x > ends[1] - rounding, ends[0], x), return_inverse=True)
+    first = np.diff(values, prepend=-np.inf) > rounding
+    values = values[first][np.cumsum(first) - 1]
+    for at in breaks:
+        values[np.abs(values - at) <= rounding] = at
+    return values[places]
 
 
 def _inside(sample: Sample, ends: Floats) -> Sample:

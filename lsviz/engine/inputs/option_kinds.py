@@ -56,7 +56,7 @@ def fraction(example: float) -> Kind:
 
 
 def _is_number(value: Any) -> bool:
-    number = isinstance(value, Real) and not isinstance(value, bool)
+    number = isinstance(value, Real) and not isinstance(value, bool | np.timedelta64)
     return number and (isinstance(value, int) or bool(np.isfinite(float(value))))
 
 

@@ -1,7 +1,7 @@
 """The rows to fit: checked, cleaned, and put in one order whatever order they came in."""
 
-from collections.abc import Callable, Hashable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import reduce
 from typing import Any, TypeVar
 
@@ -33,6 +33,9 @@ class Sample:
     ``x`` has shape (d, n). The response is ``centre + scale * y``: working with the standardised ``y`` makes every
     result free of its units and origin. ``rows`` gives each row's place among the ``given`` rows of the caller, and
     the columns of ``design`` are aligned with the rows here. With an exposure, the response is y over it.
+
+    ``spans`` gives, by a covariate's name, the range of the column that these rows came from, if they are one group of
+    it or have been brought into one turn of a cycle. It decides where the cycle starts.
     """
 
     x: Floats
@@ -46,6 +49,7 @@ class Sample:
     y_name: str = "y"
     notes: tuple[str, ...] = ()
     y_labels: tuple[tuple[str, float], ...] = ()  # the words of a yes/no or labelled y, each with its number
+    spans: Mapping[str, tuple[float, float]] = field(default_factory=dict)
 
     @property
     def n(self) -> int:

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import replace
 from typing import Any, Generic, Self
 
 import numpy as np
@@ -60,7 +59,7 @@ class BaseContrast(BaseResult, Generic[FitKind]):
         return pd.concat({label: fit.controls for label, fit in self.fits.items()}, names=[self._column])
 
     def refit(self, **changes: Any) -> Self:
-        return self._with_same_reference(type(self)(self._groups, self.weights, replace(self.options, **changes)))
+        return self._with_same_reference(type(self)(self._groups, self.weights, self._changed(changes)))
 
     @property
     def n_knots(self) -> dict[Any, int | tuple[int, ...]]:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from lsviz.engine.arrays import Bools, Floats, Ints
+from lsviz.engine.estimation.domain import periods_of
 from lsviz.engine.inputs.axis import as_floats, split_columns
 from lsviz.engine.inputs.design import Column, Design, read_design
 from lsviz.engine.inputs.options import Options
@@ -48,13 +49,18 @@ class Groups:
             *read.notes,
             *(_unshared(control) for control in self._design.controls if control.held is None),
         )
+        covariates = [as_floats(values, str(name)) for name, values in self._x.items()]
+        self.axes = tuple(axis for _, axis in covariates)
+        known = [(axis.name, values[np.isfinite(values) & (self._codes >= 0)]) for values, axis in covariates]
+        self._spans = {name: (values.min(), values.max()) for name, values in known if len(values)}
         self.order_note = _order_note(column, self.labels)
         self._samples: dict[int, Sample] = {}
 
     def sample(self, position: int) -> Sample:
         if position not in self._samples:
             rows = self._codes == position
-            self._samples[position] = designed_sample(self._x[rows], self._y[rows], self._design.take(rows))
+            own = designed_sample(self._x[rows], self._y[rows], self._design.take(rows))
+            self._samples[position] = replace(own, spans=self._spans)
         return self._samples[position]
 
     def fit(self, position: int, options: Options, kind: type[FitKind]) -> FitKind:
@@ -126,8 +132,11 @@ def _unindexed(table: Any, name: str) -> list[tuple[str, pd.Series]]:
 
 
 def _own_knots(options: Options, sample: Sample) -> Options:
-    """Knots given for all groups, without those beyond this group's range."""
+    """Knots given for all groups, without those beyond this group's range. A cycle is the same for all."""
     if options.knots is None or options.support or len(options.knots) != sample.d:
         return options
-    pairs = zip(options.knots, sample.bounds, strict=True)
+    ranges = [
+        (-np.inf, np.inf) if p else own for p, own in zip(periods_of(options, sample.d), sample.bounds, strict=True)
+    ]
+    pairs = zip(options.knots, ranges, strict=True)
     return replace(options, knots=tuple(tuple(k for k in axis if low < k < high) for axis, (low, high) in pairs))

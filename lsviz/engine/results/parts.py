@@ -27,32 +27,44 @@ def residuals_at(model: Model, rows: Ints | slice = slice(None)) -> Floats:
     return model.problem.sample.scale * model.residuals()[rows]
 
 
-def break_table(model: Model, level: float) -> pd.DataFrame:
+def break_table(curve: Curve, level: float) -> pd.DataFrame:
     """Each jump's change in level and each kink's change in slope, from left to right, in the corrected fit."""
-    cuts, axis = model.partition.axes[0], model.problem.sample.axes[0]
-    places = np.array(sorted([*cuts.jumps, *cuts.kinks]))
-    kinks = np.isin(places, cuts.kinks)
-    found = [_step(model, at, int(kink)) for at, kink in zip(places, kinks, strict=True)]
-    steps = Estimates(*np.reshape(found, (len(places), len(Estimates._fields))).T)
+    problem = curve.models[0].problem
+    rows = sorted([(at, 0) for at in problem.domain.frame.axes[0].jumps] + [(at, 1) for at in problem.domain.kinks])
+    places, kinks = np.reshape(rows, (len(rows), 2)).T
+    steps = Estimates(*np.reshape([_step(curve, *row) for row in rows], (len(rows), len(Estimates._fields))).T)
     lower, upper = limits(steps, float(special.ndtri((1 + level) / 2)))
-    p_value = 2 * special.ndtr(-np.abs(normal_statistic(steps, model.problem.rounding)))
-    columns = {"at": axis.restore(places), "kind": np.where(kinks, "kink", "jump"), "corrected": steps.corrected}
-    return pd.DataFrame(
-        columns | {"robust_se": steps.robust_se, "ci_lower": lower, "ci_upper": upper, "p_value": p_value}
-    )
+    rounding = np.array([_derivative(curve, deriv).rounding for _, deriv in rows])
+    p_value = 2 * special.ndtr(-np.abs(normal_statistic(steps, rounding)))
+    columns = {"at": problem.sample.axes[0].restore(places), "kind": np.where(kinks, "kink", "jump")}
+    columns |= {"corrected": steps.corrected, "robust_se": steps.robust_se, "ci_lower": lower, "ci_upper": upper}
+    ratios = _ratios(steps.corrected, lower, upper) if problem.link else {}
+    return pd.DataFrame(columns | {"p_value": p_value} | ratios)
 
 
-def _step(model: Model, at: float, deriv: int) -> Floats:
-    """The fields of ``Estimates`` for this derivative just right of a knot, less just left of it."""
-    cuts = model.partition.axes[0]
-    left = np.nextafter(cuts.thresholds[np.searchsorted(cuts.knots, at)], -np.inf)
-    x = model.problem.sample.x[0]
-    sides = np.split(x, np.searchsorted(x, model.problem.domain.frame.axes[0].thresholds))
-    after = int(model.problem.domain.frame.axes[0].locate(np.array(at)))
-    # A heap that stands apart has a mean at its own value only.
-    points = [rows[0] if rows[0] == rows[-1] else p for rows, p in zip(sides[after - 1 :], (left, at), strict=False)]
-    derivative = replace(model, problem=model.problem.with_options(deriv=deriv))
-    return np.ravel(Curve([derivative], [1.0]).at(np.array([points]), np.array([[-1.0, 1.0]])))
+def _derivative(curve: Curve, deriv: int) -> Curve:
+    def made() -> Curve:
+        models = [replace(model, problem=model.problem.with_options(deriv=deriv)) for model in curve.models]
+        return Curve(models, curve.weights)
+
+    return curve.cached(("derivative", deriv), made)
+
+
+def _step(curve: Curve, at: float, deriv: int) -> Floats:
+    """The fields of ``Estimates`` for this derivative just right of a break, less just left of it."""
+    frames = [model.problem.domain.frame.axes[0] for model in curve.models]
+    number = int(np.abs(frames[0].knots - at).argmin())
+    points = [np.nextafter(min(frame.thresholds[number] for frame in frames), -np.inf), at]
+    for model, frame in zip(curve.models, frames, strict=True):
+        x = model.problem.sample.x[0]
+        sides = np.split(x, np.searchsorted(x, frame.thresholds))[number:]
+        # A heap that stands apart has a mean at its own value only.
+        points = [rows[0] if rows[0] == rows[-1] else point for rows, point in zip(sides, points, strict=False)]
+    return np.ravel(_derivative(curve, deriv).at(np.array([points]), np.array([[-1.0, 1.0]])))
+
+
+def _ratios(*logarithms: Floats) -> dict[str, Floats]:
+    return dict(zip(("ratio", "ratio_lower", "ratio_upper"), map(Poisson().mean, logarithms), strict=True))
 
 
 def control_table(model: Model, level: float) -> pd.DataFrame:
@@ -67,7 +79,6 @@ def control_table(model: Model, level: float) -> pd.DataFrame:
     half = multiplier * se
     columns = {"coefficient": coefficient, "se": se, "ci_lower": coefficient - half, "ci_upper": coefficient + half}
     if model.problem.link:
-        ratios = zip(("ratio", "ratio_lower", "ratio_upper"), ("coefficient", "ci_lower", "ci_upper"), strict=True)
-        columns |= {name: Poisson().mean(columns[logarithm]) for name, logarithm in ratios}
+        columns |= _ratios(coefficient, coefficient - half, coefficient + half)
     table = pd.DataFrame(columns, index=pd.Index(names, name="control", dtype=str))
     return table.drop([term.name for term in controls.curved]) if controls else table

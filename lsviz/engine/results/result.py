@@ -20,10 +20,12 @@ from lsviz.engine.inference.round_positions import Positions
 from lsviz.engine.inference.shape import Shape, shape_of
 from lsviz.engine.inference.small_sample import Estimates
 from lsviz.engine.inputs.axis import Axis
+from lsviz.engine.inputs.given import read_options
 from lsviz.engine.inputs.options import Options
 from lsviz.engine.inputs.points import read_points
 from lsviz.engine.inputs.reach import among_rows
 from lsviz.engine.inputs.sample import Sample, Value
+from lsviz.engine.results.parts import break_table
 from lsviz.engine.results.scales import Scale, scale_of
 from lsviz.errors import InputError
 
@@ -131,6 +133,9 @@ class BaseResult:
             )
         return other
 
+    def _changed(self, changes: dict[str, Any]) -> Options:
+        return read_options(self.options.changed() | changes, self.axes)
+
     def _with_same_reference(self, other: Self) -> Self:
         if self.reference is None:
             return other
@@ -214,6 +219,15 @@ class BaseResult:
         """Where along this covariate the fit or its corrected centre can jump."""
         return jump_points(self.curve.models, axis)
 
+    @property
+    def breaks(self) -> pd.DataFrame:
+        """A row for each jump and kink, with the bias-corrected change in level or in slope there, left to right.
+
+        The columns are ``at``, ``kind``, ``corrected``, ``robust_se``, ``ci_lower``, ``ci_upper`` and ``p_value``.
+        Under a family they are on the link's scale, and ``ratio``, ``ratio_lower`` and ``ratio_upper`` follow.
+        """
+        return break_table(self.curve, self.options.level)
+
     def refit(self, **changes: Any) -> Self:
         """The same rows and design, with these options changed."""
         raise NotImplementedError
@@ -234,8 +248,11 @@ class BaseResult:
 
         NaN outside the support, and wherever the rows don't determine the fit.
         """
-        where = None if points is None else self.read_points(points)
-        return self._beside(self.curve.grid if where is None else where, self.columns_at(where))
+        return self.frame_at(None if points is None else self.read_points(points))
+
+    def frame_at(self, points: Floats | None) -> pd.DataFrame:
+        """``predict`` at points of shape (d, n) that have been read already."""
+        return self._beside(self.curve.grid if points is None else points, self.columns_at(points))
 
     def columns_at(self, points: Floats | None = None) -> dict[str, Floats]:
         """``COLUMNS`` as arrays, at points of shape (d, n) or on the band's ``grid``."""

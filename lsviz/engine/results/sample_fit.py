@@ -27,7 +27,7 @@ from lsviz.engine.lazy import cached_property
 from lsviz.engine.results.cell_means import cell_means, cell_table
 from lsviz.engine.results.fan import fan
 from lsviz.engine.results.partial_curves import swapped
-from lsviz.engine.results.parts import break_table, control_table, residuals_at
+from lsviz.engine.results.parts import control_table, residuals_at
 from lsviz.engine.results.result import BaseResult
 from lsviz.engine.selection.rot_dpi import most_knots
 from lsviz.engine.selection.select import choose_partition
@@ -162,16 +162,8 @@ class BaseFit(BaseResult):
         """
         return cell_table(self.model, self.cached("cells", lambda: cell_means(self.model)), self.options.level)
 
-    @property
-    def breaks(self) -> pd.DataFrame:
-        """A row for each jump and kink, with the bias-corrected change in level or in slope there, left to right.
-
-        The columns are ``at``, ``kind``, ``corrected``, ``robust_se``, ``ci_lower``, ``ci_upper`` and ``p_value``.
-        """
-        return break_table(self.model, self.options.level)
-
     def refit(self, **changes: Any) -> Self:
-        return self._with_same_reference(type(self)(self._given, replace(self.options, **changes)))
+        return self._with_same_reference(type(self)(self._given, self._changed(changes)))
 
     @property
     def partition(self) -> Partition:
