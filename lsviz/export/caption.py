@@ -95,7 +95,8 @@ def _subject(panel: Panel) -> str:
     elif result.is_ratio:
         groups = f" {result.formula}" if isinstance(result, Contrast) else ""
         subject = f"{opening(result.scale)}{groups} for {ratio_subject(result)}"
-        reference = "" if result.reference is None else f", relative to {show_named(result, result.reference)}"
+        if result.reference is not None:
+            return f"{subject} at each {across}, against {show_named(result, result.reference)}."
     elif isinstance(result, Contrast):
         subject = f"Contrast {result.formula} in the {target}"
     where = panel.held and f", at {panel.held}"

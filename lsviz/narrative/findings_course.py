@@ -5,8 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from lsviz.engine.inference.shape import Shape
-from lsviz.engine.inference.shape_course import Change, course, located_summit, main_change
-from lsviz.engine.results.read_off import step_between
+from lsviz.engine.inference.shape_course import Change, course, located_summit, main_change, room_for_change
 from lsviz.engine.results.result import BaseResult
 from lsviz.engine.words import count, listing
 from lsviz.narrative.describe import quantity
@@ -118,13 +117,12 @@ def _summits(result: BaseResult, shape: Shape, changes: list[Change]) -> Iterato
 
 
 def _room_left(result: BaseResult, shape: Shape) -> Iterator[Finding]:
-    """How large a change could have gone unseen, between two points that the rows' x alone decides."""
-    start, end = result.positions().quantiles(np.array([0.1, 0.9])) if not shape.few else shape.x[[0, -1]]
-    step = step_between(result, np.array([start]), np.array([end]))
-    if start < end and step.ci_lower < step.ci_upper:
-        size = show_step(result, step.corrected, step.ci_lower, step.ci_upper)
-        where = f"From {show_named(result, start)} to {show_place(result, end)}"
-        yield Finding(f"{where} {size}.", "course", ((float(start), float(end)),))
+    """How large a change could have gone unseen. Round a cycle no two points stand for that."""
+    room = None if shape.period else room_for_change(shape, result.options.level)
+    if room and room.lower < 0 < room.upper:
+        where = f"From {show_named(result, room.start)} to {show_place(result, room.end)}"
+        step = show_step(result, room.size, room.lower, room.upper)
+        yield Finding(f"{where} {step}.", "course", ((room.start, room.end),))
 
 
 def straight_line(result: BaseResult) -> Iterator[Finding]:

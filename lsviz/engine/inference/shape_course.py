@@ -16,6 +16,7 @@ _GENTLE = 0.25  # of a stretch's average slope: an end that is gentler than this
 _SLIVER = 1 / 16  # of the shape's points: a stretch no longer than this is named only if it is sharp
 _SHARP = 1 / 3  # of the curve's range
 _SLIGHT = 0.1  # of the main change: a smaller one is not named
+_BARELY = 0.1  # of a lesser change: with a limit nearer to zero than this, it is not named
 _NEARLY = 0.6  # a stretch keeps its own ends while the change between them is sure to this share of the surest inside
 _VAGUE = 2 / 3  # of the range: a wider set says too little about a summit
 
@@ -61,7 +62,24 @@ def course(shape: Shape, level: float) -> list[Change]:
     named = [part for part, size, bar in zip(parts, sizes, least, strict=True) if size >= bar]
     sizer, sides = _Sizer(shape, level), shape.sides(shape.x)
     alike = [list(run) for _, run in groupby(named, lambda p: (p.sign, sides[p.first]))]
-    return [sizer.within(run[0]._replace(last=run[-1].last)) for run in alike]
+    changes = [sizer.within(run[0]._replace(last=run[-1].last)) for run in alike]
+    main = max(changes, key=lambda change: abs(change.size), default=None)
+    return [
+        each for each in changes if each is main or min(abs(each.lower), abs(each.upper)) > _BARELY * abs(each.size)
+    ]
+
+
+def room_for_change(shape: Shape, level: float) -> Change | None:
+    """The change between about the outer deciles of x, with limits of the same kind as any other change's."""
+    scan = shape.changes
+    inside = np.flatnonzero(scan.windows[:, 1] < len(shape.x))
+    if not len(inside):
+        return None
+    deciles = shape.x[[0, -1]] if shape.few else Positions(shape.curve, 0).quantiles(np.array([0.1, 0.9]))
+    best = inside[np.argmin(np.abs(shape.x[scan.windows[inside]] - deciles).sum(axis=1))]
+    lower, upper = scan.limits(level)
+    values = (*shape.x[scan.windows[best]], scan.estimates.corrected[best], lower[best], upper[best])
+    return Change._make([*map(float, values), False, ()])
 
 
 def main_change(shape: Shape, level: float) -> Change | None:
