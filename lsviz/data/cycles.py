@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from lsviz.errors import InputError
@@ -95,6 +96,24 @@ def worth_deriving(table: pd.DataFrame) -> list[Derived]:
             if _can_supply(column, cycle) and span >= _LEAST_SPAN[cycle] and _varies(some, cycle):
                 found.append(Derived.of(str(source), cycle))
     return [each for each in found if each.name not in table]
+
+
+def cycle_share(moments: pd.Series, cycle: str, values: np.ndarray) -> float:
+    """The share of these values' variance that repeats with the cycle: the adjusted R² of its first three harmonics.
+
+    It is zero with under two turns of the cycle, where a trend could pass for one, or with too few rows to tell.
+    """
+    if moments.max() - moments.min() < 2 * _LEAST_SPAN[cycle]:
+        return 0.0
+    position = cycle_position(moments, cycle)
+    position = position.dt.total_seconds() if position.dtype.kind == "m" else position
+    known = np.isfinite(values) & position.notna().to_numpy()
+    angles = np.outer(position[known].to_numpy(float), 2 * np.pi * np.arange(4) / PERIODS[cycle])
+    terms, values = np.hstack([np.cos(angles), np.sin(angles[:, 1:])]), values[known]
+    if len(values) < 8 * terms.shape[1] or not values.var():
+        return 0.0
+    left = values - terms @ np.linalg.lstsq(terms, values, rcond=None)[0]
+    return float(1 - left.var(ddof=terms.shape[1]) / values.var(ddof=1))
 
 
 def _can_supply(column: pd.Series, cycle: str) -> bool:

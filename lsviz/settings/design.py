@@ -207,7 +207,8 @@ class Design:
     @property
     def description(self) -> str:
         """'Weighted by w, clustered by town, only rows where age is at least 25.', or nothing for a plain design."""
-        controls = [f"a curve in {name}" if name in self.smooth_controls else name for name in self.controls]
+        controls = [name for name in self.controls if name not in self.smooth_controls]
+        controls += [f"a curve in {name}" for name in self.controls if name in self.smooth_controls]
         rows = [f"{row + 1:,}" for row in self.left_out]
         parts = {
             "per unit of": self.exposure,

@@ -41,7 +41,7 @@ def test_the_verdict_names_its_measure(name):
     shown = words(tune(view.with_page("hint", "True")))
     assert "lsviz-error" not in shown
     assert expected in shown
-    assert "Held-out RMSE" in shown
+    assert ("check loss than a flat line" if view.options.quantile else "Held-out RMSE") in shown
 
 
 def test_a_tree_turns_splitting_on_and_has_seen_y_once_that_is_off():

@@ -16,7 +16,7 @@ from lsviz.export.script import Shown
 from lsviz.export.table import readable, table_csv, table_excel, table_latex
 from lsviz.narrative.results import Fit, Result
 from lsviz.narrative.table import difference, table
-from lsviz.ui.panels import findings_panel, handover, notes_panel, surface_panel
+from lsviz.ui.panels import control_table, findings_panel, handover, notes_panel, surface_panel
 from lsviz.ui.session import state
 from lsviz.ui.session.session import Session
 from lsviz.ui.widgets import controls, text
@@ -45,6 +45,7 @@ def show(session: Session, result: Result) -> None:
                 part(session, result, usual)
             except InputError as error:
                 text.error(str(error))
+        control_table.draw(result)
 
 
 def shown(session: Session, result: Result) -> Shown:

@@ -32,11 +32,13 @@ def pinned(session: Session) -> Fit | None:
 def held_out(session: Session) -> str:
     """How well the fit predicts rows that were left out of it."""
     fit = session.fit
-    if not np.isfinite(fit.cv_rmse):
+    if not np.isfinite(fit.cv_r2 if fit.options.quantile else fit.cv_rmse):
         return "There are too few rows for a held-out error."
+    flattered = " It flatters a partition that was chosen on these rows." if session.knots_saw_y else ""
+    if fit.options.quantile is not None:  # a quantile isn't meant to have a small squared error
+        return f"On held-out rows the fit has {_compared(1 - fit.cv_r2, 1, 'check loss', 'a flat line')}.{flattered}"
     digits = max(2 - int(np.floor(np.log10(fit.cv_rmse or 1))), 0)
     error = f"{fit.cv_rmse:,.{digits}f}" if digits < 8 else f"{fit.cv_rmse:.2e}"
-    flattered = " It flatters a partition that was chosen on these rows." if session.knots_saw_y else ""
     return f"Held-out RMSE {error}, " + f"R²\N{NO-BREAK SPACE}{fit.cv_r2:z.3f}.".replace("-", "−") + flattered
 
 
@@ -149,7 +151,7 @@ class TreeComparison:
 
 def _held_out_against(session: Session, pin: Fit) -> str:
     """For fits whose IMSE aren't on one scale."""
-    own, other = session.fit.cv_rmse, pin.cv_rmse
+    own, other = (1 - fit.cv_r2 if fit.options.quantile else fit.cv_rmse for fit in (session.fit, pin))
     if pin.options.quantile != session.options.quantile or not np.isfinite(own + other):
         return "the pinned fit has no score to compare"
     return _compared(own, other, "held-out error", "the pinned fit")

@@ -3,11 +3,12 @@
 from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import pandas as pd
 import streamlit as st
 
-from lsviz.data.cycles import Derived, derivable, with_derived, worth_deriving
+from lsviz.data.cycles import Derived, cycle_share, derivable, with_derived, worth_deriving
 from lsviz.data.examples import EXAMPLES
 from lsviz.data.simulated import Simulation
 from lsviz.data.tables import Question, Table
@@ -30,6 +31,7 @@ from lsviz.ui.session.workspace import Workspace
 
 MAX_SIMULATED_ROWS = 1_000_000
 _SHARED = Memo()  # simulated and example data, which are the same for everyone
+_STRONG_SEASON = 0.25  # of the residuals' variance
 _SEASONS = {
     "day of the year": "Adjust for the season",
     "day of the week": "Adjust for the day of the week",
@@ -193,6 +195,18 @@ class Session:
             for each in reversed(cycles)
             if each.name not in design.controls
         }
+
+    def missed_season(self) -> tuple[str, str, float] | None:
+        """The cycle of x's dates that the fit leaves most of in its residuals, its button's label, and that share."""
+        offered, table = self.seasons(), self.inference.table
+        cycles = [each for each in self.cycles if each.source in self.columns.x and _SEASONS[each.cycle] in offered]
+
+        def share(each: Derived) -> float:
+            return cycle_share(table[each.source], each.cycle, self.fit.residuals)
+
+        shares = {each.cycle: self.fit.cached(("season", each), partial(share, each)) for each in cycles}
+        cycle = max(shares, key=shares.__getitem__, default=None)
+        return (cycle, _SEASONS[cycle], shares[cycle]) if cycle and shares[cycle] > _STRONG_SEASON else None
 
     def group_weights(self, column: str) -> tuple[float, ...]:
         """One for each label of ``inference.groups(column)``."""
