@@ -186,6 +186,8 @@ def test_words_for_shapes(curve, words):
 
 def test_a_table_opens_on_a_column_that_explains_y():
     assert opening_columns(TABLE) == ("wave", "price")
+    others = pd.DataFrame(np.random.default_rng(4).random((N, 8))).add_prefix("z")
+    assert opening_columns(others.join(TABLE).rename(columns={"price": "medv"})) == ("wave", "medv")
     assert opening_columns(TABLE.rename(columns={"noise": "x", "line": "y"})) == ("x", "y")
     assert opening_columns(TABLE.assign(day=pd.date_range("2020-01-01", periods=N))) == ("day", "price")
 

@@ -79,6 +79,12 @@ def is_identifier(column: pd.Series) -> bool:
     return _Candidate.of(column).is_id
 
 
+def measurements(frame: pd.DataFrame) -> list[str]:
+    """The columns of numbers with many values, other than times, identifiers and weights."""
+    columns = (_Candidate.of(frame[name]) for name in usable_columns(frame))
+    return [column.name for column in columns if column.flaw == _MEASUREMENT and not column.is_time]
+
+
 def named_response(frame: pd.DataFrame) -> str | None:
     """The column whose name most suggests that it is the one to be explained, if any does."""
     names = [name for name in usable_columns(frame) if frame[name].dtype.kind not in "mM"]

@@ -132,7 +132,8 @@ def unusable(ranking: Ranking) -> None:
 
 def _row(label: str) -> Any:
     row = st.container(horizontal=True, vertical_alignment="center", gap="xsmall")
-    row.caption(label, width="content")
+    with row.container(width="content"):
+        text.caption(label)
     return row
 
 
