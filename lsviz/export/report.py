@@ -104,7 +104,7 @@ def _design(design: Design) -> Iterator[str]:
 
 def _tables(result: Result, numbers: pd.DataFrame) -> Iterator[str]:
     yield f"<h2>Numbers</h2>{numbers.to_html(border=0, index=False)}"
-    if isinstance(result, Fit) and len(result.breaks):
+    if isinstance(result, Fit | Contrast) and len(result.breaks):
         yield _table(escape(f"Jumps and kinks in {fitted_quantity(result)}"), result.breaks.set_index("at"))
     if isinstance(result, Fit | Contrast) and len(result.controls):
         yield _table("Controls", result.controls)

@@ -1,15 +1,17 @@
 """What a result lets one claim, in at most three plain sentences. The first gives the main change and its size."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
 from lsviz.engine.results import diagnostics
+from lsviz.engine.results.contrast import BaseContrast
 from lsviz.engine.results.read_off import spread
 from lsviz.engine.results.result import BaseResult
 from lsviz.engine.results.sample_fit import BaseFit
 from lsviz.engine.words import count
-from lsviz.narrative.describe import is_comparison, level_quantity
+from lsviz.narrative.describe import formula, is_comparison, level_quantity
 from lsviz.narrative.findings_cells import about_cells
 from lsviz.narrative.findings_course import along_each, along_one
 from lsviz.narrative.findings_zero import against_zero
@@ -54,7 +56,8 @@ def _claims(result: BaseResult) -> Iterator[Finding]:
     if isinstance(result, BaseFit) and result.tree:
         yield from about_cells(result)
         return
-    if isinstance(result, BaseFit) and (result.options.jumps or result.options.kinks):
+    sized = isinstance(result, BaseFit) or not ratio_name(result)  # a ratio's ratio is left to the table of breaks
+    if isinstance(result, BaseFit | BaseContrast) and sized and (result.options.jumps or result.options.kinks):
         yield _breaks(result)
     if is_comparison(result):
         yield from against_zero(result)
@@ -84,12 +87,13 @@ def _spread(result: BaseResult) -> Iterator[Finding]:
     )
 
 
-def _breaks(fit: BaseFit) -> Finding:
+def _breaks(fit: BaseFit | BaseContrast[Any]) -> Finding:
     """'At 0.5, score jumps by 47 (43 to 51).' Of many, the clearest few."""
     table = fit.breaks.assign(place=lambda rows: fit.axes[0].read(rows["at"]))
     named, clauses = table.loc[sorted(table["p_value"].fillna(1).nsmallest(_MOST_BREAKS).index)], []
+    who = level_quantity(fit) if isinstance(fit, BaseFit) else f"{formula(fit)} in {level_quantity(fit)}"
     for row in named.itertuples():
-        who, size = level_quantity(fit), (row.corrected, row.ci_lower, row.ci_upper)
+        size = (row.corrected, row.ci_lower, row.ci_upper)
         if not np.isfinite(size).all():
             words = f"the rows are too few to size the {row.kind}"
         elif row.kind == "kink" and ratio_name(fit):

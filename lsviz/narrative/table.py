@@ -42,10 +42,10 @@ class Difference:
 
 def table(result: BaseResult, points: Floats) -> pd.DataFrame:
     """``predict`` at points of shape (d, n). For a contrast each group's own curve follows, as 'name: column'."""
-    parts = [result.predict(points.T)]
+    parts = [result.frame_at(points)]
     if isinstance(result, BaseContrast):
         for label, fit in result.fits.items():
-            parts.append(fit.predict(points.T)[list(GROUP_COLUMNS)].add_prefix(f"{group_name(result, label)}: "))
+            parts.append(fit.frame_at(points)[list(GROUP_COLUMNS)].add_prefix(f"{group_name(result, label)}: "))
     return pd.concat(parts, axis=1)
 
 

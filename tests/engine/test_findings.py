@@ -299,3 +299,15 @@ def test_two_covariates_say_whether_their_curves_just_add():
     assert twisted.shape_tests().p_value["age and shoe", "additive"] < 0.001
     added = lsviz.fit(x, NOISE + 0.1 * AGE + x.shoe, n_knots=0, level=0.999)
     assert added.findings[2].startswith("A sum of two curves is not rejected")
+
+
+def test_a_contrast_says_how_its_gap_jumps():
+    wage = (NOISE + 2 * (AGE >= 40) * (SEX == "Male")).rename("wage")
+    jump = lsviz.contrast(AGE, wage, SEX, [-1, 1], jumps=[40], n_knots=0).findings[0]
+    assert jump.startswith("At 40, Male − Female in wage jumps by")
+    assert numbers(jump)[2] < 2 < numbers(jump)[3]
+
+
+def test_days_that_count_like_years_have_a_table():
+    days = pd.Series(pd.date_range("1974-06-01", periods=400), name="day")
+    assert lsviz.fit(days, NOISE[:400]).table().estimate.notna().all()
