@@ -70,7 +70,7 @@ def test_few_distinct_values_are_fitted_at_those_values(distinct, basis, rule):
     assert (np.abs(table.corrected - 1 - table.x**2 / distinct) < 4 * table.robust_se).all()
     assert (table.robust_se < 1.5 * 0.3 / np.sqrt(np.bincount(x))).all()
     assert noted(result, f"only {distinct} distinct values")
-    assert noted(result, "order was lowered") == (distinct == 2 and rule != "auto")
+    assert distinct > 2 or np.allclose(table.estimate, np.bincount(x, y) / np.bincount(x))
 
 
 @pytest.mark.parametrize("distinct", [3, 4, 5, 7, 10])

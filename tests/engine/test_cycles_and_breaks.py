@@ -89,3 +89,23 @@ def test_a_jump_in_a_rate_is_also_given_as_a_ratio():
 def test_refit_names_what_it_cannot_take(changes, words):
     with pytest.raises(InputError, match=words):
         lsviz.fit(X, NOISE, n_knots=1).refit(**changes)
+
+
+@pytest.mark.parametrize(
+    ("values", "options"),
+    [
+        (7, {"period": 7}),
+        (2, {"period": 2}),
+        (3, {"any_count": [0, 1]}),
+        (2, {"rule": "dpi"}),
+        (2, {"n_knots": 0}),
+        (3, {"n_knots": 1}),
+        (3, {"knots": [1]}),
+    ],
+)
+def test_a_fit_on_few_values_follows_their_means(values, options):
+    x = np.arange(N) % values
+    y = pd.Series(10 * (x % 4 == 1) + NOISE)
+    shown = lsviz.fit(x, y, **options).predict()
+    assert_allclose(shown.estimate, y.groupby(x).mean(), atol=1e-9)
+    assert ((shown.band_lower < shown.estimate) & (shown.estimate < shown.band_upper)).all()

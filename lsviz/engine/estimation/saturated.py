@@ -9,6 +9,7 @@ from scipy import special
 from lsviz.engine.bases.partition import Partition
 from lsviz.engine.estimation.problem import Problem
 from lsviz.engine.estimation.regression import control_columns, regress
+from lsviz.engine.inputs.options import per_axis
 from lsviz.engine.inputs.sample import FEW_VALUES
 from lsviz.errors import InputError
 
@@ -18,14 +19,32 @@ _LEVEL = 0.05  # of the F test at which a rule's fit gives way to the means
 def through_the_means(problem: Problem) -> tuple[Problem, Partition] | None:
     """The linear spline with a knot at each value, if the rows can carry it and the options leave it open."""
     options, sample = problem.options, problem.sample
-    plain = not (any(problem.deriv) or options.jumps or options.kinks or options.period or options.any_count)
-    left_open = options.automatic and options.rule in ("auto", "surface") and options.order in (None, 2)
-    if max(sample.distinct) > FEW_VALUES or not (plain and left_open) or problem.dyadic:
+    plain = not (any(problem.deriv) or options.jumps or options.kinks or problem.dyadic) and options.order in (None, 2)
+    if max(sample.distinct) > FEW_VALUES or not plain:
+        return None
+    knots = []
+    for x, period, (low, high) in zip(sample.sorted_x, problem.domain.periods, problem.ends, strict=True):
+        if period and x[0] != low:  # the seam would be one knot more than there are values
+            return None
+        knots.append(np.unique(x[x < high] if period else x[x < x[-1]])[1:].tolist())
+    if not _left_open(problem, knots):
         return None
     if np.prod(sample.distinct) + control_columns(sample) >= sample.n - 1:
         return None
     exact = problem.with_options(basis="spline", order=2, smoothness=None, correction="none", bias_n_knots=None)
-    return exact, exact.partition_at([np.unique(x)[1:-1].tolist() for x in sample.sorted_x])
+    return exact, exact.partition_at(knots)
+
+
+def _left_open(problem: Problem, knots: list[list[float]]) -> bool:
+    """A named rule keeps its own count unless that could only be flat. Knots by hand must be these very ones."""
+    options = problem.options
+    if options.automatic:
+        return options.rule in ("auto", "surface") or problem.order < 2
+    if options.basis != "spline" or not problem.corrects:
+        return False
+    if options.n_knots is not None:
+        return per_axis("n_knots", options.n_knots, len(knots)) == tuple(map(len, knots))
+    return list(map(sorted, options.knots or ())) == knots
 
 
 def misses_means(problem: Problem, partition: Partition, exact: Problem, at_values: Partition) -> bool:

@@ -242,7 +242,10 @@ def _partitioned(problem: Problem) -> tuple[Problem, Partition, tuple[int, ...]]
         cells = problem.partition_by(problem.options.tree)
         return problem, cells, cells.n_knots
     exact = through_the_means(problem)
-    if exact and shortfall(problem, problem.widest_basis(problem.partition(problem.fewest_knots))):
+    if exact and (
+        not problem.options.automatic
+        or shortfall(problem, problem.widest_basis(problem.partition(problem.fewest_knots)))
+    ):
         return *exact, exact[1].n_knots
     partition, asked = choose_partition(for_rules(problem) if problem.options.automatic else problem)
     if exact and misses_means(problem, partition, *exact):
