@@ -68,9 +68,10 @@ with left:
             extra = {"ghosts": ghosts.LABEL} if ghosts.offered(session) else None
             menu = layers_panel.pick(fit, explore_panel.truth(session) is not None, extra)
             reference_panel.draw_controls(session, menu)
+    amber = st.container(gap="xsmall")  # before the findings, which a doubt may overturn
     with st.container(key="follows-findings"):
         findings_panel.show(session, fit, "slices" if profiler else "fit")
-    notes_panel.draw(session, fit, *display.caption(session, charts), promise.offers(session))
+    notes_panel.draw(session, fit, *display.caption(session, charts), promise.offers(session), amber)
 
 if on_tree:
     explore_tree.draw_cells(charts["cells"])

@@ -82,7 +82,7 @@ def groups_drawing(
         captions.append("A curve is faint and dotted where its group has no rows.")
     arrows, labels = side_markers(beyond, ends, height_at(limits, 0.05))
     painted = in_paint_order([*marks, *arrows, *edge_markers(marks, ends, limits), *break_marks(contrast, limits)])
-    title, shares = y_title(next(iter(contrast.fits.values())))
+    title, shares = y_title(next(iter(contrast.fits.values())), grouped=True)
     axis = contrast.axes[along]
     return Drawing(axis, ends, title, limits, painted, tuple(captions), zero, shares, labels=tuple(labels))
 

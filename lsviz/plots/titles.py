@@ -15,9 +15,12 @@ from lsviz.plots.marks import Mark
 from lsviz.plots.section import Section
 
 
-def y_title(result: Result) -> tuple[str, bool]:
-    """The y axis's title, and whether its numbers are shares."""
+def y_title(result: Result, grouped: bool = False) -> tuple[str, bool]:
+    """The y axis's title, and whether its numbers are shares. The legend of ``grouped`` curves names no quantile."""
     shares, what = in_shares(result), _quantity(result)
+    if result.options.quantile is not None and (grouped or isinstance(result, Contrast)):
+        name = quantile_name(result.options.quantile)
+        what = what if name in what else f"{name} of {what}"
     if result.is_ratio:
         what = f"{result.scale} for {event(result) if is_yes_or_no(result) else result.y_name}"
     if isinstance(result, Contrast):

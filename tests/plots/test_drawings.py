@@ -287,3 +287,9 @@ def test_a_map_of_a_tree_draws_only_the_cuts_that_cross_its_plane():
     assert_allclose(below, [[0.3, 0.3], fit.ends[1]])
     assert_allclose(above, [fit.ends[0], [0.6, 0.6]])
     assert_allclose(cells_figure(fit)["data"][0]["x"], [0, 5, 10, 15], atol=0.2)
+
+
+def test_both_charts_of_groups_name_their_quantile():
+    contrast = lsviz.contrast(TABLE.age, TABLE.wage, TABLE.sex, [-1, 1], quantile=0.9, n_knots=0)
+    assert groups_drawing(contrast).title == "90% quantile of wage"
+    assert curve_drawing(contrast).title == "m − f, in 90% quantile of wage"

@@ -1,6 +1,7 @@
 """The IMSE chart beside the fit. Clicking a count selects it."""
 
 import numpy as np
+import pandas as pd
 import streamlit as st
 
 from lsviz.engine.selection.scoring import comparing
@@ -28,10 +29,11 @@ def figure(session: Session, asymptotic: bool = False, rules: bool = False, own:
     count = round(float(np.prod(np.add(fit.asked, 1)) ** (1 / session.d) - 1), 6)  # the even grid with as many cells
     further = profile.further_counts(int(np.ceil(count)), fit.most_knots, fit.allowed_count)
     title = "Number of knots" if fit.movable_knots else "Number of knots (2^s − 1)"
+    curve = profile.curve_with(further)
     return imse_figure(
-        profile.curve_with(further),
+        curve,
         profile.rules if rules else {},
-        (count, _in_use(session) if own is None or fit.smoothed else own),
+        (count, _in_use(session, curve) if own is None or fit.smoothed else own),
         "In use" if fit.options.knots is None else "Your knots",
         profile.truth_with(further),
         profile.asymptotic_with(further) if asymptotic else None,
@@ -40,9 +42,12 @@ def figure(session: Session, asymptotic: bool = False, rules: bool = False, own:
     )
 
 
-def _in_use(session: Session) -> float:
+def _in_use(session: Session, curve: pd.DataFrame) -> float:
     """Knots placed by hand get the score that Tune's verdict gives them."""
     fit, scorer = session.fit, session.imse_profile.scorer
+    on_curve = curve["smoothed" if fit.smoothed else "imse"][curve.n_knots == fit.asked[0]].dropna()
+    if fit.options.n_knots is not None and len(set(fit.asked)) == 1 and len(on_curve):
+        return float(on_curve.iloc[0])  # a slider's frames needn't score it again
     if fit.options.knots is not None:
         scorer = comparing(scorer, [fit.partition])
     return scorer.score(fit.partition, fit.smoothed).imse

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from lsviz.engine.inputs.sample import Sample
 from lsviz.engine.results.dependence import Resemblance
@@ -40,9 +41,17 @@ class Doubt(NamedTuple):
 
 
 def draw(
-    session: Session, result: Result, lead: str = "", details: Sequence[str] = (), offers: Sequence[Remedy] = ()
+    session: Session,
+    result: Result,
+    lead: str = "",
+    details: Sequence[str] = (),
+    offers: Sequence[Remedy] = (),
+    amber: DeltaGenerator | None = None,
 ) -> None:
-    """The quiet line has the page's ``lead``, the routine facts and the page's ``details``, beside any ``offers``."""
+    """The quiet line has the page's ``lead``, the routine facts and the page's ``details``, beside any ``offers``.
+
+    ``amber`` is a place for the doubts, higher up the page.
+    """
     found = list(doubts(session, result))
     shown = found if st.session_state.get(_ALL_SHOWN) else found[:1]
     taken = {remedy.label for doubt in shown for remedy in doubt.remedies}
@@ -50,9 +59,11 @@ def draw(
         r._replace(tip=note) for note in _notes(session, result) if note.offer for r in remedies(note, session, result)
     ]
     offered = {offer.label: offer for offer in (*own, *offers) if offer.label not in taken}
-    with st.container(gap="xsmall"):
+    with (own_place := st.container(gap="xsmall")):
         for position, doubt in enumerate(shown):
-            with st.container(horizontal=True, vertical_alignment="center", key=f"follows-doubt-{position}"):
+            with (amber or own_place).container(
+                horizontal=True, vertical_alignment="center", key=f"follows-doubt-{position}"
+            ):
                 text.notes([doubt.text])
                 for number, remedy in enumerate(doubt.remedies):
                     _button(remedy, f"remedy-{position}" + (f"-{number}" if number else ""))

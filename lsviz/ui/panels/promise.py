@@ -1,5 +1,6 @@
 """What a caption may promise of the band, given the notes and how the knots were chosen."""
 
+from lsviz.engine.words import listing
 from lsviz.narrative.results import Result
 from lsviz.ui.panels import notes_panel
 from lsviz.ui.panels.remedies import Remedy, opening
@@ -16,8 +17,13 @@ def promise(session: Session, result: Result) -> str:
         return f"The band may miss the true {what} more often than its level says."
     holds = f"The band holds the whole true {what} in {100 * options.level:g}% of samples"
     if options.any_count:
-        return f"{holds}, at every count from {min(options.any_count)} to {max(options.any_count)} knots at once."
-    return f"{holds}, if the number of knots was chosen before looking." if count_by_hand(session) else f"{holds}."
+        holds += f", at every count from {min(options.any_count)} to {max(options.any_count)} knots at once"
+    assumed = {
+        "the number of knots was chosen before looking": count_by_hand(session) and not options.any_count,
+        "the break is where it was found": bool(session.found_breaks),
+    }
+    conditions = [words for words, applies in assumed.items() if applies]
+    return f"{holds}, if {listing(conditions)}." if conditions else f"{holds}."
 
 
 def count_by_hand(session: Session) -> bool:
