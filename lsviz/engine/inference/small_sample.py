@@ -90,7 +90,7 @@ def limits(estimates: Estimates, normal: float, possible: Range = ANY) -> tuple[
     return np.clip(lower, *possible), np.clip(upper, *possible)
 
 
-def normal_statistic(estimates: Estimates, rounding: float, possible: Range = ANY) -> Floats:
+def normal_statistic(estimates: Estimates, rounding: Floats | float, possible: Range = ANY) -> Floats:
     """The signed normal multiplier at which ``limits`` just reach zero. Sizes below ``rounding`` count as zero."""
     centre, inverse = np.clip(estimates.corrected, *possible), estimates.inverse_freedom
     size, se = np.where(np.abs(centre) > rounding, np.abs(centre), 0), np.maximum(estimates.moderated_se, rounding)

@@ -230,6 +230,8 @@ def _controls(straight: Any, curved: Any, periods: Mapping[str, float]) -> tuple
     curves = [] if curved is None else _columns(curved, "smooth_controls")
     if len({name for name, _ in lines + curves}) < len(lines + curves):
         raise InputError("Two controls have the same name. Use each once, as straight or as curved.")
+    if not isinstance(periods, Mapping) or any(np.ndim(length) for length in periods.values()):
+        raise InputError("control_periods gives one length for each name, as in {'hour': 24}.")
     if unknown := sorted(periods.keys() - {name for name, _ in curves}):
         raise InputError(f"control_periods names {unknown[0]}, which isn't among the smooth_controls. Add it there.")
     return (
