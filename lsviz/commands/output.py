@@ -51,7 +51,7 @@ _TABLES = {
         lambda result, _: result.shape_tests().reset_index(),
     ),
     "coefficients": _Table("the coefficients of the controls", lambda result, _: result.controls.reset_index()),
-    "breaks": _Table("the size of each jump and kink", lambda fit, _: fit.breaks, one_fit=True),
+    "breaks": _Table("the size of each jump and kink", lambda result, _: result.breaks),
     "cells": _Table("the rule, rows and mean of each of a tree's cells", lambda fit, _: fit.cells, one_fit=True),
     "held_out": _Table("the effective degrees of freedom and the held-out error", _scores, one_fit=True),
     "adjustment": _Table("the small-sample adjustment", lambda result, at: result.adjustment(at), at_points=True),

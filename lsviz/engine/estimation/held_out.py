@@ -42,7 +42,8 @@ def held_out(model: Model) -> HeldOut:
         sums, mass = np.bincount(fold, weights * sample.y), np.bincount(fold, weights)
         own, constant = residuals**2, (sample.y - ((sums.sum() - sums) / (mass.sum() - mass))[fold]) ** 2
     else:
-        own, constant = check_loss(residuals, tau), check_loss(sample.y - np.quantile(sample.y, tau), tau)
+        overall = np.quantile(sample.y, tau, weights=weights, method="inverted_cdf")
+        own, constant = check_loss(residuals, tau), check_loss(sample.y - overall, tau)
     rmse, baseline = sample.scale * np.sqrt(np.average(residuals**2, weights=weights)), weights @ constant
     return HeldOut(float(rmse), float(1 - weights @ own / baseline) if baseline > 0 else np.nan)
 

@@ -48,8 +48,11 @@ def _left_open(problem: Problem, knots: list[list[float]]) -> bool:
 
 
 def misses_means(problem: Problem, partition: Partition, exact: Problem, at_values: Partition) -> bool:
-    """Whether a fit is flat only for want of room for its correction, or fails the F test against the means."""
-    if problem.order < exact.order:
+    """Whether a fit is flat only for want of room for its correction, or fails the F test against the means.
+
+    Round a cycle the correction has no more functions than the fit, so it can't make up for a near miss.
+    """
+    if problem.order < exact.order or problem.options.period:
         return True
     try:
         (squares, rank), (least, most) = _misfit(problem, partition), _misfit(exact, at_values)

@@ -38,7 +38,7 @@ def _places(value: Any, axis: Axis, name: str) -> Any:
     """As ``predict`` reads its points. Plain numbers, and what isn't a list of places, are left to ``Options``."""
     listed = list(value) if pd.api.types.is_list_like(value) and getattr(value, "ndim", 1) else [value]
     if len(listed) == 1 and isinstance(listed[0], list | tuple):
-        listed = listed[0]
+        listed = list(listed[0])
     if not any(
         isinstance(item, str | dt.date | dt.time | dt.timedelta | np.datetime64 | np.timedelta64 | pd.Period)
         for item in listed

@@ -1,4 +1,4 @@
-"""Cycles and breaks where they meet groups, dates and rounding."""
+"""Cycles, breaks and other options where they meet groups, dates, weights, rounding and few values of x."""
 
 import datetime as dt
 
@@ -109,3 +109,12 @@ def test_a_fit_on_few_values_follows_their_means(values, options):
     shown = lsviz.fit(x, y, **options).predict()
     assert_allclose(shown.estimate, y.groupby(x).mean(), atol=1e-9)
     assert ((shown.band_lower < shown.estimate) & (shown.estimate < shown.band_upper)).all()
+
+
+def test_a_weighted_quantile_explains_nothing_of_noise():
+    assert abs(lsviz.fit(X, NOISE, quantile=0.5, sample_weight=np.exp(10 * NOISE), n_knots=0).cv_r2) < 0.05
+
+
+def test_days_of_1975_are_not_taken_for_years_in_a_table():
+    fit = lsviz.fit(pd.date_range("1974-06-01", periods=N), NOISE, n_knots=1)
+    pd.testing.assert_frame_equal(fit.table(["1975-01-01"]), fit.predict(["1975-01-01"]))
