@@ -73,3 +73,9 @@ def test_a_count_set_by_hand_says_what_it_assumes_until_the_band_holds_for_all()
 def test_groups_opens_after_the_band_was_widened_for_every_count():
     view = View(simulation=Simulation("groups", 200), options=Options(n_knots=2, any_count=range(4)))
     assert "Judge a gap by the band of B − A" in words(run(view, "3_Groups.py"))
+
+
+def test_groups_offers_other_data_when_no_column_has_few_enough_values():
+    app = run(View().with_example("airports").with_options(n_knots=0), "3_Groups.py")
+    assert "this data has none" in words(app)
+    assert "Open the penguins" in [button.label for button in app.button]

@@ -28,17 +28,22 @@ from lsviz.ui.widgets.frames import Frame
 def group_column(session: Session) -> str:
     """The picker for the grouping column."""
     others = [name for name in session.table.columns if name not in (*session.columns.x, session.columns.y)]
-    if not others:
-        offers = {"Simulate two groups": errors.simulated("groups"), "Open the penguins": errors.example("penguins")}
-        raise errors.NeedsError(
-            "Comparing groups takes a column that says which group each row is in, and this data has none.", offers
-        )
     column = session.view.group
+    if others and column not in others:
+        column = session.whole.memo.get("group", lambda: _usual_group(session, others))
     if column not in others:
-        column = session.whole.memo.get("group", lambda: default_group(session.view, session.table[others], MAX_GROUPS))
+        offers = {"Simulate two groups": errors.simulated("groups"), "Open the penguins": errors.example("penguins")}
+        needed = f"a column that sorts the rows into 2 to {MAX_GROUPS} groups"
+        raise errors.NeedsError(f"Comparing groups takes {needed}, and this data has none.", offers)
     names = {name: name for name in others}
     controls.choose(st.selectbox, "Group by", "group", names, column, _group_by, width=180)
     return str(column)
+
+
+def _usual_group(session: Session, others: list[str]) -> str | None:
+    """None if no column has a number of values that can be compared among the rows that are kept."""
+    column = default_group(session.view, session.whole.table[others], MAX_GROUPS)
+    return column if 2 <= session.whole.table[column].nunique() <= MAX_GROUPS else None
 
 
 def _group_by(column: str) -> None:

@@ -16,7 +16,7 @@ from lsviz.errors import InputError
 from lsviz.narrative.notes import Note, likeliest_first
 from lsviz.narrative.results import Contrast, Result
 from lsviz.narrative.wording import show_place
-from lsviz.ui.panels.remedies import Remedy, allowing_for, remedies, starting_again
+from lsviz.ui.panels.remedies import Remedy, allowing_for, opening, remedies, starting_again
 from lsviz.ui.session.session import Session
 from lsviz.ui.widgets import text
 
@@ -112,6 +112,12 @@ def doubts(session: Session, result: Result) -> Iterator[Doubt]:
     yield from map(doubt, [kind for kind in kinds if kind in _ROOT_CAUSES])
     if session.knots_saw_y:
         yield Doubt(_SPLIT_LATE if view.split else _PEEKED, [starting_again(view)])
+    unexplained = view.design.time is None or kinds.keys() & {"season", "unit_root", "left_serial"}
+    if unexplained and not isinstance(result, Contrast) and (season := session.missed_season()):
+        cycle, label, share = season
+        kinds.pop("season", None)
+        words = f"The {cycle} explains {share:.0%} of the scatter around the fit. The band takes that for noise."
+        yield Doubt(words, [opening(label, session.seasons()[label])])
     if found := _resemblance(session, result):
         for explained in ("serial", "panel"):
             kinds.pop(explained, None)
