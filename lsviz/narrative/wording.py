@@ -9,6 +9,7 @@ from lsviz.engine.arrays import Floats
 from lsviz.engine.inputs.axis import Axis
 from lsviz.engine.inputs.options import Options
 from lsviz.engine.inputs.outcome import is_binary
+from lsviz.engine.inputs.sample import FEW_VALUES
 from lsviz.engine.results.result import BaseResult
 from lsviz.engine.words import listing
 
@@ -74,7 +75,8 @@ def show_x(axis: Axis, value: float, span: float = 0) -> str:
 def show_place(result: BaseResult, value: float, along: int = 0) -> str:
     """A position on one of a result's covariates. One past the end of a cycle comes round again."""
     period, start = result.periods[along], result.ends[along, 0]
-    if period and (value > start + period or (start and value == start + period)):  # 24 hours, but not day 8
+    counted = start or result.samples[0].distinct[along] <= FEW_VALUES
+    if period and (value > start + period or (counted and value == start + period)):  # 24 hours, but not day 8
         value = start + (value - start) % period
     place = show_x(result.axes[along], value, float(np.ptp(result.ends[along])))
     return show_y(value, 0) if re.fullmatch(r"−?\d{5,}", place) and value % 1 == 0 else place

@@ -118,3 +118,8 @@ def test_a_weighted_quantile_explains_nothing_of_noise():
 def test_days_of_1975_are_not_taken_for_years_in_a_table():
     fit = lsviz.fit(pd.date_range("1974-06-01", periods=N), NOISE, n_knots=1)
     pd.testing.assert_frame_equal(fit.table(["1975-01-01"]), fit.predict(["1975-01-01"]))
+
+
+def test_findings_name_only_the_weekdays_that_there_are():
+    day = np.arange(N) % 7
+    assert "from x = 6 to 0" in lsviz.fit(day, 5 * (day >= 5) + NOISE, period=7).findings[0].lower()
