@@ -31,7 +31,7 @@ def shared_limits(entries: Sequence[Entry]) -> Limits:
 
 
 def y_ticks(limits: Limits) -> list[tuple[float, str]]:
-    return _ticks(Axis(""), *limits, most=4)
+    return _ticks(Axis(""), limits[0], limits[1], most=4)
 
 
 def thumbnail(entry: Entry, sketch: Sketch, limits: Limits) -> dict[str, Any]:
@@ -59,7 +59,9 @@ def _shares(values: Floats, limits: Limits) -> list[float | None]:
 
 def _ticks(axis: Axis, low: float, high: float, most: int) -> list[tuple[float, str]]:
     values = multiples(axis, low, high, most if axis.kind == "number" else min(most, 3))
-    values = values if len(values) > 1 else np.array([low, high])
+    if len(values) < 2 and axis.kind == "number":
+        values = multiples(axis, low, high, most + 3)
+    values = values if len(values) else np.array([low, high])
     if axis.kind == "number":
         labels = [_short(value, 6, in_thousands=max(-low, high) >= 1e4) for value in values]
     else:

@@ -17,7 +17,7 @@ from lsviz.engine.lazy import cached_property
 from lsviz.engine.progress import listening, tracked
 from lsviz.engine.results.preset import recommended
 from lsviz.engine.results.sample_fit import BaseFit
-from lsviz.engine.selection.screening import Screen, curve_term, promising_pairs, surface_term, term_for
+from lsviz.engine.selection.screening import Screen, Trial, curve_term, promising_pairs, surface_term, term_for
 from lsviz.errors import InputError
 
 MAX_COLUMNS = 500
@@ -158,12 +158,13 @@ class Ranking:
         if rows.sum() < 5 * LEAST_ROWS:
             return None
         one, other = first.values[rows], second.values[rows]
-        beside: list[Any] = []
+        trials: list[Trial] = []
         for term in (curve_term(one), curve_term(other), surface_term(one, other)):
-            if (trial := self._screen.tried(term, rows, beside)) is None:
+            if (trial := self._screen.tried(term, rows, [each.term for each in trials])) is None:
                 return None
-            beside.append(trial.term)
-        return Pair(first.name, second.name, trial.gain) if trial.gain > max(2 * trial.gain_se, _SLIGHT) else None
+            trials.append(trial)
+        gain, error = trials[-1].gain, trials[-1].gain_se
+        return Pair(first.name, second.name, gain) if gain > max(2 * error, _SLIGHT) else None
 
     def _sketch(self, entry: Entry, level: float) -> Sketch:
         column, points = entry.column, entry.points

@@ -74,7 +74,7 @@ def pairs(session: Session, ranking: Ranking) -> None:
 def caveat(session: Session, ranking: Ranking) -> None:
     split = session.view.split
     with st.container(horizontal=True, vertical_alignment="center"):
-        words = "These panels use one half of the rows. Explore fits the other, so a pick made here keeps its band."
+        words = "These panels use half of the rows and Explore the rest, so a pick made on these alone keeps its band."
         text.caption(words if split else glance.caveat(ranking))
         bound(st.toggle, "Pick on half of the rows", "pick on half", split, _split, help=_SPLIT_TIP)
 
