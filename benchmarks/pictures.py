@@ -45,7 +45,7 @@ def main() -> None:
     with serve() as (address, _), sync_playwright() as playwright:
         browser = launch(playwright)
         for name in sys.argv[1:] or SCENES:
-            app = App(browser.new_page(viewport={"width": 1366, "height": 768}), address)
+            app = App(browser.new_page(viewport={"width": 1366, "height": 840}), address)
             SCENES[name](app)
             app.settle().page.mouse.move(0, 0)
             app.page.wait_for_timeout(500)
