@@ -31,8 +31,18 @@ ORDERS = {
     "lsviz.ui": ["session", "widgets", "sidebar", "panels", "teaching", "entry"],
 }
 ENGINE_LIBRARIES = {"narwhals", "numpy", "scipy", "pywt", "pandas", "lsviz", *sys.stdlib_module_names}
-# A name recurs only for one subject at several layers, as for the IMSE and its chart.
-SUBJECTS = {"base", "data", "design", "errors", "groups", "imse", "progress", "table"}
+# The only modules that share a name: one subject at several layers, as for the IMSE and its chart.
+NAMESAKES = {
+    "base": {"engine.bases", "engine.estimation.variance"},
+    "data": {"plots", "ui.sidebar"},
+    "design": {"engine.inputs", "settings", "ui.sidebar"},
+    "errors": {"lsviz", "ui.widgets"},
+    "groups": {"engine.results", "plots"},
+    "imse": {"engine.selection", "plots"},
+    "progress": {"engine", "ui.widgets"},
+    "surface": {"engine.selection", "plots"},
+    "table": {"export", "narrative", "ui.widgets"},
+}
 
 TREES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts): ast.parse(path.read_text(encoding="utf-8"))
@@ -89,17 +99,18 @@ def test_nothing_outside_the_engine_reaches_through_a_model():
         for module, tree in TREES.items()
         if not module.startswith("lsviz.engine.")
         for node in ast.walk(tree)
-        if isinstance(node, ast.Attribute) and node.attr in ("problem", "_problem")
-        if node.attr == "_problem" or "model" in ast.unparse(node.value)
+        if isinstance(node, ast.Attribute) and node.attr in ("curve", "model", "models", "problem", "_problem")
+        if not ast.unparse(node.value).startswith(("exact_scorer(", "pilot_scorer("))  # whose ``curve`` is the IMSE's
     }
     assert not reaching
 
 
 def test_modules_with_different_jobs_have_different_names():
-    homes = defaultdict(list)
+    homes = defaultdict(set)
     for module in TREES:
-        homes[module.rpartition(".")[2]].append(module)
-    assert not [found for name, found in homes.items() if len(found) > 1 and name not in {"__init__", *SUBJECTS}]
+        package, _, name = module.rpartition(".")
+        homes[name].add(package.removeprefix("lsviz."))
+    assert {name: found for name, found in homes.items() if len(found) > 1 and name != "__init__"} == NAMESAKES
 
 
 def test_the_library_loads_no_drawing_library():
