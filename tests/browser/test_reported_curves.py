@@ -1,5 +1,6 @@
 """From an upload to the figure that a field prints: a jump at a cutoff, and an adjusted odds ratio."""
 
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import numpy as np
@@ -9,6 +10,8 @@ from playwright.sync_api import expect
 from scipy.special import expit
 
 import lsviz
+from lsviz.settings.stored import to_link
+from lsviz.settings.view import View
 
 CENTRE = (
     "(mark) => { const box = mark.getBoundingClientRect(); return [box.x + box.width / 2, box.y + box.height / 2]; }"
@@ -16,7 +19,8 @@ CENTRE = (
 
 
 def open_file(app, table):
-    app.open().widget("source").get_by_text("Upload").click()
+    """On the app's usual settings, with the first column as x and the second as y."""
+    app.open(**to_link(replace(View.opening("upload"), x=(table.columns[0],), y=table.columns[1])))
     app.shows("Add a file").upload("rows.csv", table.to_csv(index=False).encode())
     app.chart("fit").wait_for()
     app.settle()
@@ -60,7 +64,6 @@ def test_from_an_upload_to_an_adjusted_odds_ratio_and_its_table(app):
     died = rng.random(2000) < expit(-1.5 + 8 * np.log(bmi / 24) ** 2 + (age - 55) / 20)
     table = pd.DataFrame({"bmi": bmi, "died": died.astype(int), "age": age})
     open_file(app, table)
-    app.select("y", "died")
     app.settle().page.get_by_text("Study design").click()
     with app.redraw("fit"):
         app.select("controls", "age")
