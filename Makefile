@@ -31,7 +31,7 @@ lint: .venv/.test node_modules/.package-lock.json
 
 bench: .venv/.bench
 	$(BIN)/python -m tests.browser.install
-	for name in speed reading latency load lab suggest; do $(BIN)/python -m benchmarks.$$name || exit 1; done
+	for name in speed whole_table reading latency load lab suggest; do $(BIN)/python -m benchmarks.$$name || exit 1; done
 
 node_modules/.package-lock.json: package-lock.json
 	npm ci --no-audit --no-fund
