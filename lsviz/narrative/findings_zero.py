@@ -57,7 +57,11 @@ def against_zero(result: BaseResult) -> Iterator[Finding]:
     zero = show_p_value(result.zero_p_value, result.options)
     if not sides:
         yield Finding(f"{words.subject} can't be told from {words.baseline} anywhere ({zero}).", "gap")
-        if size := _size(result, words, _typical(result)):
+        flat = np.nan if result.reference is None else result.shape(0).test("flat")[1]
+        if flat < 1 - result.options.level:
+            shown = show_p_value(flat, result.options)
+            yield Finding(f"Other values do differ from each other: a flat curve is rejected ({shown}).", "line")
+        elif size := _size(result, words, _typical(result)):
             yield Finding(f"That does not rule out a {'gap' if result.is_ratio else words.noun}: {size}.", "gap")
     elif result.reference is not None:
         yield from straight_line(result)

@@ -13,7 +13,7 @@ from lsviz.engine.results.sample_fit import BaseFit
 from lsviz.engine.words import by_axis, count, listing
 from lsviz.narrative.describe import describe_adjusting
 from lsviz.narrative.design_notes import design_notes
-from lsviz.narrative.wording import show_p, show_point
+from lsviz.narrative.wording import show_p, show_place, show_point
 
 # Kinds of doubt, each before those that it can cause: a wild row or a jump fails the lack-of-fit test, and so on.
 # Any other kind comes at "".
@@ -175,7 +175,7 @@ def _thin_cells(fit: BaseFit) -> Iterator[Note]:
 
 def _wide_gaps(fit: BaseFit) -> Iterator[Note]:
     for gap in diagnostics.guessed_gaps(fit):
-        start, end = map(fit.axes[0].show, gap)
+        start, end = (show_place(fit, end) for end in gap)
         yield Note(f"No rows between {start} and {end}: the curve and its band there are guesses.", "wide_gap")
 
 

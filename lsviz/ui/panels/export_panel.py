@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
+from lsviz.engine.progress import listening
 from lsviz.engine.results.read_off import round_point
 from lsviz.errors import InputError
 from lsviz.export.caption import describe_panels
@@ -28,7 +29,9 @@ _PREVIEW_PIXELS = 1400
 def button(session: Session, result: Result, script: Callable[[Choices], str]) -> None:
     """``script`` writes the Python script that ends by drawing a figure with these keywords."""
     if st.button("Export figure", key="export", icon=":material/image:"):
-        _dialog(session, result, script)
+        # A fragment that draws in the page's progress bar blanks the whole page when it next runs.
+        with listening(None):
+            _dialog(session, result, script)
 
 
 def arguments(session: Session, result: Result) -> Choices:

@@ -69,9 +69,9 @@ class Session:
     def file(self) -> Table:
         """The upload as it was read."""
         if self.upload is None:
-            wanted = (
-                f" with the columns {', '.join([*self.view.x, self.view.y])}" if self.view.x and self.view.y else ""
-            )
+            names = [*self.view.x, self.view.y, *self.view.design.names] if self.view.x and self.view.y else []
+            sources = dict.fromkeys(each.source if (each := Derived.named(name)) else name for name in names)
+            wanted = f" with the columns {', '.join(sources)}" if names else ""
             raise NoUploadError(f"Add a file{wanted} in the sidebar, or paste cells from a spreadsheet.")
         return self.upload.read(self.view.reading)
 
