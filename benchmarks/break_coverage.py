@@ -38,7 +38,7 @@ class Sides(NamedTuple):
         return int(self.left[0] == self.right[0])
 
 
-BREAKS = {  # the first two are those of Calonico, Cattaneo and Titiunik (2014)
+BREAKS = {  # the first two are standard in regression discontinuity
     "lee": Sides((0.48, 1.27, 7.18, 20.21, 21.54, 7.33), (0.52, 0.84, -3, 7.99, -9.01, 3.56)),
     "ludwig-miller": Sides((3.71, 2.3, 3.28, 1.45, 0.23, 0.03), (0.26, 18.49, -54.81, 74.3, -45.02, 9.83)),
     "line": Sides((0.5, 1), (0.7, 1)),

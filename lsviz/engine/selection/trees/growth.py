@@ -1,4 +1,4 @@
-"""Growing a regression tree and pruning it (Breiman, Friedman, Olshen and Stone 1984, chapters 3 and 8)."""
+"""Growing a regression tree and pruning it, as in CART."""
 
 import heapq
 from dataclasses import dataclass, field

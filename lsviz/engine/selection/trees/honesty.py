@@ -1,4 +1,4 @@
-"""Honest trees (Athey and Imbens 2016): grown on one half of the rows, and fitted on the other."""
+"""Honest trees: grown on one half of the rows, and fitted on the other."""
 
 from dataclasses import replace
 
