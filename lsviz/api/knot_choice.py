@@ -250,11 +250,12 @@ def suggest_knots(
 
 
 def _problem(arguments: Mapping[str, Any], function: str) -> Problem:
-    options = options_in(arguments)
+    sample = make_sample(arguments["x"], arguments["y"], **design_in(arguments))
+    options = options_in(arguments, sample.axes)
     for name in ("n_knots", "resolution", "knots", "tree"):
         if getattr(options, name) is not None:
             warnings.warn(f"{function} ignores {name}. To fit with it, pass it to fit.", stacklevel=3)
-    sample, options = make_sample(arguments["x"], arguments["y"], **design_in(arguments)), replace(options, tree=None)
+    options = replace(options, tree=None)
     if reason := obstacle(sample, options):
         raise InputError(reason)
     return Problem(sample, options)

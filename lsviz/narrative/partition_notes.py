@@ -11,7 +11,7 @@ from lsviz.engine.selection.trees.leaves import fewest_rows
 from lsviz.engine.words import count, listing
 from lsviz.narrative.notes import Note
 
-_LARGE_HEAP = 1 / 3  # of the rows: it pins the band so tightly that a difference too small to detect would leave it
+_LARGE_HEAP = 0.1  # of the rows: it pins the band so tightly that a difference too small to detect would leave it
 _SPARE_ROWS = 2  # beyond a cell's functions, to show its noise
 _NAMED = 2  # cells in one note
 
