@@ -1,5 +1,6 @@
 """From an upload to the figure that a field prints: a jump at a cutoff, and an adjusted odds ratio."""
 
+import re
 from dataclasses import replace
 from xml.etree import ElementTree
 
@@ -72,7 +73,8 @@ def test_from_an_upload_to_an_adjusted_odds_ratio_and_its_table(app):
         app.widget("relative").get_by_text("Odds ratio").click()
     with app.redraw("fit"):
         app.drag(app.chart("fit").get_by_role("slider").evaluate(CENTRE), app.pixel("fit", 28))
-    expect(app.widget("reference").get_by_role("textbox")).to_have_value("28")
+    # The chart is redrawn during the drag, and its margin with it, so the pointer may end a stop away.
+    expect(app.widget("reference").get_by_role("textbox")).to_have_value(re.compile(r"^(27\.5|28|28\.5)$"))
     with app.redraw("fit"):
         app.widget("reference").get_by_role("textbox").fill("23")
         app.page.keyboard.press("Enter")
