@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from lsviz.engine.progress import listening
 from lsviz.errors import InputError
 from lsviz.ui.session import echoes
 from lsviz.ui.teaching.lab.run import Run
@@ -66,7 +67,8 @@ def _every(seconds: float, draw: Callable[[], None]) -> None:
         echoes.resolve(accounted_for=True)  # by the timer
         draw()
 
-    tick()
+    with listening(None):  # a fragment must not draw in the page's progress bar
+        tick()
 
 
 def _redraw(run: Run[Any], show: Show) -> None:
