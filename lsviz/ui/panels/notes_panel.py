@@ -119,9 +119,9 @@ def doubts(session: Session, result: Result) -> Iterator[Doubt]:
         words = f"The {cycle} explains {share:.0%} of the scatter around the fit. The band takes that for noise."
         yield Doubt(words, [opening(label, session.seasons()[label])])
     if found := _resemblance(session, result):
-        for explained in ("serial", "panel"):
-            kinds.pop(explained, None)
-        yield Doubt(found.sentence, [allowing_for(view, found.role, found.column)])
+        kinds.pop("panel", None)
+        own = [note for note in kinds.pop("serial", []) if f"along {found.column} " in note]  # this fit's own figure
+        yield Doubt(own[0] if own else found.sentence, [allowing_for(view, found.role, found.column)])
     yield from map(doubt, list(kinds))
 
 
