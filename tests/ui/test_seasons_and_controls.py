@@ -7,11 +7,13 @@ import pandas as pd
 import pytest
 
 import lsviz
+from lsviz.engine.inputs.axis import as_floats
 from lsviz.settings.design import Design
 from lsviz.settings.view import View
 from lsviz.ui.panels.control_table import readable_controls
 from lsviz.ui.session.session import Session
 from lsviz.ui.session.uploaded import Upload
+from lsviz.ui.widgets.positions import read_period, show_period
 
 
 @pytest.mark.parametrize(("days", "label"), [(365.25, "Adjust for the season"), (7, "Adjust for the day of the week")])
@@ -38,3 +40,10 @@ def test_a_control_reads_as_the_odds_ratio_of_its_two_by_two_table():
 def test_a_straight_control_is_not_worded_as_part_of_a_curve():
     design = Design(controls=("age", "sex"), smooth_controls=("age",))
     assert design.description == "Adjusted for sex and a curve in age."
+
+
+def test_a_cycle_on_a_clock_needs_its_unit():
+    clock = as_floats(pd.Series(pd.to_timedelta(["9h"])), "clock")[1]
+    assert [read_period(clock, show_period(clock, length)) for length in (24, 86_400)] == [24, 86_400]
+    with pytest.raises(lsviz.InputError, match="such as 24:00"):
+        read_period(clock, "24")

@@ -46,6 +46,8 @@ def show_period(axis: Axis, length: float | None) -> str:
 def read_period(axis: Axis, typed: str) -> float | None:
     if not typed.strip():
         return None
+    if axis.kind == "duration" and re.fullmatch(r"[\d.]+", typed.strip()):
+        raise InputError(f"Is {typed.strip()[:30]} in hours, minutes or seconds? Give {_LENGTHS[axis.kind]}.")
     try:
         length = read_position(axis if axis.kind == "duration" else Axis(axis.name), typed)
     except InputError:
