@@ -6,7 +6,7 @@ if it were spread over a cell. Nothing is charged for a declared jump or kink.
 """
 
 from collections.abc import Sequence
-from functools import reduce
+from functools import cache, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +14,8 @@ from scipy import linalg
 
 from lsviz.engine.arrays import Floats, Ints
 from lsviz.engine.bases.base import Basis
+
+_gauss = cache(np.polynomial.legendre.leggauss)
 
 
 class Roughness(NamedTuple):
@@ -81,7 +83,7 @@ def _diagonalised(margin: Basis, r: int, gamma: float, functions: Ints | slice =
 def _integrand(margin: Basis, deriv: int, emphasis: Floats) -> Floats:
     """The functions' derivative at Gauss's nodes in each cell, weighted so that sums of squares are integrals."""
     (cuts,) = margin.partition.axes
-    nodes, weights = np.polynomial.legendre.leggauss(max(margin.order - deriv, 1))
+    nodes, weights = _gauss(max(margin.order - deriv, 1))
     weight = np.outer(emphasis * cuts.widths / cuts.span, weights / 2).ravel()
     return _values(margin, np.arange(cuts.cells), (nodes + 1) / 2, deriv) * np.sqrt(weight)[:, None]
 

@@ -12,6 +12,7 @@ noise in the directions that the fit keeps, so weights, clusters and time order 
 """
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -30,6 +31,7 @@ from lsviz.engine.stepwise import cholesky, lower_inverse, product
 
 _GAMMAS = (2.0, 0.0, 4.0)  # above 0, a dense and steep stretch may bend more than a sparse one
 _SCAN = 2.0  # the step in log lambda of the scan that precedes Newton's method
+_FEW = 40
 _MARGIN = 7.0  # in log lambda, beyond where the penalty first touches any direction and where it has taken them all
 
 
@@ -142,6 +144,13 @@ class _Likelihood:
 
     @cached_property
     def _scan(self) -> Floats:
+        """``_terms`` at the scan's points. A few functions take one call for them all, which keeps a slider live."""
+        if (size := len(self._gram)) <= _FEW:
+            scales = (np.exp(self.scan_points) @ self._sizes) ** -0.5
+            with suppress(np.linalg.LinAlgError):
+                factors = np.linalg.cholesky(self._gram * scales[:, :, None] * scales[:, None] + np.eye(size))
+                solved = np.linalg.solve(factors, (scales * self._moments)[..., None])
+                return np.column_stack([2 * np.log(np.einsum("kii->ki", factors)).sum(1), (solved**2).sum((1, 2))])
         return np.array([self._terms(logs) for logs in self.scan_points])
 
     def _factor(self, logs: Floats) -> tuple[Floats | None, Floats]:

@@ -107,8 +107,8 @@ def _show_partitions(result: SimulationResult) -> None:
         chart("coverage", coverage_figure(summary, colours, level), "Each method's coverage", 260, study)
     text.caption(
         "The tree is grown afresh on half of each sample, and fitted on the other half. It tends to win at an "
-        "edge along an axis, and to lose on a smooth truth. A cut never falls exactly on an edge, so there its band can "
-        f"miss in a thin strip. Whiskers show {ERROR}."
+        "edge along an axis, and to lose on a smooth truth. A cut never falls exactly on an edge, so there its band "
+        f"can miss in a thin strip. Whiskers show {ERROR}."
     )
 
 
