@@ -24,7 +24,7 @@ from threadpoolctl import threadpool_limits
 
 import lsviz
 from benchmarks.coverage import SEED, generator, holds, percent
-from lsviz.engine.arrays import Floats
+from lsviz.engine.arrays import Floats, Ints
 from lsviz.engine.estimation.losses.families import LINKS
 
 Rng = np.random.Generator
@@ -47,7 +47,7 @@ def _x(name: str, n: int, *parameters: float) -> Callable[[Rng], Floats]:
     return lambda rng: getattr(rng, name)(*parameters, size=n)
 
 
-def _clusters(rng: Rng, n: int) -> tuple[Floats, Floats]:
+def _clusters(rng: Rng, n: int) -> tuple[Ints, Floats]:
     """Labels, and standard normal noise with a correlation of 0.3 within them."""
     labels = rng.integers(0, CLUSTERS, n)
     return labels, np.sqrt(0.3) * rng.normal(size=CLUSTERS)[labels] + np.sqrt(0.7) * rng.normal(size=n)
@@ -99,7 +99,8 @@ def quantile(
     x: Callable[[Rng], Floats], centre: Curve, spread: Curve, noise: Any, tau: float, kind: str = ""
 ) -> Design:
     def draw(rng: Rng, x: Floats) -> tuple[Floats, dict[str, Any]]:
-        levels, design, shift = rng.random(len(x)), {}, np.zeros(len(x))
+        shift: Floats = np.zeros(len(x))
+        levels, design = rng.random(len(x)), {}
         if kind == "clustered":
             design["cluster"], normal = _clusters(rng, len(x))
             levels = special.ndtr(normal)
@@ -127,7 +128,7 @@ def _noisy(mean: Curve) -> Callable[[Rng, Floats], tuple[Floats, dict[str, Any]]
 
 
 _UNIFORM, _ONE, _BMI = _x("uniform", 1000, 0, 1), np.ones_like, _x("lognormal", 2000, 3.2, 0.2)
-_QUANTILES = {
+_QUANTILES: dict[str, tuple[Callable[[Rng], Floats], Curve, Curve, Any]] = {
     "model2": (_UNIFORM, _model2, _ONE, stats.norm()),
     "spending": (_x("lognormal", 235, 0, 0.45), lambda x: x**0.85, lambda x: 0.13 * x**1.2, stats.norm()),
     "heavy": (_x("normal", 500), lambda x: np.sin(2 * x), _ONE, stats.t(3, scale=0.5)),
@@ -215,7 +216,7 @@ def every_count(samples: int) -> None:
 
 def speed() -> None:
     rng = np.random.default_rng(0)
-    x = rng.random(10**6)
+    x: Floats = rng.random(10**6)
     cases: list[tuple[Floats, Floats, dict[str, Any]]] = [
         (x, 1.0 * (rng.random(len(x)) < special.expit(_wave(x))), {"family": "binomial"}),
         (x[: 10**5], _wave(x[: 10**5]) + rng.normal(size=10**5), {"quantile": 0.9}),

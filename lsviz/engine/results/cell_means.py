@@ -1,7 +1,7 @@
 """The mean of y in each of a tree's cells, which a fit estimates without bias whatever the truth is."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -59,7 +59,7 @@ def cell_table(model: Model, means: CellMeans, level: float) -> pd.DataFrame:
 
 
 def _constants(model: Model, sample: Sample, points: Floats) -> Curve:
-    plain = dict.fromkeys(("bias_order", "bias_n_knots", "smoothness", "bias_smoothness"))
+    plain: dict[str, Any] = dict.fromkeys(("bias_order", "bias_n_knots", "smoothness", "bias_smoothness"))
     options = replace(model.problem.options, order=1, deriv=0, correction="none", **plain)
     return Curve([fit_model(Problem(sample, options), model.partition)], [1.0], points)
 
