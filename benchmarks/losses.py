@@ -76,7 +76,8 @@ def events(x: Callable[[Rng], Floats], risk: Curve, kind: str = "", reference: f
 
 def counts(x: Callable[[Rng], Floats], rate: Curve, kind: str = "") -> Design:
     def draw(rng: Rng, x: Floats) -> tuple[Floats, dict[str, Any]]:
-        mean, design = rate(x), {}
+        mean = rate(x)
+        design: dict[str, Any] = {}
         if kind == "overdispersed":
             mean = mean * rng.gamma(3, 1 / 3, len(x))
         elif kind == "clustered":
@@ -100,7 +101,8 @@ def quantile(
 ) -> Design:
     def draw(rng: Rng, x: Floats) -> tuple[Floats, dict[str, Any]]:
         shift: Floats = np.zeros(len(x))
-        levels, design = rng.random(len(x)), {}
+        levels = rng.random(len(x))
+        design: dict[str, Any] = {}
         if kind == "clustered":
             design["cluster"], normal = _clusters(rng, len(x))
             levels = special.ndtr(normal)

@@ -56,11 +56,15 @@ def readable(result: Result, frame: pd.DataFrame) -> pd.DataFrame:
             groups[f"{name} ({'%' if percent else 'fit'})"] = [
                 show_y(value, digits if result.is_ratio else places) for value in own
             ]
+    centre = {"Bias-corrected" if result.corrects and not result.saturated else "Unsmoothed": shown["corrected"]}
+    if result.smoothed:  # a smooth fit's own error is far below the one that the limits rest on
+        errors = {**centre, "Std. error": shown["robust_se"]}
+    else:
+        errors = {"Std. error": shown["se"], **(centre if "Bias-corrected" in centre else {})}
     numbers = {
         **groups,
         _heading(result): shown["estimate"],
-        "Std. error": shown["se"],
-        **({"Bias-corrected": shown["corrected"]} if result.corrects and not result.saturated else {}),
+        **errors,
         f"{level} interval": limits("ci"),
         f"{level} band": limits("band"),
     }

@@ -99,7 +99,7 @@ def curve_notes(result: BaseResult) -> Iterator[Note]:
 
 def _blanks(result: BaseResult) -> Iterator[Note]:
     if not diagnostics.has_band(result):
-        yield Note("The rows are too few to determine the band anywhere. Use fewer knots or a lower order.", "no_band")
+        yield Note("The band is blank, since the rows are too few for it. Use fewer knots or a lower order.", "no_band")
     elif len(blank := diagnostics.blank_stretches(result)) and len(result.axes) > 1:
         yield Note("Regions with too little data are left blank.")
     elif len(blank):

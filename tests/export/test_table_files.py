@@ -109,3 +109,11 @@ def test_a_saved_csv_tells_excel_that_it_is_utf8(tmp_path):
     result = lsviz.fit(X.rename("Größe"), Y)
     save_table(result, result.table(), tmp_path / "a.csv")
     assert (tmp_path / "a.csv").read_bytes().startswith("Größe".encode("utf-8-sig"))
+
+
+def test_a_smooth_fits_table_gives_the_error_that_its_limits_rest_on():
+    fit = FIT.refit(n_knots=8, penalty="auto")
+    frame = fit.table([20, 60])
+    shown = readable(fit, frame)
+    assert list(shown)[1:4] == ["Estimate", "Bias-corrected", "Std. error"]
+    assert_allclose(shown["Std. error"].astype(float), frame.robust_se, atol=0.006)
