@@ -195,3 +195,11 @@ def test_a_control_that_a_factor_determines_is_dropped_and_named(first, kind):
     fit = lsviz.fit(X, day + NOISE, controls=controls)
     assert list(fit.controls.index) == [f"day = {level}" for level in range(1, 20)]
     assert any(note.startswith("Left out post") for note in fit.notes)
+
+
+@pytest.mark.parametrize("end", [0, 1])
+def test_a_heap_at_an_end_does_not_tilt_the_step_at_a_break(end):
+    x = np.where(np.arange(800) < 150, end, X)
+    fit = lsviz.fit(x, x + (x >= 0.5) + 5 * (x == end) + NOISE / 10, jumps=[0.5], preset="recommended")
+    assert fit.breaks.corrected[0] == pytest.approx(1, abs=0.05)
+    assert fit.residuals.std() < 1.1 * NOISE.std() / 10

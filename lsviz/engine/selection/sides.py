@@ -26,13 +26,26 @@ def partition_by(rule: Count, problem: Problem) -> Partition:
     counts = [_count(rule, problem, side) for side in range(problem.domain.frame.n_cells)]
     if sum(counts) < problem.fewest_knots:
         return problem.partition(problem.fewest_knots)
-    return problem.partition_at([problem.placement.knots_by_side(counts).tolist()])
+    knots = problem.placement.knots_by_side(counts).tolist()
+    freed = problem.partition_at([knots + _beside_end_heaps(problem)])
+    return problem.partition_at([knots]) if shortfall(problem, problem.widest_basis(freed)) else freed
 
 
 def fitting(problem: Problem, n_knots: int) -> int:
     """A rule's count, lowered if the sample has too few rows or distinct values for it."""
     counts = sorted({problem.allowed(k) for k in range(n_knots + 1)}, reverse=True)
     return next((k for k in counts if not shortfall(problem, problem.widest_basis(problem.partition(k)))), counts[-1])
+
+
+def _beside_end_heaps(problem: Problem) -> list[float]:
+    """A knot next to a heap at either end gives it a function of its own. Otherwise a heap that differs, such as the
+    uncontested seats among vote shares, would tilt its whole side, and the step at the break with it."""
+    x, knots = problem.sample.x[0], []
+    for heap in np.intersect1d(heaps(x)[0], x[[0, -1]]) if not problem.options.period else ():
+        nearest = x[np.searchsorted(x, heap, "right") if heap == x[0] else np.searchsorted(x, heap) - 1]
+        if np.ptp(problem.domain.frame.locate(np.array([[heap, nearest]]))) == 0:
+            knots.append(float(nearest if heap == x[0] else (nearest + heap) / 2))
+    return knots
 
 
 def _count(rule: Count, problem: Problem, side: int) -> int:
