@@ -80,12 +80,6 @@ class Cuts:
         """The cell of each value."""
         return np.searchsorted(self.thresholds, x, side="right")
 
-    def position(self, x: Floats) -> tuple[Ints, Floats, Floats]:
-        """For tiles x of shape (T, L): each tile's cell, z in [0, 1], and b as a share of the range, shape (T, 1)."""
-        cell = self.locate(x[:, 0])
-        width = self.widths[cell, None]
-        return cell, (x - self.edges[cell, None]) / width, width / self.span
-
 
 @dataclass(frozen=True, eq=False)
 class Partition:
